@@ -1,0 +1,218 @@
+"""Turn each rule of hex.lark, as it is reduced, into a node of the syntax tree."""
+
+import re
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from lark import Token, Transformer
+
+from hexdsl.grammar import tree
+from hexdsl.grammar.errors import HexError, Span
+
+Children = list[Any]
+
+_ESCAPES = {"n": "\n", "t": "\t", "r": "\r", "\\": "\\", '"': '"', "'": "'"}
+_ESCAPE = re.compile(r"\\(x[0-9a-fA-F]{2}|u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8}|.)")
+
+
+class Word(Token):
+    """A token that knows its span."""
+
+    span: Span
+
+
+@dataclass
+class _Part:
+    """A piece of a node, with its full extent: brackets or a leading keyword included."""
+
+    span: Span
+    value: Any
+
+
+def _span(children: Children) -> Span:
+    present = [child for child in children if child is not None]
+    return present[0].span.to(present[-1].span)
+
+
+def _value(part: _Part | None) -> Any:
+    return part and part.value
+
+
+def _nodes(children: Children) -> list[Any]:
+    return [child for child in children if isinstance(child, tree.Node)]
+
+
+def _unescape(word: Word) -> str:
+    def character(match: re.Match[str]) -> str:
+        code = match[1]
+        if code in _ESCAPES:
+            return _ESCAPES[code]
+        number = int(code[1:], 16) if len(code) > 1 else -1
+        if not 0 <= number <= 0x10FFFF or 0xD800 <= number <= 0xDFFF:
+            hint = "write \\\\ for a backslash, or / in a path"
+            raise HexError(f"unknown escape \\{code} in a string", word.span, hint)
+        return chr(number)
+
+    return _ESCAPE.sub(character, word[1:-1])
+
+
+def _integer(digits: str) -> int:
+    """int() refuses long input, and is quadratic; halving is neither."""
+    if len(digits) <= 600:
+        return int(digits)
+    low = len(digits) // 2
+    return _integer(digits[:-low]) * 10**low + _integer(digits[-low:])
+
+
+class Builder(Transformer[Token, Any]):
+    def start(self, children: Children) -> list[tree.Statement]:
+        return _nodes(children)
+
+    def let(self, children: Children) -> tree.Let:
+        return tree.Let(_span(children), children[1], children[3])
+
+    def function(self, children: Children) -> tree.Function:
+        _, name, parameters, _, body = children
+        return tree.Function(_span(children), str(name), parameters.value, body)
+
+    def symbols(self, children: Children) -> tree.Symbols:
+        return tree.Symbols(_span(children), [str(name) for name in children[1::2]])
+
+    def import_(self, children: Children) -> tree.Import:
+        word, alias = children[1], children[-1]
+        target = self.name([word]) if word.type == "NAME" else self.string([word])
+        return tree.Import(_span(children), target, alias and str(alias))
+
+    def assert_(self, children: Children) -> tree.Assert:
+        return tree.Assert(_span(children), children[1])
+
+    def show(self, children: Children) -> tree.Show:
+        return tree.Show(_span(children), children[0])
+
+    def parameters(self, children: Children) -> _Part:
+        return _Part(_span(children), _nodes(children))
+
+    def block(self, children: Children) -> tree.Block:
+        kind, name, parameters = children[:3]
+        clauses = _nodes(children)
+        return tree.Block(_span(children), str(kind), str(name), _value(parameters), clauses)
+
+    def letter(self, children: Children) -> tree.Letter:
+        _, pattern, _, source, where = children
+        return tree.Letter(_span(children), pattern, source, _value(where))
+
+    def follow(self, children: Children) -> tree.Follow:
+        *window, edges, where, weight = children
+        return tree.Follow(_span(children), _nodes(window), edges, _value(where), _value(weight))
+
+    def where(self, children: Children) -> _Part:
+        return _Part(_span(children), children[1])
+
+    edge_weight = step = where
+
+    def avoid(self, children: Children) -> tree.Avoid:
+        return tree.Avoid(_span(children), _nodes(children))
+
+    def track(self, children: Children) -> tree.Track:
+        _, pattern, _, initial, _, update, where = children
+        return tree.Track(_span(children), pattern, initial, update, _value(where))
+
+    def connect(self, children: Children) -> tree.Connect:
+        return tree.Connect(_span(children), *_nodes(children))
+
+    def plain_clause(self, children: Children) -> tree.PlainClause:
+        return tree.PlainClause(_span(children), str(children[0]), children[1])
+
+    def tuple_pattern(self, children: Children) -> tree.TuplePattern:
+        return tree.TuplePattern(_span(children), _nodes(children))
+
+    def bracketed(self, children: Children) -> tree.Node:
+        inner: tree.Node = children[1]
+        inner.span = _span(children)
+        return inner
+
+    def conditional(self, children: Children) -> tree.Conditional:
+        return tree.Conditional(_span(children), *children[::2])
+
+    def logic(self, children: Children) -> tree.Logic:
+        return tree.Logic(_span(children), str(children[1]), children[::2])
+
+    def unary(self, children: Children) -> tree.Unary:
+        return tree.Unary(_span(children), str(children[0]), children[1])
+
+    def comparator(self, children: Children) -> str:
+        return " ".join(children)
+
+    def comparison(self, children: Children) -> tree.Comparison:
+        return tree.Comparison(_span(children), children[::2], children[1::2])
+
+    def chain(self, children: Children) -> tree.Chain:
+        operators = ["^" if word == "**" else str(word) for word in children[1::2]]
+        return tree.Chain(_span(children), children[::2], operators)
+
+    def call(self, children: Children) -> tree.Call:
+        function, *given = _nodes(children)
+        arguments = [node for node in given if not isinstance(node, tree.Keyword)]
+        keywords = [node for node in given if isinstance(node, tree.Keyword)]
+        if keywords and arguments and arguments[-1].span.start > keywords[0].span.start:
+            raise HexError("an argument without a name follows a named one", arguments[-1].span)
+        named = set()
+        for keyword in keywords:
+            if keyword.name in named:
+                raise HexError(f"the argument {keyword.name} is given twice", keyword.span)
+            named.add(keyword.name)
+        return tree.Call(_span(children), function, arguments, keywords)
+
+    def keyword(self, children: Children) -> tree.Keyword:
+        return tree.Keyword(_span(children), str(children[0]), children[2])
+
+    def index(self, children: Children) -> tree.Index:
+        return tree.Index(_span(children), children[0], children[2])
+
+    def slice(self, children: Children) -> tree.Slice:
+        sequence, _, low, _, high, step, _ = children
+        return tree.Slice(_span(children), sequence, [low, high, _value(step)])
+
+    def member(self, children: Children) -> tree.Member:
+        return tree.Member(_span(children), children[0], str(children[2]))
+
+    def generator(self, children: Children) -> tree.Comprehension:
+        return tree.Comprehension(_span(children), "generator", children[0], children[1:])
+
+    def loop(self, children: Children) -> tree.Loop:
+        pattern, source, *conditions = _nodes(children)
+        return tree.Loop(_span(children), pattern, source, conditions)
+
+    edges = loop
+
+    def comprehension(self, children: Children) -> tree.Comprehension:
+        bracket, inner, _ = children
+        kind = "set" if bracket == "{" else "list"
+        return tree.Comprehension(_span(children), kind, inner.item, inner.loops)
+
+    def number(self, children: Children) -> tree.Literal:
+        whole, _, decimals = children[0].partition(".")
+        value = Fraction(_integer(whole + decimals), 10 ** len(decimals))
+        return tree.Literal(_span(children), value.numerator if value.denominator == 1 else value)
+
+    def string(self, children: Children) -> tree.Literal:
+        return tree.Literal(_span(children), _unescape(children[0]))
+
+    def constant(self, children: Children) -> tree.Literal:
+        value = {"true": True, "false": False, "none": None}[str(children[0])]
+        return tree.Literal(_span(children), value)
+
+    def name(self, children: Children) -> tree.Name:
+        return tree.Name(_span(children), str(children[0]))
+
+    name_pattern = name
+
+    def tuple(self, children: Children) -> tree.Collection:
+        return tree.Collection(_span(children), "tuple", _nodes(children))
+
+    def set(self, children: Children) -> tree.Collection:
+        return tree.Collection(_span(children), "set", _nodes(children))
+
+    def list(self, children: Children) -> tree.Collection:
+        return tree.Collection(_span(children), "list", _nodes(children))
