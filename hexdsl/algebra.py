@@ -1,0 +1,334 @@
+"""Exact scalars: integers, fractions, and rational functions of named symbols, on flint.
+
+Every scalar has one form. A constant is an int, or a Fraction if it must be. Anything else is a
+RationalFunction in lowest terms, over just the symbols that it uses, whose denominator's lowest
+term has coefficient 1. So equality is mathematical equality, and scalars can be hashed.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
+from math import comb, prod
+from typing import Any, TypeAlias
+
+import flint
+
+from hexdsl import limits
+from hexdsl.grammar.errors import HexError, LimitError
+
+Rational: TypeAlias = int | Fraction
+Powers: TypeAlias = tuple[int, ...]
+Polynomial: TypeAlias = Any  # flint.fmpq_mpoly
+
+SIZE = "z"
+MAX_DEGREE = 2**24
+
+
+def ring(symbols: Iterable[str]) -> Any:
+    """Polynomials in these symbols. flint takes ASCII names only, so they are escaped."""
+    names = tuple(name.encode("unicode_escape").decode() for name in symbols)
+    return flint.fmpq_mpoly_ctx.get(names, "lex")
+
+
+def rational(value: Any) -> Rational:
+    """The one form of a Fraction or of a flint number."""
+    numerator, denominator = int(value.numerator), int(value.denominator)
+    return numerator if denominator == 1 else Fraction(numerator, denominator)
+
+
+def to_flint(value: Rational) -> Any:
+    return flint.fmpq(int(value.numerator), value.denominator)
+
+
+class RationalFunction:
+    __slots__ = ("_hash", "denominator", "numerator", "symbols")
+
+    def __init__(self, symbols: tuple[str, ...], numerator: Polynomial, denominator: Polynomial):
+        self.symbols = symbols
+        self.numerator = numerator
+        self.denominator = denominator
+        self._hash: int | None = None
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, RationalFunction)
+            and self.symbols == other.symbols
+            and self.numerator == other.numerator
+            and self.denominator == other.denominator
+        )
+
+    def __hash__(self) -> int:
+        if self._hash is None:
+            top, bottom = self.numerator, self.denominator
+            leading = top.leading_coefficient()
+            shape = (tuple(top.monoms()), bottom.degrees(), leading.p, leading.q)
+            self._hash = hash((self.symbols, shape))
+        return self._hash
+
+
+class Factored(RationalFunction):
+    """A function that also knows its irreducible factors, each with a positive lowest term."""
+
+    __slots__ = ("constant", "factors")
+
+    def __init__(self, function: RationalFunction) -> None:
+        super().__init__(function.symbols, function.numerator, function.denominator)
+        self.constant: Scalar = 1
+        self.factors: list[tuple[Scalar, int]] = []
+        for part, side in ((function.numerator, 1), (function.denominator, -1)):
+            content, factors = part.factor()
+            for base, times in sorted(factors, key=lambda f: (f[0].total_degree(), len(f[0]))):
+                sign = 1 if base.coefficient(len(base) - 1) > 0 else -1
+                content *= sign**times
+                self.factors.append((quotient(self.symbols, sign * base), side * int(times)))
+            self.constant = multiply(self.constant, power(rational(content), side))
+
+
+Scalar: TypeAlias = int | Fraction | RationalFunction
+SCALARS = (int, Fraction, RationalFunction)
+
+
+def symbol(name: str) -> RationalFunction:
+    polynomials = ring([name])
+    return RationalFunction((name,), polynomials.gen(0), polynomials.constant(1))
+
+
+def symbol_name(value: object) -> str | None:
+    if isinstance(value, RationalFunction) and value == symbol(value.symbols[0]):
+        return value.symbols[0]
+    return None
+
+
+def symbols_of(*values: Scalar) -> tuple[str, ...]:
+    functions = (value for value in values if isinstance(value, RationalFunction))
+    return tuple(sorted({name for function in functions for name in function.symbols}))
+
+
+def is_polynomial(value: Scalar) -> bool:
+    return not isinstance(value, RationalFunction) or value.denominator.is_one()
+
+
+def lift(value: Scalar, symbols: tuple[str, ...]) -> tuple[Polynomial, Polynomial]:
+    """Numerator and denominator as polynomials in these symbols, which include the value's own."""
+    if not isinstance(value, RationalFunction):
+        polynomials = ring(symbols)
+        return polynomials.constant(to_flint(value)), polynomials.constant(1)
+    if value.symbols == symbols:
+        return value.numerator, value.denominator
+    polynomials = ring(symbols)
+    top, bottom = value.numerator, value.denominator
+    return top.project_to_context(polynomials), bottom.project_to_context(polynomials)
+
+
+def quotient(symbols: tuple[str, ...], top: Polynomial, bottom: Polynomial = None) -> Scalar:
+    """The one form of top/bottom, which are polynomials in these symbols."""
+    if bottom is None:
+        bottom = top.context().constant(1)
+    elif bottom.is_zero():
+        raise HexError("division by zero")
+    elif not bottom.is_constant():
+        common = top.gcd(bottom)
+        top, bottom = top / common, bottom / common
+    return _coprime_quotient(symbols, top, bottom)
+
+
+def _coprime_quotient(symbols: tuple[str, ...], top: Polynomial, bottom: Polynomial) -> Scalar:
+    degrees = [max(pair) for pair in zip(top.degrees(), bottom.degrees())]
+    _check_degree(max(degrees, default=0))
+    used = tuple(sorted(name for name, degree in zip(symbols, degrees) if degree > 0))
+    if top.is_zero():
+        return 0
+    if not used:
+        return rational(top.leading_coefficient() / bottom.leading_coefficient())
+    if used != symbols:
+        top, bottom = top.project_to_context(ring(used)), bottom.project_to_context(ring(used))
+    if not bottom.is_one():
+        lowest = bottom.coefficient(len(bottom) - 1)
+        top, bottom = top / lowest, bottom / lowest
+    return RationalFunction(used, top, bottom)
+
+
+def _check_degree(degree: int) -> None:
+    if degree > MAX_DEGREE:
+        raise LimitError(f"this power of a symbol would pass the limit of {MAX_DEGREE:,}")
+
+
+def polynomial(symbols: tuple[str, ...], terms: Mapping[Powers, Rational]) -> Scalar:
+    coefficients = {powers: to_flint(c) for powers, c in terms.items()}
+    return quotient(symbols, ring(symbols).from_dict(coefficients))
+
+
+def terms(value: Scalar, symbols: tuple[str, ...]) -> list[tuple[Powers, Rational]]:
+    """The terms of a polynomial, with the powers in the order of these symbols."""
+    top, _ = lift(value, symbols)
+    return [(tuple(map(int, powers)), rational(c)) for powers, c in top.terms()]
+
+
+def lowest_power(value: Scalar, name: str) -> int:
+    """The least power of a symbol in a polynomial that is not 0."""
+    if not isinstance(value, RationalFunction) or name not in value.symbols:
+        return 0
+    return int(value.numerator.term_content().degrees()[value.symbols.index(name)])
+
+
+def coefficients(value: Scalar, name: str) -> dict[int, Scalar]:
+    """A polynomial's coefficients that are not 0, by the power of one symbol."""
+    others = tuple(other for other in symbols_of(value) if other != name)
+    grouped: dict[int, dict[Powers, Rational]] = {}
+    for powers, c in terms(value, (name, *others)):
+        grouped.setdefault(powers[0], {})[powers[1:]] = c
+    if not others:
+        return {power: group[()] for power, group in grouped.items()}
+    return {power: polynomial(others, group) for power, group in grouped.items()}
+
+
+def _simplest(value: Rational) -> Rational:
+    return value.numerator if value.denominator == 1 else value
+
+
+def _bits(value: Rational) -> int:
+    return max(value.numerator.bit_length(), value.denominator.bit_length())
+
+
+def add(left: Scalar, right: Scalar) -> Scalar:
+    if not isinstance(left, RationalFunction) and not isinstance(right, RationalFunction):
+        return _simplest(left + right)
+    if left == 0 and type(right) is RationalFunction:
+        return right
+    symbols = symbols_of(left, right)
+    (a, b), (c, d) = lift(left, symbols), lift(right, symbols)
+    return quotient(symbols, a + c, b) if b == d else quotient(symbols, a * d + c * b, b * d)
+
+
+def negate(value: Scalar) -> Scalar:
+    if isinstance(value, RationalFunction):
+        return RationalFunction(value.symbols, -value.numerator, value.denominator)
+    return -value
+
+
+def subtract(left: Scalar, right: Scalar) -> Scalar:
+    return add(left, negate(right))
+
+
+def multiply(left: Scalar, right: Scalar) -> Scalar:
+    if not isinstance(left, RationalFunction) and not isinstance(right, RationalFunction):
+        limits.check_integer(_bits(left) + _bits(right))
+        return _simplest(left * right)
+    symbols = symbols_of(left, right)
+    (a, b), (c, d) = lift(left, symbols), lift(right, symbols)
+    return quotient(symbols, a * c, b * d)
+
+
+def divide(left: Scalar, right: Scalar) -> Scalar:
+    return multiply(left, _reciprocal(right))
+
+
+def _reciprocal(value: Scalar) -> Scalar:
+    if isinstance(value, RationalFunction):
+        return _coprime_quotient(value.symbols, value.denominator, value.numerator)
+    if value == 0:
+        raise HexError("division by zero")
+    return _simplest(1 / Fraction(value))
+
+
+def power(base: Scalar, exponent: int) -> Scalar:
+    if exponent < 0:
+        base, exponent = _reciprocal(base), -exponent
+    if not isinstance(base, RationalFunction):
+        limits.check_integer((_bits(base) - 1) * exponent)
+        return _simplest(base**exponent)
+    for part in (base.numerator, base.denominator):
+        _check_power(part, exponent)
+    return _coprime_quotient(base.symbols, base.numerator**exponent, base.denominator**exponent)
+
+
+def _check_power(base: Polynomial, exponent: int) -> None:
+    """Refuse a power that flint would end the process over, for want of memory."""
+    degrees = [int(degree) * exponent for degree in base.degrees()]
+    _check_degree(max(degrees))
+    height = max(c.height_bits() for c in base.coeffs()) - 1 + (len(base) - 1).bit_length()
+    limits.check_integer(height * exponent)
+    count = prod(degree + 1 for degree in degrees)
+    if min(len(base), exponent) < 1000:
+        count = min(count, comb(exponent + len(base) - 1, exponent))
+    limits.check_collection(count)
+    limits.check_integer(count * height * exponent // 64)
+
+
+def _in_pairs(combine: Callable[[Scalar, Scalar], Scalar], level: list[Scalar]) -> Scalar:
+    """Combine in a balanced tree, so that many values do not cost a quadratic time."""
+    while len(level) > 1:
+        odd = level[-1:] if len(level) % 2 else []
+        level = list(map(combine, level[::2], level[1::2])) + odd
+    return level[0]
+
+
+def total(values: Iterable[Scalar]) -> Scalar:
+    return _in_pairs(add, [0, *values])
+
+
+def product(values: Iterable[Scalar]) -> Scalar:
+    return _in_pairs(multiply, [1, *values])
+
+
+def numerator(value: Scalar) -> Scalar:
+    if isinstance(value, RationalFunction):
+        return quotient(value.symbols, value.numerator * _clearing(value))
+    return value.numerator
+
+
+def denominator(value: Scalar) -> Scalar:
+    if isinstance(value, RationalFunction):
+        return quotient(value.symbols, value.denominator * _clearing(value))
+    return value.denominator
+
+
+def _clearing(value: RationalFunction) -> Any:
+    """The least factor that makes all coefficients above and below integers."""
+    factor = flint.fmpz(1)
+    for c in value.numerator.coeffs() + value.denominator.coeffs():
+        factor = factor.lcm(c.q)
+    return factor
+
+
+def derivative(value: Scalar, name: str) -> Scalar:
+    if not isinstance(value, RationalFunction) or name not in value.symbols:
+        return 0
+    top, bottom, position = value.numerator, value.denominator, value.symbols.index(name)
+    change = top.derivative(position) * bottom - top * bottom.derivative(position)
+    return quotient(value.symbols, change, bottom * bottom)
+
+
+def substitute(value: Scalar, name: str, replacement: Scalar) -> Scalar:
+    if not isinstance(value, RationalFunction) or name not in value.symbols:
+        return value
+    renamed = symbol_name(replacement)
+    if renamed and renamed not in value.symbols:
+        symbols = tuple(renamed if old == name else old for old in value.symbols)
+        places = {place: place for place in range(len(symbols))}
+        top = value.numerator.project_to_context(ring(symbols), places)
+        bottom = value.denominator.project_to_context(ring(symbols), places)
+        return _coprime_quotient(symbols, top, bottom)
+    if renamed == name:
+        return value
+    above = _evaluate(numerator(value), name, replacement)
+    below = _evaluate(denominator(value), name, replacement)
+    if below == 0:
+        raise HexError(f"division by zero: the denominator vanishes at this {name}")
+    return divide(above, below)
+
+
+def _evaluate(value: Scalar, name: str, point: Scalar) -> Scalar:
+    """Horner's rule, with the point's denominator kept out until the end."""
+    by_power = coefficients(value, name)
+    top, bottom = numerator(point), denominator(point)
+    highest = previous = max(by_power)
+    result: Scalar = 0
+    scale: Scalar = 1
+    for exponent in sorted(by_power, reverse=True):
+        scale = multiply(scale, power(bottom, previous - exponent))
+        result = multiply(result, power(top, previous - exponent))
+        result = add(result, multiply(by_power[exponent], scale))
+        previous = exponent
+    return divide(multiply(result, power(top, previous)), power(bottom, highest))

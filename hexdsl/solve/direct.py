@@ -1,0 +1,75 @@
+"""Solve the linear system in sympy, by fraction-free elimination. That is its own proof.
+
+It wins on a handful of states, where it spares the time that numba takes to load, and on a few
+states with huge powers, where the modular method would need as many terms as the degree.
+"""
+
+from math import comb, lcm, prod
+from typing import Any
+
+import numpy as np
+
+from hexdsl import algebra
+from hexdsl.algebra import Scalar
+from hexdsl.process import FINISH, START
+from hexdsl.solve.system import System
+
+_CHEAP = 2_000_000  # about a quarter of a second
+
+
+def is_cheap(system: System) -> bool:
+    """Whether elimination should beat the modular method, by a rough count of operations."""
+    if system.states > 200:
+        return False
+    powers = np.array(system.monomials, np.int64).reshape(len(system.monomials), -1)
+    highest = np.zeros((system.states, len(system.symbols)), np.int64)
+    np.maximum.at(highest, system.source, powers[system.monomial])
+    rows = [{(0,) * len(system.symbols)} for _ in range(system.states)]
+    for state, monomial in zip(system.source.tolist(), system.monomial.tolist()):
+        rows[state].add(system.monomials[monomial])
+    degrees = highest.sum(axis=0).tolist()
+    used = len(system.monomials)
+    terms = min(
+        prod(degree + 1 for degree in degrees),
+        prod(len(row) for row in rows),
+        comb(system.states + used - 1, used - 1),
+    )
+    cost = system.states**3 * terms**2 // 8
+    return cost < max(_CHEAP, sum(degrees) * 100)
+
+
+def equations(system: System) -> tuple[Any, Any]:
+    """The matrices A and b of A F = b, over the integer polynomials."""
+    from sympy import ZZ, Dummy
+    from sympy.polys.matrices import DomainMatrix
+
+    domain = ZZ.poly_ring(*[Dummy() for _ in system.symbols or [None]])
+    constant = (0,) * domain.ngens
+    rows: list[dict[int, dict[Any, Any]]] = [{v: {constant: 1}} for v in range(system.states)]
+    columns = (system.source, system.target, system.monomial, system.coefficient)
+    for source, target, monomial, coefficient in zip(*(column.tolist() for column in columns)):
+        entry = rows[source].setdefault(target, {})
+        powers = system.monomials[monomial] or constant
+        entry[powers] = entry.get(powers, 0) - coefficient
+    matrix = {}
+    for state, row in enumerate(rows):
+        common = lcm(*(c.denominator for entry in row.values() for c in entry.values()))
+        matrix[state] = {
+            target: domain.ring.from_dict({powers: int(c * common) for powers, c in entry.items()})
+            for target, entry in row.items()
+        }
+    size = system.states
+    right = DomainMatrix({FINISH: {0: domain.one}}, (size, 1), domain)
+    return DomainMatrix(matrix, (size, size), domain), right
+
+
+def solve(system: System) -> Scalar:
+    left, right = equations(system)
+    numerators, denominator = left.solve_den(right, method="rref")
+
+    def scalar(value: Any) -> Scalar:
+        size = len(system.symbols)
+        terms = {powers[:size]: int(c) for powers, c in value.items()}
+        return algebra.polynomial(system.symbols, terms)
+
+    return algebra.divide(scalar(numerators[START, 0].element), scalar(denominator))

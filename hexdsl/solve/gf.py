@@ -1,0 +1,31 @@
+"""The generating function of a process, by whichever method suits each of its parts."""
+
+from hexdsl import algebra
+from hexdsl.algebra import Scalar
+from hexdsl.process import Process
+from hexdsl.solve import direct
+from hexdsl.solve.prepare import parts
+from hexdsl.solve.system import System, reduced, system_of
+
+PROOFS = {
+    "sympy": "the linear system is solved by exact elimination",
+    "modular": "a denominator found modulo primes is checked exactly against every state",
+}
+
+
+def systems_of(process: Process) -> list[tuple[int, System]]:
+    """Signs and reduced systems whose solutions add up to the generating function."""
+    signed = [(sign, reduced(system_of(part))) for sign, part in parts(process)]
+    return [(sign, system) for sign, system in signed if len(system.source)]
+
+
+def method_for(systems: list[tuple[int, System]]) -> str:
+    return "sympy" if all(direct.is_cheap(system) for _, system in systems) else "modular"
+
+
+def generating_function(systems: list[tuple[int, System]], method: str) -> Scalar:
+    if method == "sympy":
+        solve = direct.solve
+    else:
+        from hexdsl.solve.modular import solve
+    return algebra.total(algebra.multiply(sign, solve(system)) for sign, system in systems)

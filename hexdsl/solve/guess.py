@@ -1,0 +1,199 @@
+"""Guess a denominator Q for all the unknowns of a schedule at once. Nothing here is a proof.
+
+A random combination of the states almost surely needs the recurrence of them all. Its terms
+modulo a prime go to Berlekamp-Massey, and Chinese remaindering lifts the result to the integers.
+An unlucky prime can only lower the order, which is how it is told.
+
+With parameters, Q's coefficients are polynomials in them, found by the sparse interpolation of
+Ben-Or and Tiwari: at the points s * g^j, a polynomial's values obey a recurrence whose roots are
+its monomials at g.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from itertools import islice
+from math import prod
+from random import Random
+from typing import Any
+
+import flint
+
+from hexdsl import workers
+from hexdsl.algebra import Powers
+from hexdsl.solve.kernels import LANES
+from hexdsl.solve.schedule import Schedule
+from hexdsl.solve.sweep import ModularSweep, combine, primes_for
+
+_SPARE_TERMS = 12
+_SPARE_BITS = 24
+
+Residues = list[int]
+
+
+class Unlucky(Exception):
+    """This attempt saw too few terms or states, or drew a bad point."""
+
+
+@cache
+def _polynomials(prime: int) -> Any:
+    return flint.fmpz_mod_poly_ctx(prime)
+
+
+def _recurrence(terms: list[int], prime: int) -> Residues:
+    """The coefficients of Q, with Q(0) = 1, padded to the order plus one."""
+    return [int(c) for c in reversed(_polynomials(prime).minpoly(terms).coeffs())]
+
+
+class Guess:
+    """One attempt. Each later attempt looks at more states, and at least at `least` terms."""
+
+    def __init__(self, schedule: Schedule, attempt: int, least: int) -> None:
+        self._random = random = Random(attempt)
+        seen = random.sample(range(schedule.states), min(schedule.states, 32 * 16**attempt))
+        seen.append(schedule.states - 1)
+        self._schedule = schedule.reading(seen, [random.randrange(1, 2**40) for _ in seen])
+        self._parameters = len(schedule.terms[0].powers)
+        self._primes = primes_for(schedule)
+        self.primes = list(islice(self._primes, LANES))
+        self.points = [self._point(prime) for prime in self.primes]
+        self.terms = max(least, 4 * schedule.window + 32)
+
+        sweep = ModularSweep(self._schedule, self.primes, self.points)
+        known = sweep.run(self.terms, [[1]] * LANES).T.tolist()
+        spare = schedule.window + _SPARE_TERMS
+        while 2 * len(_recurrence(known[0], self.primes[0])) + spare > sweep.steps:
+            for lane, more in zip(known, sweep.run(sweep.steps // 4).T.tolist()):
+                lane += more
+        self.terms = sweep.steps
+        # Q in each lane of the first batch.
+        self.first = [_recurrence(lane, prime) for lane, prime in zip(known, self.primes)]
+        self.order = max(map(len, self.first)) - 1
+
+    def _point(self, prime: int) -> list[int]:
+        return [self._random.randrange(2, prime) for _ in range(self._parameters)]
+
+    def _batch(self, primes: list[int], points: Sequence[Sequence[int]] = ()) -> list[Residues]:
+        read = ModularSweep(self._schedule, primes, points).run(2 * self.order + 2, [[1]] * LANES)
+        found = [_recurrence(lane, prime) for lane, prime in zip(read.T.tolist(), primes)]
+        if max(map(len, found)) > self.order + 1:
+            raise Unlucky
+        return found
+
+    def denominator(self) -> list[int]:
+        """The coefficients of Q, if there are no parameters."""
+
+        def rounds() -> Iterator[list[tuple[int, Residues]]]:
+            yield list(zip(self.primes, self.first))
+            while True:
+                batches = [list(islice(self._primes, LANES)) for _ in range(workers.jobs())]
+                found = workers.run_all(self._batch, batches)
+                yield [pair for batch, rows in zip(batches, found) for pair in zip(batch, rows)]
+
+        return _lift(rounds(), self.order + 1)
+
+    def denominator_with_parameters(self) -> list[dict[Powers, int]]:
+        """The coefficients of Q, each as a polynomial in the parameters."""
+        monomials = self._monomials(self.primes[0])
+
+        def rounds() -> Iterator[list[tuple[int, Residues]]]:
+            for prime in self._primes:
+                ratio, shift = self._point(prime), self._point(prime)
+                values = self._along(prime, ratio, shift, range(len(monomials)))
+                solve = _vandermonde([_at(powers, ratio, prime) for powers in monomials], prime)
+                unshift = [pow(_at(powers, shift, prime), -1, prime) for powers in monomials]
+                rows = (zip(solve(column), unshift) for column in zip(*values))
+                yield [(prime, [c * factor % prime for row in rows for c, factor in row])]
+
+        flat = iter(_lift(rounds(), len(monomials) * (self.order + 1)))
+        return [
+            {powers: c for powers, c in zip(monomials, flat) if c} for _ in range(self.order + 1)
+        ]
+
+    def _along(
+        self, prime: int, ratio: list[int], shift: list[int], steps: range
+    ) -> list[Residues]:
+        """Q at the points shift * ratio^j."""
+        padded = range(steps.start, steps.stop + -len(steps) % LANES)
+        points = [[s * pow(g, j, prime) % prime for g, s in zip(ratio, shift)] for j in padded]
+        groups = [points[low : low + LANES] for low in range(0, len(points), LANES)]
+        found = workers.run_all(lambda group: self._batch([prime] * LANES, group), groups)
+        rows = [row for batch in found for row in batch][: len(steps)]
+        if min(map(len, rows)) <= self.order:
+            raise Unlucky
+        return rows
+
+    def _monomials(self, prime: int) -> list[Powers]:
+        """The monomials in the parameters that occur in Q."""
+        ratio, shift = self._point(prime), self._point(prime)
+        mix = [self._random.randrange(prime) for _ in range(self.order + 1)]
+
+        def mixed(shift: list[int], steps: range) -> list[int]:
+            rows = self._along(prime, ratio, shift, steps)
+            return [sum(a * b for a, b in zip(mix, row)) % prime for row in rows]
+
+        values = mixed(shift, range(2 * LANES))
+        while 2 * (law := _polynomials(prime).minpoly(values)).degree() + 4 > len(values):
+            values += mixed(shift, range(len(values), len(values) * 5 // 4 + 2 * LANES))
+        roots = [int(root) for root, _ in law.roots()]
+        if len(roots) != law.degree():
+            raise Unlucky
+        solve = _vandermonde(roots, prime)
+        plain = solve(values[: len(roots)])
+        columns = []
+        for parameter in range(self._parameters):
+            # Scaling one parameter by `base` scales each coefficient by base^power.
+            base = self._random.randrange(2, prime)
+            moved = [s * base % prime if k == parameter else s for k, s in enumerate(shift)]
+            scaled = solve(mixed(moved, range(len(roots))))
+            highest = max(term.powers[parameter] for term in self._schedule.terms)
+            quotients = [a * pow(b, -1, prime) % prime for a, b in zip(scaled, plain)]
+            columns.append(_exponents(quotients, base, prime, highest * self._schedule.states))
+        return list(zip(*columns))
+
+
+def _at(powers: Powers, point: list[int], prime: int) -> int:
+    return prod(pow(value, power, prime) for value, power in zip(point, powers)) % prime
+
+
+def _exponents(values: list[int], base: int, prime: int, highest: int) -> list[int]:
+    missing, found, power = set(values), {}, 1
+    for exponent in range(highest + 1):
+        if power in missing:
+            missing.remove(power)
+            found[power] = exponent
+            if not missing:
+                return [found[value] for value in values]
+        power = power * base % prime
+    raise Unlucky
+
+
+def _vandermonde(nodes: list[int], prime: int) -> Callable[[Sequence[int]], Residues]:
+    """Solves values[j] = the sum of c[t] * nodes[t]^j for the c."""
+    if len(set(nodes)) < len(nodes):
+        raise Unlucky
+    polynomials = _polynomials(prime)
+    master = prod((polynomials([-node, 1]) for node in nodes), start=polynomials(1))
+    weights = [1 / slope for slope in master.derivative().multipoint_evaluate(nodes)]
+
+    def solve(values: Sequence[int]) -> Residues:
+        top = (master * polynomials(list(reversed(values)))).right_shift(len(nodes))
+        return [
+            int(value * weight) for value, weight in zip(top.multipoint_evaluate(nodes), weights)
+        ]
+
+    return solve
+
+
+def _lift(rounds: Iterator[list[tuple[int, Residues]]], length: int) -> list[int]:
+    """Integers with these residues, once they are much smaller than the product of the primes."""
+    primes: list[int] = []
+    rows: list[Residues] = []
+    for found in rounds:
+        for prime, row in found:
+            if len(row) == length:
+                primes.append(prime)
+                rows.append(row)
+        lifted = combine(rows, primes)
+        if max(map(abs, lifted)).bit_length() + _SPARE_BITS < prod(primes).bit_length():
+            break
+    return lifted

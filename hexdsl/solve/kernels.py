@@ -1,0 +1,172 @@
+"""The inner loops of the modular method. Importing this module loads numba.
+
+A value is eight residues side by side, each modulo its own prime below 2^62, held in one LLVM
+vector so that every processor uses its widest instructions. Invariant: residues are reduced.
+
+The vector operations live in this file because numba's cache misses edits in other files.
+"""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, models, register_model
+
+from hexdsl.jit import compiled
+from hexdsl.process import Array
+
+LANES = 8
+_VECTOR = ir.VectorType(ir.IntType(64), LANES)
+_WIDE = ir.VectorType(ir.IntType(128), LANES)
+
+# Logarithms to base 2 in fixed point, with NOTHING for the logarithm of 0.
+LOG_UNIT = 1024
+NOTHING = -(2**60)
+
+
+class _Lanes(types.Type):
+    def __init__(self) -> None:
+        super().__init__("hexdsl_lanes")
+
+
+_lanes = _Lanes()
+
+
+@register_model(_Lanes)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Any) -> None:
+        super().__init__(manager, kind, _VECTOR)
+
+
+def _row(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [arguments[1]])
+
+
+def _reduce(builder: Any, value: Any, primes: Any) -> Any:
+    """From below 2p to below p: where the difference wraps, it is the larger."""
+    less = builder.sub(value, primes)
+    return builder.select(builder.icmp_unsigned("<", less, value), less, value)
+
+
+@intrinsic
+def _load(typing: Any, rows: Any, index: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_row(context, builder, signature, arguments), align=8)
+
+    return _lanes(rows, types.int64), emit
+
+
+@intrinsic
+def _store(typing: Any, rows: Any, index: Any, value: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        builder.store(arguments[2], _row(context, builder, signature, arguments), align=8)
+        return context.get_dummy_value()
+
+    return types.void(rows, types.int64, _lanes), emit
+
+
+@intrinsic
+def _zero(typing: Any) -> Any:
+    return _lanes(), lambda *_: ir.Constant(_VECTOR, None)
+
+
+@intrinsic
+def _add(typing: Any, left: Any, right: Any, primes: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        left, right, primes = arguments
+        return _reduce(builder, builder.add(left, right), primes)
+
+    return _lanes(_lanes, _lanes, _lanes), emit
+
+
+@intrinsic
+def _multiply(typing: Any, value: Any, factor: Any, scaled: Any, primes: Any) -> Any:
+    """Shoup's product: `scaled` is factor * 2^64 // p, so the quotient is at most 1 too small."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        value, factor, scaled, primes = arguments
+        wide = builder.mul(builder.zext(value, _WIDE), builder.zext(scaled, _WIDE))
+        quotient = builder.trunc(builder.lshr(wide, ir.Constant(_WIDE, [64] * LANES)), _VECTOR)
+        rest = builder.sub(builder.mul(value, factor), builder.mul(quotient, primes))
+        return _reduce(builder, rest, primes)
+
+    return _lanes(_lanes, _lanes, _lanes, _lanes), emit
+
+
+@compiled
+def advance(
+    offsets: Array,
+    target: Array,
+    term: Array,
+    lag: Array,
+    is_one: Array,
+    factor: Array,
+    scaled: Array,
+    moduli: Array,
+    history: Array,
+    first: int,
+    fed: Array,
+    read: Array,
+) -> None:
+    """Fill the vectors from number `first` on, one per row of `fed`, in the ring `history`."""
+    states = len(offsets) - 1
+    window = len(history) // states
+    primes = _load(moduli, 0)
+    base = np.empty(len(lag), np.int64)
+    for step in range(len(fed)):
+        for each in range(len(lag)):
+            base[each] = (first + step + window - lag[each]) % window * states
+        now = (first + step) % window * states
+        _store(history, now, _load(fed, step))
+        edge = np.uint64(0)
+        for state in range(1, states):
+            total = _zero()
+            end = np.uint64(offsets[np.uint64(state + 1)])
+            while edge < end:
+                kind = term[edge]
+                value = _load(history, base[kind] + target[edge])
+                if not is_one[kind]:
+                    value = _multiply(value, _load(factor, kind), _load(scaled, kind), primes)
+                total = _add(total, value, primes)
+                edge += np.uint64(1)
+            _store(history, now + state, total)
+        _store(read, step, _load(history, now + states - 1))
+
+
+@compiled
+def advance_logarithms(
+    offsets: Array,
+    target: Array,
+    term: Array,
+    lag: Array,
+    factor: Array,
+    excess: Array,
+    history: Array,
+    first: int,
+    fed: Array,
+) -> int:
+    """As advance(), on upper bounds of logarithms. Returns the largest one that it meets.
+
+    excess[d] bounds log(a + b) - log(a) when log(a) - log(b) is d; its last entry serves beyond.
+    """
+    states = len(offsets) - 1
+    window = len(history) // states
+    base = np.empty(len(lag), np.int64)
+    largest = 0
+    for step in range(len(fed)):
+        for each in range(len(lag)):
+            base[each] = (first + step + window - lag[each]) % window * states
+        now = (first + step) % window * states
+        history[now] = fed[step]
+        for state in range(1, states):
+            total = NOTHING
+            for edge in range(offsets[state], offsets[state + 1]):
+                kind = term[np.uint64(edge)]
+                value = history[np.uint64(base[kind] + target[np.uint64(edge)])] + factor[kind]
+                gap = min(abs(total - value), len(excess) - 1)
+                total = max(total, value) + excess[np.uint64(gap)]
+            history[now + state] = total if total > NOTHING // 2 else NOTHING
+            largest = max(largest, total)
+    return largest

@@ -1,0 +1,111 @@
+"""The generating function by the modular method: guess a denominator Q, then prove it.
+
+Feed Q's coefficients in at FINISH, and the schedule computes U = Q * F for every state. If a whole
+window of vectors is 0 after the feed has ended, all later ones are, so U is a polynomial and
+F[START] = U[START] / Q, whatever Q was. The window is shown to be 0 modulo primes whose product
+passes a bound on its entries or, with parameters, in exact arithmetic.
+"""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import count
+
+from hexdsl import algebra, workers
+from hexdsl.algebra import Powers, Rational, Scalar
+from hexdsl.solve.exact import ExactSweep, scalar
+from hexdsl.solve.guess import Guess, Unlucky
+from hexdsl.solve.schedule import Schedule, schedule_in, schedule_of
+from hexdsl.solve.sweep import ModularSweep, batches, bits_needed, combine, primes_for
+from hexdsl.solve.system import System
+
+# A polynomial in the variable, whose coefficients are polynomials in the parameters.
+Coefficients = list[dict[Powers, Rational]]
+
+
+def solve(system: System) -> Scalar:
+    symbols = system.symbols or (algebra.SIZE,)
+    by_total_degree = False
+    for variable in sorted(symbols, key=lambda name: name != algebra.SIZE):
+        if schedule := schedule_in(system, variable):
+            break
+    else:
+        # No one symbol is on every cycle. Count all of them, and let the first stand for that.
+        by_total_degree, variable = True, symbols[0]
+        lags = [sum(powers) for powers in system.monomials]
+        schedule = schedule_of(system, lags, [powers[1:] for powers in system.monomials])
+    assert schedule, "prepare.parts() has refused weightless cycles"
+    parameters = tuple(name for name in symbols if name != variable)
+    schedule, scale, stretch = schedule.integral()
+
+    def restored(coefficients: Coefficients) -> Scalar:
+        terms = {}
+        for lag, coefficient in enumerate(coefficients):
+            shrink = Fraction(1, stretch**lag) if stretch > 1 else 1
+            for powers, c in coefficient.items():
+                terms[lag - sum(powers) if by_total_degree else lag, *powers] = c * shrink
+        return algebra.polynomial((variable, *parameters), terms)
+
+    top, bottom = _proved_fraction(schedule, scale, parameters)
+    return algebra.divide(restored(top), algebra.multiply(restored(bottom), scale))
+
+
+def _proved_fraction(
+    schedule: Schedule, scale: int, parameters: tuple[str, ...]
+) -> tuple[Coefficients, Coefficients]:
+    least = 0
+    for attempt in count():
+        guess = Guess(schedule, attempt, least)
+        try:
+            steps = _steps_to_zero(schedule, guess)
+            if parameters:
+                bottom: Coefficients = [dict(each) for each in guess.denominator_with_parameters()]
+                return _exact_numerator(schedule, bottom, scale, steps, parameters), bottom
+            denominator = guess.denominator()
+            numerator = proved_numerator(schedule, [scale * c for c in denominator], steps)
+            return [{(): c} for c in numerator], [{(): c} for c in denominator]
+        except Unlucky:
+            least = 2 * guess.terms
+    raise AssertionError("unreachable")
+
+
+def _steps_to_zero(schedule: Schedule, guess: Guess) -> int:
+    """A rehearsal on the first primes, which ends a bad guess early and sizes the proof."""
+    full = [lane for lane, row in enumerate(guess.first) if len(row) > guess.order]
+    lanes = (full * len(guess.first))[: len(guess.first)]
+    primes, points = [guess.primes[k] for k in lanes], [guess.points[k] for k in lanes]
+    sweep = ModularSweep(schedule, primes, points)
+    sweep.run(guess.order + 1 + schedule.window, [guess.first[k] for k in lanes])
+    stride = 4
+    while not sweep.is_zero():
+        if sweep.steps > guess.terms:
+            raise Unlucky
+        sweep.run(stride)
+        stride *= 2
+    return sweep.steps
+
+
+def proved_numerator(schedule: Schedule, feed: Sequence[int], steps: int) -> list[int]:
+    """The polynomial feed * F[START]. Raises Unlucky unless that is proved within the steps."""
+
+    def residues(primes: list[int]) -> list[list[int]]:
+        sweep = ModularSweep(schedule, primes)
+        read = sweep.run(steps, [[c % prime for c in feed] for prime in primes])
+        if not sweep.is_zero():
+            raise Unlucky
+        return list(read.T.tolist())
+
+    groups = batches(primes_for(schedule), bits_needed(schedule, steps, feed))
+    rows = [row for found in workers.run_all(residues, groups) for row in found]
+    return combine(rows, [prime for group in groups for prime in group])
+
+
+def _exact_numerator(
+    schedule: Schedule, bottom: Coefficients, scale: int, steps: int, parameters: tuple[str, ...]
+) -> Coefficients:
+    polynomials = algebra.ring(parameters)
+    feed = [polynomials.from_dict(coefficient) * scale for coefficient in bottom]
+    sweep = ExactSweep(schedule, parameters)
+    read = [sweep.step(feed[k] if k < len(feed) else 0) for k in range(steps)]
+    if not sweep.is_zero():
+        raise Unlucky
+    return [dict(algebra.terms(scalar(value, parameters), parameters)) for value in read]

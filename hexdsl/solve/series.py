@@ -1,0 +1,103 @@
+"""The first coefficients of a process, straight from its recurrence, or of a rational function."""
+
+from fractions import Fraction
+
+import flint
+
+from hexdsl import algebra, limits, workers
+from hexdsl.algebra import SIZE, Scalar
+from hexdsl.grammar.errors import HexError
+from hexdsl.process import Process
+from hexdsl.solve.exact import ExactSweep, scalar
+from hexdsl.solve.prepare import parts
+from hexdsl.solve.schedule import Schedule, schedule_in
+from hexdsl.solve.system import System, reduced, system_of, truncated
+
+# Python's integers win until the work pays for loading numba, and on few edges, where Chinese
+# remaindering would cost more than the sweep.
+_MODULAR_WORK, _MODULAR_EDGES = 3_000_000, 200
+
+
+def process_series(process: Process, first: int, last: int) -> list[Scalar]:
+    """The coefficients of z^first to z^last."""
+    totals: list[Scalar] = [0] * (last + 1 - first)
+    for sign, part in parts(process, last):
+        combine = algebra.add if sign > 0 else algebra.subtract
+        system = reduced(truncated(system_of(part), last), most_rounds=last + 1)
+        if len(system.source):
+            totals = list(map(combine, totals, _system_series(system, first, last)))
+    return totals
+
+
+def _system_series(system: System, first: int, last: int) -> list[Scalar]:
+    schedule = schedule_in(system, SIZE)
+    assert schedule, "prepare.parts() has refused weightless cycles"
+    parameters = tuple(name for name in system.symbols if name != SIZE)
+    edges = len(schedule.target)
+    if not parameters and edges > _MODULAR_EDGES and edges * last > _MODULAR_WORK:
+        return _modular_series(schedule, first, last)
+    sweep = ExactSweep(schedule, parameters)
+    read = (sweep.step(int(k == 0)) for k in range(last + 1))
+    return [scalar(value, parameters) for k, value in enumerate(read) if k >= first]
+
+
+def _modular_series(schedule: Schedule, first: int, last: int) -> list[Scalar]:
+    from hexdsl.solve.sweep import ModularSweep, batches, bits_needed, combine, primes_for
+
+    schedule, scale, stretch = schedule.integral()
+
+    def residues(primes: list[int]) -> list[list[int]]:
+        read = ModularSweep(schedule, primes).run(last + 1, [[scale % p] for p in primes])
+        return list(read[first:].T.tolist())
+
+    groups = batches(primes_for(schedule), bits_needed(schedule, last + 1, [scale]))
+    rows = [row for found in workers.run_all(residues, groups) for row in found]
+    scaled = combine(rows, [prime for group in groups for prime in group])
+    return [algebra.rational(Fraction(c, scale * stretch**k)) for k, c in enumerate(scaled, first)]
+
+
+def variable_of(function: Scalar) -> str:
+    """A function of one symbol expands in that symbol, and any other in z."""
+    symbols = algebra.symbols_of(function)
+    return symbols[0] if len(symbols) == 1 else SIZE
+
+
+def function_series(function: Scalar, first: int, last: int) -> list[Scalar]:
+    variable = variable_of(function)
+    top = algebra.coefficients(algebra.numerator(function), variable)
+    bottom = algebra.coefficients(algebra.denominator(function), variable)
+    if 0 not in bottom:
+        raise HexError(f"this function has a pole at {variable} = 0, so it has no power series")
+    if len(algebra.symbols_of(function)) <= 1:
+        return _newton_series(top, bottom, first, last)
+    lead = bottom.pop(0)
+    lagged = sorted(bottom.items())
+    known: list[Scalar] = []
+    for k in range(last + 1):
+        value = top.get(k, 0)
+        for lag, c in lagged:
+            if lag > k:
+                break
+            if known[k - lag] != 0:
+                value = algebra.subtract(value, algebra.multiply(c, known[k - lag]))
+        known.append(value if lead == 1 else algebra.divide(value, lead))
+    return known[first:]
+
+
+def _newton_series(
+    top: dict[int, Scalar], bottom: dict[int, Scalar], first: int, last: int
+) -> list[Scalar]:
+    """For numbers as coefficients: Newton's iteration doubles the known terms of 1/bottom."""
+    above, below = (
+        flint.fmpq_poly([part.get(k, 0) for k in range(min(max(part, default=0), last) + 1)])
+        for part in (top, bottom)
+    )
+    inverse, known = flint.fmpq_poly([1 / below[0]]), 1
+    while known <= last:
+        known = min(2 * known, last + 1)
+        # flint would end the process for want of memory, so the product's size is checked first.
+        bits = inverse.numer().height_bits() + below.numer().height_bits() + 64
+        limits.check_memory(2 * known * bits)
+        inverse = inverse.mul_low(2 - below.mul_low(inverse, known), known)
+    expansion = above.mul_low(inverse, last + 1)
+    return [algebra.rational(expansion[k]) for k in range(first, last + 1)]

@@ -1,0 +1,148 @@
+"""Run a schedule modulo eight primes at once, and bound the integers that it would give."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import count
+from math import lcm
+from typing import Any
+
+import flint
+import numpy as np
+
+from hexdsl import limits, workers
+from hexdsl.algebra import Rational
+from hexdsl.process import Array
+from hexdsl.solve import kernels
+from hexdsl.solve.kernels import LANES, LOG_UNIT, NOTHING
+from hexdsl.solve.schedule import Schedule
+
+PRIME_BITS = 61  # Every prime used is larger than 2^61.
+_CHUNK = 10**7  # Edges per call of a kernel, which Ctrl-C cannot stop.
+
+
+def primes_for(schedule: Schedule) -> Iterator[int]:
+    """Primes below 2^62, downwards, that divide no denominator of the schedule."""
+    denominators = lcm(*(term.coefficient.denominator for term in schedule.terms))
+    for candidate in count(2**62 - 1, -2):
+        if flint.fmpz(candidate).is_prime() and denominators % candidate:
+            yield candidate
+
+
+def batches(primes: Iterator[int], bits: int) -> list[list[int]]:
+    """Enough batches of primes to tell apart the integers of this many bits, with their signs."""
+    needed = (bits + 1) // (PRIME_BITS * LANES) + 1
+    return [[next(primes) for _ in range(LANES)] for _ in range(needed)]
+
+
+def combine(residues: Sequence[Sequence[int]], primes: Sequence[int]) -> list[int]:
+    """Chinese remaindering: from one row of residues per prime, the integers nearest to 0."""
+    modulus = flint.fmpz(1)
+    for prime in primes:
+        modulus *= prime
+    cofactors = [modulus // prime for prime in primes]
+    units = [c * pow(int(c % prime), -1, prime) for c, prime in zip(cofactors, primes)]
+    sums = flint.fmpz_mat([units]) * flint.fmpz_mat([list(row) for row in residues])
+    half = modulus // 2
+    return [int((value + half) % modulus - half) for value in sums.entries()]
+
+
+def _chunks(schedule: Schedule, steps: int) -> Iterator[slice]:
+    size = _CHUNK // (len(schedule.target) + len(schedule.terms) + 1) + 1
+    for low in range(0, steps, size):
+        workers.pause()
+        yield slice(low, low + size)
+
+
+def _aligned_rows(rows: int) -> Array:
+    """Zeros, with each row on a cache line of its own."""
+    limits.check_memory(rows * LANES * 8)
+    words = np.zeros((rows + 1) * LANES, np.uint64)
+    skip = -words.ctypes.data % (LANES * 8) // 8
+    return words[skip : skip + rows * LANES].reshape(rows, LANES)
+
+
+class ModularSweep:
+    """Each lane has a prime and, if there are parameters, a point at which they are taken."""
+
+    def __init__(
+        self, schedule: Schedule, primes: Sequence[int], points: Sequence[Sequence[int]] = ()
+    ) -> None:
+        self._schedule = schedule
+        self.primes = primes
+        factors = []
+        for _, powers, coefficient in schedule.terms:
+            row = [coefficient.numerator * pow(coefficient.denominator, -1, p) % p for p in primes]
+            for lane, point in enumerate(points):
+                for value, power in zip(point, powers):
+                    row[lane] = row[lane] * pow(value, power, primes[lane]) % primes[lane]
+            factors.append(row)
+        scaled = [[(factor << 64) // p for factor, p in zip(row, primes)] for row in factors]
+        factor = np.array(factors, np.uint64)
+        lag = np.array([term.lag for term in schedule.terms], np.int64)
+        self._tables = (
+            *(schedule.offsets, schedule.target, schedule.term, lag, (factor == 1).all(axis=1)),
+            *(factor, np.array(scaled, np.uint64), np.array([primes], np.uint64)),
+        )
+        self._history = _aligned_rows(schedule.window * schedule.states)
+        self.steps = 0
+
+    def run(self, steps: int, feed: Sequence[Sequence[int]] = ()) -> Array:
+        """The next values read, a row per step. `feed` has a list per lane; then zeros follow."""
+        fed, read = _aligned_rows(steps), _aligned_rows(steps)
+        for lane, values in enumerate(feed):
+            fed[: len(values), lane] = values
+        for chunk in _chunks(self._schedule, steps):
+            first = self.steps + chunk.start
+            kernels.advance(*self._tables, self._history, first, fed[chunk], read[chunk])
+        self.steps += steps
+        return read
+
+    def is_zero(self) -> bool:
+        return not self._history.any()
+
+
+@cache
+def _excess() -> Array:
+    """Upper bounds on log(1 + 2^-d). The added unit is far more than floating point can lose."""
+    gaps = np.arange(12 * LOG_UNIT) / LOG_UNIT
+    return (np.log2(1 + np.exp2(-gaps)) * LOG_UNIT + 1.001).astype(np.int32)
+
+
+def _logarithm(value: Rational) -> int:
+    """An upper bound on log|value|, in units."""
+    if value == 0:
+        return NOTHING
+    return _integer_logarithm(abs(value.numerator), 1) - _integer_logarithm(value.denominator, 0)
+
+
+def _integer_logarithm(value: int, upward: int) -> int:
+    """Rounded up, or down: the bit length of the leading bits' power gives the fraction."""
+    dropped = max(value.bit_length() - 12, 0)
+    leading = (value >> dropped) + (upward if dropped else 0)
+    return dropped * LOG_UNIT + _leading_logarithm(leading, upward)
+
+
+@cache
+def _leading_logarithm(value: int, upward: int) -> int:
+    power: Any = flint.fmpz(value) ** LOG_UNIT
+    return int((power - 1).bit_length() if upward else power.bit_length() - 1)
+
+
+def bits_needed(schedule: Schedule, steps: int, feed: Sequence[int]) -> int:
+    """A bound on the bits of every entry of the first vectors.
+
+    It runs the schedule with all signs made positive, on logarithms, always rounding up.
+    """
+    lag = np.array([term.lag for term in schedule.terms], np.int64)
+    factor = np.array([_logarithm(term.coefficient) for term in schedule.terms], np.int64)
+    fed = np.full(steps, NOTHING, np.int64)
+    fed[: len(feed)] = [_logarithm(value) for value in feed]
+    limits.check_memory(schedule.window * schedule.states * 8)
+    history = np.full(schedule.window * schedule.states, NOTHING, np.int64)
+    tables = (schedule.offsets, schedule.target, schedule.term, lag, factor, _excess())
+    largest = int(fed.max())
+    for chunk in _chunks(schedule, steps):
+        largest = max(
+            largest, kernels.advance_logarithms(*tables, history, chunk.start, fed[chunk])
+        )
+    return largest // LOG_UNIT + 1

@@ -1,0 +1,48 @@
+"""Run independent pieces of work on all cores. The kernels release the interpreter's lock."""
+
+import contextvars
+import os
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_EXCEPTION, CancelledError, ThreadPoolExecutor, wait
+from typing import TypeVar
+
+Piece = TypeVar("Piece")
+Result = TypeVar("Result")
+
+_abandoned: contextvars.ContextVar[threading.Event | None] = contextvars.ContextVar(
+    "abandoned", default=None
+)
+
+
+def jobs() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def pause() -> None:
+    """Called between two chunks of a kernel: ends a piece that nobody waits for any more."""
+    abandoned = _abandoned.get()
+    if abandoned is not None and abandoned.is_set():
+        raise CancelledError
+
+
+def run_all(work: Callable[[Piece], Result], pieces: Sequence[Piece]) -> list[Result]:
+    if len(pieces) < 2 or jobs() < 2:
+        return [work(piece) for piece in pieces]
+    abandoned = threading.Event()
+    context = contextvars.copy_context()
+    context.run(_abandoned.set, abandoned)
+    pool = ThreadPoolExecutor(jobs())
+    try:
+        futures = [pool.submit(context.copy().run, work, piece) for piece in pieces]
+        waiting = set(futures)
+        while waiting:
+            done, waiting = wait(waiting, timeout=0.05, return_when=FIRST_EXCEPTION)
+            for future in done:
+                future.result()
+        return [future.result() for future in futures]
+    finally:
+        abandoned.set()
+        pool.shutdown(wait=False, cancel_futures=True)
