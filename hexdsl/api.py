@@ -1,0 +1,110 @@
+"""The language from Python: values cross as ints, lists and sympy expressions."""
+
+import os
+from collections import deque
+from fractions import Fraction
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+from hexdsl import algebra
+from hexdsl.algebra import RationalFunction
+from hexdsl.grammar.errors import HexError
+from hexdsl.language import files
+from hexdsl.language.calls import call
+from hexdsl.language.scope import Module
+from hexdsl.language.values import Function, List, Opaque, Record, Value
+from hexdsl.session import Session
+from hexdsl.symbolic import from_sympy, to_sympy
+
+
+def evaluate(text: str) -> Any:
+    """Run a program, and return the last value that it shows, or None."""
+    if not isinstance(text, str):
+        raise TypeError("evaluate() takes a program's text; load() takes a path")
+    session = Session()
+    shown: deque[Value] = deque([None], maxlen=1)
+    session.run(text, "<string>", shown.append)
+    with session.running():
+        return _to_python(shown[0], session)
+
+
+def load(name_or_path: str | os.PathLike[str]) -> Any:
+    """Run a bundled program or a .hex file, and return its definitions as attributes."""
+    path = Path(name_or_path)
+    is_name = isinstance(name_or_path, str) and name_or_path.isidentifier()
+    if is_name and (path.name in files.bundled_names() or not path.exists()):
+        path = files.bundled(path.name)
+    session = Session()
+    with session.running():
+        return _Program(session.interpreter.load(path), session)
+
+
+class _Handle:
+    """A value with no twin in Python, such as a grammar. It can be passed back in."""
+
+    def __init__(self, value: Opaque, session: Session) -> None:
+        self._value = value
+        self._session = session
+
+    def __repr__(self) -> str:
+        return self._value.text()
+
+
+class _Program(_Handle):
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or name not in self._value.members():
+            raise AttributeError(f"this program does not define {name!r}")
+        with self._session.running():
+            return _to_python(self._value.members()[name], self._session)
+
+    def __dir__(self) -> list[str]:
+        return list(self._value.members())
+
+
+class _Function(_Handle):
+    def __call__(self, /, *arguments: Any, **keywords: Any) -> Any:
+        with self._session.running():
+            values = [_from_python(argument) for argument in arguments]
+            named = {name: _from_python(argument) for name, argument in keywords.items()}
+            return _to_python(call(self._value, values, named), self._session)
+
+
+def _to_python(value: Value, session: Session, hashable: bool = False) -> Any:
+    if isinstance(value, Fraction | RationalFunction):
+        return to_sympy(value)
+    if isinstance(value, tuple):
+        items = [_to_python(item, session, hashable) for item in value]
+        return items if isinstance(value, List) and not hashable else tuple(items)
+    if isinstance(value, frozenset):
+        return frozenset(_to_python(item, session, hashable=True) for item in value)
+    if isinstance(value, Record):
+        fields = [(name, _to_python(item, session, hashable)) for name, item in value.fields]
+        return tuple(fields) if hashable else dict(fields)
+    if isinstance(value, Function):
+        return _Function(value, session)
+    if isinstance(value, Module):
+        return _Program(value, session)
+    return _Handle(value, session) if isinstance(value, Opaque) else value
+
+
+def _from_python(value: Any) -> Value:
+    if value is None or isinstance(value, bool | str):
+        return value
+    if isinstance(value, Integral):
+        return int(value)
+    if isinstance(value, Fraction):
+        return algebra.rational(value)
+    if isinstance(value, range) and value.step == 1:
+        return value
+    if isinstance(value, list | range):
+        return List(map(_from_python, value))
+    if isinstance(value, tuple):
+        return tuple(map(_from_python, value))
+    if isinstance(value, set | frozenset):
+        return frozenset(map(_from_python, value))
+    if isinstance(value, _Handle):
+        return value._value
+    if isinstance(value, float):
+        raise HexError(f"{value} is not exact", hint="pass an int or a Fraction")
+    return from_sympy(value)

@@ -1,0 +1,1 @@
+"""The meaning of a syntax tree: values, scopes, imports and built-ins."""

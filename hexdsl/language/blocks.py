@@ -1,0 +1,91 @@
+"""What every block shares: its parameters, and its clauses' expressions as rules."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+from hexdsl import algebra
+from hexdsl.algebra import Scalar
+from hexdsl.compile.grammar import Rule
+from hexdsl.grammar import tree
+from hexdsl.grammar.errors import HexError
+from hexdsl.language.expressions import Compiler, refuse_repeats
+from hexdsl.language.operators import scalar
+from hexdsl.language.printing import brief
+from hexdsl.language.scope import Scope
+from hexdsl.language.values import Value
+
+Kind = TypeVar("Kind", bound=tree.Clause)
+
+
+class Block:
+    def __init__(self, node: tree.Block, scope: Scope) -> None:
+        self.node = node
+        self.scope = scope
+        self.parameters = node.parameters or []
+        refuse_repeats(self.parameters)
+
+    def clauses(self, kind: type[Kind]) -> list[Kind]:
+        return [clause for clause in self.node.clauses if isinstance(clause, kind)]
+
+    def plain(self, word: str) -> list[tree.Expression]:
+        return [clause.value for clause in self.clauses(tree.PlainClause) if clause.word == word]
+
+    def title(self, arguments: tuple[Value, ...]) -> str:
+        listed = "" if self.node.parameters is None else f"({', '.join(map(brief, arguments))})"
+        return f"{self.node.kind} {self.node.name}{listed}"
+
+    def rule(
+        self,
+        arguments: tuple[Value, ...],
+        node: tree.Expression,
+        inputs: Sequence[tree.Pattern] = (),
+        check: Callable[[Value], Any] | None = None,
+    ) -> Rule:
+        """An expression as a function of the values that these patterns stand for."""
+        compiler = Compiler(self.scope, deferred=True)
+        parameters = [compiler.binder(pattern) for pattern in self.parameters]
+        binders, slots = [], []
+        for pattern in inputs:
+            first = compiler.size
+            binders.append(compiler.binder(pattern))
+            slots.append(range(first, compiler.size))
+        code = compiler.compile(node)
+        reads = tuple(k for k, own in enumerate(slots) if not compiler.slots_read.isdisjoint(own))
+        blank = [None] * compiler.size
+        for bind, argument in zip(parameters, arguments):
+            bind(blank, argument)
+
+        def evaluate(values: tuple[Value, ...]) -> Value:
+            frame = blank.copy()
+            try:
+                for position in reads:
+                    binders[position](frame, values[position])
+                return check(code(frame)) if check else code(frame)
+            except HexError as error:
+                if reads:
+                    shown = (f"{inputs[k].span.text} = {brief(values[k])}" for k in reads)
+                    error._when(", ".join(shown))
+                error._at(node.span)
+                raise
+
+        return Rule(evaluate, reads)
+
+    def constant(
+        self,
+        arguments: tuple[Value, ...],
+        node: tree.Expression,
+        check: Callable[[Value], Any] | None = None,
+    ) -> Any:
+        return self.rule(arguments, node, (), check).evaluate(())
+
+
+def weight_of(value: Value) -> Scalar:
+    weight = scalar(value, "a weight")
+    if algebra.is_polynomial(weight):
+        return weight
+    assert isinstance(weight, algebra.RationalFunction)
+    fault = "has a negative power" if len(weight.denominator) == 1 else "is not a polynomial"
+    raise HexError(
+        f"the weight {brief(weight)} {fault}",
+        hint="a weight is a polynomial in the symbols, with no negative power",
+    )

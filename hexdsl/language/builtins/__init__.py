@@ -1,0 +1,8 @@
+"""The table of built-in names. Each module adds its functions as it is imported."""
+
+from hexdsl import algebra
+from hexdsl.language.builtins import collections, polynomials, questions  # noqa: F401
+from hexdsl.language.builtins.table import FUNCTIONS
+from hexdsl.language.values import Value
+
+BUILTINS: dict[str, Value] = {**FUNCTIONS, algebra.SIZE: algebra.symbol(algebra.SIZE)}

@@ -1,0 +1,220 @@
+"""Built-ins for numbers, sets and sequences."""
+
+import itertools
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import reduce
+from math import comb
+from types import GeneratorType
+
+from hexdsl import algebra, limits
+from hexdsl.grammar.errors import HexError
+from hexdsl.language import operators
+from hexdsl.language.builtins.table import builtin
+from hexdsl.language.calls import call
+from hexdsl.language.values import List, Value, integer, items_of, kind_of, order_key, size_of
+
+
+def _stream(value: Value, name: str) -> Iterable[Value]:
+    return value if type(value) is GeneratorType else items_of(value, f"the argument of {name}")
+
+
+def _sort_key(key: Value) -> Value:
+    return order_key if key is None else lambda item: order_key(call(key, [item], {}))
+
+
+@builtin("len")
+def _len(s: Value) -> int:
+    """The number of items in a collection.
+
+    len({2, 3, 5})
+    #> 3
+    """
+    return size_of(s if type(s) in (frozenset, range) else items_of(s, "the argument of len"))
+
+
+def _extreme(name: str, symbol: str, given: tuple[Value, ...], key: Value, default: Value) -> Value:
+    items = given if len(given) > 1 else given[0]
+    if type(items) is range and key is None and items:
+        return items[0] if name == "min" else items[-1]
+    if type(items) is not frozenset or key is not None:
+        items = items_of(items, f"the argument of {name}")
+    if not items:
+        if default is None:
+            raise HexError(f"{name} of an empty collection", hint="give it a `default=`")
+        return default
+    if key is None and set(map(type, items)) == {int}:
+        return min(items) if name == "min" else max(items)
+    beats = operators.BINARY[symbol]
+    scored = [(item if key is None else call(key, [item], {}), item) for item in items_of(items)]
+    return reduce(lambda best, rival: rival if beats(rival[0], best[0]) else best, scored)[1]
+
+
+@builtin("min")
+def _min(s: Value, *more: Value, key: Value = None, default: Value = None) -> Value:
+    """The least item of a collection, or the least of several values.
+
+    min({4, 1, 3})
+    #> 1
+    """
+    return _extreme("min", "<", (s, *more), key, default)
+
+
+@builtin("max")
+def _max(s: Value, *more: Value, key: Value = None, default: Value = None) -> Value:
+    """The greatest item of a collection, or the greatest of several values.
+
+    max(2, 7/2)
+    #> 7/2
+    """
+    return _extreme("max", ">", (s, *more), key, default)
+
+
+@builtin("sum")
+def _sum(s: Value, start: Value = 0) -> Value:
+    """The sum of a collection's items.
+
+    sum(z^k for k in 0..2)
+    #> 1 + z + z^2
+    """
+    items = [start, *items_of(s, "the argument of sum")]
+    kinds = set(map(type, items))
+    if kinds <= {int, bool}:
+        return sum(items)
+    if kinds <= {bool, *algebra.SCALARS}:
+        return algebra.total(items)
+    return reduce(operators.add, items)
+
+
+@builtin("prod")
+def _prod(s: Value) -> Value:
+    """The product of a collection's items.
+
+    prod(1..5)
+    #> 120
+    """
+    items = items_of(s, "the argument of prod")
+    return algebra.product(operators.scalar(item, "each factor") for item in items)
+
+
+@builtin("any", streams=True)
+def _any(s: Value) -> bool:
+    """Whether some item is true.
+
+    any(k > 2 for k in 1..3)
+    #> true
+    """
+    return any(_stream(s, "any"))
+
+
+@builtin("all", streams=True)
+def _all(s: Value) -> bool:
+    """Whether every item is true.
+
+    all(k > 2 for k in 1..3)
+    #> false
+    """
+    return all(_stream(s, "all"))
+
+
+@builtin("abs")
+def _abs(x: Value) -> Value:
+    """The absolute value of a number.
+
+    abs(-3/4)
+    #> 3/4
+    """
+    if not isinstance(x, int | Fraction):
+        raise HexError(f"the argument of abs must be a number, not {kind_of(x)}")
+    return abs(x)
+
+
+@builtin("sorted")
+def _sorted(s: Value, *, key: Value = None, reverse: Value = False) -> List:
+    """A collection's items as a list, in rising order.
+
+    sorted({3, 1, 2}, reverse=true)
+    #> [3, 2, 1]
+    """
+    items = items_of(s, "the argument of sorted")
+    return List(sorted(items, key=_sort_key(key), reverse=bool(reverse)))
+
+
+@builtin("zip")
+def _zip(s: Value, *more: Value) -> List:
+    """The list of tuples of first items, of second items, and so on, up to the shortest.
+
+    zip("ab", 1..2)
+    #> [("a", 1), ("b", 2)]
+    """
+    return List(zip(*(items_of(each, "each argument of zip") for each in (s, *more))))
+
+
+@builtin("enumerate")
+def _enumerate(s: Value, start: Value = 0) -> List:
+    """The list of pairs (position, item).
+
+    enumerate("ab")
+    #> [(0, "a"), (1, "b")]
+    """
+    return List(enumerate(items_of(s, "the argument of enumerate"), integer(start, "start")))
+
+
+def _check_family(count: int, size: int) -> None:
+    limits.check_collection(count)
+    limits.check_memory(count * (200 + 40 * size))
+
+
+@builtin("subsets")
+def _subsets(s: Value, k: Value = None) -> frozenset[Value]:
+    """The set of all subsets, or of those with k items.
+
+    subsets(1..3, 2)
+    #> {{1, 2}, {1, 3}, {2, 3}}
+    """
+    items = frozenset(items_of(s, "the first argument of subsets"))
+    count = len(items)
+    if k is None:
+        _check_family(2 ** min(count, 64), count // 2)
+        sizes = range(count + 1)
+    else:
+        size = min(integer(k, "the size of the subsets", 0), count + 1)
+        _check_family(comb(count, min(size, count - size, 64)) if size <= count else 0, size)
+        sizes = range(size, size + 1)
+    return frozenset(frozenset(c) for size in sizes for c in itertools.combinations(items, size))
+
+
+@builtin("tuples")
+def _tuples(s: Value, n: Value) -> frozenset[Value]:
+    """The set of all n-tuples over a collection.
+
+    tuples({0, 1}, 2)
+    #> {(0, 0), (0, 1), (1, 0), (1, 1)}
+    """
+    items = frozenset(items_of(s, "the first argument of tuples"))
+    length = integer(n, "the length of the tuples", 0)
+    limits.check_collection(length)
+    _check_family(len(items) ** min(length, 64), length // 5)
+    return frozenset(itertools.product(items, repeat=length))
+
+
+@builtin("shift")
+def _shift(s: Value, d: Value) -> frozenset[Value]:
+    """The set {p + d for p in s}.
+
+    shift({0, 2}, 5)
+    #> {5, 7}
+    """
+    return frozenset(operators.add(p, d) for p in items_of(s, "the first argument of shift"))
+
+
+@builtin("runs")
+def _runs(s: Value) -> List:
+    """The maximal intervals of a set of integers, as a list of (low, high).
+
+    runs({1, 2, 3, 7})
+    #> [(1, 3), (7, 7)]
+    """
+    cells = {integer(p, "each item given to runs") for p in items_of(s, "the argument of runs")}
+    lows = sorted(p for p in cells if p - 1 not in cells)
+    return List(zip(lows, sorted(p for p in cells if p + 1 not in cells)))

@@ -1,0 +1,132 @@
+"""Built-ins for polynomials and rational functions."""
+
+from hexdsl import algebra
+from hexdsl.algebra import RationalFunction, Scalar
+from hexdsl.grammar.errors import HexError
+from hexdsl.language.builtins.table import builtin
+from hexdsl.language.operators import scalar
+from hexdsl.language.printing import brief
+from hexdsl.language.values import Value, integer
+
+
+def symbol_of(value: Value) -> str:
+    name = algebra.symbol_name(value)
+    if name is None:
+        raise HexError(f"a symbol is needed here, not {brief(value)}")
+    return name
+
+
+def _variable(function: Scalar, given: Value) -> str:
+    """The symbol that was named, or else the function's only one."""
+    if given is not None:
+        return symbol_of(given)
+    symbols = algebra.symbols_of(function) or (algebra.SIZE,)
+    if len(symbols) > 1:
+        raise HexError(f"say which symbol is meant: {' or '.join(symbols)}")
+    return symbols[0]
+
+
+def _coefficients(function: Scalar, name: str, caller: str) -> dict[int, Scalar]:
+    below = algebra.denominator(function)
+    if name in algebra.symbols_of(below):
+        raise HexError(
+            f"{caller} needs a polynomial in {name}, but {brief(function)} is not one",
+            hint="take its numerator or denominator first, or ask for its series",
+        )
+    above = algebra.coefficients(algebra.numerator(function), name)
+    return {power: algebra.divide(c, below) for power, c in above.items()}
+
+
+@builtin("numerator")
+def _numerator(f: Value) -> Scalar:
+    """The numerator in lowest terms, with integer coefficients.
+
+    numerator((z^2 - z)/(z^2 - 1))
+    #> z
+    """
+    return algebra.numerator(scalar(f, "the argument of numerator"))
+
+
+@builtin("denominator")
+def _denominator(f: Value) -> Scalar:
+    """The denominator in lowest terms, with integer coefficients and a positive lowest term.
+
+    denominator(z/(z^2 - 1))
+    #> 1 - z^2
+    """
+    return algebra.denominator(scalar(f, "the argument of denominator"))
+
+
+@builtin("degree")
+def _degree(p: Value, x: Value = None) -> int:
+    """The degree of a polynomial in x, or in its only symbol. The degree of 0 is -1.
+
+    degree(1 - z - z^3)
+    #> 3
+    """
+    polynomial = scalar(p, "the argument of degree")
+    return max(_coefficients(polynomial, _variable(polynomial, x), "degree"), default=-1)
+
+
+@builtin("coeff")
+def _coeff(p: Value, x: Value, k: Value = 1) -> Scalar:
+    """The coefficient of x^k in a polynomial.
+
+    coeff((1 + z)^4, z, 2)
+    #> 6
+    """
+    by_power = _coefficients(scalar(p, "the first argument of coeff"), symbol_of(x), "coeff")
+    return by_power.get(integer(k, "the power"), 0)
+
+
+@builtin("factor")
+def _factor(f: Value) -> Scalar:
+    """The same function, which now prints as a product of irreducible factors.
+
+    factor(z/(1 - z^2))
+    #> z/((1 - z)*(1 + z))
+    """
+    function = scalar(f, "the argument of factor")
+    return algebra.Factored(function) if isinstance(function, RationalFunction) else function
+
+
+@builtin("expand")
+def _expand(f: Value) -> Scalar:
+    """The same function, which prints with its numerator and denominator multiplied out.
+
+    expand(factor(1 - z^2))
+    #> 1 - z^2
+    """
+    function = scalar(f, "the argument of expand")
+    if isinstance(function, RationalFunction):
+        return RationalFunction(function.symbols, function.numerator, function.denominator)
+    return function
+
+
+@builtin("subs")
+def _subs(f: Value, x: Value, value: Value) -> Value:
+    """A function, or each function in a list, with a value in place of the symbol x.
+
+    subs(z/(1 - z), z, 1/3)
+    #> 1/2
+    """
+    if isinstance(f, tuple):
+        return type(f)(_subs(item, x, value) for item in f)
+    function = scalar(f, "the first argument of subs")
+    return algebra.substitute(function, symbol_of(x), scalar(value, "the value put in"))
+
+
+@builtin("diff")
+def _diff(f: Value, x: Value = None, n: Value = 1) -> Scalar:
+    """The derivative by x, or by the only symbol, taken n times.
+
+    diff(z^3, z)
+    #> 3*z^2
+    """
+    function = scalar(f, "the first argument of diff")
+    name = _variable(function, x)
+    for _ in range(integer(n, "the order of a derivative", 0)):
+        function = algebra.derivative(function, name)
+        if function == 0:
+            break
+    return function

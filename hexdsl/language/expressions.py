@@ -1,0 +1,292 @@
+"""Compile an expression to a closure over a frame, a list with one slot per local name."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import singledispatchmethod
+from operator import itemgetter
+
+from hexdsl import algebra
+from hexdsl.algebra import SCALARS
+from hexdsl.grammar import tree
+from hexdsl.grammar.errors import HexError, LimitError, Span
+from hexdsl.grammar.parser import MAX_NESTING
+from hexdsl.language import operators
+from hexdsl.language.calls import call
+from hexdsl.language.printing import brief
+from hexdsl.language.scope import Scope, near_name
+from hexdsl.language.values import List, Opaque, Value, collected, items_of, kind_of
+
+Frame = list[Value]
+Code = Callable[[Frame], Value]
+Binder = Callable[[Frame, Value], None]
+
+_BUILDERS: dict[str, Callable[[list[Value]], Value]] = {
+    "tuple": tuple,
+    "list": List,
+    "set": frozenset,
+}
+
+
+class Compiler:
+    """Compiles the expressions that share one frame."""
+
+    def __init__(self, scope: Scope, deferred: bool = False) -> None:
+        self.scope = scope
+        # Whether the code runs later, so that a change to a name that it reads matters.
+        self.deferred = deferred
+        self.locals: dict[str, int] = {}
+        self.size = 0
+        self.slots_read: set[int] = set()
+        self._depth = 0
+
+    def slot(self, name: str | None = None) -> int:
+        if name is not None:
+            self.locals[name] = self.size
+        self.size += 1
+        return self.size - 1
+
+    def binder(self, pattern: tree.Pattern) -> Binder:
+        """Declare a pattern's names, and return what stores a value in them."""
+        refuse_repeats([pattern])
+        if isinstance(pattern, tree.Name):
+            slot = self.slot(pattern.name)
+            return lambda frame, value: frame.__setitem__(slot, value)
+        parts = [self.binder(part) for part in pattern.parts]
+
+        def unpack(frame: Frame, value: Value) -> None:
+            is_collection = isinstance(value, tuple | str | frozenset | range)
+            if not is_collection or len(items := items_of(value)) != len(parts):
+                raise HexError(
+                    f"{brief(value)} does not split into {len(parts)} parts", pattern.span
+                )
+            for part, item in zip(parts, items):
+                part(frame, item)
+
+        return unpack
+
+    def compile(self, node: tree.Expression) -> Code:
+        self._depth += 1
+        if self._depth > 2 * MAX_NESTING:
+            raise LimitError(f"operators nest past the limit of {2 * MAX_NESTING}", node.span)
+        code: Code = self._compile(node)
+        self._depth -= 1
+        return code
+
+    @singledispatchmethod
+    def _compile(self, node: tree.Expression) -> Code:
+        raise NotImplementedError(node)
+
+    @_compile.register
+    def _literal(self, node: tree.Literal) -> Code:
+        value = node.value
+        return lambda frame: value
+
+    @_compile.register
+    def _name(self, node: tree.Name) -> Code:
+        name, names = node.name, self.scope.names
+        if name in self.locals:
+            self.slots_read.add(self.locals[name])
+            return itemgetter(self.locals[name])
+        if self.deferred:
+            self.scope.needed.add(name)
+        visible = tuple(self.locals)
+
+        def look_up(frame: Frame) -> Value:
+            try:
+                return names[name]
+            except KeyError:
+                raise _unknown(node, [*visible, *names]) from None
+
+        return look_up
+
+    @_compile.register
+    def _collection(self, node: tree.Collection) -> Code:
+        build, items = _BUILDERS[node.kind], [self.compile(item) for item in node.items]
+        return lambda frame: build([item(frame) for item in items])
+
+    @_compile.register
+    def _comprehension(self, node: tree.Comprehension) -> Code:
+        outer = dict(self.locals)
+        loops = [self._loop(loop) for loop in node.loops]
+        item = self.compile(node.item)
+        self.locals = outer
+
+        def generate(frame: Frame, level: int = 0) -> Iterator[Value]:
+            source, bind, conditions = loops[level]
+            for value in source(frame):
+                bind(frame, value)
+                for condition in conditions:
+                    if not condition(frame):
+                        break
+                else:
+                    if level + 1 == len(loops):
+                        yield item(frame)
+                    else:
+                        yield from generate(frame, level + 1)
+
+        if node.kind == "generator":
+            return generate
+        build = _BUILDERS[node.kind]
+        return _placed(lambda frame: build(collected(generate(frame))), node.span)
+
+    def _loop(self, loop: tree.Loop) -> tuple[Code, Binder, list[Code]]:
+        source = self._apply(lambda v: items_of(v, "what a `for` runs over"), [loop.source])
+        bind = self.binder(loop.pattern)
+        return source, bind, [self.compile(condition) for condition in loop.conditions]
+
+    def _apply(
+        self,
+        operation: Callable[..., Value],
+        operands: Sequence[tree.Expression],
+        span: Span | None = None,
+    ) -> Code:
+        codes = [self.compile(operand) for operand in operands]
+        return _placed(
+            lambda frame: operation(*[code(frame) for code in codes]), span or operands[0].span
+        )
+
+    @_compile.register
+    def _unary(self, node: tree.Unary) -> Code:
+        if node.operator == "not":
+            operand = self.compile(node.operand)
+            return lambda frame: not operand(frame)
+        return self._apply(operators.UNARY[node.operator], [node.operand], node.span)
+
+    @_compile.register
+    def _chain(self, node: tree.Chain) -> Code:
+        first, *rest = [self.compile(operand) for operand in node.operands]
+        if len(rest) == 1:
+            return _binary(node.operators[0], first, rest[0], node.span)
+        steps = [(operators.BINARY[symbol], code) for symbol, code in zip(node.operators, rest)]
+        is_long_sum = len(steps) > 16 and node.operators[0] in "+-"
+
+        def fold(frame: Frame) -> Value:
+            value = first(frame)
+            operands = [code(frame) for _, code in steps]
+            if is_long_sum and all(isinstance(each, SCALARS) for each in (value, *operands)):
+                signed = (operation(0, each) for (operation, _), each in zip(steps, operands))
+                return algebra.total([value, *signed])
+            for position, (operation, _) in enumerate(steps):
+                try:
+                    value = operation(value, operands[position])
+                except HexError as error:
+                    raise error._at(
+                        node.operands[0].span.to(node.operands[position + 1].span)
+                    ) from None
+            return value
+
+        return _placed(fold, node.span)
+
+    @_compile.register
+    def _comparison(self, node: tree.Comparison) -> Code:
+        first, *rest = [self.compile(operand) for operand in node.operands]
+        if len(rest) == 1:
+            return _binary(node.operators[0], first, rest[0], node.span)
+        steps = [(operators.BINARY[symbol], code) for symbol, code in zip(node.operators, rest)]
+
+        def compare(frame: Frame) -> bool:
+            left = first(frame)
+            for test, code in steps:
+                right = code(frame)
+                if not test(left, right):
+                    return False
+                left = right
+            return True
+
+        return _placed(compare, node.span)
+
+    @_compile.register
+    def _logic(self, node: tree.Logic) -> Code:
+        *leading, last = [self.compile(operand) for operand in node.operands]
+        stops_on_false = node.operator == "and"
+
+        def decide(frame: Frame) -> Value:
+            for code in leading:
+                value = code(frame)
+                if (not value) is stops_on_false:
+                    return value
+            return last(frame)
+
+        return decide
+
+    @_compile.register
+    def _conditional(self, node: tree.Conditional) -> Code:
+        then, condition, otherwise = map(self.compile, (node.then, node.condition, node.otherwise))
+        return lambda frame: then(frame) if condition(frame) else otherwise(frame)
+
+    @_compile.register
+    def _call(self, node: tree.Call) -> Code:
+        function = self.compile(node.function)
+        arguments = [self.compile(argument) for argument in node.arguments]
+        keywords = {keyword.name: self.compile(keyword.value) for keyword in node.keywords}
+
+        def apply(frame: Frame) -> Value:
+            callee = function(frame)
+            values = [argument(frame) for argument in arguments]
+            named = {name: code(frame) for name, code in keywords.items()} if keywords else keywords
+            try:
+                return call(callee, values, named)
+            except HexError as error:
+                error._through(node.span)
+                raise
+
+        return apply
+
+    @_compile.register
+    def _index(self, node: tree.Index) -> Code:
+        return self._apply(operators.index, [node.sequence, node.position], node.span)
+
+    @_compile.register
+    def _slice(self, node: tree.Slice) -> Code:
+        bounds = [bound or tree.Literal(node.span, None) for bound in node.bounds]
+        return self._apply(operators.sliced, [node.sequence, *bounds], node.span)
+
+    @_compile.register
+    def _member(self, node: tree.Member) -> Code:
+        return self._apply(lambda owner: _member_of(owner, node.name), [node.owner], node.span)
+
+
+def refuse_repeats(patterns: Sequence[tree.Pattern]) -> None:
+    seen = set()
+    for pattern in patterns:
+        for name in tree.names_in(pattern):
+            if name.name in seen and name.name != "_":
+                raise HexError(f"the name `{name.name}` is bound twice here", name.span)
+            seen.add(name.name)
+
+
+def _placed(code: Code, span: Span) -> Code:
+    def run(frame: Frame) -> Value:
+        try:
+            return code(frame)
+        except HexError as error:
+            error._at(span)
+            raise
+
+    return run
+
+
+def _binary(symbol: str, left: Code, right: Code, span: Span) -> Code:
+    general = operators.BINARY[symbol]
+    on_integers = operators.ON_INTEGERS.get(symbol, general)
+
+    def apply(frame: Frame) -> Value:
+        a, b = left(frame), right(frame)
+        try:
+            return on_integers(a, b) if type(a) is type(b) is int else general(a, b)
+        except HexError as error:
+            error._at(span)
+            raise
+
+    return apply
+
+
+def _member_of(owner: Value, name: str) -> Value:
+    members = owner.members() if isinstance(owner, Opaque) else {}
+    if name not in members:
+        raise HexError(f"{kind_of(owner)} has no member `{name}`", hint=near_name(name, members))
+    return members[name]
+
+
+def _unknown(node: tree.Name, known: list[str]) -> HexError:
+    hint = near_name(node.name, known) or f"to make it a symbol, write `symbols {node.name}`"
+    return HexError(f"unknown name `{node.name}`", node.span, hint)

@@ -1,0 +1,75 @@
+"""Check the paper's four-tuple [S, T, neighbours, weights]."""
+
+from functools import cache
+
+from hexdsl import algebra
+from hexdsl.algebra import RationalFunction, Scalar
+from hexdsl.compile.markov import compile_markov
+from hexdsl.grammar.errors import HexError
+from hexdsl.language.blocks import weight_of
+from hexdsl.language.models import ProcessModel
+from hexdsl.language.printing import brief
+from hexdsl.language.values import Value, items_of
+
+
+def process_of(four_tuple: Value) -> ProcessModel:
+    if not isinstance(four_tuple, tuple) or len(four_tuple) != 4:
+        raise HexError(
+            f"markov needs a four-tuple [S, T, neighbours, weights], not {brief(four_tuple)}"
+        )
+    starts, finishes, neighbours, weights = four_tuple
+    for name, listed in (("neighbours", neighbours), ("weights", weights)):
+        if not isinstance(listed, tuple | range):
+            raise HexError(f"the {name} must be a list, one for each vertex, not {brief(listed)}")
+    neighbours, weights = items_of(neighbours), items_of(weights)
+    count = len(neighbours)
+    if len(weights) != count:
+        lacking = "weight" if len(weights) < count else "set of neighbours"
+        raise HexError(
+            f"vertex {min(count, len(weights)) + 1} has no {lacking}: "
+            f"the neighbours have length {count}, and the weights length {len(weights)}"
+        )
+
+    def vertex(value: Value, place: str) -> int:
+        if type(value) is not int or not 1 <= value <= count:
+            raise HexError(f"there is no vertex {brief(value)} ({place}): they are 1 to {count}")
+        return value
+
+    def vertices(value: Value, name: str) -> list[int]:
+        return sorted({vertex(item, f"in {name}") for item in items_of(value, name)})
+
+    def edge(value: Value, source: int) -> tuple[int, int]:
+        place = f"among the neighbours of vertex {source}"
+        if not isinstance(value, tuple):
+            return vertex(value, place), 1
+        if len(value) != 2 or type(value[1]) is not int or value[1] < 0:
+            shape = "[vertex, multiplicity], with a whole multiplicity that is not negative"
+            raise HexError(f"{brief(value)} {place} is not {shape}")
+        return vertex(value[0], place), value[1]
+
+    edges = [
+        [edge(item, source) for item in items_of(following, f"the neighbours of vertex {source}")]
+        for source, following in enumerate(neighbours, 1)
+    ]
+    powers = cache(lambda k: algebra.power(algebra.symbol(algebra.SIZE), k))
+
+    def weight(value: Value, number: int) -> Scalar:
+        if isinstance(value, RationalFunction):
+            try:
+                return weight_of(value)
+            except HexError as error:
+                raise error._when(f"the vertex is {number}") from None
+        if type(value) is not int or value < 0:
+            fault = (
+                "is negative" if type(value) is int else "is neither an integer nor a polynomial"
+            )
+            raise HexError(f"the weight {brief(value)} of vertex {number} {fault}")
+        return powers(value)
+
+    process = compile_markov(
+        vertices(starts, "S"),
+        vertices(finishes, "T"),
+        edges,
+        [weight(value, number) for number, value in enumerate(weights, 1)],
+    )
+    return ProcessModel(process, list(range(1, count + 1)))

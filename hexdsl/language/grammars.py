@@ -1,0 +1,142 @@
+"""A `grammar` block: check its clauses, and hand them to the compiler as plain callables."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from hexdsl import algebra
+from hexdsl.compile.grammar import Connect, Follow, Grammar, Rule
+from hexdsl.compile.words import compile_grammar
+from hexdsl.grammar import tree
+from hexdsl.grammar.errors import HexError
+from hexdsl.language.blocks import Block, weight_of
+from hexdsl.language.expressions import refuse_repeats
+from hexdsl.language.models import Model
+from hexdsl.language.printing import brief
+from hexdsl.language.scope import Scope
+from hexdsl.language.values import Value, items_of, kind_of
+from hexdsl.process import Process
+
+Arguments = tuple[Value, ...]
+
+
+class GrammarBlock(Block):
+    def __init__(self, node: tree.Block, scope: Scope) -> None:
+        super().__init__(node, scope)
+        alphabets = self.clauses(tree.Letter)
+        if not alphabets:
+            hint = "declare the alphabet, as in `letter c in {0, 1}`"
+            raise HexError(f"the grammar {node.name} has no `letter` clause", node.span, hint)
+        if len(alphabets) > 1:
+            raise HexError("a grammar has only one `letter` clause", alphabets[1].span)
+        self.letter = alphabets[0]
+        self.tracks = [track.pattern for track in self.clauses(tree.Track)]
+        refuse_repeats([self.letter.pattern, *self.tracks])
+        self.choice: list[tree.Pattern] = []
+        for follow in self.clauses(tree.Follow):
+            if follow.edges and self.choice:
+                raise HexError("only one `follow` clause may have a `for`", follow.edges.span)
+            if follow.edges and len(follow.window) > 2:
+                raise HexError("a `for` belongs to a pair, not a longer window", follow.edges.span)
+            own = [follow.edges.pattern] if follow.edges else []
+            refuse_repeats([*follow.window, *self.tracks, *own])
+            self.choice += own
+
+    def instance(self, *arguments: Value) -> "GrammarModel":
+        return GrammarModel(self, arguments)
+
+    def letters(self, arguments: Arguments) -> list[Value]:
+        clause = self.letter
+        source = self.constant(arguments, clause.source, lambda v: items_of(v, "an alphabet"))
+        letters = list(dict.fromkeys(source))
+        if clause.condition is None:
+            return letters
+        condition = self.rule(arguments, clause.condition, [clause.pattern]).evaluate
+        return [letter for letter in letters if condition((letter,))]
+
+    def grammar(self, arguments: Arguments, letters: list[Value]) -> Grammar:
+        inputs = [self.letter.pattern, *self.tracks]
+
+        def conditions(nodes: list[tree.Expression]) -> list[Rule]:
+            return [self.rule(arguments, node, inputs, bool) for node in nodes]
+
+        tracks = self.clauses(tree.Track)
+        follows = [self._follow(arguments, follow) for follow in self.clauses(tree.Follow)]
+        weights = [self.rule(arguments, node, inputs, weight_of) for node in self.plain("weight")]
+        if not weights and not any(follow.weight for follow in follows):
+            weights = [Rule(lambda _: algebra.symbol(algebra.SIZE), ())]
+        factors = [node for avoid in self.clauses(tree.Avoid) for node in avoid.factors]
+        return Grammar(
+            letters,
+            show=brief,
+            starts=conditions(self.plain("start")),
+            finishes=conditions(self.plain("finish")),
+            somes=conditions(self.plain("some")),
+            weights=weights,
+            follows=follows,
+            factors=[self.constant(arguments, node, _factor) for node in factors],
+            initial=tuple(self.constant(arguments, track.initial) for track in tracks),
+            updates=[self.rule(arguments, track.update, inputs) for track in tracks],
+            guards=conditions([track.condition for track in tracks if track.condition]),
+            connects=[self._connect(arguments, each) for each in self.clauses(tree.Connect)],
+        )
+
+    def _follow(self, arguments: Arguments, clause: tree.Follow) -> Follow:
+        inputs = [*clause.window, *self.tracks]
+        choices = condition = weight = None
+        if clause.edges:
+            choices = self.rule(arguments, clause.edges.source, inputs, _choices)
+            inputs = [*inputs, clause.edges.pattern]
+        if clause.condition:
+            condition = self.rule(arguments, clause.condition, inputs, bool)
+        if clause.weight:
+            weight = self.rule(arguments, clause.weight, inputs, weight_of)
+        return Follow(len(clause.window), choices, condition, weight)
+
+    def _connect(self, arguments: Arguments, clause: tree.Connect) -> Connect:
+        def cells(letter: Value) -> Value:
+            if isinstance(letter, frozenset | tuple | range | str):
+                return items_of(letter)
+            fault = f"the letter {brief(letter)} is {kind_of(letter)}"
+            raise HexError(
+                f"`connect` needs letters that are sets of cells, but {fault}", clause.span
+            )
+
+        within = self.rule(arguments, clause.within, [clause.pattern], _neighbours)
+        across = self.rule(arguments, clause.across, [clause.pattern, *self.choice], _neighbours)
+        return Connect(cells, within, across)
+
+
+def _factor(value: Value) -> tuple[Value, ...]:
+    if not isinstance(value, tuple | str | range):
+        hint = f"write it as a list of letters, such as [{brief(value)}]"
+        raise HexError(f"a forbidden factor is a list or a string, not {kind_of(value)}", hint=hint)
+    if not value:
+        raise HexError("a forbidden factor cannot be empty: every word contains that")
+    return tuple(items_of(value))
+
+
+def _choices(value: Value) -> tuple[tuple[Value], ...]:
+    return tuple((choice,) for choice in items_of(value, "what a `for` runs over"))
+
+
+def _neighbours(value: Value) -> Value:
+    return items_of(value, "the cells that a cell touches")
+
+
+@dataclass(frozen=True)
+class GrammarModel(Model):
+    block: GrammarBlock
+    arguments: Arguments
+    kind = "a grammar"
+
+    def text(self) -> str:
+        return f"<{self.block.title(self.arguments)}>"
+
+    def memory(self) -> dict[Any, Any]:
+        return self.block.scope.runtime.memory_of(self)
+
+    def letters(self) -> list[Value]:
+        return self.remember("letters", lambda: self.block.letters(self.arguments))
+
+    def compile(self, order: int | None) -> Process:
+        return compile_grammar(self.block.grammar(self.arguments, self.letters()), order)

@@ -1,0 +1,71 @@
+"""Things that can be counted: a grammar or a process, with the answers found so far."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from hexdsl.algebra import Scalar
+from hexdsl.language.values import Opaque, Value
+from hexdsl.process import Process
+from hexdsl.solve import gf
+from hexdsl.solve.series import process_series
+from hexdsl.solve.system import System
+
+Answer = TypeVar("Answer")
+
+
+class Model(Opaque):
+    def memory(self) -> dict[Any, Any]:
+        """Where its answers are kept, until a name that they depend on changes."""
+        raise NotImplementedError
+
+    def letters(self) -> list[Value]:
+        raise NotImplementedError
+
+    def compile(self, order: int | None) -> Process:
+        """The whole process, or one that is right up to this power of z."""
+        raise NotImplementedError
+
+    def remember(self, question: Hashable, find: Callable[[], Answer]) -> Answer:
+        memory = self.memory()
+        if question not in memory:
+            memory[question] = find()
+        answer: Answer = memory[question]
+        return answer
+
+    def process(self) -> Process:
+        return self.remember("process", lambda: self.compile(None))
+
+    def systems(self) -> list[tuple[int, System]]:
+        return self.remember("systems", lambda: gf.systems_of(self.process()))
+
+    def generating_function(self, method: str | None = None) -> Scalar:
+        chosen = method or gf.method_for(self.systems())
+        return self.remember(("gf", chosen), lambda: gf.generating_function(self.systems(), chosen))
+
+    def series(self, first: int, last: int) -> list[Scalar]:
+        def find() -> list[Scalar]:
+            process = self.memory().get("process") or self.compile(last)
+            return process_series(process, first, last)
+
+        return self.remember(("series", first, last), find)
+
+
+@dataclass(frozen=True, eq=False)
+class ProcessModel(Model):
+    compiled: Process
+    alphabet: list[Value]
+    _answers: dict[Any, Any] = field(default_factory=dict)
+    kind = "a process"
+
+    def text(self) -> str:
+        return f"<process of {self.compiled.states} states and {len(self.compiled.source)} edges>"
+
+    def memory(self) -> dict[Any, Any]:
+        return self._answers
+
+    def letters(self) -> list[Value]:
+        return self.alphabet
+
+    def compile(self, order: int | None) -> Process:
+        return self.compiled

@@ -1,0 +1,205 @@
+"""What each operator does to values. Errors here have no place yet: the evaluator adds it."""
+
+import operator
+from collections.abc import Callable
+from fractions import Fraction
+
+import flint
+
+from hexdsl import algebra, limits
+from hexdsl.algebra import SCALARS, Scalar
+from hexdsl.grammar.errors import HexError
+from hexdsl.language.printing import brief
+from hexdsl.language.values import List, Value, integer, items_of, kind_of, size_of
+
+Binary = Callable[[Value, Value], Value]
+
+_NUMBERS = (int, Fraction)
+_SEQUENCES = (str, tuple)
+_SETS = (frozenset, range)
+
+
+def _refuse(symbol: str, left: Value, right: Value) -> HexError:
+    return HexError(f"`{symbol}` does not work on {kind_of(left)} and {kind_of(right)}")
+
+
+def _both(left: Value, right: Value, kinds: tuple[type, ...]) -> bool:
+    return isinstance(left, kinds) and isinstance(right, kinds)
+
+
+def scalar(value: Value, role: str) -> Scalar:
+    if not isinstance(value, SCALARS):
+        raise HexError(f"{role} must be a number or a rational function, not {kind_of(value)}")
+    return int(value) if isinstance(value, bool) else value
+
+
+def _as_set(value: Value) -> frozenset[Value]:
+    return value if type(value) is frozenset else frozenset(items_of(value))
+
+
+def add(left: Value, right: Value) -> Value:
+    if _both(left, right, SCALARS):
+        return algebra.add(left, right)
+    if type(left) is type(right) and isinstance(left, _SEQUENCES):
+        limits.check_collection(len(left) + len(right))
+        return type(left)(left + right)
+    raise _refuse("+", left, right)
+
+
+def subtract(left: Value, right: Value) -> Value:
+    if _both(left, right, SCALARS):
+        return algebra.subtract(left, right)
+    if _both(left, right, _SETS):
+        return _as_set(left) - _as_set(right)
+    raise _refuse("-", left, right)
+
+
+def multiply(left: Value, right: Value) -> Value:
+    if _both(left, right, SCALARS):
+        return algebra.multiply(left, right)
+    for sequence, times in ((left, right), (right, left)):
+        if isinstance(sequence, _SEQUENCES) and isinstance(times, int):
+            limits.check_collection(len(sequence) * times)
+            return type(sequence)(sequence * max(times, 0)) if sequence else sequence
+    raise _refuse("*", left, right)
+
+
+def divide(left: Value, right: Value) -> Value:
+    if _both(left, right, SCALARS):
+        return algebra.divide(left, right)
+    raise _refuse("/", left, right)
+
+
+def _division(symbol: str, divide: Binary) -> Binary:
+    def apply(left: Value, right: Value) -> Value:
+        if not _both(left, right, _NUMBERS):
+            raise _refuse(symbol, left, right)
+        if right == 0:
+            raise HexError("division by zero")
+        if _both(left, right, (int,)) and left.bit_length() > 10_000:
+            left = flint.fmpz(left)  # Python's own division is quadratic.
+        result = divide(left, right)
+        return result if type(result) is int else algebra.rational(result)
+
+    return apply
+
+
+def power(base: Value, exponent: Value) -> Value:
+    if not _both(base, exponent, SCALARS):
+        raise _refuse("^", base, exponent)
+    return algebra.power(base, integer(exponent, "an exponent"))
+
+
+def union(left: Value, right: Value) -> Value:
+    if _both(left, right, _SETS):
+        joined = _as_set(left) | _as_set(right)
+        limits.check_collection(len(joined))
+        return joined
+    if _both(left, right, (int,)):
+        return left | right
+    raise _refuse("|", left, right)
+
+
+def intersection(left: Value, right: Value) -> Value:
+    if _both(left, right, _SETS):
+        return _as_set(left) & _as_set(right)
+    if _both(left, right, (int,)):
+        return left & right
+    raise _refuse("&", left, right)
+
+
+def between(low: Value, high: Value) -> Value:
+    return range(integer(low, "the start of a range"), integer(high, "the end of a range") + 1)
+
+
+def contains(item: Value, collection: Value) -> bool:
+    kind = type(collection)
+    if kind is range:
+        return isinstance(item, int) and item in collection
+    if kind is frozenset or kind is tuple or kind is List or kind is type(item) is str:
+        return item in collection
+    raise _refuse("in", item, collection)
+
+
+def _ordering(symbol: str, test: Binary) -> Binary:
+    def compare(left: Value, right: Value) -> Value:
+        if _both(left, right, _NUMBERS):
+            return test(left, right)
+        if type(left) is type(right):
+            if isinstance(left, str | frozenset):
+                return test(left, right)
+            if isinstance(left, tuple):
+                for a, b in zip(left, right):
+                    if a != b:
+                        return compare(a, b)
+                return test(len(left), len(right))
+        elif _both(left, right, _SETS):
+            return test(_as_set(left), _as_set(right))
+        raise _refuse(symbol, left, right)
+
+    return compare
+
+
+BINARY: dict[str, Binary] = {
+    "+": add,
+    "-": subtract,
+    "*": multiply,
+    "/": divide,
+    "//": _division("//", operator.floordiv),
+    "%": _division("%", operator.mod),
+    "^": power,
+    "|": union,
+    "&": intersection,
+    "..": between,
+    "==": operator.eq,
+    "!=": operator.ne,
+    "<": _ordering("<", operator.lt),
+    "<=": _ordering("<=", operator.le),
+    ">": _ordering(">", operator.gt),
+    ">=": _ordering(">=", operator.ge),
+    "in": contains,
+    "not in": lambda item, collection: not contains(item, collection),
+}
+
+# Where Python's own operator is right for two integers, the evaluator takes that short cut.
+ON_INTEGERS: dict[str, Binary] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "==": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+
+UNARY: dict[str, Callable[[Value], Value]] = {
+    "not": operator.not_,
+    "-": lambda value: algebra.negate(scalar(value, "what follows `-`")),
+    "+": lambda value: scalar(value, "what follows `+`"),
+}
+
+
+def _sequence(value: Value) -> Value:
+    if isinstance(value, str | tuple | range):
+        return value
+    hint = "sorted(s) gives a set's items as a list" if isinstance(value, frozenset) else None
+    raise HexError(f"{kind_of(value)} has no positions to index", hint=hint)
+
+
+def index(sequence: Value, position: Value) -> Value:
+    size = size_of(_sequence(sequence))
+    if not -size <= integer(position, "an index") < size:
+        raise HexError(
+            f"index {brief(position)} is outside {kind_of(sequence)} of length {brief(size)}",
+            hint="positions count from 0" if position == size else None,
+        )
+    return sequence[position]
+
+
+def sliced(sequence: Value, *bounds: Value) -> Value:
+    low, high, step = (None if bound is None else integer(bound, "an index") for bound in bounds)
+    if step == 0:
+        raise HexError("a slice's step cannot be zero")
+    part = items_of(_sequence(sequence))[low:high:step]
+    return List(part) if isinstance(sequence, List | range) else part

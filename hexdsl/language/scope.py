@@ -1,0 +1,73 @@
+"""The names of one file, or of the prompt."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from typing import Any
+
+from hexdsl.language.values import Function, Opaque, Value
+
+_REMEMBERED_MODELS = 32
+
+
+@dataclass(eq=False)
+class Runtime:
+    """What all the files of one session share."""
+
+    builtins: Mapping[str, Value]
+    # Compiled processes and answers, by the grammar that they belong to.
+    answers: dict[Hashable, dict[Any, Any]] = field(default_factory=dict)
+    depth: int = 0
+
+    def memory_of(self, model: Hashable) -> dict[Any, Any]:
+        """One grammar's answers. Those of the grammar unused for longest make room."""
+        memory = self.answers[model] = self.answers.pop(model, {})
+        if len(self.answers) > _REMEMBERED_MODELS:
+            del self.answers[next(iter(self.answers))]
+        return memory
+
+
+class Scope:
+    """Functions and grammars look their names up here each time that they are used."""
+
+    def __init__(self, runtime: Runtime) -> None:
+        self.runtime = runtime
+        self.names: dict[str, Value] = dict(runtime.builtins)
+        # What an import takes. A function here lacks the built-in definitions of its name.
+        self.definitions: dict[str, Value] = {}
+        self.symbols: set[str] = set()
+        # The names that some function or grammar reads.
+        self.needed: set[str] = set()
+
+    def bind(self, name: str, value: Value) -> None:
+        if name in self.needed and self.names.get(name, self) is not value:
+            self.runtime.answers.clear()
+        self.names[name] = self.definitions[name] = value
+        self.symbols.discard(name)
+
+    def define(self, name: str, function: Function) -> None:
+        """Add a function's definitions beside those that take another number of arguments."""
+        own = function.hiding(self.definitions.get(name))
+        self.bind(name, own.hiding(self.runtime.builtins.get(name)))
+        self.definitions[name] = own
+
+
+@dataclass(frozen=True, eq=False)
+class Module(Opaque):
+    name: str
+    scope: Scope
+    kind = "a program"
+
+    def text(self) -> str:
+        return f"<program {self.name}>"
+
+    def members(self) -> Mapping[str, Value]:
+        definitions = self.scope.definitions
+        return {name: value for name, value in definitions.items() if not name.startswith("_")}
+
+
+def near_name(name: str, known: Iterable[str]) -> str | None:
+    """A hint for a name that is probably misspelt."""
+    by_lower_case = {each.lower(): each for each in sorted(known)}
+    matches = get_close_matches(name.lower(), by_lower_case, n=1, cutoff=0.7)
+    return f"did you mean `{by_lower_case[matches[0]]}`?" if matches else None

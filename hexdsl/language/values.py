@@ -1,0 +1,176 @@
+"""The values of the language. All are immutable and can be hashed.
+
+Numbers and rational functions are algebra's scalars. Strings, tuples, ranges, booleans and `none`
+are Python's own, and a set is a frozenset. The rest are here.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import islice
+from typing import Any
+
+from hexdsl import limits
+from hexdsl.algebra import RationalFunction
+from hexdsl.grammar.errors import HexError
+
+Value = Any
+
+
+class List(tuple[Value, ...]):
+    """As in Python, a list never equals a tuple."""
+
+    __slots__ = ()
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is List and tuple.__eq__(self, other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = tuple.__hash__
+
+
+class Opaque:
+    """A value that is not data. It says what it is, and may have members to reach with a dot."""
+
+    kind = "a value"
+
+    def text(self) -> str:
+        raise NotImplementedError
+
+    def members(self) -> Mapping[str, Value]:
+        return {}
+
+
+@dataclass(frozen=True)
+class Record(Opaque):
+    """Named facts, such as the answer of info()."""
+
+    fields: tuple[tuple[str, Value], ...]
+    kind = "a record"
+
+    def members(self) -> Mapping[str, Value]:
+        return dict(self.fields)
+
+
+@dataclass(frozen=True, eq=False)
+class Overload:
+    """One definition of a function."""
+
+    name: str
+    parameters: tuple[str, ...]
+    call: Callable[..., Value]
+    # How many arguments may come by position; `most` is None for any number.
+    least: int
+    most: int | None
+    help: str = ""
+    # Takes a generator as it comes, so that any() can stop early.
+    streams: bool = False
+
+    def takes(self, count: int) -> bool:
+        return self.least <= count and (self.most is None or count <= self.most)
+
+    @property
+    def signature(self) -> str:
+        return f"{self.name}({', '.join(self.parameters)})"
+
+
+@dataclass(frozen=True)
+class Function(Opaque):
+    """The definitions of one name, told apart by their number of arguments. The first wins."""
+
+    name: str
+    overloads: tuple[Overload, ...]
+    kind = "a function"
+
+    def text(self) -> str:
+        return f"<function {self.overloads[0].signature}>"
+
+    def hiding(self, earlier: Value) -> "Function":
+        """This function, with those definitions of an earlier one that it does not replace."""
+        if not isinstance(earlier, Function):
+            return self
+        replaced = {(each.least, each.most) for each in self.overloads}
+        kept = (each for each in earlier.overloads if (each.least, each.most) not in replaced)
+        return Function(self.name, (*self.overloads, *kept))
+
+
+_KINDS: dict[type, str] = {
+    bool: "a truth value",
+    int: "an integer",
+    Fraction: "a fraction",
+    str: "a string",
+    tuple: "a tuple",
+    List: "a list",
+    frozenset: "a set",
+    range: "a range",
+    type(None): "none",
+}
+
+
+def kind_of(value: Value) -> str:
+    """What a value is, in the user's words."""
+    if isinstance(value, RationalFunction):
+        return "a polynomial" if value.denominator.is_one() else "a rational function"
+    return value.kind if isinstance(value, Opaque) else _KINDS.get(type(value), "a generator")
+
+
+def order_key(value: Value) -> tuple[Any, ...]:
+    """One order on all values, in which sets iterate and print."""
+    if value is None:
+        return (0,)
+    if isinstance(value, int | Fraction):
+        return 1, value
+    if isinstance(value, str):
+        return 2, value
+    if isinstance(value, tuple):
+        return 3, [order_key(item) for item in value], isinstance(value, List)
+    if isinstance(value, frozenset):
+        return 4, sorted(map(order_key, value))
+    if isinstance(value, range):
+        return 5, value.start, value.stop
+    if isinstance(value, RationalFunction):
+        return 6, value.symbols, list(value.denominator.terms()), list(value.numerator.terms())
+    return 7, value.kind, "" if isinstance(value, Record) else value.text()
+
+
+_PLAIN = ({int}, {str}, set())
+
+
+def ordered(items: frozenset[Value]) -> list[Value]:
+    if set(map(type, items)) in _PLAIN:
+        return sorted(items)
+    return sorted(items, key=order_key)
+
+
+def size_of(items: Value) -> int:
+    """len(), which Python refuses for a long range."""
+    return max(items.stop - items.start, 0) if type(items) is range else len(items)
+
+
+def items_of(value: Value, role: str = "this") -> Sequence[Value]:
+    """A collection's items, in order."""
+    kind = type(value)
+    if kind is frozenset:
+        return ordered(value)
+    if kind is range:
+        limits.check_collection(size_of(value))
+    elif kind is not tuple and kind is not List and kind is not str:
+        raise HexError(f"{role} must be a set, list, tuple, range or string, not {kind_of(value)}")
+    return value
+
+
+def collected(items: Iterable[Value]) -> list[Value]:
+    """A list of what a generator gives, within the limit."""
+    listed = list(islice(items, limits.MAX_COLLECTION + 1))
+    limits.check_collection(len(listed))
+    return listed
+
+
+def integer(value: Value, role: str, least: int | None = None) -> int:
+    if not isinstance(value, int):
+        raise HexError(f"{role} must be an integer, not {kind_of(value)}")
+    if least is not None and value < least:
+        raise HexError(f"{role} must be at least {least}")
+    return int(value)

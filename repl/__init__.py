@@ -1,0 +1,1 @@
+"""The command line and the prompt. Private: installed as hexdsl.repl."""
