@@ -1,0 +1,163 @@
+"""Time whole hexdsl processes against their targets: `run.py [ROW...]`.
+
+To add a benchmark, add a row to ROWS. The environment variable YARDSTICK names the baseline
+program; without one, rows whose target is a ratio are timed but not judged.
+The exit status is 1 if an answer is wrong or a target is missed.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import sysconfig
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+HERE = Path(__file__).resolve().parent
+HEXDSL = Path(sysconfig.get_path("scripts")) / "hexdsl"
+YARDSTICK = Path(os.environ.get("YARDSTICK", HERE.parents[2] / "shared" / "yardstick.py"))
+SOLVER_RATIO = "solver-ratio"
+
+
+class Yardstick(NamedTuple):
+    """A target of `times` the time of the baseline program on a strip of this height."""
+
+    times: float
+    height: int
+
+
+class Row(NamedTuple):
+    name: str
+    program: str
+    target: float | Yardstick  # A number is in seconds.
+    megabytes: int | None
+    check: Callable[[str], bool]  # Given the last line printed.
+
+
+class Run(NamedTuple):
+    seconds: float
+    megabytes: float
+    last_line: str | None  # None if the process failed.
+
+
+STRIP = """
+grammar strip(n)
+    letter  c in subsets(0..n-2) where len({y % 2 for y in c}) == 1
+    follow  a -> b where min(a) % 2 != min(b) % 2
+    connect p within {p + 2} across {p - 1, p + 1}
+    some    0 in c
+    weight  z^len(c)
+end
+"""
+# Prints f, then its degrees and the last digits of its coefficient of z^200.
+# The expected values are the baseline program's.
+SUMMARY = "\nf\n(degree(numerator(f)), degree(denominator(f)), series(f, 200)[199] % 10^15)"
+WARM_UP = "import HexANIMALS; GF(13, z); GFseries(12, 2000)"
+
+ROWS = [
+    Row(
+        "two-letters",
+        'grammar g; letter c in {"a", "b"}; avoid "aa"; end; gf(g)',
+        1,
+        None,
+        lambda line: line == "(2*z + z^2)/(1 - z - z^2)",
+    ),
+    Row(
+        "GF-13",
+        "import HexANIMALS; let f = GF(13, z)" + SUMMARY,
+        3,
+        None,
+        lambda line: line == "(315, 316, 738644681214684)",
+    ),
+    Row(
+        "strip-16",
+        STRIP + "let f = gf(strip(16))" + SUMMARY,
+        Yardstick(3, 16),
+        1024,
+        lambda line: line == "(1418, 1419, 310149379791796)",
+    ),
+    Row(
+        "two-boards",
+        "import HexaFreeANIMALS; gfSeriesList([12, 12], 12)",
+        3,
+        None,
+        lambda line: line.endswith("3648, 16611, 76437, 354112, 1647344, 7682237]"),
+    ),
+    Row(
+        "long-series",
+        "import HexANIMALS; GFseries(12, 2000)",
+        5,
+        None,
+        lambda line: line.count(",") == 1999 and line.split(", ")[13] == "100480076",
+    ),
+]
+
+
+def measure(*command):
+    with tempfile.TemporaryFile("w+") as output:
+        began = time.perf_counter()
+        process = subprocess.Popen([str(word) for word in command], stdout=output)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - began
+        process.returncode = os.waitstatus_to_exitcode(status)
+        output.seek(0)
+        lines = output.read().splitlines()
+    # ru_maxrss is in bytes on macOS and in kilobytes elsewhere.
+    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return Run(seconds, megabytes, lines[-1] if lines and not process.returncode else None)
+
+
+def time_limit(target, seconds):
+    """The seconds allowed (None if unknown), and how to describe the target."""
+    if not isinstance(target, Yardstick):
+        return target, f"{target} s"
+    if not YARDSTICK.is_file():
+        return None, "no baseline"
+    measure(sys.executable, YARDSTICK, 6)  # Fills its kernel cache.
+    baseline = measure(sys.executable, YARDSTICK, target.height)
+    if baseline.last_line is None:
+        return None, "no baseline (it failed)"
+    ratio = seconds / baseline.seconds
+    words = f"{target.times}x the yardstick's {baseline.seconds:.2f} s (took {ratio:.2f}x)"
+    return target.times * baseline.seconds, words
+
+
+def report(row):
+    """Run one row and print its line. True if it holds."""
+    run = measure(HEXDSL, "-e", row.program)
+    limit, target = time_limit(row.target, run.seconds)
+    if row.megabytes:
+        target += f", {row.megabytes} MB"
+    if run.last_line is None or not row.check(run.last_line):
+        verdict = "WRONG"
+    elif row.megabytes and run.megabytes > row.megabytes:
+        verdict = "LARGE"
+    elif limit is None:
+        verdict = "-"
+    else:
+        verdict = "ok" if run.seconds <= limit else "SLOW"
+    print(f"{row.name:14}{run.seconds:8.2f}{run.megabytes:9.0f}  {verdict:7}{target}", flush=True)
+    return verdict in ("ok", "-")
+
+
+def main():
+    names = [row.name for row in ROWS] + [SOLVER_RATIO]
+    parser = argparse.ArgumentParser(description="Time hexdsl against its targets.")
+    parser.add_argument("rows", nargs="*", metavar="ROW", help=f"any of: {', '.join(names)}")
+    chosen = parser.parse_args().rows or names
+    if unknown := [name for name in chosen if name not in names]:
+        parser.error(f"no row {unknown[0]}; the rows are {', '.join(names)}")
+
+    measure(HEXDSL, "-e", WARM_UP)
+    print(f"{'row':14}{'seconds':>8}{'peak MB':>9}  {'':7}target", flush=True)
+    held = [report(row) for row in ROWS if row.name in chosen]
+    if SOLVER_RATIO in chosen:
+        held.append(subprocess.run([sys.executable, HERE / "solver_ratio.py"]).returncode == 0)
+    return 0 if all(held) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
