@@ -1,6 +1,8 @@
 """The `hexdsl` command."""
 
 import argparse
+import atexit
+import gc
 import sys
 from pathlib import Path
 
@@ -21,6 +23,9 @@ def _arguments() -> argparse.ArgumentParser:
 
 def main() -> int:
     options = _arguments().parse_args()
+    # Imports and compiling make many objects and few cycles: collecting often only costs time.
+    gc.set_threshold(200_000, 20, 100)
+    atexit.register(gc.freeze)
     session = _Session()
 
     def emit(value: object) -> None:

@@ -135,7 +135,7 @@ def order_key(value: Value) -> tuple[Any, ...]:
     return 7, value.kind, "" if isinstance(value, Record) else value.text()
 
 
-_PLAIN = ({int}, {str}, set())
+_PLAIN: tuple[set[type], ...] = ({int}, {str}, set())
 
 
 def ordered(items: frozenset[Value]) -> list[Value]:

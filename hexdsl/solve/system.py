@@ -134,7 +134,7 @@ def _classes(system: System, rounds: int) -> Array | None:
         signature = _scramble(signature)
         terms = _scramble(signature[system.target] + salt) * factor
         signature[owners] += np.add.reduceat(terms, firsts)
-        previous, count = count, np.count_nonzero(np.diff(np.sort(signature))) + 1
+        previous, count = count, int(np.count_nonzero(np.diff(np.sort(signature)))) + 1
         if count == system.states:
             return None
         if count == previous:
