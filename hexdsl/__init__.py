@@ -5,7 +5,8 @@ The names in __all__ are the public API. Every submodule is private, and may cha
 
 from hexdsl.api import evaluate, load
 from hexdsl.grammar.errors import HexError
+from hexdsl.limits import Limits
 from hexdsl.session import Session as _Session  # noqa: F401 (for repl/)
 from hexdsl.version import __version__
 
-__all__ = ["HexError", "__version__", "evaluate", "load"]
+__all__ = ["HexError", "Limits", "__version__", "evaluate", "load"]

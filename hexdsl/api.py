@@ -14,30 +14,29 @@ from hexdsl.language import files
 from hexdsl.language.calls import call
 from hexdsl.language.scope import Module
 from hexdsl.language.values import Function, List, Opaque, Record, Value
+from hexdsl.limits import Limits
 from hexdsl.session import Session
 from hexdsl.symbolic import from_sympy, to_sympy
 
 
-def evaluate(text: str) -> Any:
+def evaluate(text: str, *, limits: Limits | None = None) -> Any:
     """Run a program, and return the last value that it shows, or None."""
     if not isinstance(text, str):
         raise TypeError("evaluate() takes a program's text; load() takes a path")
-    session = Session()
+    session = Session(limits)
     shown: deque[Value] = deque([None], maxlen=1)
     session.run(text, "<string>", shown.append)
-    with session.running():
-        return _to_python(shown[0], session)
+    return session.guarded(lambda: _to_python(shown[0], session))
 
 
-def load(name_or_path: str | os.PathLike[str]) -> Any:
+def load(name_or_path: str | os.PathLike[str], *, limits: Limits | None = None) -> Any:
     """Run a bundled program or a .hex file, and return its definitions as attributes."""
     path = Path(name_or_path)
     is_name = isinstance(name_or_path, str) and name_or_path.isidentifier()
     if is_name and (path.name in files.bundled_names() or not path.exists()):
         path = files.bundled(path.name)
-    session = Session()
-    with session.running():
-        return _Program(session.interpreter.load(path), session)
+    session = Session(limits)
+    return _Program(session.guarded(lambda: session.interpreter.load(path)), session)
 
 
 class _Handle:
@@ -55,8 +54,7 @@ class _Program(_Handle):
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name not in self._value.members():
             raise AttributeError(f"this program does not define {name!r}")
-        with self._session.running():
-            return _to_python(self._value.members()[name], self._session)
+        return self._session.guarded(lambda: _to_python(self._value.members()[name], self._session))
 
     def __dir__(self) -> list[str]:
         return list(self._value.members())
@@ -64,10 +62,12 @@ class _Program(_Handle):
 
 class _Function(_Handle):
     def __call__(self, /, *arguments: Any, **keywords: Any) -> Any:
-        with self._session.running():
+        def work() -> Any:
             values = [_from_python(argument) for argument in arguments]
             named = {name: _from_python(argument) for name, argument in keywords.items()}
             return _to_python(call(self._value, values, named), self._session)
+
+        return self._session.guarded(work)
 
 
 def _to_python(value: Value, session: Session, hashable: bool = False) -> Any:

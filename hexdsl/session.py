@@ -1,35 +1,32 @@
 """A session: definitions that last from one input to the next. This is what repl/ drives."""
 
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
+from typing import TypeVar
 
-from hexdsl import limits
+from hexdsl import guard
 from hexdsl.grammar.errors import HexError, IncompleteInput, Source
 from hexdsl.grammar.parser import parse
 from hexdsl.language import files
 from hexdsl.language.interpreter import Interpreter
 from hexdsl.language.printing import show
 from hexdsl.language.values import Value
+from hexdsl.limits import Limits
 
-_PYTHON_FRAMES_PER_CALL = 8
+Result = TypeVar("Result")
 
 
 class Session:
     show = staticmethod(show)
 
-    def __init__(self) -> None:
+    def __init__(self, limits: Limits | None = None) -> None:
+        self.limits = limits or Limits()
+        self.watcher: guard.Watcher | None = None
         self.interpreter = Interpreter()
 
-    @contextmanager
-    def running(self) -> Iterator[None]:
-        before = sys.getrecursionlimit()
-        sys.setrecursionlimit(max(before, limits.MAX_CALL_DEPTH * _PYTHON_FRAMES_PER_CALL))
-        try:
-            yield
-        finally:
-            sys.setrecursionlimit(before)
+    def guarded(self, work: Callable[[], Result]) -> Result:
+        """Do any work on values, printing included, under the limits."""
+        return guard.run(work, self.limits, self.watcher)
 
     def run(self, text: str, name: str, emit: Callable[[Value], None]) -> None:
         """Run a program, and hand each value that it shows to `emit`."""
@@ -39,9 +36,7 @@ class Session:
         self._run(files.read(path), path.parent, emit)
 
     def _run(self, source: Source, folder: Path, emit: Callable[[Value], None]) -> None:
-        with self.running():
-            for value in self.interpreter.run(source, folder):
-                emit(value)
+        self.guarded(lambda: self.interpreter.run(source, folder, emit))
 
     @staticmethod
     def is_complete(text: str) -> bool:

@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 from hexdsl import limits
 from hexdsl.grammar import tree
-from hexdsl.grammar.errors import LimitError
 from hexdsl.language.expressions import Compiler, refuse_repeats
 from hexdsl.language.grammars import GrammarBlock
 from hexdsl.language.scope import Scope
@@ -24,10 +23,10 @@ def define_function(node: tree.Function, scope: Scope) -> Function:
     runtime, size = scope.runtime, compiler.size
 
     def call(*arguments: Value) -> Value:
-        if runtime.depth >= limits.MAX_CALL_DEPTH:
-            raise LimitError(
-                f"calls of {node.name} nest past the limit of {limits.MAX_CALL_DEPTH:,}",
-                hint="check that the recursion has a case that ends it",
+        if runtime.depth >= limits.current.get().max_depth:
+            what = f"calls of {node.name} nest past the limit of {{}}"
+            raise limits.passed(
+                "max-depth", what, "check that the recursion has a case that ends it"
             )
         frame = [None] * size
         for bind, argument in zip(binders, arguments):

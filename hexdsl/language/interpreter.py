@@ -1,9 +1,9 @@
 """Run statements, and load the programs that they import."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
 from pathlib import Path
 
-from hexdsl import algebra
+from hexdsl import algebra, guard
 from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexError, Source
 from hexdsl.grammar.parser import parse
@@ -23,15 +23,22 @@ class Interpreter:
         self._modules: dict[Path, Module] = {}
         self._loading: list[Path] = []
 
-    def run(self, source: Source, folder: Path, scope: Scope | None = None) -> Iterator[Value]:
-        """The values that the program shows. Its imports are relative to the folder."""
+    def run(
+        self,
+        source: Source,
+        folder: Path,
+        emit: Callable[[Value], None],
+        scope: Scope | None = None,
+    ) -> None:
+        """Hand each value that the program shows to `emit`. Imports are relative to the folder."""
         scope = scope or self.scope
         for statement in parse(source):
             try:
-                if isinstance(statement, tree.Show):
-                    yield _evaluate(statement.value, scope)
-                else:
-                    self._execute(statement, scope, folder)
+                with guard.translated():
+                    if isinstance(statement, tree.Show):
+                        emit(_evaluate(statement.value, scope))
+                    else:
+                        self._execute(statement, scope, folder)
             except HexError as error:
                 error._at(statement.span)
                 raise
@@ -83,8 +90,7 @@ class Interpreter:
             scope = Scope(self.runtime)
             self._loading.append(identity)
             try:
-                for _ in self.run(source, path.parent, scope):
-                    pass
+                self.run(source, path.parent, lambda value: None, scope)
             finally:
                 self._loading.pop()
             self._modules[identity] = Module(path.stem, scope)

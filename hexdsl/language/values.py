@@ -163,7 +163,7 @@ def items_of(value: Value, role: str = "this") -> Sequence[Value]:
 
 def collected(items: Iterable[Value]) -> list[Value]:
     """A list of what a generator gives, within the limit."""
-    listed = list(islice(items, limits.MAX_COLLECTION + 1))
+    listed = list(islice(items, limits.current.get().max_items + 1))
     limits.check_collection(len(listed))
     return listed
 
