@@ -7,38 +7,37 @@ term has coefficient 1. So equality is mathematical equality, and scalars can be
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
-from math import comb, prod
 from typing import Any, TypeAlias
 
 import flint
 
 from hexdsl import limits
-from hexdsl.grammar.errors import HexError, LimitError
+from hexdsl.arithmetic import (
+    Polynomial,
+    Rational,
+    cancelled,
+    factored,
+    inverse,
+    on_numbers,
+    raised,
+    rational,
+    times,
+    to_flint,
+)
+from hexdsl.grammar.errors import HexError
 
-Rational: TypeAlias = int | Fraction
 Powers: TypeAlias = tuple[int, ...]
-Polynomial: TypeAlias = Any  # flint.fmpq_mpoly
 
 SIZE = "z"
-MAX_DEGREE = 2**24
 
 
 def ring(symbols: Iterable[str]) -> Any:
     """Polynomials in these symbols. flint takes ASCII names only, so they are escaped."""
     names = tuple(name.encode("unicode_escape").decode() for name in symbols)
     return flint.fmpq_mpoly_ctx.get(names, "lex")
-
-
-def rational(value: Any) -> Rational:
-    """The one form of a Fraction or of a flint number."""
-    numerator, denominator = int(value.numerator), int(value.denominator)
-    return numerator if denominator == 1 else Fraction(numerator, denominator)
-
-
-def to_flint(value: Rational) -> Any:
-    return flint.fmpq(int(value.numerator), value.denominator)
 
 
 class RationalFunction:
@@ -77,12 +76,12 @@ class Factored(RationalFunction):
         self.constant: Scalar = 1
         self.factors: list[tuple[Scalar, int]] = []
         for part, side in ((function.numerator, 1), (function.denominator, -1)):
-            content, factors = part.factor()
-            for base, times in sorted(factors, key=lambda f: (f[0].total_degree(), len(f[0]))):
+            content, factors = factored(part)
+            for base, count in sorted(factors, key=lambda f: (f[0].total_degree(), len(f[0]))):
                 sign = 1 if base.coefficient(len(base) - 1) > 0 else -1
-                content *= sign**times
-                self.factors.append((quotient(self.symbols, sign * base), side * int(times)))
-            self.constant = multiply(self.constant, power(rational(content), side))
+                content *= sign**count
+                self.factors.append((quotient(self.symbols, sign * base), side * count))
+            self.constant = multiply(self.constant, power(content, side))
 
 
 Scalar: TypeAlias = int | Fraction | RationalFunction
@@ -128,8 +127,7 @@ def quotient(symbols: tuple[str, ...], top: Polynomial, bottom: Polynomial = Non
     elif bottom.is_zero():
         raise HexError("division by zero")
     elif not bottom.is_constant():
-        common = top.gcd(bottom)
-        top, bottom = top / common, bottom / common
+        top, bottom = cancelled(top, bottom)
     return _coprime_quotient(symbols, top, bottom)
 
 
@@ -150,8 +148,8 @@ def _coprime_quotient(symbols: tuple[str, ...], top: Polynomial, bottom: Polynom
 
 
 def _check_degree(degree: int) -> None:
-    if degree > MAX_DEGREE:
-        raise LimitError(f"this power of a symbol would pass the limit of {MAX_DEGREE:,}")
+    if degree > limits.current.get().max_bits:
+        raise limits.passed("max-bits", "this power of a symbol would pass the limit of {}")
 
 
 def polynomial(symbols: tuple[str, ...], terms: Mapping[Powers, Rational]) -> Scalar:
@@ -183,22 +181,18 @@ def coefficients(value: Scalar, name: str) -> dict[int, Scalar]:
     return {power: polynomial(others, group) for power, group in grouped.items()}
 
 
-def _simplest(value: Rational) -> Rational:
-    return value.numerator if value.denominator == 1 else value
-
-
-def _bits(value: Rational) -> int:
-    return max(value.numerator.bit_length(), value.denominator.bit_length())
-
-
 def add(left: Scalar, right: Scalar) -> Scalar:
+    if type(left) is type(right) is int:
+        return left + right
     if not isinstance(left, RationalFunction) and not isinstance(right, RationalFunction):
-        return _simplest(left + right)
+        return on_numbers(operator.add, left, right)
     if left == 0 and type(right) is RationalFunction:
         return right
     symbols = symbols_of(left, right)
     (a, b), (c, d) = lift(left, symbols), lift(right, symbols)
-    return quotient(symbols, a + c, b) if b == d else quotient(symbols, a * d + c * b, b * d)
+    if b == d:
+        return quotient(symbols, a + c, b)
+    return quotient(symbols, times(a, d) + times(c, b), times(b, d))
 
 
 def negate(value: Scalar) -> Scalar:
@@ -213,11 +207,10 @@ def subtract(left: Scalar, right: Scalar) -> Scalar:
 
 def multiply(left: Scalar, right: Scalar) -> Scalar:
     if not isinstance(left, RationalFunction) and not isinstance(right, RationalFunction):
-        limits.check_integer(_bits(left) + _bits(right))
-        return _simplest(left * right)
+        return on_numbers(operator.mul, left, right)
     symbols = symbols_of(left, right)
     (a, b), (c, d) = lift(left, symbols), lift(right, symbols)
-    return quotient(symbols, a * c, b * d)
+    return quotient(symbols, times(a, c), times(b, d))
 
 
 def divide(left: Scalar, right: Scalar) -> Scalar:
@@ -229,31 +222,17 @@ def _reciprocal(value: Scalar) -> Scalar:
         return _coprime_quotient(value.symbols, value.denominator, value.numerator)
     if value == 0:
         raise HexError("division by zero")
-    return _simplest(1 / Fraction(value))
+    return inverse(value)
 
 
 def power(base: Scalar, exponent: int) -> Scalar:
     if exponent < 0:
         base, exponent = _reciprocal(base), -exponent
     if not isinstance(base, RationalFunction):
-        limits.check_integer((_bits(base) - 1) * exponent)
-        return _simplest(base**exponent)
-    for part in (base.numerator, base.denominator):
-        _check_power(part, exponent)
-    return _coprime_quotient(base.symbols, base.numerator**exponent, base.denominator**exponent)
-
-
-def _check_power(base: Polynomial, exponent: int) -> None:
-    """Refuse a power that flint would end the process over, for want of memory."""
-    degrees = [int(degree) * exponent for degree in base.degrees()]
-    _check_degree(max(degrees))
-    height = max(c.height_bits() for c in base.coeffs()) - 1 + (len(base) - 1).bit_length()
-    limits.check_integer(height * exponent)
-    count = prod(degree + 1 for degree in degrees)
-    if min(len(base), exponent) < 1000:
-        count = min(count, comb(exponent + len(base) - 1, exponent))
-    limits.check_collection(count)
-    limits.check_integer(count * height * exponent // 64)
+        return on_numbers(operator.pow, base, exponent)
+    top, bottom = base.numerator, base.denominator
+    _check_degree(int(max(*top.degrees(), *bottom.degrees())) * exponent)
+    return _coprime_quotient(base.symbols, raised(top, exponent), raised(bottom, exponent))
 
 
 def _in_pairs(combine: Callable[[Scalar, Scalar], Scalar], level: list[Scalar]) -> Scalar:
@@ -296,8 +275,8 @@ def derivative(value: Scalar, name: str) -> Scalar:
     if not isinstance(value, RationalFunction) or name not in value.symbols:
         return 0
     top, bottom, position = value.numerator, value.denominator, value.symbols.index(name)
-    change = top.derivative(position) * bottom - top * bottom.derivative(position)
-    return quotient(value.symbols, change, bottom * bottom)
+    change = times(top.derivative(position), bottom) - times(top, bottom.derivative(position))
+    return quotient(value.symbols, change, times(bottom, bottom))
 
 
 def substitute(value: Scalar, name: str, replacement: Scalar) -> Scalar:

@@ -57,7 +57,7 @@ def call(work: Callable[[], Result]) -> Result:
 
 def _serve(work: Callable[[], Result], pipe: int) -> NoReturn:
     try:
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent decides.
         # flint's last words would land among the user's values.
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
         try:

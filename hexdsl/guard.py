@@ -13,6 +13,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from types import FrameType
 from typing import Any, TypeVar
 
 from hexdsl import apart, limits, progress
@@ -23,13 +24,14 @@ from hexdsl.progress import Stage
 Result = TypeVar("Result")
 Watcher = Callable[[list[Stage]], None]
 
-_TICK = 0.02
+_TICK, _PATIENCE = 0.02, 0.4
 _FRAMES_PER_CALL = 20
 _STACK_PER_FRAME = 1024
 _MOST_FRAMES = 2_000_000
 
 _lock = threading.Lock()
 _host_recursion_limits: list[int] = []
+_stoppers: set[threading.Thread] = set()
 
 
 class _Stop(BaseException):
@@ -49,15 +51,17 @@ def translated() -> Iterator[None]:
             raise _verdict.get()[0] from None
         raise
     except RecursionError:
-        raise limits.passed(
-            "max-depth", "this nests too deeply for the limit of {} calls"
-        ) from None
+        raise limits.passed("max-depth", "this nests past the limit of {} calls") from None
     except MemoryError:
         raise LimitError("the machine's own limit on memory was reached") from None
 
 
 def run(work: Callable[[], Result], allowed: Limits, watcher: Watcher | None = None) -> Result:
     """The watcher is called many times a second, on this thread, with the open stages."""
+    # Earlier work must be gone before this work touches the same definitions.
+    for stopper in _stoppers.copy():
+        stopper.join()
+        _stoppers.discard(stopper)
     outcome: list[Any] = []
     failure: list[BaseException] = []
     verdict: list[HexError] = []
@@ -139,11 +143,32 @@ def _memory_used() -> int:
 
 
 def _stop(thread: threading.Thread, finished: threading.Event) -> None:
+    """Work that is inside a long call is left to a helper thread, so the caller need not wait."""
+    if finished.is_set():
+        return
+    stopper = threading.Thread(target=_keep_stopping, args=(thread, finished), daemon=True)
+    stopper.start()
+    _stoppers.add(stopper)
+    finished.wait(_PATIENCE)
+
+
+def _keep_stopping(thread: threading.Thread, finished: threading.Event) -> None:
+    identity = thread.ident or 0
     while not finished.is_set() and thread.is_alive():
-        try:
-            ctypes.pythonapi.PyThreadState_SetAsyncExc(
-                ctypes.c_ulong(thread.ident or 0), ctypes.py_object(_Stop)
-            )
-            finished.wait(0.5)
-        except KeyboardInterrupt:
-            continue
+        if _is_fragile(sys._current_frames().get(identity)):
+            finished.wait(0.001)
+        else:
+            raise_in = ctypes.pythonapi.PyThreadState_SetAsyncExc
+            raise_in(ctypes.c_ulong(identity), ctypes.py_object(_Stop))
+            finished.wait(2 * _PATIENCE)
+
+
+def _is_fragile(frame: FrameType | None) -> bool:
+    """An import or a compilation that is cut short leaves its library broken for good."""
+    for _ in range(500):
+        if frame is None:
+            break
+        if frame.f_globals.get("__name__", "").startswith(("importlib", "_frozen", "numba")):
+            return True
+        frame = frame.f_back
+    return False

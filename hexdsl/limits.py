@@ -28,9 +28,8 @@ def _machine_share() -> int:
 
 
 def _size(size: int) -> str:
-    unit = max(
-        (unit for unit in "kmgt" if _UNITS[unit] <= size), key=_UNITS.__getitem__, default=""
-    )
+    fitting = [unit for unit, factor in _UNITS.items() if factor <= size]
+    unit = fitting[-1]
     return f"{size / _UNITS[unit]:.4g}{unit.upper()}B"
 
 
@@ -54,9 +53,8 @@ class Limits:
     def changed(self, name: str, text: str) -> "Limits":
         """With one limit set as on the command line: changed("max-memory", "4G")."""
         if name not in self.listed():
-            raise HexError(
-                f"there is no limit {name!r}", hint="they are " + ", ".join(self.listed())
-            )
+            known = ", ".join(self.listed())
+            raise HexError(f"there is no limit {name!r}", hint=f"they are {known}")
         text = text.strip().lower().replace("_", "").replace(",", "")
         if name == "timeout" and text == "none":
             return replace(self, timeout=None)

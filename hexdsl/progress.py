@@ -35,3 +35,11 @@ def stage(name: str, unit: str = "", total: int | None = None) -> Iterator[Stage
         yield own
     finally:
         opened.remove(own)
+
+
+def counting(name: str, unit: str, steps: range) -> Iterator[int]:
+    """The steps, as a stage."""
+    with stage(name, unit, len(steps)) as own:
+        for step in steps:
+            yield step
+            own.done += 1

@@ -7,6 +7,8 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, CancelledError, ThreadPoolExecutor, wait
 from typing import TypeVar
 
+from hexdsl.progress import Stage
+
 Piece = TypeVar("Piece")
 Result = TypeVar("Result")
 
@@ -28,15 +30,23 @@ def pause() -> None:
         raise CancelledError
 
 
-def run_all(work: Callable[[Piece], Result], pieces: Sequence[Piece]) -> list[Result]:
+def run_all(
+    work: Callable[[Piece], Result], pieces: Sequence[Piece], stage: Stage | None = None
+) -> list[Result]:
+    def counted(piece: Piece) -> Result:
+        result = work(piece)
+        if stage:
+            stage.advance()
+        return result
+
     if len(pieces) < 2 or jobs() < 2:
-        return [work(piece) for piece in pieces]
+        return [counted(piece) for piece in pieces]
     abandoned = threading.Event()
     context = contextvars.copy_context()
     context.run(_abandoned.set, abandoned)
     pool = ThreadPoolExecutor(jobs())
     try:
-        futures = [pool.submit(context.copy().run, work, piece) for piece in pieces]
+        futures = [pool.submit(context.copy().run, counted, piece) for piece in pieces]
         waiting = set(futures)
         while waiting:
             done, waiting = wait(waiting, timeout=0.05, return_when=FIRST_EXCEPTION)

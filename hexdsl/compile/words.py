@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from hexdsl import limits
+from hexdsl import limits, progress
 from hexdsl.compile.connect import Connectivity, Crossing, Frontier, bits, is_one_piece
 from hexdsl.compile.edges import Edges, Numbering, Weights
 from hexdsl.compile.factors import ROOT, Factors
@@ -33,15 +33,17 @@ Choices = tuple[tuple[Any, ...], ...]
 Remembered = Callable[[tuple[Any, ...]], Any]
 
 _ONE_EDGE: Choices = ((),)
+_TRACK_VALUES = 200_000
 _ENDLESS = (
-    "if a track can take infinitely many values, there may be no rational generating function: "
-    "bound the track with `where`, or ask for a series"
+    "a track with infinitely many values makes an infinite process, which has only a series: "
+    "ask for that, or bound the track with `where`"
 )
 
 
 def compile_grammar(grammar: Grammar, order: int | None = None) -> Process:
     """The process of all words, or one that is right for the powers of z up to `order`."""
-    return _Compiler(grammar, order).run()
+    with progress.stage("building the process", "states") as stage:
+        return _Compiler(grammar, order).run(stage)
 
 
 def _remembered(rules: list[Rule]) -> list[Remembered]:
@@ -127,18 +129,22 @@ class _Compiler:
     def _find_crossings(self, choices: Choices) -> list[Crossing]:
         return [Crossing(connectivity, choices) for connectivity in self.connectivities]
 
-    def run(self) -> Process:
+    def run(self, stage: progress.Stage) -> Process:
         numbers: dict[State, int] = {}
         states: list[State | None] = [None, None]
         distance = [0, 0]
         queue = [(0, START)]
-        hint = _ENDLESS if self.grammar.updates and self.order is None else None
         most = limits.current.get().max_states
+        # An endless track should be told in seconds, so its values have a lower limit of their own.
+        most_tracks = max(min(most, _TRACK_VALUES), most // 10)
+        tracks_seen = set()
+        advice = _ENDLESS if self.grammar.updates and self.order is None else None
         orders, add = self.weights.order, self.edges.add
         while queue:
             so_far, source = heappop(queue)
             if so_far > distance[source]:
                 continue
+            stage.done = len(states)
             state = states[source]
             if state and state[0][3] and all(map(is_one_piece, state[1])):
                 add((source, FINISH, Weights.ONE, NO_LABEL))
@@ -153,8 +159,12 @@ class _Compiler:
                     target = numbers[after] = len(states)
                     states.append(after)
                     distance.append(reached + 1)
-                    if target > most:
-                        limits.check_states(target, hint)
+                    limits.check_states(target, advice)
+                    if advice:
+                        tracks_seen.add(after[0][2])
+                        if len(tracks_seen) > most_tracks:
+                            what = f"the tracks pass their limit of {most_tracks:,} values"
+                            raise limits.passed("max-states", what, advice)
                 if reached < distance[target]:
                     distance[target] = reached
                     heappush(queue, (reached, target))

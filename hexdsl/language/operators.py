@@ -4,13 +4,12 @@ import operator
 from collections.abc import Callable
 from fractions import Fraction
 
-import flint
-
 from hexdsl import algebra, limits
 from hexdsl.algebra import SCALARS, Scalar
+from hexdsl.arithmetic import on_numbers
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.printing import brief
-from hexdsl.language.values import List, Value, integer, items_of, kind_of, size_of
+from hexdsl.language.values import List, Value, bounded, integer, items_of, kind_of, size_of
 
 Binary = Callable[[Value, Value], Value]
 
@@ -42,7 +41,7 @@ def add(left: Value, right: Value) -> Value:
         return algebra.add(left, right)
     if type(left) is type(right) and isinstance(left, _SEQUENCES):
         limits.check_collection(len(left) + len(right))
-        return type(left)(left + right)
+        return bounded(type(left)(left + right))
     raise _refuse("+", left, right)
 
 
@@ -60,7 +59,7 @@ def multiply(left: Value, right: Value) -> Value:
     for sequence, times in ((left, right), (right, left)):
         if isinstance(sequence, _SEQUENCES) and isinstance(times, int):
             limits.check_collection(len(sequence) * times)
-            return type(sequence)(sequence * max(times, 0)) if sequence else sequence
+            return bounded(type(sequence)(sequence * max(times, 0))) if sequence else sequence
     raise _refuse("*", left, right)
 
 
@@ -76,10 +75,9 @@ def _division(symbol: str, divide: Binary) -> Binary:
             raise _refuse(symbol, left, right)
         if right == 0:
             raise HexError("division by zero")
-        if _both(left, right, (int,)) and left.bit_length() > 10_000:
-            left = flint.fmpz(left)  # Python's own division is quadratic.
-        result = divide(left, right)
-        return result if type(result) is int else algebra.rational(result)
+        if type(left) is type(right) is int and -(2**63) < left < 2**63:
+            return divide(left, right)
+        return on_numbers(divide, left, right)
 
     return apply
 

@@ -168,6 +168,34 @@ def collected(items: Iterable[Value]) -> list[Value]:
     return listed
 
 
+_CONTAINERS = frozenset({tuple, List, frozenset})
+# The sizes of recent large values, by identity. Each entry keeps its value alive.
+_sizes: dict[int, tuple[Value, int]] = {}
+
+
+def bounded(collection: Value) -> Value:
+    """Refuse a collection whose shared parts, written out, would be far past the limit.
+
+    Python hashes and compares such a value part by part, and nothing can interrupt it.
+    """
+    if not _CONTAINERS.isdisjoint(map(type, collection)):
+        limits.check_collection(_full_size(collection) // 32)
+    return collection
+
+
+def _full_size(collection: Value) -> int:
+    if known := _sizes.get(id(collection)):
+        return known[1]
+    size = len(collection)
+    if not _CONTAINERS.isdisjoint(map(type, collection)):
+        size += sum([_full_size(item) for item in collection if type(item) in _CONTAINERS])
+    if size > 200:
+        if len(_sizes) > 200:
+            _sizes.clear()
+        _sizes[id(collection)] = collection, size
+    return size
+
+
 def integer(value: Value, role: str, least: int | None = None) -> int:
     if not isinstance(value, int):
         raise HexError(f"{role} must be an integer, not {kind_of(value)}")

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 
-from hexdsl import algebra
+from hexdsl import algebra, arithmetic
 from hexdsl.solve.schedule import Schedule, Term
 
 
@@ -46,15 +46,15 @@ def _element(parameters: tuple[str, ...]) -> Callable[[Term], Any]:
     if not parameters:
         return lambda term: _number(term.coefficient)
     polynomials = algebra.ring(parameters)
-    return lambda term: polynomials.from_dict({term.powers: algebra.to_flint(term.coefficient)})
+    return lambda term: polynomials.from_dict({term.powers: arithmetic.to_flint(term.coefficient)})
 
 
-def _number(value: algebra.Rational) -> Any:
-    return value.numerator if value.denominator == 1 else algebra.to_flint(value)
+def _number(value: arithmetic.Rational) -> Any:
+    return value.numerator if value.denominator == 1 else arithmetic.to_flint(value)
 
 
 def scalar(value: Any, parameters: tuple[str, ...]) -> algebra.Scalar:
     """An entry of a vector as a scalar."""
     if hasattr(value, "monoms"):
         return algebra.quotient(parameters, value)
-    return algebra.rational(value)
+    return arithmetic.rational(value)

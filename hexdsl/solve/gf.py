@@ -1,6 +1,6 @@
 """The generating function of a process, by whichever method suits each of its parts."""
 
-from hexdsl import algebra
+from hexdsl import algebra, progress
 from hexdsl.algebra import Scalar
 from hexdsl.process import Process
 from hexdsl.solve import direct
@@ -15,7 +15,8 @@ PROOFS = {
 
 def systems_of(process: Process) -> list[tuple[int, System]]:
     """Signs and reduced systems whose solutions add up to the generating function."""
-    signed = [(sign, reduced(system_of(part))) for sign, part in parts(process)]
+    with progress.stage("reducing the process"):
+        signed = [(sign, reduced(system_of(part))) for sign, part in parts(process)]
     return [(sign, system) for sign, system in signed if len(system.source)]
 
 
@@ -28,4 +29,9 @@ def generating_function(systems: list[tuple[int, System]], method: str) -> Scala
         solve = direct.solve
     else:
         from hexdsl.solve.modular import solve
-    return algebra.total(algebra.multiply(sign, solve(system)) for sign, system in systems)
+    solutions = []
+    with progress.stage("solving", "systems", len(systems)) as stage:
+        for sign, system in systems:
+            solutions.append(algebra.multiply(sign, solve(system)))
+            stage.advance()
+        return algebra.total(solutions)

@@ -18,7 +18,7 @@ from typing import Any
 
 import flint
 
-from hexdsl import workers
+from hexdsl import progress, workers
 from hexdsl.algebra import Powers
 from hexdsl.solve.kernels import LANES
 from hexdsl.solve.schedule import Schedule
@@ -61,9 +61,11 @@ class Guess:
         sweep = ModularSweep(self._schedule, self.primes, self.points)
         known = sweep.run(self.terms, [[1]] * LANES).T.tolist()
         spare = schedule.window + _SPARE_TERMS
-        while 2 * len(_recurrence(known[0], self.primes[0])) + spare > sweep.steps:
-            for lane, more in zip(known, sweep.run(sweep.steps // 4).T.tolist()):
-                lane += more
+        with progress.stage("finding the order", "terms") as stage:
+            while 2 * len(_recurrence(known[0], self.primes[0])) + spare > sweep.steps:
+                stage.done = sweep.steps
+                for lane, more in zip(known, sweep.run(sweep.steps // 4).T.tolist()):
+                    lane += more
         self.terms = sweep.steps
         # Q in each lane of the first batch.
         self.first = [_recurrence(lane, prime) for lane, prime in zip(known, self.primes)]
@@ -188,12 +190,14 @@ def _lift(rounds: Iterator[list[tuple[int, Residues]]], length: int) -> list[int
     """Integers with these residues, once they are much smaller than the product of the primes."""
     primes: list[int] = []
     rows: list[Residues] = []
-    for found in rounds:
-        for prime, row in found:
-            if len(row) == length:
-                primes.append(prime)
-                rows.append(row)
-        lifted = combine(rows, primes)
-        if max(map(abs, lifted)).bit_length() + _SPARE_BITS < prod(primes).bit_length():
-            break
+    with progress.stage("lifting the denominator", "primes") as stage:
+        for found in rounds:
+            for prime, row in found:
+                if len(row) == length:
+                    primes.append(prime)
+                    rows.append(row)
+            stage.done = len(primes)
+            lifted = combine(rows, primes)
+            if max(map(abs, lifted)).bit_length() + _SPARE_BITS < prod(primes).bit_length():
+                break
     return lifted

@@ -10,12 +10,13 @@ from collections.abc import Sequence
 from fractions import Fraction
 from itertools import count
 
-from hexdsl import algebra, workers
+from hexdsl import algebra, progress
 from hexdsl.algebra import Powers, Rational, Scalar
+from hexdsl.process import Array
 from hexdsl.solve.exact import ExactSweep, scalar
 from hexdsl.solve.guess import Guess, Unlucky
 from hexdsl.solve.schedule import Schedule, schedule_in, schedule_of
-from hexdsl.solve.sweep import ModularSweep, batches, bits_needed, combine, primes_for
+from hexdsl.solve.sweep import ModularSweep, lifted
 from hexdsl.solve.system import System
 
 # A polynomial in the variable, whose coefficients are polynomials in the parameters.
@@ -56,7 +57,8 @@ def _proved_fraction(
     for attempt in count():
         guess = Guess(schedule, attempt, least)
         try:
-            steps = _steps_to_zero(schedule, guess)
+            with progress.stage("trying the recurrence"):
+                steps = _steps_to_zero(schedule, guess)
             if parameters:
                 bottom: Coefficients = [dict(each) for each in guess.denominator_with_parameters()]
                 return _exact_numerator(schedule, bottom, scale, steps, parameters), bottom
@@ -87,16 +89,14 @@ def _steps_to_zero(schedule: Schedule, guess: Guess) -> int:
 def proved_numerator(schedule: Schedule, feed: Sequence[int], steps: int) -> list[int]:
     """The polynomial feed * F[START]. Raises Unlucky unless that is proved within the steps."""
 
-    def residues(primes: list[int]) -> list[list[int]]:
+    def residues(primes: list[int]) -> Array:
         sweep = ModularSweep(schedule, primes)
         read = sweep.run(steps, [[c % prime for c in feed] for prime in primes])
         if not sweep.is_zero():
             raise Unlucky
-        return list(read.T.tolist())
+        return read.T
 
-    groups = batches(primes_for(schedule), bits_needed(schedule, steps, feed))
-    rows = [row for found in workers.run_all(residues, groups) for row in found]
-    return combine(rows, [prime for group in groups for prime in group])
+    return lifted("proving the denominator", schedule, steps, feed, residues)
 
 
 def _exact_numerator(
@@ -105,7 +105,8 @@ def _exact_numerator(
     polynomials = algebra.ring(parameters)
     feed = [polynomials.from_dict(coefficient) * scale for coefficient in bottom]
     sweep = ExactSweep(schedule, parameters)
-    read = [sweep.step(feed[k] if k < len(feed) else 0) for k in range(steps)]
+    counted = progress.counting("proving the denominator", "terms", range(steps))
+    read = [sweep.step(feed[k] if k < len(feed) else 0) for k in counted]
     if not sweep.is_zero():
         raise Unlucky
     return [dict(algebra.terms(scalar(value, parameters), parameters)) for value in read]

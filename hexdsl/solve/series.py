@@ -1,13 +1,13 @@
 """The first coefficients of a process, straight from its recurrence, or of a rational function."""
 
-from fractions import Fraction
+from functools import partial
 
 import flint
 
-from hexdsl import algebra, limits, workers
+from hexdsl import algebra, apart, arithmetic, limits, progress
 from hexdsl.algebra import SIZE, Scalar
 from hexdsl.grammar.errors import HexError
-from hexdsl.process import Process
+from hexdsl.process import Array, Process
 from hexdsl.solve.exact import ExactSweep, scalar
 from hexdsl.solve.prepare import parts
 from hexdsl.solve.schedule import Schedule, schedule_in
@@ -16,6 +16,7 @@ from hexdsl.solve.system import System, reduced, system_of, truncated
 # Python's integers win until the work pays for loading numba, and on few edges, where Chinese
 # remaindering would cost more than the sweep.
 _MODULAR_WORK, _MODULAR_EDGES = 3_000_000, 200
+_LONG_SERIES = 2000
 
 
 def process_series(process: Process, first: int, last: int) -> list[Scalar]:
@@ -37,23 +38,21 @@ def _system_series(system: System, first: int, last: int) -> list[Scalar]:
     if not parameters and edges > _MODULAR_EDGES and edges * last > _MODULAR_WORK:
         return _modular_series(schedule, first, last)
     sweep = ExactSweep(schedule, parameters)
-    read = (sweep.step(int(k == 0)) for k in range(last + 1))
+    powers = progress.counting("summing the series", "terms", range(last + 1))
+    read = (sweep.step(int(k == 0)) for k in powers)
     return [scalar(value, parameters) for k, value in enumerate(read) if k >= first]
 
 
 def _modular_series(schedule: Schedule, first: int, last: int) -> list[Scalar]:
-    from hexdsl.solve.sweep import ModularSweep, batches, bits_needed, combine, primes_for
+    from hexdsl.solve.sweep import ModularSweep, lifted
 
     schedule, scale, stretch = schedule.integral()
 
-    def residues(primes: list[int]) -> list[list[int]]:
-        read = ModularSweep(schedule, primes).run(last + 1, [[scale % p] for p in primes])
-        return list(read[first:].T.tolist())
+    def residues(primes: list[int]) -> Array:
+        return ModularSweep(schedule, primes).run(last + 1, [[scale % p] for p in primes])[first:].T
 
-    groups = batches(primes_for(schedule), bits_needed(schedule, last + 1, [scale]))
-    rows = [row for found in workers.run_all(residues, groups) for row in found]
-    scaled = combine(rows, [prime for group in groups for prime in group])
-    return [algebra.rational(Fraction(c, scale * stretch**k)) for k, c in enumerate(scaled, first)]
+    scaled = lifted("summing the series", schedule, last + 1, [scale], residues)
+    return [algebra.divide(c, scale * stretch**k) for k, c in enumerate(scaled, first)]
 
 
 def variable_of(function: Scalar) -> str:
@@ -69,7 +68,8 @@ def function_series(function: Scalar, first: int, last: int) -> list[Scalar]:
     if 0 not in bottom:
         raise HexError(f"this function has a pole at {variable} = 0, so it has no power series")
     if len(algebra.symbols_of(function)) <= 1:
-        return _newton_series(top, bottom, first, last)
+        expand = partial(_newton_series, top, bottom, first, last)
+        return apart.call(expand) if last > _LONG_SERIES else expand()
     lead = bottom.pop(0)
     lagged = sorted(bottom.items())
     known: list[Scalar] = []
@@ -100,4 +100,4 @@ def _newton_series(
         limits.check_memory(2 * known * bits)
         inverse = inverse.mul_low(2 - below.mul_low(inverse, known), known)
     expansion = above.mul_low(inverse, last + 1)
-    return [algebra.rational(expansion[k]) for k in range(first, last + 1)]
+    return [arithmetic.rational(expansion[k]) for k in range(first, last + 1)]

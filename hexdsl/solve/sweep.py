@@ -1,6 +1,6 @@
 """Run a schedule modulo eight primes at once, and bound the integers that it would give."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from itertools import count
 from math import lcm
@@ -9,7 +9,7 @@ from typing import Any
 import flint
 import numpy as np
 
-from hexdsl import limits, workers
+from hexdsl import limits, progress, workers
 from hexdsl.algebra import Rational
 from hexdsl.process import Array
 from hexdsl.solve import kernels
@@ -28,12 +28,6 @@ def primes_for(schedule: Schedule) -> Iterator[int]:
             yield candidate
 
 
-def batches(primes: Iterator[int], bits: int) -> list[list[int]]:
-    """Enough batches of primes to tell apart the integers of this many bits, with their signs."""
-    needed = (bits + 1) // (PRIME_BITS * LANES) + 1
-    return [[next(primes) for _ in range(LANES)] for _ in range(needed)]
-
-
 def combine(residues: Sequence[Sequence[int]], primes: Sequence[int]) -> list[int]:
     """Chinese remaindering: from one row of residues per prime, the integers nearest to 0."""
     modulus = flint.fmpz(1)
@@ -41,9 +35,32 @@ def combine(residues: Sequence[Sequence[int]], primes: Sequence[int]) -> list[in
         modulus *= prime
     cofactors = [modulus // prime for prime in primes]
     units = [c * pow(int(c % prime), -1, prime) for c, prime in zip(cofactors, primes)]
-    sums = flint.fmpz_mat([units]) * flint.fmpz_mat([list(row) for row in residues])
-    half = modulus // 2
-    return [int((value + half) % modulus - half) for value in sums.entries()]
+    half, row_of_units = modulus // 2, flint.fmpz_mat([units])
+    width = _CHUNK // len(primes) ** 2 // 4 + 1
+    integers = []
+    for low in range(0, len(residues[0]), width):
+        block = np.array([row[low : low + width] for row in residues], np.uint64)
+        sums = row_of_units * flint.fmpz_mat(block.tolist())
+        integers += [int((value + half) % modulus - half) for value in sums.entries()]
+    return integers
+
+
+def lifted(
+    name: str,
+    schedule: Schedule,
+    steps: int,
+    feed: Sequence[int],
+    work: Callable[[list[int]], Array],
+) -> list[int]:
+    """Integers that the schedule gives, from `work`, which has a row for each prime of a batch."""
+    primes = primes_for(schedule)
+    with progress.stage("bounding the integers"):
+        count = (bits_needed(schedule, steps, feed) + 1) // (PRIME_BITS * LANES) + 1
+    limits.check_memory(count * LANES * steps * 8)
+    batches = [[next(primes) for _ in range(LANES)] for _ in range(count)]
+    with progress.stage(name, "batches of primes", count) as stage:
+        rows = [row for found in workers.run_all(work, batches, stage) for row in found]
+    return combine(rows, [prime for batch in batches for prime in batch])
 
 
 def _chunks(schedule: Schedule, steps: int) -> Iterator[slice]:
