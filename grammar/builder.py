@@ -17,8 +17,10 @@ _ESCAPE = re.compile(r"\\(x[0-9a-fA-F]{2}|u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8}|.)")
 
 
 class Word(Token):
-    """A token that knows its span."""
+    """A token that knows its place in the text and, once it is parsed, its span."""
 
+    start: int
+    end: int
     span: Span
 
 

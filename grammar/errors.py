@@ -2,11 +2,21 @@
 
 from dataclasses import dataclass
 
+from hexdsl.grammar.excerpt import excerpt, harmless
+
+_BOLD, _RED, _YELLOW, _BLUE, _CYAN = "1", "1;31", "1;33", "34", "1;36"
+_MOST_CALLS = 3
+
 
 @dataclass(frozen=True, eq=False)
 class Source:
     name: str
     text: str
+
+    def __post_init__(self) -> None:
+        """However the text arrived, its lines end in \\n and it has no byte-order mark."""
+        text = self.text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+        object.__setattr__(self, "text", text)
 
 
 @dataclass(frozen=True)
@@ -33,11 +43,13 @@ class Span:
         return Span(self.source, self.start, last.end)
 
     def __str__(self) -> str:
-        return f"{self.source.name}:{self.line}:{self.column}"
+        return f"{harmless(self.source.name)}:{self.line}:{self.column}"
 
 
-class HexError(Exception):
-    """A fault in a program or its input. str() gives FILE:LINE:COLUMN: error: cause."""
+class _Report(Exception):
+    """A cause, its place, and a likely fix."""
+
+    _severity, _colour = "error", _RED
 
     def __init__(self, message: str, span: Span | None = None, hint: str | None = None) -> None:
         super().__init__(message)
@@ -46,6 +58,45 @@ class HexError(Exception):
         self._hint = hint
         # The calls and imports that led to the fault, innermost first.
         self._calls: list[Span] = []
+
+    def render(self, colour: bool) -> str:
+        """FILE:LINE:COLUMN: error: cause; then the marked line, the hint, and the user's call."""
+
+        def paint(text: str, style: str) -> str:
+            return f"\x1b[{style}m{text}\x1b[0m" if colour else text
+
+        def section(span: Span | None, label: str, style: str, text: str) -> list[str]:
+            heading = f"{paint(label + ':', style)} {harmless(text)}"
+            if span is None:
+                return [heading]
+            line, indent, width = excerpt(span.source.text, span.start, span.end)
+            number = f"{span.line:4}"
+            return [
+                f"{paint(f'{span}:', _BOLD)} {heading}",
+                f"{paint(number + ' |', _BLUE)} {line}".rstrip(),
+                f"{paint(' ' * len(number) + ' |', _BLUE)} {' ' * indent}"
+                + paint("^" * width, style),
+            ]
+
+        lines = section(self._span, self._severity, self._colour, self.message)
+        if self._hint:
+            lines += section(None, "hint", _CYAN, self._hint)
+        for call in self._calls[-_MOST_CALLS:]:
+            lines += section(call, "note", _CYAN, "called from here")
+        return "\n".join(lines)
+
+    def __str__(self) -> str:
+        return self.render(colour=False)
+
+
+class HexWarning(_Report, UserWarning):
+    """The answer is right, but the program probably does not say what was meant."""
+
+    _severity, _colour = "warning", _YELLOW
+
+
+class HexError(_Report):
+    """A fault in a program or its input."""
 
     def _at(self, span: Span) -> "HexError":
         """Give the error a place, unless it has a more exact one."""
@@ -64,14 +115,6 @@ class HexError(Exception):
         if innermost is not None and innermost.source is not call.source:
             self._calls.append(call)
         return self._at(call)
-
-    def __str__(self) -> str:
-        place = f"{self._span}: " if self._span else ""
-        lines = [f"{place}error: {self.message}"]
-        lines += [f"{call}: note: called from here" for call in self._calls]
-        if self._hint:
-            lines.append(f"hint: {self._hint}")
-        return "\n".join(lines)
 
 
 class IncompleteInput(HexError):

@@ -1,78 +1,51 @@
-"""Parse text with Lark, one token at a time.
+"""Parse a program into statements."""
 
-Feeding the tokens by hand settles two things that the grammar cannot say: a newline inside
-brackets is a space, and most keywords are names wherever the keyword could not stand.
-"""
-
-from collections.abc import Iterator
-from functools import cache
-from pathlib import Path
-
-from lark import Lark, Token, UnexpectedCharacters, UnexpectedToken
-from lark.parsers.lalr_interactive_parser import InteractiveParser
+from lark import Token, UnexpectedToken
 
 from hexdsl.grammar import tree
-from hexdsl.grammar.builder import Builder, Word
-from hexdsl.grammar.errors import HexError, IncompleteInput, LimitError, Source, Span
+from hexdsl.grammar.errors import IncompleteInput, LimitError, Source, Span
+from hexdsl.grammar.lexer import CLOSERS, Reader, skim, words
+from hexdsl.grammar.mistakes import syntax_error
 
-RESERVED = frozenset({"and", "or", "not", "in", "if", "else", "for", "true", "false", "none"})
-MAX_NESTING = 200
-_CLOSERS = {"(": ")", "[": "]", "{": "}"}
-
-
-@cache
-def _lark() -> Lark:
-    text = Path(__file__).with_name("hex.lark").read_text(encoding="utf-8")
-    return Lark(text, parser="lalr", lexer="basic", keep_all_tokens=True, transformer=Builder())
+MAX_BRACKETS = 200
+MAX_OPERATORS = 400
+# No program within those two limits has this many words waiting in the parser.
+_MAX_WAITING = 5000
 
 
-def _words(source: Source, parser: InteractiveParser) -> Iterator[Word]:
-    try:
-        for token in parser.lexer_thread.lex(parser.parser_state):
-            word = Word(token.type, token.value)
-            word.span = Span(source, token.start_pos, token.end_pos)
-            yield word
-    except UnexpectedCharacters as error:
-        start = error.pos_in_stream or 0
-        character = source.text[start]
-        cause = "this string is not closed" if character in "\"'" else f"unexpected {character!r}"
-        raise HexError(cause, Span(source, start, start + 1)) from None
-
-
-def _is_name(word: Word, parser: InteractiveParser) -> bool:
-    """Whether a keyword is only a name at this point."""
-    return word.isidentifier() and word not in RESERVED and word.type not in parser.choices()
+def too_deep(what: str, limit: int, span: Span) -> LimitError:
+    hint = "this limit is fixed: name the inner parts with `let`"
+    return LimitError(f"{what} nest past the limit of {limit}", span, hint)
 
 
 def parse(source: Source) -> list[tree.Statement]:
-    parser = _lark().parse_interactive(source.text)
-    brackets: list[Word] = []
-    block: Word | None = None
-    for word in _words(source, parser):
-        if brackets and word == "\n":
-            continue
-        if _is_name(word, parser):
-            word.type = "NAME"
-        try:
-            parser.feed_token(word)
-        except UnexpectedToken:
-            what = "end of line" if word == "\n" else f"`{word}`"
-            raise HexError(f"unexpected {what}", word.span) from None
-        if word in _CLOSERS:
-            brackets.append(word)
-            if len(brackets) > MAX_NESTING:
-                raise LimitError(f"brackets nest past the limit of {MAX_NESTING}", word.span)
-        elif word in _CLOSERS.values():
-            brackets.pop()
-        elif word.type in ("GRAMMAR", "END"):
-            block = None if word == "end" else word
-    if brackets:
-        raise IncompleteInput(f"this `{brackets[-1]}` is never closed", brackets[-1].span)
-    if block:
-        raise IncompleteInput(f"this {block} lacks its `end`", block.span)
+    reader = Reader(builds_tree=True)
+    waiting = reader.parser.parser_state.state_stack
+    for word in words(source.text):
+        word.span = Span(source, word.start, word.end)
+        if not reader.feed(word):
+            raise syntax_error(source, word.start)
+        if len(reader.brackets) > MAX_BRACKETS:
+            raise too_deep("brackets", MAX_BRACKETS, word.span)
+        if len(waiting) > _MAX_WAITING:
+            raise too_deep("operators", MAX_OPERATORS, word.span)
+    if reader.brackets:
+        bracket = reader.brackets[-1]
+        hint = f"close it with `{CLOSERS[bracket]}`"
+        raise IncompleteInput(f"this `{bracket}` is never closed", bracket.span, hint)
+    if reader.block:
+        hint = "write `end` after its last clause"
+        raise IncompleteInput(f"this {reader.block} lacks its `end`", reader.block.span, hint)
     try:
-        statements: list[tree.Statement] = parser.feed_token(Token("$END", ""))
+        statements: list[tree.Statement] = reader.parser.feed_token(Token("$END", ""))
     except UnexpectedToken:
-        end = len(source.text)
-        raise HexError("unexpected end of line", Span(source, end, end)) from None
+        raise syntax_error(source, len(source.text)) from None
     return statements
+
+
+def expected(text: str) -> set[str]:
+    """For completion: the keywords that may follow this text, and "NAME" if a name may."""
+    listed, reader = skim(text)
+    if listed and listed[-1].type in ("COMMENT", "OPEN_STRING"):
+        return set()
+    return {each for each in reader.accepts() if each == "NAME" or each.islower()}

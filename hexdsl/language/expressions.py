@@ -7,13 +7,13 @@ from operator import itemgetter
 from hexdsl import algebra
 from hexdsl.algebra import SCALARS
 from hexdsl.grammar import tree
-from hexdsl.grammar.errors import HexError, LimitError, Span
-from hexdsl.grammar.parser import MAX_NESTING
+from hexdsl.grammar.errors import HexError, Span
+from hexdsl.grammar.parser import MAX_OPERATORS, too_deep
 from hexdsl.language import operators
 from hexdsl.language.calls import call
 from hexdsl.language.printing import brief
 from hexdsl.language.scope import Scope, near_name
-from hexdsl.language.values import List, Opaque, Value, collected, items_of, kind_of
+from hexdsl.language.values import List, Opaque, Value, bounded, collected, items_of, kind_of
 
 Frame = list[Value]
 Code = Callable[[Frame], Value]
@@ -65,8 +65,8 @@ class Compiler:
 
     def compile(self, node: tree.Expression) -> Code:
         self._depth += 1
-        if self._depth > 2 * MAX_NESTING:
-            raise LimitError(f"operators nest past the limit of {2 * MAX_NESTING}", node.span)
+        if self._depth > MAX_OPERATORS:
+            raise too_deep("operators", MAX_OPERATORS, node.span)
         code: Code = self._compile(node)
         self._depth -= 1
         return code
@@ -101,7 +101,7 @@ class Compiler:
     @_compile.register
     def _collection(self, node: tree.Collection) -> Code:
         build, items = _BUILDERS[node.kind], [self.compile(item) for item in node.items]
-        return lambda frame: build([item(frame) for item in items])
+        return lambda frame: build(bounded([item(frame) for item in items]))
 
     @_compile.register
     def _comprehension(self, node: tree.Comprehension) -> Code:
@@ -126,7 +126,7 @@ class Compiler:
         if node.kind == "generator":
             return generate
         build = _BUILDERS[node.kind]
-        return _placed(lambda frame: build(collected(generate(frame))), node.span)
+        return _placed(lambda frame: build(bounded(collected(generate(frame)))), node.span)
 
     def _loop(self, loop: tree.Loop) -> tuple[Code, Binder, list[Code]]:
         source = self._apply(lambda v: items_of(v, "what a `for` runs over"), [loop.source])

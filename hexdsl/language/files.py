@@ -1,11 +1,31 @@
-"""Find and read .hex files."""
+"""Find and read .hex files, however an editor saved them."""
 
+import codecs
+import os
+import re
+import unicodedata
 from pathlib import Path
 
-from hexdsl.grammar.errors import HexError, Source
+from hexdsl import limits
+from hexdsl.grammar.errors import HexError, Source, Span
+from hexdsl.grammar.lexer import words
 from hexdsl.language.scope import near_name
 
 LIBRARY = Path(__file__).parent.parent / "library"
+
+# UTF-32 comes first: its little-endian mark starts with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "UTF-32-LE",
+    codecs.BOM_UTF32_BE: "UTF-32-BE",
+    codecs.BOM_UTF16_LE: "UTF-16-LE",
+    codecs.BOM_UTF16_BE: "UTF-16-BE",
+}
+_SAVE = "save the file as UTF-8"
+_UNDECODED = re.compile("[\udc80-\udcff]")
+# These bytes are no-break spaces, curly quotes, dashes and × in every Western Windows code page.
+_PUNCTUATION = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252") for byte in b"\xa0\x91\x92\x93\x94\x96\xd7"
+}
 
 
 def bundled_names() -> list[str]:
@@ -21,11 +41,90 @@ def bundled(name: str) -> Path:
 
 
 def imported(name: str, folder: Path) -> Path:
-    return folder / name
+    """A program may read nothing but regular .hex files, wherever a link leads."""
+    path = folder / name
+    if not name.isprintable() and not os.path.exists(path):
+        hint = "write / between folders: a backslash starts an escape"
+        raise HexError(f"cannot import {name}: the path holds a control character", hint=hint)
+    # Some systems store é as one character, and some as two.
+    spellings = (path, *(folder / unicodedata.normalize(form, name) for form in ("NFC", "NFD")))
+    path = next((each for each in spellings if os.path.exists(each)), path)
+    if path.suffix.lower() != ".hex":
+        hint = None
+        if name in bundled_names():
+            hint = f"a bundled program needs no quotes: `import {name}`"
+        elif os.path.isfile(f"{path}.hex"):
+            hint = f'write "{name}.hex"'
+        what = "it is a folder, and " if os.path.isdir(path) else ""
+        raise HexError(f"cannot import {name}: {what}only .hex files can be imported", hint=hint)
+    if os.path.exists(path) and not os.path.isdir(path):
+        if path.resolve().suffix.lower() != ".hex":
+            raise HexError(f"cannot import {name}: it is a link to something that is no .hex file")
+        if not path.is_file():
+            raise HexError(f"cannot import {name}: it is not a regular file")
+    return path
 
 
 def read(path: Path) -> Source:
     try:
-        return Source(str(path), path.read_text(encoding="utf-8-sig"))
+        if path.is_dir():
+            raise HexError(f"cannot read {path}: it is a folder", hint="name a .hex file in it")
+        limits.check_memory(path.stat().st_size)
+        with path.open("rb") as file:
+            # A device may never end, and shows at once that it is no text.
+            data = file.read(4096)
+            if _encoding(data) or b"\0" not in data:
+                data += file.read()
+    except FileNotFoundError:
+        hint = near_name(path.name, (each.name for each in path.parent.glob("*.hex")))
+        raise HexError(f"cannot read {path}: there is no such file", hint=hint) from None
     except (OSError, ValueError) as error:
-        raise HexError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
+        cause = getattr(error, "strerror", None) or "no file can have this name"
+        raise HexError(f"cannot read {path}: {cause.lower()}") from None
+    return decode(data, str(path))
+
+
+def _encoding(data: bytes) -> str | None:
+    """UTF-16 or UTF-32, by the byte-order mark or by the zero bytes of ASCII characters."""
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    for encoding in ("UTF-16-LE", "UTF-16-BE"):
+        head = data[:400].decode(encoding, "replace")
+        if 2 * sum(" " <= each <= "~" or each in "\t\r\n" for each in head) > len(head):
+            return encoding
+    return None
+
+
+def decode(data: bytes, name: str) -> Source:
+    encoding = _encoding(data)
+    try:
+        text = data.decode(encoding) if encoding else data.decode("utf-8", "surrogateescape")
+    except UnicodeDecodeError:
+        cause = f"it starts as {encoding}, but is damaged or binary"
+        raise HexError(f"cannot read {name}: {cause}", hint=_SAVE) from None
+    if "\0" in text or text.startswith("%PDF-"):
+        hint = "a program is plain text"
+        raise HexError(f"cannot read {name}: it is a binary file", hint=hint)
+    # DOS ended a text with Ctrl-Z.
+    source = Source(name, text.removesuffix("\x1a"))
+    return _from_code_page(source) if _UNDECODED.search(text) else source
+
+
+def _from_code_page(raw: Source) -> Source:
+    """Nothing says which code page a file is in, so none may decide what the program means."""
+
+    def western(match: re.Match[str]) -> str:
+        return bytes([ord(match[0]) - 0xDC00]).decode("cp1252", "replace")
+
+    source = Source(raw.name, _UNDECODED.sub(western, raw.text))
+    for word in words(raw.text.translate(_PUNCTUATION)):
+        if word.type == "STRING":
+            found = _UNDECODED.search(raw.text, word.start + 1, word.end - 1)
+        else:
+            found = _UNDECODED.match(raw.text, word.start) if word.type == "STRAY" else None
+        if found:
+            byte = ord(found[0]) - 0xDC00
+            cause = f"the file is not UTF-8, so the byte 0x{byte:02X} could be several characters"
+            raise HexError(cause, Span(source, *found.span()), _SAVE)
+    return source
