@@ -1,6 +1,6 @@
 """The names of one file, or of the prompt."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import Any
@@ -15,6 +15,7 @@ class Runtime:
     """What all the files of one session share."""
 
     builtins: Mapping[str, Value]
+    warn: Callable[[Any], None] = print
     # Compiled processes and answers, by the grammar that they belong to.
     answers: dict[Hashable, dict[Any, Any]] = field(default_factory=dict)
     depth: int = 0
