@@ -4,10 +4,9 @@ It wins on a handful of states, where it spares the time that numba takes to loa
 states with huge powers, where the modular method would need as many terms as the degree.
 """
 
-from math import comb, lcm, prod
+from math import lcm
+from operator import add
 from typing import Any
-
-import numpy as np
 
 from hexdsl import algebra
 from hexdsl.algebra import Scalar
@@ -21,21 +20,20 @@ def is_cheap(system: System) -> bool:
     """Whether elimination should beat the modular method, by a rough count of operations."""
     if system.states > 200:
         return False
-    powers = np.array(system.monomials, np.int64).reshape(len(system.monomials), -1)
-    highest = np.zeros((system.states, len(system.symbols)), np.int64)
-    np.maximum.at(highest, system.source, powers[system.monomial])
     rows = [{(0,) * len(system.symbols)} for _ in range(system.states)]
     for state, monomial in zip(system.source.tolist(), system.monomial.tolist()):
         rows[state].add(system.monomials[monomial])
-    degrees = highest.sum(axis=0).tolist()
-    used = len(system.monomials)
-    terms = min(
-        prod(degree + 1 for degree in degrees),
-        prod(len(row) for row in rows),
-        comb(system.states + used - 1, used - 1),
-    )
-    cost = system.states**3 * terms**2 // 8
-    return cost < max(_CHEAP, sum(degrees) * 100)
+    degree = sum(max(map(sum, row)) for row in rows)
+    affordable = max(_CHEAP, 100 * degree + degree**2 // 100)
+    # A minor's monomials are among the products of one monomial from each row.
+    products = {(0,) * len(system.symbols)}
+    for row in rows:
+        if len(products) * len(row) > _CHEAP:
+            return False
+        products = {tuple(map(add, old, new)) for old in products for new in row}
+        if system.states**3 * len(products) ** 2 // 8 > affordable:
+            return False
+    return True
 
 
 def equations(system: System) -> tuple[Any, Any]:
