@@ -3,10 +3,39 @@
 The names in __all__ are the public API. Every submodule is private, and may change.
 """
 
-from hexdsl.api import evaluate, load
-from hexdsl.grammar.errors import HexError
+from typing import TYPE_CHECKING, Any
+
+from hexdsl.grammar.errors import HexError, HexWarning
 from hexdsl.limits import Limits
-from hexdsl.session import Session as _Session  # noqa: F401 (for repl/)
+from hexdsl.output import Output
+from hexdsl.progress import Stage
+from hexdsl.session import Session
 from hexdsl.version import __version__
 
-__all__ = ["HexError", "Limits", "__version__", "evaluate", "load"]
+if TYPE_CHECKING:
+    from hexdsl.api import evaluate, load
+
+__all__ = [
+    "HexError",
+    "HexWarning",
+    "Limits",
+    "Output",
+    "Session",
+    "Stage",
+    "__version__",
+    "evaluate",
+    "load",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # These two bring in the algebra, for which the prompt must not wait.
+    if name in ("evaluate", "load"):
+        from hexdsl import api
+
+        return getattr(api, name)
+    raise AttributeError(f"module 'hexdsl' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,7 +1,6 @@
 """The language from Python: values cross as ints, lists and sympy expressions."""
 
 import os
-from collections import deque
 from fractions import Fraction
 from numbers import Integral
 from pathlib import Path
@@ -9,11 +8,15 @@ from typing import Any
 
 from hexdsl import algebra
 from hexdsl.algebra import RationalFunction
-from hexdsl.grammar.errors import HexError
+from hexdsl.grammar import tree
+from hexdsl.grammar.errors import HexError, Source
+from hexdsl.grammar.parser import parse
 from hexdsl.language import files
 from hexdsl.language.calls import call
+from hexdsl.language.interpreter import located
 from hexdsl.language.scope import Module
 from hexdsl.language.values import Function, List, Opaque, Record, Value
+from hexdsl.language.workspace import Workspace
 from hexdsl.limits import Limits
 from hexdsl.session import Session
 from hexdsl.symbolic import from_sympy, to_sympy
@@ -24,9 +27,16 @@ def evaluate(text: str, *, limits: Limits | None = None) -> Any:
     if not isinstance(text, str):
         raise TypeError("evaluate() takes a program's text; load() takes a path")
     session = Session(limits)
-    shown: deque[Value] = deque([None], maxlen=1)
-    session.run(text, "<string>", shown.append)
-    return session.guarded(lambda: _to_python(shown[0], session))
+
+    def work(workspace: Workspace) -> Any:
+        last = None
+        for statement in parse(Source("<string>", text)):
+            with located(statement):
+                value = workspace.interpreter.execute(statement, workspace.scope, Path())
+            last = value if isinstance(statement, tree.Show) else last
+        return _to_python(last, session)
+
+    return session._guarded(work)
 
 
 def load(name_or_path: str | os.PathLike[str], *, limits: Limits | None = None) -> Any:
@@ -36,7 +46,7 @@ def load(name_or_path: str | os.PathLike[str], *, limits: Limits | None = None) 
     if is_name and (path.name in files.bundled_names() or not path.exists()):
         path = files.bundled(path.name)
     session = Session(limits)
-    return _Program(session.guarded(lambda: session.interpreter.load(path)), session)
+    return _Program(session._guarded(lambda workspace: workspace.interpreter.load(path)), session)
 
 
 class _Handle:
@@ -54,7 +64,9 @@ class _Program(_Handle):
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name not in self._value.members():
             raise AttributeError(f"this program does not define {name!r}")
-        return self._session.guarded(lambda: _to_python(self._value.members()[name], self._session))
+        return self._session._guarded(
+            lambda _: _to_python(self._value.members()[name], self._session)
+        )
 
     def __dir__(self) -> list[str]:
         return list(self._value.members())
@@ -62,12 +74,12 @@ class _Program(_Handle):
 
 class _Function(_Handle):
     def __call__(self, /, *arguments: Any, **keywords: Any) -> Any:
-        def work() -> Any:
+        def work(_: Workspace) -> Any:
             values = [_from_python(argument) for argument in arguments]
             named = {name: _from_python(argument) for name, argument in keywords.items()}
             return _to_python(call(self._value, values, named), self._session)
 
-        return self._session.guarded(work)
+        return self._session._guarded(work)
 
 
 def _to_python(value: Value, session: Session, hashable: bool = False) -> Any:

@@ -1,48 +1,102 @@
-"""A session: definitions that last from one input to the next. This is what repl/ drives."""
+"""A session: definitions that last from one input to the next. This is what repl/ drives.
 
+The language is imported when first needed, so that a prompt can appear before it is loaded.
+"""
+
+from __future__ import annotations
+
+import os
+import threading
+import warnings
 from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
-from typing import TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from hexdsl import guard
-from hexdsl.grammar.errors import HexError, IncompleteInput, Source
-from hexdsl.grammar.parser import parse
-from hexdsl.language import files
-from hexdsl.language.interpreter import Interpreter
-from hexdsl.language.printing import show
-from hexdsl.language.values import Value
+from hexdsl.grammar.errors import HexWarning
 from hexdsl.limits import Limits
+from hexdsl.output import Output
+from hexdsl.progress import Stage
+
+if TYPE_CHECKING:
+    from hexdsl.language.workspace import Workspace
 
 Result = TypeVar("Result")
+Emit = Callable[[Output], None]
+
+
+def _syntax() -> Any:
+    return import_module("hexdsl.language.editing")
 
 
 class Session:
-    show = staticmethod(show)
+    """`emit` and `warn` are called on the thread that works, `watcher` on the one that waits."""
 
     def __init__(self, limits: Limits | None = None) -> None:
         self.limits = limits or Limits()
-        self.watcher: guard.Watcher | None = None
-        self.interpreter = Interpreter()
+        self.warn: Callable[[HexWarning], None] = warnings.warn
+        self.watcher: Callable[[list[Stage]], None] | None = None
+        self._loaded: Workspace | None = None
+        self._loading = threading.Lock()
 
-    def guarded(self, work: Callable[[], Result]) -> Result:
+    @property
+    def _workspace(self) -> Workspace:
+        with self._loading:
+            if self._loaded is None:
+                _syntax()  # First, because typing needs it.
+                from hexdsl.language.workspace import Workspace
+
+                self._loaded = Workspace(lambda warning: self.warn(warning))
+            return self._loaded
+
+    def _guarded(self, work: Callable[[Workspace], Result]) -> Result:
         """Do any work on values, printing included, under the limits."""
-        return guard.run(work, self.limits, self.watcher)
+        # Outside the guard: an import that is stopped halfway cannot be repeated.
+        workspace = self._workspace
+        workspace.interpreter.recover()
+        return guard.run(lambda: work(workspace), self.limits, self.watcher)
 
-    def run(self, text: str, name: str, emit: Callable[[Value], None]) -> None:
+    def run(self, program: str | bytes, emit: Emit, *, name: str = "<string>") -> None:
         """Run a program, and hand each value that it shows to `emit`."""
-        self._run(Source(name, text), Path(), emit)
+        self._guarded(lambda workspace: workspace.run(program, name, emit))
 
-    def run_file(self, path: Path, emit: Callable[[Value], None]) -> None:
-        self._run(files.read(path), path.parent, emit)
+    def run_file(self, path: str | os.PathLike[str], emit: Emit) -> None:
+        self._guarded(lambda workspace: workspace.run_file(Path(path), emit))
 
-    def _run(self, source: Source, folder: Path, emit: Callable[[Value], None]) -> None:
-        self.guarded(lambda: self.interpreter.run(source, folder, emit))
+    def enter(self, text: str, emit: Emit) -> None:
+        """Run text as typed at a prompt: `_` is the last value, and imports say what they offer."""
+        self._guarded(lambda workspace: workspace.enter(text, emit))
+
+    def reload(self, emit: Emit) -> list[str]:
+        """Read again the files that were run or imported, and return their names."""
+        return self._guarded(lambda workspace: workspace.reload(emit))
+
+    def script(self, folder: str | os.PathLike[str] = ".") -> str:
+        """A program that makes the present definitions, for a file in this folder."""
+        return self._workspace.journal.script(Path(folder))
+
+    def names(self) -> dict[str, str]:
+        """The names defined so far, each with a few words on what it is."""
+        return self._workspace.names()
+
+    def help(self, topic: str = "") -> str:
+        return self._guarded(lambda workspace: workspace.help(topic))
+
+    def completions(self, before: str) -> tuple[int, dict[str, str]]:
+        """Where the word at the end of this text starts, and what it may become, with notes."""
+        return self._workspace.completions(before)
+
+    def signatures(self, before: str) -> list[str]:
+        """Of the call that is open at the end of this text. Empty until the language is loaded."""
+        return self._loaded.signatures(before) if self._loaded else []
 
     @staticmethod
-    def is_complete(text: str) -> bool:
-        """False if another line is needed to close a bracket or a block."""
-        try:
-            parse(Source("", text))
-        except HexError as error:
-            return not isinstance(error, IncompleteInput)
-        return True
+    def tokens(text: str) -> list[tuple[str, int, int]]:
+        """The kind, start and end of each token of any text."""
+        return _syntax().tokens(text) if text else []
+
+    @staticmethod
+    def unclosed(text: str) -> int:
+        """How many blocks and brackets further lines have to close."""
+        return _syntax().unclosed(text)

@@ -1,18 +1,49 @@
 """Functions and blocks that a program defines."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from itertools import takewhile
 
 from hexdsl import limits
 from hexdsl.grammar import tree
+from hexdsl.grammar.errors import Source, Span
 from hexdsl.language.expressions import Compiler, refuse_repeats
 from hexdsl.language.grammars import GrammarBlock
 from hexdsl.language.scope import Scope
 from hexdsl.language.values import Function, Overload, Value
 
 
-def _function(name: str, parameters: list[tree.Pattern], call: Callable[..., Value]) -> Function:
-    names = tuple(" ".join(pattern.span.text.split()) for pattern in parameters)
-    return Function(name, (Overload(name, names, call, len(names), len(names)),))
+def comment_lines(span: Span) -> list[str]:
+    """The lines of comment directly above a statement that begins its line."""
+    text, start = span.source.text, span.start
+    while start and text[start - 1] != "\n":
+        start -= 1
+        if not text[start].isspace():
+            return []
+    lines = []
+    while start:
+        end, start = start - 1, text.rfind("\n", 0, start - 1) + 1
+        if not (line := text[start:end].strip()).startswith("#"):
+            break
+        lines.append(line)
+    return lines[::-1]
+
+
+def _prose(lines: Iterable[str]) -> str:
+    return "\n".join(line[1:].removeprefix(" ") for line in lines).expandtabs(4)
+
+
+def comment_above(node: tree.Statement) -> str:
+    return _prose(comment_lines(node.span))
+
+
+def opening_comment(source: Source) -> str:
+    return _prose(takewhile(lambda line: line.startswith("#"), source.text.splitlines()))
+
+
+def _function(node: tree.Function | tree.Block, call: Callable[..., Value]) -> Function:
+    names = tuple(" ".join(pattern.span.text.split()) for pattern in node.parameters or [])
+    overload = Overload(node.name, names, call, len(names), len(names), comment_above(node))
+    return Function(node.name, (overload,))
 
 
 def define_function(node: tree.Function, scope: Scope) -> Function:
@@ -37,7 +68,7 @@ def define_function(node: tree.Function, scope: Scope) -> Function:
         finally:
             runtime.depth -= 1
 
-    return _function(node.name, node.parameters, call)
+    return _function(node, call)
 
 
 def define_block(node: tree.Block, scope: Scope) -> Value:
@@ -45,4 +76,4 @@ def define_block(node: tree.Block, scope: Scope) -> Value:
     block = GrammarBlock(node, scope)
     if node.parameters is None:
         return block.instance()
-    return _function(node.name, node.parameters, block.instance)
+    return _function(node, block.instance)

@@ -1,65 +1,78 @@
 """Run statements, and load the programs that they import."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from hexdsl import algebra, guard
 from hexdsl.grammar import tree
-from hexdsl.grammar.errors import HexError, Source
+from hexdsl.grammar.errors import HexError, HexWarning
 from hexdsl.grammar.parser import parse
 from hexdsl.language import files, operators
 from hexdsl.language.builtins import BUILTINS
-from hexdsl.language.definitions import define_block, define_function
+from hexdsl.language.definitions import (
+    comment_above,
+    define_block,
+    define_function,
+    opening_comment,
+)
 from hexdsl.language.expressions import Compiler
 from hexdsl.language.printing import brief
 from hexdsl.language.scope import Module, Runtime, Scope
 from hexdsl.language.values import Function, Value
 
 
+@contextmanager
+def located(statement: tree.Statement) -> Iterator[None]:
+    """An error with no more exact place, such as a limit, gets the statement's."""
+    try:
+        with guard.translated():
+            yield
+    except HexError as error:
+        error._at(statement.span)
+        raise
+
+
 class Interpreter:
-    def __init__(self) -> None:
-        self.runtime = Runtime(BUILTINS)
+    def __init__(self, warn: Callable[[HexWarning], None]) -> None:
+        self.runtime = Runtime(BUILTINS, warn)
         self.scope = Scope(self.runtime)
         self._modules: dict[Path, Module] = {}
         self._loading: list[Path] = []
 
-    def run(
-        self,
-        source: Source,
-        folder: Path,
-        emit: Callable[[Value], None],
-        scope: Scope | None = None,
-    ) -> None:
-        """Hand each value that the program shows to `emit`. Imports are relative to the folder."""
-        scope = scope or self.scope
-        for statement in parse(source):
-            try:
-                with guard.translated():
-                    if isinstance(statement, tree.Show):
-                        emit(_evaluate(statement.value, scope))
-                    else:
-                        self._execute(statement, scope, folder)
-            except HexError as error:
-                error._at(statement.span)
-                raise
+    def recover(self) -> None:
+        """Work that was stopped from outside may not have tidied up."""
+        self.runtime.depth = 0
+        self._loading.clear()
 
-    def _execute(self, statement: tree.Statement, scope: Scope, folder: Path) -> None:
+    def forget_files(self) -> None:
+        """The user's files may have changed. The bundled ones stay, with their answers."""
+        library = files.LIBRARY.resolve()
+        self._modules = {p: module for p, module in self._modules.items() if p.parent == library}
+
+    def execute(self, statement: tree.Statement, scope: Scope, folder: Path) -> Value:
+        """Return what the statement shows or imports. Imports are relative to the folder."""
         match statement:
+            case tree.Show():
+                return _evaluate(statement.value, scope)
             case tree.Let():
                 _let(statement, scope)
             case tree.Function():
                 scope.define(statement.name, define_function(statement, scope))
             case tree.Block():
-                _take(scope, statement.name, define_block(statement, scope))
+                _take(
+                    scope, statement.name, define_block(statement, scope), comment_above(statement)
+                )
             case tree.Symbols():
                 for name in statement.names:
                     _declare(scope, name)
             case tree.Assert():
                 _assert(statement.condition, scope)
             case tree.Import():
-                self._import(statement, scope, folder)
+                return self._import(statement, scope, folder)
+        return None
 
-    def _import(self, statement: tree.Import, scope: Scope, folder: Path) -> None:
+    def _import(self, statement: tree.Import, scope: Scope, folder: Path) -> Module:
         target = statement.target
         try:
             if isinstance(target, tree.Name):
@@ -73,9 +86,10 @@ class Interpreter:
             if name in module.scope.symbols:
                 _declare(scope, name)
             elif statement.alias is None:
-                _take(scope, name, value)
+                _take(scope, name, value, module.scope.comments[name])
         if statement.alias is not None:
             scope.bind(statement.alias, module)
+        return module
 
     def load(self, path: Path) -> Module:
         """Run a file in a scope of its own, once."""
@@ -90,11 +104,26 @@ class Interpreter:
             scope = Scope(self.runtime)
             self._loading.append(identity)
             try:
-                self.run(source, path.parent, lambda value: None, scope)
+                for statement in parse(source):
+                    with located(statement):
+                        if topic_asked(statement, scope) is None:
+                            self.execute(statement, scope, path.parent)
             finally:
                 self._loading.pop()
-            self._modules[identity] = Module(path.stem, scope)
+            self._modules[identity] = Module(path.stem, scope, opening_comment(source))
         return self._modules[identity]
+
+
+def topic_asked(statement: tree.Statement, scope: Scope) -> str | None:
+    """`help` is no function, because a clause's word has no value to pass to one."""
+    if not isinstance(statement, tree.Show) or "help" in scope.names:
+        return None
+    match statement.value:
+        case tree.Name(name="help") | tree.Call(function=tree.Name(name="help"), arguments=[]):
+            return ""
+        case tree.Call(function=tree.Name(name="help"), arguments=[topic]):
+            return topic.span.text.strip("\"'")
+    return None
 
 
 def _declare(scope: Scope, name: str) -> None:
@@ -102,11 +131,11 @@ def _declare(scope: Scope, name: str) -> None:
     scope.symbols.add(name)
 
 
-def _take(scope: Scope, name: str, value: Value) -> None:
+def _take(scope: Scope, name: str, value: Value, comment: str) -> None:
     if isinstance(value, Function):
         scope.define(name, value)
     else:
-        scope.bind(name, value)
+        scope.bind(name, value, comment)
 
 
 def _evaluate(node: tree.Expression, scope: Scope) -> Value:
@@ -122,7 +151,7 @@ def _let(statement: tree.Let, scope: Scope) -> None:
     frame = [None] * compiler.size
     bind(frame, value)
     for name, slot in compiler.locals.items():
-        scope.bind(name, frame[slot])
+        scope.bind(name, frame[slot], comment_above(statement))
 
 
 def _assert(condition: tree.Expression, scope: Scope) -> None:

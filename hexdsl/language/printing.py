@@ -3,11 +3,11 @@
 import re
 from fractions import Fraction
 
-import flint
-
 from hexdsl import algebra
 from hexdsl.algebra import Factored, Powers, Rational, RationalFunction, Scalar
-from hexdsl.language.values import List, Record, Value, ordered
+from hexdsl.arithmetic import digits
+from hexdsl.language.values import List, Record, Value, kind_of, ordered
+from hexdsl.output import Output
 
 _ESCAPES = {"\\": "\\\\", '"': '\\"', "\n": "\\n", "\t": "\\t", "\r": "\\r"}
 
@@ -42,10 +42,42 @@ def brief(value: Value, width: int = 60) -> str:
     return text if len(text) <= width else text[: width - 3] + "..."
 
 
+def printable(text: str) -> str:
+    """Text from a user, such as a comment, with every control character but the newline escaped."""
+    return "".join(c if c.isprintable() or c == "\n" else _character(c) for c in text)
+
+
+def summary_of(value: Value) -> str:
+    if isinstance(value, tuple | frozenset):
+        return f"{kind_of(value)} of {len(value):,} item{'s' * (len(value) != 1)}"
+    if isinstance(value, RationalFunction):
+        return "a symbol" if algebra.symbol_name(value) else kind_of(value)
+    return kind_of(value)
+
+
+def output_of(value: Value) -> Output:
+    text = show(value)
+    is_fraction = isinstance(value, Fraction) or (
+        isinstance(value, RationalFunction) and not algebra.is_polynomial(value)
+    )
+    fraction = _sides(text) if is_fraction else None
+    return Output(text=text, summary=summary_of(value), fraction=fraction)
+
+
+def _sides(quotient: str) -> tuple[str, str] | None:
+    """What stands before and after the one `/`, less the brackets that a bar makes needless."""
+    if quotient.count("/") != 1:
+        return None
+    top, bottom = quotient.split("/")
+    if re.fullmatch(r"\([^()]*\)", top):
+        top = top[1:-1]
+    # Brackets that begin and end a divisor enclose all of it.
+    return top, bottom[1:-1] if bottom[0] == "(" and bottom[-1] == ")" else bottom
+
+
 def _number(value: Rational) -> str:
-    # Python refuses to print an integer of over 4,300 digits; flint does not.
-    top = str(flint.fmpz(value.numerator))
-    return top if value.denominator == 1 else f"{top}/{flint.fmpz(value.denominator)}"
+    top = digits(value.numerator)
+    return top if value.denominator == 1 else f"{top}/{digits(value.denominator)}"
 
 
 def _character(character: str) -> str:

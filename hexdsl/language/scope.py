@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import Any
 
+from hexdsl.grammar.errors import HexWarning
+from hexdsl.language.printing import printable
 from hexdsl.language.values import Function, Opaque, Value
 
 _REMEMBERED_MODELS = 32
@@ -15,7 +17,7 @@ class Runtime:
     """What all the files of one session share."""
 
     builtins: Mapping[str, Value]
-    warn: Callable[[Any], None] = print
+    warn: Callable[[HexWarning], None]
     # Compiled processes and answers, by the grammar that they belong to.
     answers: dict[Hashable, dict[Any, Any]] = field(default_factory=dict)
     depth: int = 0
@@ -37,13 +39,16 @@ class Scope:
         # What an import takes. A function here lacks the built-in definitions of its name.
         self.definitions: dict[str, Value] = {}
         self.symbols: set[str] = set()
+        # The comments above the definitions of values. A function carries its own.
+        self.comments: dict[str, str] = {}
         # The names that some function or grammar reads.
         self.needed: set[str] = set()
 
-    def bind(self, name: str, value: Value) -> None:
+    def bind(self, name: str, value: Value, comment: str = "") -> None:
         if name in self.needed and self.names.get(name, self) is not value:
             self.runtime.answers.clear()
         self.names[name] = self.definitions[name] = value
+        self.comments[name] = comment
         self.symbols.discard(name)
 
     def define(self, name: str, function: Function) -> None:
@@ -52,15 +57,24 @@ class Scope:
         self.bind(name, own.hiding(self.runtime.builtins.get(name)))
         self.definitions[name] = own
 
+    def find(self, dotted: str, missing: Value = None) -> Value:
+        """The value of a name such as `square.GF`, with nothing evaluated."""
+        first, *members = dotted.split(".")
+        value = self.names.get(first, missing)
+        for member in members:
+            value = value.members().get(member, missing) if isinstance(value, Opaque) else missing
+        return value
+
 
 @dataclass(frozen=True, eq=False)
 class Module(Opaque):
     name: str
     scope: Scope
+    help: str
     kind = "a program"
 
     def text(self) -> str:
-        return f"<program {self.name}>"
+        return f"<program {printable(self.name)}>"
 
     def members(self) -> Mapping[str, Value]:
         definitions = self.scope.definitions

@@ -1,0 +1,149 @@
+"""Help on the words of the language: the form, what it means, and an example with `#>` answers."""
+
+from inspect import cleandoc
+
+
+def _by_first_word(*texts: str) -> dict[str, str]:
+    return {text.split()[0]: cleandoc(text) for text in texts}
+
+
+STATEMENTS = _by_first_word(
+    """let name = E, let name(a, b) = E
+
+    Defines a value, which is computed at once, or a function, which may recurse.
+    The comment above a definition is its help.
+
+    let triangle(n) = n*(n + 1)/2
+    triangle(4)
+    #> 10
+    """,
+    """symbols x, y
+
+    Declares indeterminates. z is always declared.
+
+    symbols x
+    (1 + x)^2
+    #> 1 + 2*x + x^2
+    """,
+    """import Program [as name], import "file.hex" [as name]
+
+    Takes the definitions of a bundled program, or of a file relative to this one.
+
+    import ANIMALS as square
+    square.Khaya(4)
+    #> [1, 2, 6, 19]
+    """,
+    """read Program
+
+    The same as import.
+
+    read HexANIMALS
+    Khaya(4)
+    #> [1, 3, 11, 44]
+    """,
+    """grammar name[(parameters)] ... end
+
+    A weighted set of non-empty words: one letter clause, and any others, one to a line.
+
+    grammar words(k)
+        letter c in 1..k
+    end
+    series(words(3), 4)
+    #> [3, 9, 27, 81]
+    """,
+    """assert C
+
+    Stops with an error unless C holds. The error shows both sides of a comparison.
+
+    assert 1/2 + 1/3 == 5/6
+    "it holds"
+    #> "it holds"
+    """,
+)
+
+CLAUSES = _by_first_word(
+    """letter c in S [where C]
+
+    The alphabet: the members of S that satisfy C. Other clauses call the current letter c.
+
+    grammar odd; letter k in 1..6 where k % 2 == 1; end
+    alphabet(odd)
+    #> [1, 3, 5]
+    """,
+    """start C
+
+    The first letter satisfies C.
+
+    grammar numerals; letter d in 0..9; start d != 0; end
+    series(numerals, 3)
+    #> [9, 90, 900]
+    """,
+    """finish C
+
+    The last letter satisfies C.
+
+    grammar even; letter d in 0..9; finish d % 2 == 0; end
+    series(even, 3)
+    #> [5, 50, 500]
+    """,
+    """follow a -> b [for d in S] [where C] [weight W]
+
+    Neighbouring letters satisfy C, and their edge weighs W. Each d that passes is an edge of
+    its own. A longer window, such as a -> b -> c, takes only a condition.
+
+    grammar colours; letter c in 1..3; follow a -> b where a != b; end
+    series(colours, 4)
+    #> [3, 6, 12, 24]
+    """,
+    """avoid w, ...
+
+    None of these strings or lists occurs as consecutive letters.
+
+    grammar tosses; letter c in "HT"; avoid "HH"; end
+    series(tosses, 5)
+    #> [2, 3, 5, 8, 13]
+    """,
+    """some C
+
+    At least one letter satisfies C.
+
+    grammar lucky; letter die in 1..6; some die == 6; end
+    series(lucky, 3)
+    #> [1, 11, 91]
+    """,
+    """track t = E0 then E [where C]
+
+    A value carried along the word. It starts as E0, each letter sets it to E, and the new
+    value satisfies C.
+
+    grammar balanced
+        letter c in "()"
+        track  depth = 0 then depth + (1 if c == "(" else -1) where depth >= 0
+        finish depth == 0
+    end
+    series(balanced, 6)
+    #> [0, 1, 0, 2, 0, 5]
+    """,
+    """connect p within N1 across N2
+
+    Letters are sets of cells, and all cells of a word form one piece. Cell p touches the cells
+    N1 of its own letter and the cells N2 of the next.
+
+    grammar polyominoes
+        letter  c in subsets(0..3) where c != {}
+        connect p within {p + 1} across {p}
+        some    0 in c
+        weight  z^len(c)
+    end
+    series(polyominoes, 4)
+    #> [1, 2, 6, 19]
+    """,
+    """weight W
+
+    Each letter weighs W, a polynomial in the symbols. With no weight anywhere, it weighs z.
+
+    grammar steps; letter k in {1, 2}; weight z^k; end
+    series(steps, 5)
+    #> [1, 2, 3, 5, 8]
+    """,
+)

@@ -1,0 +1,14 @@
+"""What a session shows."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class Output:
+    """A value or a piece of help, as text that holds no control character but the newline."""
+
+    text: str
+    # What the value is, such as "a list of 20 items". None for help.
+    summary: str | None = None
+    # The text above and below the bar, if the value is a fraction.
+    fraction: tuple[str, str] | None = None
