@@ -26,9 +26,9 @@ _OPERATORS = {
     **dict.fromkeys(["~", "¬"], "write `not`"),
     **dict.fromkeys(["+=", "-=", "*="], _IMMUTABLE),
     **dict.fromkeys(["...", "…"], _RANGE),
-    **dict.fromkeys(["/*", "(*"], _COMMENT),
     **dict.fromkeys(["=<", "⊆"], "write `<=`"),
     "=>": "write `>=` to compare, or `->` in a `follow` clause",
+    "/*": _COMMENT,
     "===": "write `==`",
     "!": "write `not a` to negate, and `prod(1..n)` for a factorial",
     "\\": "write `-` for a difference of sets; to continue a line, leave a bracket open",
@@ -43,7 +43,7 @@ _OPERATORS = {
 }
 # Other languages' words: those that come before an operand, and those between two.
 _OPENINGS = {
-    **dict.fromkeys(["def", "function", "fun", "fn", "proc", "lambda", "return"], _FUNCTION),
+    **dict.fromkeys(["def", "function", "fun", "fn", "lambda", "return"], _FUNCTION),
     **dict.fromkeys(["var", "const", "local"], _VALUE),
     **dict.fromkeys(["for", "while"], _LOOP),
     **dict.fromkeys(["if", "elif", "else"], _CHOICE),
@@ -187,6 +187,8 @@ class _Fault:
         word, last = self.word, self.last
         if word in RESERVED and "NAME" in self.accepted and "NUMBER" not in self.accepted:
             return self.error(f"`{word}` is a reserved word", "choose another name")
+        if last in _OPENINGS and last.type == "NAME" and word.type in ("NAME", "NUMBER", "STRING"):
+            return self.error(f"`{last}` is not a word of this language", _OPENINGS[last], last)
         found = "the line ends" if word == "\n" else f"found `{word.value[:40]}`"
         if wanted := self._wanted():
             after = f" after `{last.value[:40]}`" if self.before else ""
@@ -209,18 +211,21 @@ class _Fault:
     def _hint(self) -> str | None:
         word, last, first = self.word, self.last, self.first
         starts_value = word.type in ("NAME", "NUMBER", "STRING") or word in CLOSERS
-        if first in _OPENINGS and (len(self.before) <= 1 or first == "proc"):
+        if first in _OPENINGS and len(self.before) <= 1:
             return _OPENINGS[first]
-        if last in _OPENINGS and last.type == "NAME" and (starts_value or word == ":"):
-            return _OPENINGS[last]
+        if "proc" in self.before or last == "lambda":
+            return _FUNCTION
         if word == "=":
             return self._equals_hint()
-        if word in _INFIXES:
+        if word in _INFIXES and "+" in self.accepted:
             return _INFIXES[word]
         if word in ("if", "for") and "NUMBER" in self.accepted:
             return _OPENINGS[word]
         if "else" in self.accepted:
-            return _CHOICE
+            has_where = first in ("letter", "track") and "where" not in self.before
+            return "write `where` for `if`" if has_where and word == "\n" else _CHOICE
+        if "then" in self.accepted and word == "\n":
+            return "a track is written `track t = FIRST then NEXT`"
         if word == "." or (last == "." and word.type != "NAME"):
             return "a decimal has digits on both sides of its point, as in `0.5`"
         if word == "\n":
@@ -232,7 +237,7 @@ class _Fault:
             return _FUNCTION
         if word == "|" and "NUMBER" in self.accepted:
             return "write `abs(n)` for an absolute value, and `len(s)` for a size"
-        if word in ("if", "and") and "where" in self.accepted:
+        if word in ("if", "when", "with", "such") and "where" in self.accepted:
             return "write `where`"
         if last == "end" and last.type == "END":
             return "`end` stands alone"

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import singledispatchmethod
+from itertools import islice
 from operator import itemgetter
 
 from hexdsl import algebra
@@ -13,6 +14,7 @@ from hexdsl.language import operators
 from hexdsl.language.calls import call
 from hexdsl.language.printing import brief
 from hexdsl.language.scope import Scope, near_name
+from hexdsl.language.unknown import unknown_name
 from hexdsl.language.values import List, Opaque, Value, bounded, collected, items_of, kind_of
 
 Frame = list[Value]
@@ -37,6 +39,7 @@ class Compiler:
         self.size = 0
         self.slots_read: set[int] = set()
         self._depth = 0
+        self._callee: tree.Expression | None = None
 
     def slot(self, name: str | None = None) -> int:
         if name is not None:
@@ -88,13 +91,15 @@ class Compiler:
             return itemgetter(self.locals[name])
         if self.deferred:
             self.scope.needed.add(name)
-        visible = tuple(self.locals)
+        # Only for a hint, so a few will do: all would cost the square of a long pattern.
+        visible = tuple(islice(reversed(self.locals), 50))
+        is_called = node is self._callee
 
         def look_up(frame: Frame) -> Value:
             try:
                 return names[name]
             except KeyError:
-                raise _unknown(node, [*visible, *names]) from None
+                raise unknown_name(node, {*visible, *names}, is_called) from None
 
         return look_up
 
@@ -215,6 +220,7 @@ class Compiler:
 
     @_compile.register
     def _call(self, node: tree.Call) -> Code:
+        self._callee = node.function
         function = self.compile(node.function)
         arguments = [self.compile(argument) for argument in node.arguments]
         keywords = {keyword.name: self.compile(keyword.value) for keyword in node.keywords}
@@ -283,10 +289,8 @@ def _binary(symbol: str, left: Code, right: Code, span: Span) -> Code:
 def _member_of(owner: Value, name: str) -> Value:
     members = owner.members() if isinstance(owner, Opaque) else {}
     if name not in members:
-        raise HexError(f"{kind_of(owner)} has no member `{name}`", hint=near_name(name, members))
+        hint = near_name(name, members)
+        if not members:
+            hint = "values have no methods or attributes: call a function, as in `len(s)`"
+        raise HexError(f"{kind_of(owner)} has no member `{name}`", hint=hint)
     return members[name]
-
-
-def _unknown(node: tree.Name, known: list[str]) -> HexError:
-    hint = near_name(node.name, known) or f"to make it a symbol, write `symbols {node.name}`"
-    return HexError(f"unknown name `{node.name}`", node.span, hint)

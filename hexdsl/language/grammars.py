@@ -1,6 +1,7 @@
 """A `grammar` block: check its clauses, and hand them to the compiler as plain callables."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from hexdsl import algebra
@@ -10,7 +11,9 @@ from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.blocks import Block, weight_of
 from hexdsl.language.expressions import refuse_repeats
+from hexdsl.language.files import LIBRARY
 from hexdsl.language.models import Model
+from hexdsl.language.no_words import Search
 from hexdsl.language.printing import brief
 from hexdsl.language.scope import Scope
 from hexdsl.language.values import Value, items_of, kind_of
@@ -40,6 +43,8 @@ class GrammarBlock(Block):
             own = [follow.edges.pattern] if follow.edges else []
             refuse_repeats([*follow.window, *self.tracks, *own])
             self.choice += own
+        # A bundled grammar is empty only on purpose, at the small end of its range.
+        self.may_warn = Path(node.span.source.name).parent != LIBRARY
 
     def instance(self, *arguments: Value) -> "GrammarModel":
         return GrammarModel(self, arguments)
@@ -140,3 +145,20 @@ class GrammarModel(Model):
 
     def compile(self, order: int | None) -> Process:
         return compile_grammar(self.block.grammar(self.arguments, self.letters()), order)
+
+    def explain_zeros(self) -> None:
+        if self.block.may_warn:
+            self.remember("warned", self._warn_of_no_words)
+
+    def _warn_of_no_words(self) -> None:
+        block, letters = self.block, self.letters()
+
+        def build(clauses: list[tree.Clause]) -> Grammar:
+            variant = GrammarBlock(replace(block.node, clauses=clauses), block.scope)
+            return variant.grammar(self.arguments, letters)
+
+        search = Search(block.node, block.title(self.arguments), build)
+        # A loop over the parameters must not pay for a hopeless search each time.
+        block.may_warn = search.run(self.memory().get("process"))
+        if search.warning:
+            block.scope.runtime.warn(search.warning)

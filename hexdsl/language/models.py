@@ -26,6 +26,9 @@ class Model(Opaque):
         """The whole process, or one that is right up to this power of z."""
         raise NotImplementedError
 
+    def explain_zeros(self) -> None:
+        """An answer was all zeros: warn if that is because there is nothing to count."""
+
     def remember(self, question: Hashable, find: Callable[[], Answer]) -> Answer:
         memory = self.memory()
         if question not in memory:
@@ -41,12 +44,22 @@ class Model(Opaque):
 
     def generating_function(self, method: str | None = None) -> Scalar:
         chosen = method or gf.method_for(self.systems())
-        return self.remember(("gf", chosen), lambda: gf.generating_function(self.systems(), chosen))
+
+        def find() -> Scalar:
+            function = gf.generating_function(self.systems(), chosen)
+            if function == 0:
+                self.explain_zeros()
+            return function
+
+        return self.remember(("gf", chosen), find)
 
     def series(self, first: int, last: int) -> list[Scalar]:
         def find() -> list[Scalar]:
             process = self.memory().get("process") or self.compile(last)
-            return process_series(process, first, last)
+            terms = process_series(process, first, last)
+            if all(term == 0 for term in terms):
+                self.explain_zeros()
+            return terms
 
         return self.remember(("series", first, last), find)
 
