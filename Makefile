@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench
+.PHONY: run test lint bench docs
 
 run: .venv/installed
 	@$(BIN)/hexdsl examples/tour.hex
@@ -19,6 +19,11 @@ lint: .venv/dev-installed
 
 bench: .venv/dev-installed
 	$(BIN)/python tests/benchmarks/run.py $(ONLY)
+	$(if $(ONLY),,$(BIN)/python tests/benchmarks/prompt.py)
+
+docs: .venv/dev-installed
+	$(BIN)/python docs/make_builtins.py
+	$(BIN)/python docs/make_picture.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -15,16 +15,19 @@ from hexdsl.repl.screen import Screen, harmless
 
 
 def split_command(text: str) -> tuple[str, str]:
-    """ ":time 1 + 1" is ("time", "1 + 1"). The name of anything but a command is empty."""
+    """The name and the argument. The name of anything but a command is empty."""
     match = re.fullmatch(r"\s*:(\S+)\s*(.*)", text, re.DOTALL)
     return (match[1], match[2]) if match else ("", text)
+
+
+def takes_program(name: str) -> bool:
+    return not name or (name in COMMANDS and COMMANDS[name].argument == "[INPUT]")
 
 
 def unclosed(text: str) -> int:
     """How many blocks and brackets have to be closed before this input can be answered."""
     name, rest = split_command(text)
-    is_program = not name or (name in COMMANDS and COMMANDS[name].argument == "[INPUT]")
-    return Session.unclosed(rest) if is_program else 0
+    return Session.unclosed(rest) if takes_program(name) else 0
 
 
 class Conversation:

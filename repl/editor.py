@@ -2,6 +2,7 @@
 
 import os
 import sys
+import threading
 from collections.abc import Callable, Iterable
 
 from prompt_toolkit import PromptSession
@@ -19,7 +20,7 @@ from prompt_toolkit.styles import Style
 from hexdsl import Session
 from hexdsl.repl import storage
 from hexdsl.repl.completer import Completions
-from hexdsl.repl.conversation import Conversation, split_command, unclosed
+from hexdsl.repl.conversation import Conversation, split_command, takes_program, unclosed
 from hexdsl.repl.screen import has_colour
 
 _INDENT = "    "
@@ -45,13 +46,19 @@ class _History(History):
 
 
 class _Highlighter(Lexer):
+    # Until the lexer is loaded, text is plain rather than late.
+    is_ready = False
+
+    def invalidation_hash(self) -> bool:
+        return self.is_ready
+
     def lex_document(self, document: Document) -> Callable[[int], StyleAndTextTuples]:
         text = document.text
         name, rest = split_command(text)
         offset = len(text) - len(rest) if name else int(text.startswith("?"))
         pieces = [("class:hex.keyword", text[:offset])]
         done = offset
-        if name in ("", "time", "show"):
+        if self.is_ready and takes_program(name):
             for kind, start, end in Session.tokens(text[offset:]):
                 pieces.append(("", text[done : offset + start]))
                 done = offset + end
@@ -92,17 +99,16 @@ def _keys() -> KeyBindings:
     return keys
 
 
-def editor(
-    conversation: Conversation, first: str, further: str, once_drawn: Callable[[], None]
-) -> Callable[[], str]:
+def editor(conversation: Conversation, first: str, further: str) -> Callable[[], str]:
     """A function that reads one whole input."""
     # Nothing here needs the cursor's position, and a terminal that does not tell it costs seconds.
     os.environ["PROMPT_TOOLKIT_NO_CPR"] = "1"
+    highlighter = _Highlighter()
     prompt: PromptSession[str] = PromptSession(
         first,
         multiline=True,
         prompt_continuation=further,
-        lexer=_Highlighter(),
+        lexer=highlighter,
         completer=Completions(conversation),
         complete_while_typing=False,
         complete_in_thread=True,
@@ -126,11 +132,20 @@ def editor(
     toolbar = ConditionalContainer(line, Condition(lambda: bool(signatures())) & ~is_done)
     prompt.app.layout = Layout(HSplit([prompt.layout.container, toolbar]), prompt.default_buffer)
 
-    waiting = [once_drawn]
+    def warm() -> None:
+        """Load the language while the user types, and give way to each key at once."""
+        interval = sys.getswitchinterval()
+        sys.setswitchinterval(0.0002)
+        Session.tokens("0")
+        highlighter.is_ready = True
+        prompt.app.invalidate()
+        conversation.session.names()
+        sys.setswitchinterval(interval)
+        prompt.app.invalidate()
 
-    def drawn(_: object) -> None:
-        while waiting:
-            waiting.pop()()
+    def once_drawn(_: object) -> None:
+        prompt.app.after_render -= once_drawn
+        threading.Thread(target=warm, daemon=True).start()
 
-    prompt.app.after_render += drawn
+    prompt.app.after_render += once_drawn
     return prompt.prompt

@@ -1,7 +1,6 @@
 """The interactive loop."""
 
 import sys
-import threading
 
 from hexdsl import __version__
 from hexdsl.repl.conversation import Conversation, unclosed
@@ -12,19 +11,14 @@ CONTINUATION = "...> "
 
 
 def converse(conversation: Conversation) -> None:
-    def warm() -> None:
-        """Load the language while the user types. No Ctrl-C can break an import on this thread."""
-        threading.Thread(target=conversation.session.names, daemon=True).start()
-
     if sys.stdin.isatty():
         conversation.screen.remark(f"hexdsl {__version__}. Type help to begin, Ctrl-D to leave.")
     if sys.stdin.isatty() and is_capable(sys.stderr):
         from hexdsl.repl.editor import editor
 
-        read = editor(conversation, PROMPT, CONTINUATION, warm)
+        read = editor(conversation, PROMPT, CONTINUATION)
     else:
         read = _read_plainly
-        warm()
     while True:
         try:
             conversation.answer(read())

@@ -77,7 +77,7 @@ class Workspace:
                 emit(Output(text=manual.offer(value, statement.alias)))
 
     def names(self) -> dict[str, str]:
-        names = sorted(self.scope.definitions.keys() - {LAST}, key=str.lower)
+        names = sorted((name for name in self.scope.definitions if name != LAST), key=str.lower)
         return {name: manual.gist(self.scope.definitions[name]) for name in names}
 
     def help(self, topic: str) -> str:

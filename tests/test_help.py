@@ -1,0 +1,51 @@
+"""Everything has help, its example runs as printed, and the reference is made from it."""
+
+import re
+import runpy
+import textwrap
+
+import pytest
+from support import ROOT
+
+import hexdsl
+
+REFERENCE = runpy.run_path(str(ROOT / "docs" / "make_builtins.py"))
+TOPICS = REFERENCE["topics"](hexdsl.Session())
+
+
+def examples():
+    for program in ["", *TOPICS["Programs"]]:
+        session = hexdsl.Session()
+        prelude = f"import {program}\n" if program else ""
+        session.run(prelude, pytest.fail)
+        own = [name for name, what in session.names().items() if what != "a symbol"]
+        for name in own or [*TOPICS["Statements"], *TOPICS["Clauses"], *TOPICS["Built-ins"]]:
+            for page in REFERENCE["pages"](session, name):
+                yield pytest.param(prelude, page.example, id=f"{program} {page.form}".strip())
+
+
+@pytest.mark.parametrize(("prelude", "example"), list(examples()))
+def test_example(prelude, example):
+    shown = []
+    hexdsl.Session().run(prelude + textwrap.dedent(example), lambda out: shown.append(out.text))
+    assert shown and shown == re.findall(r"^#> (.*)", example, re.MULTILINE)
+
+
+@pytest.mark.parametrize("before", ["grammar g\n", "grammar g\nfollow a -> b ", "import x "])
+def test_every_word_that_is_offered_has_help(before):
+    session = hexdsl.Session()
+    words = session.completions(before)[1]
+    assert words and all(map(session.help, words))
+
+
+def test_help_before_an_import():
+    session = hexdsl.Session()
+    assert "read HexANIMALS" in session.help("GF")
+    assert "Khaya(L)" in session.help("HexANIMALS")
+    with pytest.raises(hexdsl.HexError, match="did you mean `series`"):
+        session.help("seris")
+
+
+def test_the_reference_is_current():
+    written = (ROOT / "docs" / "builtins.md").read_text(encoding="utf-8")
+    assert written == REFERENCE["reference"](), "run `make docs`"
