@@ -25,13 +25,14 @@ def is_cheap(system: System) -> bool:
         rows[state].add(system.monomials[monomial])
     degree = sum(max(map(sum, row)) for row in rows)
     affordable = max(_CHEAP, 100 * degree + degree**2 // 100)
+    steps = system.states * max(len(system.source), system.states**2 // 8)
     # A minor's monomials are among the products of one monomial from each row.
     products = {(0,) * len(system.symbols)}
     for row in rows:
         if len(products) * len(row) > _CHEAP:
             return False
         products = {tuple(map(add, old, new)) for old in products for new in row}
-        if system.states**3 * len(products) ** 2 // 8 > affordable:
+        if steps * len(products) ** 2 // 8 > affordable:
             return False
     return True
 
