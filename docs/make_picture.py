@@ -11,7 +11,7 @@ sys.path.insert(0, str(HERE.parent / "tests"))
 
 from terminal import Terminal  # noqa: E402
 
-COLUMNS, WIDTH, HEIGHT, MARGIN = 88, 8.43, 19, 16
+COLUMNS, WIDTH, HEIGHT, MARGIN = 96, 8.43, 19, 16
 COLOURS = {
     "default": "#dcdfe4",
     "red": "#f07178",

@@ -126,9 +126,8 @@ def editor(conversation: Conversation, first: str, further: str) -> Callable[[],
         before = prompt.default_buffer.document.text_before_cursor
         return "\n".join(conversation.session.signatures(split_command(before)[1]))
 
-    line = Window(
-        FormattedTextControl(signatures), style="class:signature", dont_extend_height=True
-    )
+    control = FormattedTextControl(signatures, style="class:signature")
+    line = Window(control, dont_extend_height=True, wrap_lines=True)
     toolbar = ConditionalContainer(line, Condition(lambda: bool(signatures())) & ~is_done)
     prompt.app.layout = Layout(HSplit([prompt.layout.container, toolbar]), prompt.default_buffer)
 

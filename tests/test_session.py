@@ -30,6 +30,28 @@ def test_redefinitions_leave_no_stale_answer():
 
 
 @pytest.mark.parametrize(
+    "setting",
+    [
+        "let m() = n(); grammar h; letter c in 1..m(); end; let g = h",
+        "let m() = n(); let k = [m]; let m() = 0; grammar g; letter c in 1..k[0](); end",
+        "let m() = n(); grammar h(f); letter c in 1..f[0](); end; let g = h([m])",
+        "let m() = n(); m; let k = _; grammar g; letter c in 1..k(); end",
+    ],
+)
+def test_a_redefinition_reaches_through_other_names(setting):
+    inputs = ["let n() = 2", setting, "series(g, 1)", "let n() = 3", "series(g, 1)"]
+    assert entered(hexdsl.Session(), *inputs)[-2:] == ["[2]", "[3]"]
+
+
+def test_an_unchanged_grammar_is_not_solved_again():
+    session, warnings = hexdsl.Session(), []
+    session.warn = warnings.append  # One for each time that it is solved.
+    entered(session, "let f() = k; let k = 1; grammar g; letter c in 1..2; start c > 2; end; gf(g)")
+    assert entered(session, "let k = 2", "gf(g)") == ["0"]
+    assert len(warnings) == 1
+
+
+@pytest.mark.parametrize(
     "inputs",
     [
         ["let a = 1", "let a = a + 1", "let a = a*5"],

@@ -11,6 +11,36 @@ from hexdsl.language.grammars import GrammarBlock
 from hexdsl.language.scope import Scope
 from hexdsl.language.values import Function, Overload, Value
 
+LAST = "_"
+_BINDING_FIELDS = ("pattern", "parameters", "window")
+
+
+def names_bound(statement: tree.Statement) -> list[str]:
+    """An import's are not known from its text. A value that is shown may become `_`."""
+    match statement:
+        case tree.Function() | tree.Block():
+            return [statement.name]
+        case tree.Let():
+            return [each.name for each in tree.names_in(statement.pattern)]
+        case tree.Symbols():
+            return statement.names
+    return [LAST] if isinstance(statement, tree.Show) else []
+
+
+def names_read(root: tree.Node) -> set[str]:
+    """All that it could read, and its local names as well."""
+    names = set()
+    waiting: list[object] = [root]
+    while waiting:
+        node = waiting.pop()
+        if isinstance(node, tree.Name):
+            names.add(node.name)
+        elif isinstance(node, tree.Node):
+            waiting += [part for name, part in vars(node).items() if name not in _BINDING_FIELDS]
+        elif isinstance(node, list):
+            waiting += node
+    return names
+
 
 def comment_lines(span: Span) -> list[str]:
     """The lines of comment directly above a statement that begins its line."""
@@ -41,7 +71,7 @@ def opening_comment(source: Source) -> str:
 
 
 def _function(node: tree.Function | tree.Block, call: Callable[..., Value]) -> Function:
-    names = tuple(" ".join(pattern.span.text.split()) for pattern in node.parameters or [])
+    names = tuple(tree.written(pattern) for pattern in node.parameters or [])
     overload = Overload(node.name, names, call, len(names), len(names), comment_above(node))
     return Function(node.name, (overload,))
 

@@ -1,6 +1,7 @@
 """What the syntax alone says about half-typed text. Nothing here loads the algebra."""
 
 import re
+from functools import lru_cache
 
 from hexdsl.grammar.errors import HexError, IncompleteInput, Source
 from hexdsl.grammar.lexer import tokens
@@ -15,6 +16,7 @@ def _is_incomplete(text: str) -> bool:
     return False
 
 
+@lru_cache(maxsize=1)  # The toolbar asks several times for each key.
 def _open_brackets(text: str) -> list[int]:
     opened = []
     for kind, start, _ in tokens(text):

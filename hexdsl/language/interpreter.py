@@ -14,6 +14,8 @@ from hexdsl.language.definitions import (
     comment_above,
     define_block,
     define_function,
+    names_bound,
+    names_read,
     opening_comment,
 )
 from hexdsl.language.expressions import Compiler
@@ -52,6 +54,7 @@ class Interpreter:
 
     def execute(self, statement: tree.Statement, scope: Scope, folder: Path) -> Value:
         """Return what the statement shows or imports. Imports are relative to the folder."""
+        scope.note_reading(names_bound(statement), names_read(statement))
         match statement:
             case tree.Show():
                 return _evaluate(statement.value, scope)

@@ -10,11 +10,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from hexdsl.grammar import tree
-from hexdsl.language.definitions import comment_lines
+from hexdsl.language.definitions import LAST, comment_lines, names_bound, names_read
 from hexdsl.language.printing import show
-
-LAST = "_"
-_BINDING_FIELDS = ("pattern", "parameters", "window")
 
 
 @dataclass(eq=False)
@@ -64,23 +61,15 @@ class Journal:
 
 def _apply(entry: _Entry, in_force: _InForce) -> None:
     statement = entry.statement
-    bound = []
-    match statement:
-        case tree.Function() | tree.Block():
-            entry.later = _names_read(statement)
-            if statement.parameters is None:
-                bound = [statement.name]
-            else:
-                in_force.setdefault(statement.name, {})[len(statement.parameters)] = entry
-        case tree.Let() | tree.Show():
-            entry.needs = _reached(_names_read(statement.value), in_force)
-            entry.later = {name for each in entry.needs for name in each.later}
-            bound = [LAST]
-            if isinstance(statement, tree.Let):
-                bound = [each.name for each in tree.names_in(statement.pattern)]
-        case tree.Symbols():
-            bound = statement.names
-    for name in bound:
+    if isinstance(statement, tree.Function | tree.Block):
+        entry.later = names_read(statement)
+        if statement.parameters is not None:
+            in_force.setdefault(statement.name, {})[len(statement.parameters)] = entry
+            return
+    elif isinstance(statement, tree.Let | tree.Show):
+        entry.needs = _reached(names_read(statement), in_force)
+        entry.later = {name for each in entry.needs for name in each.later}
+    for name in names_bound(statement):
         in_force[name] = {None: entry}
 
 
@@ -95,21 +84,6 @@ def _reached(names: Iterable[str], in_force: _InForce) -> list[_Entry]:
             waiting += entry.later - seen
             seen |= entry.later
     return reached
-
-
-def _names_read(root: tree.Node) -> set[str]:
-    """Local names are among them, which can only keep more than is needed."""
-    names = set()
-    waiting: list[object] = [root]
-    while waiting:
-        node = waiting.pop()
-        if isinstance(node, tree.Name):
-            names.add(node.name)
-        elif isinstance(node, tree.Node):
-            waiting += [part for name, part in vars(node).items() if name not in _BINDING_FIELDS]
-        elif isinstance(node, list):
-            waiting += node
-    return names
 
 
 def _text(entry: _Entry, folder: Path) -> str:

@@ -18,8 +18,8 @@ class Runtime:
 
     builtins: Mapping[str, Value]
     warn: Callable[[HexWarning], None]
-    # Compiled processes and answers, by the grammar that they belong to.
-    answers: dict[Hashable, dict[Any, Any]] = field(default_factory=dict)
+    # Compiled processes and answers, by their model: a `block` with its `arguments`.
+    answers: dict[Any, dict[Any, Any]] = field(default_factory=dict)
     depth: int = 0
 
     def memory_of(self, model: Hashable) -> dict[Any, Any]:
@@ -43,10 +43,28 @@ class Scope:
         self.comments: dict[str, str] = {}
         # The names that some function or grammar reads.
         self.needed: set[str] = set()
+        # By name, the names that statements have ever defined in terms of it.
+        self._readers: dict[str, list[list[str]]] = {}
+
+    def note_reading(self, readers: list[str], names: Iterable[str]) -> None:
+        for name in names:
+            self._readers.setdefault(name, []).append(readers)
+
+    def _forget_answers(self, name: str) -> None:
+        """Those that could depend on this name. A function passed as an argument could."""
+        affected, waiting = {name}, [name]
+        while waiting and self.runtime.answers:
+            found = set().union(*self._readers.get(waiting.pop(), [])) - affected
+            affected |= found
+            waiting += found
+        for model in list(self.runtime.answers):
+            is_own = model.block.scope is self
+            if (is_own and model.block.node.name in affected) or not _is_data(model.arguments):
+                del self.runtime.answers[model]
 
     def bind(self, name: str, value: Value, comment: str = "") -> None:
         if name in self.needed and self.names.get(name, self) is not value:
-            self.runtime.answers.clear()
+            self._forget_answers(name)
         self.names[name] = self.definitions[name] = value
         self.comments[name] = comment
         self.symbols.discard(name)
@@ -79,6 +97,12 @@ class Module(Opaque):
     def members(self) -> Mapping[str, Value]:
         definitions = self.scope.definitions
         return {name: value for name, value in definitions.items() if not name.startswith("_")}
+
+
+def _is_data(value: Value) -> bool:
+    if isinstance(value, tuple | frozenset):
+        return all(map(_is_data, value))
+    return not isinstance(value, Opaque)
 
 
 def near_name(name: str, known: Iterable[str]) -> str | None:

@@ -7,8 +7,9 @@ from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexWarning, Source
 from hexdsl.grammar.parser import parse
 from hexdsl.language import completion, editing, files, manual
+from hexdsl.language.definitions import LAST
 from hexdsl.language.interpreter import Interpreter, located, topic_asked
-from hexdsl.language.journal import LAST, Journal
+from hexdsl.language.journal import Journal
 from hexdsl.language.printing import output_of, printable
 from hexdsl.language.values import Function, Value
 from hexdsl.output import Output
