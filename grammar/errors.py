@@ -8,15 +8,15 @@ _BOLD, _RED, _YELLOW, _BLUE, _CYAN = "1", "1;31", "1;33", "34", "1;36"
 _MOST_CALLS = 3
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Source:
     name: str
     text: str
 
     def __post_init__(self) -> None:
         """However the text arrived, its lines end in \\n and it has no byte-order mark."""
-        text = self.text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-        object.__setattr__(self, "text", text)
+        text = self.text.removeprefix("\ufeff").removesuffix("\x1a")  # DOS ends a text with Ctrl-Z.
+        object.__setattr__(self, "text", text.replace("\r\n", "\n").replace("\r", "\n"))
 
 
 @dataclass(frozen=True)
@@ -112,7 +112,7 @@ class HexError(_Report):
     def _through(self, call: Span) -> "HexError":
         """Note a call on the way out, if it stands in another file than the last place."""
         innermost = self._calls[-1] if self._calls else self._span
-        if innermost is not None and innermost.source is not call.source:
+        if innermost is not None and innermost.source != call.source:
             self._calls.append(call)
         return self._at(call)
 

@@ -160,8 +160,8 @@ class _Fault:
         if block is None:
             return None
         if self.first is block and word in (":", "{", "=") and "SEPARATOR" in self.accepted:
-            hint = f"remove the `{word}`: the clauses start on the next line, and `end` closes them"
-            return self.error(f"the first line of a {block} does not end in `{word}`", hint)
+            fix = f"remove the `{word}`: the clauses start on the next line, and `end` closes them"
+            return self.error(f"the first line of a {block} does not end in `{word}`", fix)
         if self.before:
             return None
         clauses = sorted(self.keywords - {"end"})

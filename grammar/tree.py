@@ -193,3 +193,10 @@ def names_in(pattern: Pattern) -> list[Name]:
     if isinstance(pattern, Name):
         return [pattern]
     return [name for part in pattern.parts for name in names_in(part)]
+
+
+def written(pattern: Pattern) -> str:
+    """On one line, and without the comments that its source may hold."""
+    if isinstance(pattern, Name):
+        return pattern.name
+    return f"({', '.join(map(written, pattern.parts))}{',' * (len(pattern.parts) == 1)})"

@@ -63,7 +63,7 @@ class Block:
                 return check(code(frame)) if check else code(frame)
             except HexError as error:
                 if reads:
-                    shown = (f"{_written(inputs[k])} = {brief(values[k])}" for k in reads)
+                    shown = (f"{tree.written(inputs[k])} = {brief(values[k])}" for k in reads)
                     error._when(", ".join(shown))
                 error._at(node.span)
                 raise
@@ -77,10 +77,6 @@ class Block:
         check: Callable[[Value], Any] | None = None,
     ) -> Any:
         return self.rule(arguments, node, (), check).evaluate(())
-
-
-def _written(pattern: tree.Pattern) -> str:
-    return " ".join(pattern.span.text.split())
 
 
 def weight_of(value: Value) -> Scalar:

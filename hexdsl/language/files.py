@@ -44,8 +44,8 @@ def imported(name: str, folder: Path) -> Path:
     """A program may read nothing but regular .hex files, wherever a link leads."""
     path = folder / name
     if not name.isprintable() and not os.path.exists(path):
-        hint = "write / between folders: a backslash starts an escape"
-        raise HexError(f"cannot import {name}: the path holds a control character", hint=hint)
+        fix = "write / between folders: a backslash starts an escape"
+        raise HexError(f"cannot import {name}: the path holds a control character", hint=fix)
     # Some systems store é as one character, and some as two.
     spellings = (path, *(folder / unicodedata.normalize(form, name) for form in ("NFC", "NFD")))
     path = next((each for each in spellings if os.path.exists(each)), path)
@@ -106,9 +106,12 @@ def decode(data: bytes, name: str) -> Source:
     if "\0" in text or text.startswith("%PDF-"):
         hint = "a program is plain text"
         raise HexError(f"cannot read {name}: it is a binary file", hint=hint)
-    # DOS ended a text with Ctrl-Z.
-    source = Source(name, text.removesuffix("\x1a"))
-    return _from_code_page(source) if _UNDECODED.search(text) else source
+    if not _UNDECODED.search(text):
+        return Source(name, text)
+    # Stray bytes in comments leave the rest UTF-8. Elsewhere, what looks like UTF-8 is chance.
+    if any(_UNDECODED.search(word) for word in words(text) if word.type != "COMMENT"):
+        text = data.removeprefix(codecs.BOM_UTF8).decode("ascii", "surrogateescape")
+    return _from_code_page(Source(name, text))
 
 
 def _from_code_page(raw: Source) -> Source:
