@@ -27,6 +27,7 @@ Watcher = Callable[[list[Stage]], None]
 _TICK, _PATIENCE = 0.02, 0.4
 _FRAMES_PER_CALL = 20
 _STACK_PER_FRAME = 1024
+_FRAGILE = ("importlib", "_frozen", "numba", "logging")
 _MOST_FRAMES = 2_000_000
 
 _lock = threading.Lock()
@@ -164,11 +165,11 @@ def _keep_stopping(thread: threading.Thread, finished: threading.Event) -> None:
 
 
 def _is_fragile(frame: FrameType | None) -> bool:
-    """An import or a compilation that is cut short leaves its library broken for good."""
+    """An import, a compilation or a fork hook that is cut short leaves its library broken."""
     for _ in range(500):
         if frame is None:
             break
-        if frame.f_globals.get("__name__", "").startswith(("importlib", "_frozen", "numba")):
+        if frame.f_globals.get("__name__", "").startswith(_FRAGILE):
             return True
         frame = frame.f_back
     return False

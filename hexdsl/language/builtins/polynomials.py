@@ -1,6 +1,6 @@
 """Built-ins for polynomials and rational functions."""
 
-from hexdsl import algebra
+from hexdsl import algebra, limits
 from hexdsl.algebra import RationalFunction, Scalar
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.builtins.table import builtin
@@ -125,7 +125,10 @@ def _diff(f: Value, x: Value = None, n: Value = 1) -> Scalar:
     """
     function = scalar(f, "the first argument of diff")
     name = _variable(function, x)
-    for _ in range(integer(n, "the order of a derivative", 0)):
+    order = integer(n, "the order of a derivative", 0)
+    if name in algebra.symbols_of(algebra.denominator(function)):
+        limits.check_collection(order)  # The denominator gains a term each time.
+    for _ in range(order):
         function = algebra.derivative(function, name)
         if function == 0:
             break
