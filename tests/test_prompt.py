@@ -34,9 +34,11 @@ def test_blocks_pastes_and_history(tmp_path):
 def test_colours_completion_and_toolbar(tmp_path):
     (tmp_path / "my words.hex").write_text("# Three.\nlet three = 3")
     with Terminal(tmp_path) as terminal:
-        terminal.enter("let start = 12")
+        terminal.type("let start = 12", "let start = 12")
         row = terminal.screen.buffer[1]
-        assert [row[k].fg for k in (5, 9, 17)] == ["magenta", "default", "cyan"]
+        # Text is plain until the lexer has loaded.
+        terminal.until(lambda: [row[k].fg for k in (5, 9, 17)] == ["magenta", "default", "cyan"])
+        terminal.enter()
         terminal.type("read HexAN\t", "read HexANIMALS")
         assert "GF, Gf" in terminal.enter(" as hexagons")
         terminal.type("hexagons.Kh\t", "hex> hexagons.Khaya")

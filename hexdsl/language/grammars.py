@@ -140,11 +140,14 @@ class GrammarModel(Model):
     def memory(self) -> dict[Any, Any]:
         return self.block.scope.runtime.memory_of(self)
 
-    def letters(self) -> list[Value]:
+    def letters(self, order: int | None = None) -> list[Value]:
         return self.remember("letters", lambda: self.block.letters(self.arguments))
 
+    def grammar(self, order: int | None) -> Grammar:
+        return self.block.grammar(self.arguments, self.letters(order))
+
     def compile(self, order: int | None) -> Process:
-        return compile_grammar(self.block.grammar(self.arguments, self.letters()), order)
+        return compile_grammar(self.grammar(order), order)
 
     def explain_zeros(self) -> None:
         if self.block.may_warn:

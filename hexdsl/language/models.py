@@ -19,7 +19,8 @@ class Model(Opaque):
         """Where its answers are kept, until a name that they depend on changes."""
         raise NotImplementedError
 
-    def letters(self) -> list[Value]:
+    def letters(self, order: int | None = None) -> list[Value]:
+        """All the letters or, of an unbounded alphabet, enough for this power of z."""
         raise NotImplementedError
 
     def compile(self, order: int | None) -> Process:
@@ -77,7 +78,7 @@ class ProcessModel(Model):
     def memory(self) -> dict[Any, Any]:
         return self._answers
 
-    def letters(self) -> list[Value]:
+    def letters(self, order: int | None = None) -> list[Value]:
         return self.alphabet
 
     def compile(self, order: int | None) -> Process:
