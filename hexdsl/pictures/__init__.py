@@ -1,0 +1,1 @@
+"""Pictures, each as text for the terminal and as SVG."""
