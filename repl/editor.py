@@ -46,19 +46,13 @@ class _History(History):
 
 
 class _Highlighter(Lexer):
-    # Until the lexer is loaded, text is plain rather than late.
-    is_ready = False
-
-    def invalidation_hash(self) -> bool:
-        return self.is_ready
-
     def lex_document(self, document: Document) -> Callable[[int], StyleAndTextTuples]:
         text = document.text
         name, rest = split_command(text)
         offset = len(text) - len(rest) if name else int(text.startswith("?"))
         pieces = [("class:hex.keyword", text[:offset])]
         done = offset
-        if self.is_ready and takes_program(name):
+        if takes_program(name):
             for kind, start, end in Session.tokens(text[offset:]):
                 pieces.append(("", text[done : offset + start]))
                 done = offset + end
@@ -103,12 +97,10 @@ def editor(conversation: Conversation, first: str, further: str) -> Callable[[],
     """A function that reads one whole input."""
     # Nothing here needs the cursor's position, and a terminal that does not tell it costs seconds.
     os.environ["PROMPT_TOOLKIT_NO_CPR"] = "1"
-    highlighter = _Highlighter()
     prompt: PromptSession[str] = PromptSession(
         first,
         multiline=True,
         prompt_continuation=further,
-        lexer=highlighter,
         completer=Completions(conversation),
         complete_while_typing=False,
         complete_in_thread=True,
@@ -136,7 +128,7 @@ def editor(conversation: Conversation, first: str, further: str) -> Callable[[],
         interval = sys.getswitchinterval()
         sys.setswitchinterval(0.0002)
         Session.tokens("0")
-        highlighter.is_ready = True
+        prompt.lexer = _Highlighter()  # Until now, text was plain rather than late.
         prompt.app.invalidate()
         conversation.session.names()
         sys.setswitchinterval(interval)
