@@ -6,6 +6,7 @@ from fractions import Fraction
 from hexdsl import algebra
 from hexdsl.algebra import Factored, Powers, Rational, RationalFunction, Scalar
 from hexdsl.arithmetic import digits
+from hexdsl.language.rounded import Rounded
 from hexdsl.language.values import List, Record, Value, kind_of, ordered
 from hexdsl.output import Output
 
@@ -15,6 +16,8 @@ _ESCAPES = {"\\": "\\\\", '"': '\\"', "\n": "\\n", "\t": "\\t", "\r": "\\r"}
 def show(value: Value) -> str:
     if value is None or isinstance(value, bool):
         return str(value).lower()
+    if isinstance(value, Rounded):
+        return value.digits_text
     if isinstance(value, int | Fraction):
         return _number(value)
     if isinstance(value, str):

@@ -12,7 +12,9 @@ from typing import Any
 
 from hexdsl import limits
 from hexdsl.algebra import RationalFunction
+from hexdsl.arithmetic import digits
 from hexdsl.grammar.errors import HexError
+from hexdsl.language.rounded import Rounded
 
 Value = Any
 
@@ -41,6 +43,47 @@ class Opaque:
 
     def members(self) -> Mapping[str, Value]:
         return {}
+
+
+@dataclass(frozen=True)
+class Infinity(Opaque):
+    kind = "infinity"
+
+    def text(self) -> str:
+        return "inf"
+
+
+@dataclass(frozen=True)
+class Ray(Opaque):
+    """first..inf"""
+
+    first: int
+    kind = "an unbounded range"
+
+    def text(self) -> str:
+        return f"{digits(self.first)}..inf"
+
+
+class Generic(Opaque):
+    """Stands for many values at once, so Python must not hash it, or compare it by identity."""
+
+    kind = "a letter in general"
+
+    def operate(self, symbol: str, left: Value, right: Value) -> Value:
+        """An operator, with this value on one side or on both."""
+        raise NotImplementedError
+
+    def __eq__(self, other: object) -> bool:
+        return bool(self.operate("==", self, other))
+
+    def __bool__(self) -> bool:
+        return self != 0
+
+    def __hash__(self) -> int:
+        raise HexError(f"{self.kind} cannot be put in a set")
+
+    def text(self) -> str:
+        return "any letter"
 
 
 @dataclass(frozen=True)
@@ -100,6 +143,7 @@ _KINDS: dict[type, str] = {
     bool: "a truth value",
     int: "an integer",
     Fraction: "a fraction",
+    Rounded: "a rounded number",
     str: "a string",
     tuple: "a tuple",
     List: "a list",
@@ -120,6 +164,8 @@ def order_key(value: Value) -> tuple[Any, ...]:
     """One order on all values, in which sets iterate and print."""
     if value is None:
         return (0,)
+    if isinstance(value, Generic):
+        raise HexError(f"{value.kind} cannot be sorted")
     if isinstance(value, int | Fraction):
         return 1, value
     if isinstance(value, str):
