@@ -37,5 +37,12 @@ def __getattr__(name: str) -> Any:
     raise AttributeError(f"module 'hexdsl' has no attribute {name!r}")
 
 
+def load_ipython_extension(shell: Any) -> None:
+    """What `%load_ext hexdsl` calls."""
+    from hexdsl.repl.notebook import register
+
+    register(shell)
+
+
 def __dir__() -> list[str]:
     return sorted({*globals(), *__all__})

@@ -1,6 +1,6 @@
 """What a session shows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -12,3 +12,7 @@ class Output:
     summary: str | None = None
     # The text above and below the bar, if the value is a fraction.
     fraction: tuple[str, str] | None = None
+    # The value in the session's format, unless that is `text`.
+    exported: str | None = field(default=None, repr=False)
+    # A whole SVG document, if the value is a picture.
+    svg: str | None = field(default=None, repr=False)

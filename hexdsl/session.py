@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from hexdsl import guard
-from hexdsl.grammar.errors import HexWarning
+from hexdsl.grammar.errors import HexError, HexWarning
 from hexdsl.limits import Limits
 from hexdsl.output import Output
 from hexdsl.progress import Stage
@@ -33,21 +33,41 @@ def _syntax() -> Any:
 class Session:
     """`emit` and `warn` are called on the thread that works, `watcher` on the one that waits."""
 
+    FORMATS = ("text", "json", "latex", "maple", "mathematica", "pari", "bfile")
+
     def __init__(self, limits: Limits | None = None) -> None:
         self.limits = limits or Limits()
+        self._format = "text"
+        self.offset = 1
         self.warn: Callable[[HexWarning], None] = warnings.warn
         self.watcher: Callable[[list[Stage]], None] | None = None
         self._loaded: Workspace | None = None
         self._loading = threading.Lock()
 
     @property
+    def format(self) -> str:
+        """The notation of `Output.exported`. A b-file's first index is `offset`."""
+        return self._format
+
+    @format.setter
+    def format(self, name: str) -> None:
+        if name not in self.FORMATS:
+            hint = f"the formats are {', '.join(self.FORMATS)}"
+            raise HexError(f"there is no format `{name}`", hint=hint)
+        self._format = name
+
+    @property
     def _workspace(self) -> Workspace:
         with self._loading:
             if self._loaded is None:
                 _syntax()  # First, because typing needs it.
+                from hexdsl.export.formats import export
                 from hexdsl.language.workspace import Workspace
 
-                self._loaded = Workspace(lambda warning: self.warn(warning))
+                self._loaded = Workspace(
+                    lambda warning: self.warn(warning),
+                    lambda value: export(value, self.format, self.offset),
+                )
             return self._loaded
 
     def _guarded(self, work: Callable[[Workspace], Result]) -> Result:

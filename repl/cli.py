@@ -7,10 +7,12 @@ import io
 import os
 import signal
 import sys
+from pathlib import Path
 
-from hexdsl import HexError, Limits, __version__
+from hexdsl import HexError, Limits, Session, __version__
 from hexdsl.repl.conversation import Conversation
-from hexdsl.repl.screen import Screen
+from hexdsl.repl.figures import Figures
+from hexdsl.repl.screen import Screen, harmless
 
 _LIMITS = {
     "max-states": ("N", "states of a process"),
@@ -22,7 +24,7 @@ _LIMITS = {
 }
 
 
-def _options() -> tuple[argparse.Namespace, Limits]:
+def _options() -> tuple[argparse.Namespace, Limits, Figures | None]:
     parser = argparse.ArgumentParser(
         prog="hexdsl",
         description="Exact counting, with proved generating functions. Alone, it opens a prompt.",
@@ -32,6 +34,18 @@ def _options() -> tuple[argparse.Namespace, Limits]:
     parser.add_argument("-e", metavar="TEXT", dest="text", help="run this text, after any files")
     parser.add_argument("-i", action="store_true", dest="stay", help="then stay at the prompt")
     parser.add_argument("--version", action="version", version=f"hexdsl {__version__}")
+    group = parser.add_argument_group("output")
+    group.add_argument(
+        "--format",
+        choices=Session.FORMATS,
+        default="text",
+        metavar="NAME",
+        help=f"how values are written: {', '.join(Session.FORMATS)} (text)",
+    )
+    group.add_argument(
+        "--offset", type=int, default=1, metavar="N", help="the first index of a b-file (1)"
+    )
+    group.add_argument("--figures", metavar="DIR", help="also write each picture there, as SVG")
     limits = Limits()
     group = parser.add_argument_group("limits")
     for name, default in limits.listed().items():
@@ -44,7 +58,13 @@ def _options() -> tuple[argparse.Namespace, Limits]:
                 limits = limits.changed(name, text)
             except HexError as error:
                 parser.error(f"--{error.message}")
-    return options, limits
+    try:
+        # Now, and not after hours of work on the first picture.
+        figures = None if options.figures is None else Figures(Path(options.figures))
+    except OSError as error:
+        cause = "it is no folder" if isinstance(error, FileExistsError) else error.strerror
+        parser.error(f"--figures cannot use {harmless(options.figures)}: {cause}")
+    return options, limits, figures
 
 
 def _prepare_process() -> None:
@@ -85,11 +105,14 @@ def _run(options: argparse.Namespace, conversation: Conversation) -> int:
 
 def main() -> int:
     _prepare_process()
-    options, limits = _options()
+    options, limits, figures = _options()
     if not options.files and options.text is None and not options.stay:
         options.stay = sys.stdin.isatty()
         options.files = [] if options.stay else ["-"]
-    conversation = Conversation(limits, Screen())
+    conversation = Conversation(limits, Screen(figures))
+    conversation.session.format, conversation.session.offset = options.format, options.offset
+    if options.format == "bfile" and isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(newline="\n")  # The OEIS wants LF, from Windows too.
     try:
         status = _run(options, conversation)
         if not options.stay:

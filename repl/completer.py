@@ -20,6 +20,8 @@ class Completions(Completer):
             return _starting(before, {f":{word}": each.help for word, each in COMMANDS.items()})
         if name == "limit":
             return _starting(rest, session.limits.listed())
+        if name == "format":
+            return _starting(rest, dict.fromkeys(session.FORMATS, ""))
         if name in COMMANDS and COMMANDS[name].argument == "FILE":
             return _paths(rest.lstrip("\"'"), event)
         text = f"?{rest}" if name == "help" else rest

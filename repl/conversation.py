@@ -47,7 +47,7 @@ class Conversation:
         began = time.monotonic()
         try:
             with self.screen.working():
-                self._dispatch(text)
+                self.dispatch(text)
         except HexError as error:
             self.screen.complain(error)
         except KeyboardInterrupt:
@@ -55,7 +55,8 @@ class Conversation:
             self.screen.remark("interrupted; the definitions are kept")
         self._seconds = time.monotonic() - began
 
-    def _dispatch(self, text: str) -> None:
+    def dispatch(self, text: str) -> None:
+        """Unlike answer(), it leaves errors and interrupts to the caller."""
         comment, self._comment = self._comment, ""
         name, rest = split_command(text)
         words = [kind for kind, _, _ in Session.tokens(text.strip()) if kind != "operator"]
@@ -151,8 +152,21 @@ class Conversation:
         listed = self.session.limits.listed()
         self._table({name: listed[name]} if name else listed)
 
+    def _format(self, text: str) -> None:
+        session = self.session
+        words = re.fullmatch(r"(\S*)|(bfile)\s+(-?[0-9]{1,100})", text)
+        if not words:
+            raise HexError("this command is written `:format NAME` or `:format bfile OFFSET`")
+        session.format = words[1] or words[2] or session.format
+        session.offset = int(words[3] or session.offset)
+        offset = f", from index {session.offset}" if session.format == "bfile" else ""
+        others = "" if text else f"; the formats are {', '.join(session.FORMATS)}"
+        self.screen.remark(f"values are written as {session.format}{offset}{others}")
+
     def _reset(self, _: str) -> None:
-        self._begin(self.session.limits)
+        old = self.session
+        self._begin(old.limits)
+        self.session.format, self.session.offset = old.format, old.offset
         self.screen.remark("all definitions are forgotten")
 
     def _quit(self, _: str) -> None:
@@ -179,6 +193,9 @@ COMMANDS = {
     "show": Command("[INPUT]", "print a value, or the last, in full", Conversation._show),
     "time": Command("[INPUT]", "time an input, or the last", Conversation._time),
     "limit": Command("[NAME VALUE]", "list the limits, or set one", Conversation._limit),
+    "format": Command(
+        "[NAME OFFSET]", "write values as json, latex, a bfile and so on", Conversation._format
+    ),
     "reset": Command("", "forget all definitions", Conversation._reset),
     "help": Command("[NAME]", "explain a name; so does ?NAME", Conversation._help),
     "quit": Command("", "leave; so does Ctrl-D", Conversation._quit),

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from typing import TextIO
 
 from hexdsl import HexError, HexWarning, Output, Stage
+from hexdsl.repl.figures import Figures
 
 _PATIENCE = 1.0
 _REDRAW = 0.1
@@ -41,7 +42,8 @@ def _dim(text: str, stream: TextIO) -> str:
 class Screen:
     """The work prints on its thread while progress is drawn on another, so they take turns."""
 
-    def __init__(self) -> None:
+    def __init__(self, figures: Figures | None = None) -> None:
+        self._figures = figures
         self._turn = threading.RLock()
         self._began = self._next_draw = time.monotonic()
         self._showing_progress = False
@@ -52,12 +54,19 @@ class Screen:
             print(text, file=stream, flush=True)
 
     def whole(self, output: Output) -> None:
-        self.write(output.text, sys.stdout)
+        self.write(output.exported or output.text, sys.stdout)
+        if output.svg and self._figures:
+            try:
+                path = self._figures.add(output.svg)
+            except OSError as error:
+                message = f"cannot write a figure in {self._figures.folder}: {error.strerror}"
+                raise HexError(message) from None
+            self.remark(f"wrote {path}")
 
     def fitted(self, output: Output) -> None:
         """For a person to read: a small fraction is drawn, and a long value shortened."""
         text, width = output.text, shutil.get_terminal_size().columns
-        if output.summary is None or not sys.stdout.isatty():
+        if output.summary is None or output.exported or output.svg or not sys.stdout.isatty():
             self.whole(output)
         elif output.fraction and (size := max(map(len, output.fraction))) < width:
             above, below = (part.center(size).rstrip() for part in output.fraction)

@@ -1,6 +1,7 @@
 """The state behind a session: one scope, and the record of how it came to be."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from hexdsl.grammar import tree
@@ -18,7 +19,10 @@ Emit = Callable[[Output], None]
 
 
 class Workspace:
-    def __init__(self, warn: Callable[[HexWarning], None]) -> None:
+    def __init__(
+        self, warn: Callable[[HexWarning], None], export: Callable[[Value], str | None]
+    ) -> None:
+        self._export = export
         self.interpreter = Interpreter(warn)
         self.scope = self.interpreter.scope
         self.journal = Journal()
@@ -62,7 +66,9 @@ class Workspace:
     def _execute(self, statement: tree.Statement, folder: Path, emit: Emit, typed: bool) -> None:
         with located(statement):
             if (topic := topic_asked(statement, self.scope)) is not None:
-                emit(Output(text=self.help(topic)))
+                text = self.help(topic)
+                # What a program prints may have another program as its reader.
+                emit(Output(text=text, exported=None if typed else self._export(text)))
                 return
             if typed and self._last is not None:
                 self.scope.bind(LAST, self._last[0])
@@ -71,11 +77,15 @@ class Workspace:
             self.journal.record(statement, folder)
             if isinstance(statement, tree.Show):
                 self._last = (value,)
-                emit(output_of(value))
+                emit(self._output(value))
             elif typed and isinstance(statement, tree.Import):
                 if isinstance(statement.target, tree.Literal):
                     self._note(Path(str(statement.target.value)), statement)
                 emit(Output(text=manual.offer(value, statement.alias)))
+
+    def _output(self, value: Value) -> Output:
+        svg = value.svg() if hasattr(value, "svg") else None
+        return replace(output_of(value), exported=self._export(value), svg=svg)
 
     def names(self) -> dict[str, str]:
         names = sorted((name for name in self.scope.definitions if name != LAST), key=str.lower)

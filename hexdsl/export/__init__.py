@@ -1,0 +1,1 @@
+"""Values in the notations of other programs."""

@@ -1,0 +1,21 @@
+"""A value in the format of a given name."""
+
+from hexdsl.export.bfile import to_bfile
+from hexdsl.export.json_lines import to_json
+from hexdsl.export.latex import to_latex
+from hexdsl.export.systems import SYSTEMS, to_system
+from hexdsl.language.values import Value
+
+
+def export(value: Value, name: str, offset: int) -> str | None:
+    """None for `text`, which every output has anyway."""
+    match name:
+        case "text":
+            return None
+        case "json":
+            return to_json(value)
+        case "latex":
+            return to_latex(value)
+        case "bfile":
+            return to_bfile(value, offset)
+    return to_system(value, SYSTEMS[name])

@@ -1,0 +1,56 @@
+"""A value as one line of JSON."""
+
+import json
+from fractions import Fraction
+from typing import Any
+
+from hexdsl import algebra
+from hexdsl.algebra import Factored, RationalFunction, Scalar
+from hexdsl.arithmetic import digits
+from hexdsl.language.printing import show
+from hexdsl.language.values import Record, Value, items_of
+
+# From here on, a double cannot tell an integer from its neighbour.
+_INEXACT = 2**53
+
+
+def to_json(value: Value) -> str:
+    return json.dumps(_data(value))
+
+
+def _data(value: Value) -> Any:
+    if value is None or isinstance(value, bool | str):
+        return value
+    if isinstance(value, int):
+        return value if abs(value) < _INEXACT else digits(value)
+    if isinstance(value, Fraction):
+        return _tagged("fraction", numerator=value.numerator, denominator=value.denominator)
+    if isinstance(value, range):
+        return _tagged("range", first=value.start, last=value.stop - 1)
+    if isinstance(value, tuple | frozenset):
+        return [_data(item) for item in items_of(value)]
+    if isinstance(value, RationalFunction):
+        return _function(value)
+    if isinstance(value, Record):
+        return {name: _data(item) for name, item in value.fields}
+    return _tagged(value.kind.split(" ", 1)[-1], text=show(value))
+
+
+def _tagged(kind: str, /, **fields: Value) -> dict[str, Any]:
+    return {"type": kind} | {name: _data(item) for name, item in fields.items()}
+
+
+def _function(value: RationalFunction) -> dict[str, Any]:
+    def terms(polynomial: Scalar) -> Value:
+        return tuple((c, powers) for powers, c in sorted(algebra.terms(polynomial, value.symbols)))
+
+    fields = {
+        "text": show(value),
+        "symbols": value.symbols,
+        "numerator": terms(algebra.numerator(value)),
+        "denominator": terms(algebra.denominator(value)),
+    }
+    if isinstance(value, Factored):
+        factors = tuple((terms(base), power) for base, power in value.factors)
+        fields |= {"constant": value.constant, "factors": factors}
+    return _tagged("rational function", **fields)

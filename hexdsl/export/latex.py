@@ -1,0 +1,103 @@
+"""Values as LaTeX for math mode. It needs only amsmath, so MathJax reads it too."""
+
+import re
+from fractions import Fraction
+
+from hexdsl import algebra
+from hexdsl.algebra import Factored, RationalFunction, Scalar
+from hexdsl.language.printing import ascending_terms, show
+from hexdsl.language.values import List, Record, Value, items_of
+
+_GREEK_NAMES = """alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho
+    varsigma sigma tau upsilon varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi
+    Psi Omega"""
+_GREEK = dict(zip("αβγδεζηθικλμνξπρςστυφχψωΓΔΘΛΞΠΣΥΦΨΩ", _GREEK_NAMES.split(), strict=True))
+# MathJax expands no command inside text, so these stand between the pieces of text.
+_SPECIAL = (
+    {c: f"\\{c}" for c in "#$%&_{} "}
+    | {c: f"{{\\{name}}}" for c, name in _GREEK.items()}
+    | {"\\": r"{\backslash}", "^": r"{\hat{\ }}", "~": r"{\sim}", "`": r"{\grave{\ }}"}
+)
+_PIECES = re.compile(f"([{re.escape(''.join(_SPECIAL))}])")
+
+
+def to_latex(value: Value) -> str:
+    if isinstance(value, int) and not isinstance(value, bool):
+        return show(value)
+    if isinstance(value, Factored):
+        return _factored(value)
+    if isinstance(value, Fraction | RationalFunction):
+        if isinstance(value, RationalFunction) and algebra.is_polynomial(value):
+            return _polynomial(value)
+        return _over(_polynomial(algebra.numerator(value)), _polynomial(algebra.denominator(value)))
+    if isinstance(value, range):
+        return rf"{show(value.start)} \ldots {{{show(value.stop - 1)}}}"
+    if isinstance(value, tuple | frozenset):
+        left, right = {List: "[]", tuple: "()", frozenset: (r"\{", r"\}")}[type(value)]
+        items = ", ".join([to_latex(item) for item in items_of(value)])
+        # Unlike \left and \right, plain brackets let a long list break across lines.
+        if r"\frac" in items or r"\begin" in items:
+            return rf"\left{left}{items}\right{right}"
+        return f"{left}{items}{right}"
+    if isinstance(value, Record):
+        rows = [f"{_text(name, 'text')} & {to_latex(item)}" for name, item in value.fields]
+        return _array("ll", rows)
+    lines = [_text(line, "texttt") for line in show(value).split("\n")]
+    return lines[0] if len(lines) == 1 else _array("l", lines)
+
+
+def latex_symbol(name: str) -> str:
+    if match := re.fullmatch(f"([A-Za-z{''.join(_GREEK)}])([0-9]*)", name):
+        letter = f"\\{_GREEK[match[1]]}" if match[1] in _GREEK else match[1]
+        return f"{letter}_{{{match[2]}}}" if match[2] else letter
+    return f"{{{_text(name, 'textit')}}}"
+
+
+def _text(text: str, font: str) -> str:
+    return "".join(_SPECIAL.get(p) or f"\\{font}{{{p}}}" for p in _PIECES.split(text) if p)
+
+
+def _array(columns: str, rows: list[str]) -> str:
+    return rf"\begin{{array}}{{{columns}}} " + r" \\ ".join(rows) + r" \end{array}"
+
+
+def _over(top: str, bottom: str) -> str:
+    if bottom == "1":
+        return top
+    sign = "-" if re.fullmatch(r"-\d+", top) else ""
+    return rf"{sign}\frac{{{top.removeprefix(sign)}}}{{{bottom}}}"
+
+
+def _power(base: str, exponent: int) -> str:
+    return base if exponent == 1 else f"{base}^{{{exponent}}}"
+
+
+def _product(number: int, factors: list[str]) -> str:
+    if abs(number) == 1 and factors:
+        return "-" * (number < 0) + r" \, ".join(factors)
+    return " ".join([show(number), r" \, ".join(factors)]).rstrip()
+
+
+def _polynomial(value: Scalar) -> str:
+    symbols, terms = ascending_terms(value)
+    names = [latex_symbol(name) for name in symbols]
+    pieces = []
+    for powers, c in terms:
+        factors = [_power(name, k) for name, k in zip(names, powers) if k]
+        term = _over(_product(abs(c.numerator), factors), show(c.denominator))
+        pieces += [" - " if c < 0 else " + ", term]
+    pieces[0] = pieces[0].strip(" +")
+    return "".join(pieces)
+
+
+def _factored(value: Factored) -> str:
+    if value.constant == 1 and [power for _, power in value.factors] == [1]:
+        return _polynomial(value)
+    above: list[str] = []
+    below: list[str] = []
+    for base, power in value.factors:
+        text = _polynomial(base) if algebra.symbol_name(base) else f"({_polynomial(base)})"
+        (above if power > 0 else below).append(_power(text, abs(power)))
+    constant = value.constant
+    assert not isinstance(constant, RationalFunction)
+    return _over(_product(constant.numerator, above), _product(constant.denominator, below))
