@@ -50,9 +50,10 @@ class RationalFunction:
         self._hash: int | None = None
 
     def __eq__(self, other: object) -> bool:
+        if not isinstance(other, RationalFunction):
+            return NotImplemented
         return (
-            isinstance(other, RationalFunction)
-            and self.symbols == other.symbols
+            self.symbols == other.symbols
             and self.numerator == other.numerator
             and self.denominator == other.denominator
         )

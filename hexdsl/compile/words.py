@@ -5,7 +5,7 @@ start of a forbidden factor, the tracks, and the frontier of each `connect`. Inv
 is exactly one path from START (one per list of choices, under `for`).
 
 For a series, states are opened in the order of the least power of z that reaches them, and an
-edge is left out when every word through it is too large.
+edge is left out when every word through it is too large: joining.py bounds what is still to come.
 """
 
 from bisect import bisect_right
@@ -17,10 +17,11 @@ from typing import Any
 import numpy as np
 
 from hexdsl import limits, progress
-from hexdsl.compile.connect import Connectivity, Crossing, Frontier, bits, is_one_piece
+from hexdsl.compile.connect import Connectivity, Crossing, Frontier, bits, is_one_piece, mask_of
 from hexdsl.compile.edges import Edges, Numbering, Weights
 from hexdsl.compile.factors import ROOT, Factors
 from hexdsl.compile.grammar import Grammar, Letter, Rule
+from hexdsl.compile.joining import Joining
 from hexdsl.grammar.errors import HexError
 from hexdsl.process import FINISH, NO_LABEL, START, Process
 
@@ -73,6 +74,7 @@ class _Compiler:
         self._read_letters()
         self.connectivities = [Connectivity(connect, self.letters) for connect in grammar.connects]
         self.crossings = cache(self._find_crossings)
+        self._read_joinings()
         self.arrival = self._find_arrival if grammar.updates else cache(self._find_arrival)
 
     def _numbered(self, weight: Rule) -> Remembered:
@@ -125,6 +127,22 @@ class _Compiler:
         kept = sorted((power, k) for k, power in enumerate(powers) if power <= self.order)
         self.letters = [self.letters[k] for _, k in kept]
         self.least = [power for power, _ in kept]
+
+    def _read_joinings(self) -> None:
+        """Bound the weight still to come, and rule out letters whose own pieces cost too much."""
+        self.joinings: list[Joining] = []
+        self.to_come = cache(self._find_to_come)
+        self.viable = (1 << len(self.letters)) - 1
+        if self.order is None or self.choices_vary or not self.connectivities:
+            return
+        choices = self.choices((None, None, *self.grammar.initial)) if self.choices else _ONE_EDGE
+        self.joinings = [Joining(each, self.least, choices) for each in self.connectivities]
+        alone = zip(self.least, zip(*(each.parts for each in self.connectivities)))
+        totals = [least + self.to_come(frontiers) for least, frontiers in alone]
+        self.viable = mask_of(k for k, total in enumerate(totals) if total <= self.order)
+
+    def _find_to_come(self, frontiers: Frontiers) -> int:
+        return max(joining[frontier] for joining, frontier in zip(self.joinings, frontiers))
 
     def _find_crossings(self, choices: Choices) -> list[Crossing]:
         return [Crossing(connectivity, choices) for connectivity in self.connectivities]
@@ -184,7 +202,7 @@ class _Compiler:
             return
         (history, node, tracks, _), frontiers = state
         last = history or (None,)
-        choices, candidates = _ONE_EDGE, (1 << affordable) - 1
+        choices, candidates = _ONE_EDGE, self.viable & (1 << affordable) - 1
         if not self.choices_vary:
             choices = self.choices((None, None, *tracks)) if self.choices else _ONE_EDGE
             crossings = self.crossings(choices)
@@ -200,6 +218,9 @@ class _Compiler:
                 choices = self.choices(pair)
                 crossings = self.crossings(choices)
             outcomes = _connected(crossings, frontiers, number, (1 << len(choices)) - 1)
+            if self.joinings and self.order is not None:
+                spare = self.order - so_far - self.least[number]
+                outcomes = [outcome for outcome in outcomes if self.to_come(outcome[0]) <= spare]
             if not outcomes:
                 continue
             weight = self._pair_weight(last, letter, tracks)
@@ -217,7 +238,8 @@ class _Compiler:
                 yield (memory, after), self.weights.times(weight, edge_weight), label
 
     def _first_steps(self, affordable: int) -> Iterator[tuple[State, int, int]]:
-        for number, letter in enumerate(self.letters[:affordable]):
+        for number in bits(self.viable & (1 << affordable) - 1):
+            letter = self.letters[number]
             node = self.factors.step(ROOT, letter)
             if self.factors.forbidden[node]:
                 continue

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from hexdsl import algebra
+from hexdsl.algebra import Scalar
 from hexdsl.compile.grammar import Connect, Follow, Grammar, Rule
 from hexdsl.compile.words import compile_grammar
 from hexdsl.grammar import tree
@@ -16,8 +17,11 @@ from hexdsl.language.models import Model
 from hexdsl.language.no_words import Search
 from hexdsl.language.printing import brief
 from hexdsl.language.scope import Scope
-from hexdsl.language.values import Value, items_of, kind_of
+from hexdsl.language.unbounded import letters_for, telling_letters, tower_of
+from hexdsl.language.values import Ray, Value, items_of, kind_of
 from hexdsl.process import Process
+from hexdsl.solve import temperley
+from hexdsl.solve.prepare import parts
 
 Arguments = tuple[Value, ...]
 
@@ -49,9 +53,16 @@ class GrammarBlock(Block):
     def instance(self, *arguments: Value) -> "GrammarModel":
         return GrammarModel(self, arguments)
 
-    def letters(self, arguments: Arguments) -> list[Value]:
+    def source(self, arguments: Arguments) -> Value:
+        """What follows `letter c in`: a sequence, or a Ray."""
+
+        def check(value: Value) -> Value:
+            return value if isinstance(value, Ray) else items_of(value, "an alphabet")
+
+        return self.constant(arguments, self.letter.source, check)
+
+    def letters(self, arguments: Arguments, source: Value) -> list[Value]:
         clause = self.letter
-        source = self.constant(arguments, clause.source, lambda v: items_of(v, "an alphabet"))
         letters = list(dict.fromkeys(source))
         if clause.condition is None:
             return letters
@@ -141,7 +152,29 @@ class GrammarModel(Model):
         return self.block.scope.runtime.memory_of(self)
 
     def letters(self, order: int | None = None) -> list[Value]:
-        return self.remember("letters", lambda: self.block.letters(self.arguments))
+        block, arguments, source = self.block, self.arguments, self._source()
+        if not isinstance(source, Ray):
+            return self.remember("letters", lambda: block.letters(arguments, source))
+        if order is None:
+            hint = "ask about one size, or bound the alphabet, as in `1..20`"
+            raise HexError("the alphabet is unbounded, so it cannot be listed", hint=hint)
+        return block.letters(arguments, letters_for(block, arguments, source.first, order))
+
+    def _source(self) -> Value:
+        return self.remember("source", lambda: self.block.source(self.arguments))
+
+    def generating_function(self, method: str | None = None) -> Scalar:
+        source = self._source()
+        if not isinstance(source, Ray):
+            return super().generating_function(method)
+        return self.remember("tower", lambda: self._by_temperley(source.first))
+
+    def _by_temperley(self, first: int) -> Scalar:
+        tower = tower_of(self.block, self.arguments, first)
+        # The finite grammar of the first letters refuses any bad weight or weightless cycle.
+        letters = list(items_of(telling_letters(tower)))
+        parts(compile_grammar(self.block.grammar(self.arguments, letters)))
+        return temperley.solve(tower)
 
     def grammar(self, order: int | None) -> Grammar:
         return self.block.grammar(self.arguments, self.letters(order))
@@ -150,7 +183,7 @@ class GrammarModel(Model):
         return compile_grammar(self.grammar(order), order)
 
     def explain_zeros(self) -> None:
-        if self.block.may_warn:
+        if self.block.may_warn and not isinstance(self._source(), Ray):
             self.remember("warned", self._warn_of_no_words)
 
     def _warn_of_no_words(self) -> None:

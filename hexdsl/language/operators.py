@@ -9,7 +9,18 @@ from hexdsl.algebra import SCALARS, Scalar
 from hexdsl.arithmetic import on_numbers
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.printing import brief
-from hexdsl.language.values import List, Value, bounded, integer, items_of, kind_of, size_of
+from hexdsl.language.values import (
+    Generic,
+    Infinity,
+    List,
+    Ray,
+    Value,
+    bounded,
+    integer,
+    items_of,
+    kind_of,
+    size_of,
+)
 
 Binary = Callable[[Value, Value], Value]
 
@@ -18,8 +29,12 @@ _SEQUENCES = (str, tuple)
 _SETS = (frozenset, range)
 
 
-def _refuse(symbol: str, left: Value, right: Value) -> HexError:
-    return HexError(f"`{symbol}` does not work on {kind_of(left)} and {kind_of(right)}")
+def _otherwise(symbol: str, left: Value, right: Value) -> Value:
+    """For operands that the operator itself does not know."""
+    for operand in (left, right):
+        if isinstance(operand, Generic):
+            return operand.operate(symbol, left, right)
+    raise HexError(f"`{symbol}` does not work on {kind_of(left)} and {kind_of(right)}")
 
 
 def _both(left: Value, right: Value, kinds: tuple[type, ...]) -> bool:
@@ -42,7 +57,7 @@ def add(left: Value, right: Value) -> Value:
     if type(left) is type(right) and isinstance(left, _SEQUENCES):
         limits.check_collection(len(left) + len(right))
         return bounded(type(left)(left + right))
-    raise _refuse("+", left, right)
+    return _otherwise("+", left, right)
 
 
 def subtract(left: Value, right: Value) -> Value:
@@ -50,7 +65,7 @@ def subtract(left: Value, right: Value) -> Value:
         return algebra.subtract(left, right)
     if _both(left, right, _SETS):
         return _as_set(left) - _as_set(right)
-    raise _refuse("-", left, right)
+    return _otherwise("-", left, right)
 
 
 def multiply(left: Value, right: Value) -> Value:
@@ -60,19 +75,19 @@ def multiply(left: Value, right: Value) -> Value:
         if isinstance(sequence, _SEQUENCES) and isinstance(times, int):
             limits.check_collection(len(sequence) * times)
             return bounded(type(sequence)(sequence * max(times, 0))) if sequence else sequence
-    raise _refuse("*", left, right)
+    return _otherwise("*", left, right)
 
 
 def divide(left: Value, right: Value) -> Value:
     if _both(left, right, SCALARS):
         return algebra.divide(left, right)
-    raise _refuse("/", left, right)
+    return _otherwise("/", left, right)
 
 
 def _division(symbol: str, divide: Binary) -> Binary:
     def apply(left: Value, right: Value) -> Value:
         if not _both(left, right, _NUMBERS):
-            raise _refuse(symbol, left, right)
+            return _otherwise(symbol, left, right)
         if right == 0:
             raise HexError("division by zero")
         if type(left) is type(right) is int and -(2**63) < left < 2**63:
@@ -84,7 +99,7 @@ def _division(symbol: str, divide: Binary) -> Binary:
 
 def power(base: Value, exponent: Value) -> Value:
     if not _both(base, exponent, SCALARS):
-        raise _refuse("^", base, exponent)
+        return _otherwise("^", base, exponent)
     return algebra.power(base, integer(exponent, "an exponent"))
 
 
@@ -95,7 +110,7 @@ def union(left: Value, right: Value) -> Value:
         return joined
     if _both(left, right, (int,)):
         return left | right
-    raise _refuse("|", left, right)
+    return _otherwise("|", left, right)
 
 
 def intersection(left: Value, right: Value) -> Value:
@@ -103,20 +118,26 @@ def intersection(left: Value, right: Value) -> Value:
         return _as_set(left) & _as_set(right)
     if _both(left, right, (int,)):
         return left & right
-    raise _refuse("&", left, right)
+    return _otherwise("&", left, right)
 
 
 def between(low: Value, high: Value) -> Value:
+    if isinstance(high, Infinity):
+        return Ray(integer(low, "the start of a range"))
     return range(integer(low, "the start of a range"), integer(high, "the end of a range") + 1)
 
 
-def contains(item: Value, collection: Value) -> bool:
+def contains(item: Value, collection: Value) -> Value:
     kind = type(collection)
+    if isinstance(item, Generic):
+        return _otherwise("in", item, collection)
     if kind is range:
         return isinstance(item, int) and item in collection
+    if kind is Ray:
+        return isinstance(item, int) and item >= collection.first
     if kind is frozenset or kind is tuple or kind is List or kind is type(item) is str:
         return item in collection
-    raise _refuse("in", item, collection)
+    return _otherwise("in", item, collection)
 
 
 def _ordering(symbol: str, test: Binary) -> Binary:
@@ -133,7 +154,7 @@ def _ordering(symbol: str, test: Binary) -> Binary:
                 return test(len(left), len(right))
         elif _both(left, right, _SETS):
             return test(_as_set(left), _as_set(right))
-        raise _refuse(symbol, left, right)
+        return _otherwise(symbol, left, right)
 
     return compare
 
@@ -171,9 +192,16 @@ ON_INTEGERS: dict[str, Binary] = {
     ">=": operator.ge,
 }
 
+
+def _negate(value: Value) -> Value:
+    if isinstance(value, Generic):
+        return subtract(0, value)
+    return algebra.negate(scalar(value, "what follows `-`"))
+
+
 UNARY: dict[str, Callable[[Value], Value]] = {
     "not": operator.not_,
-    "-": lambda value: algebra.negate(scalar(value, "what follows `-`")),
+    "-": _negate,
     "+": lambda value: scalar(value, "what follows `+`"),
 }
 

@@ -65,6 +65,7 @@ CLAUSES = _by_first_word(
     """letter c in S [where C]
 
     The alphabet: the members of S that satisfy C. Other clauses call the current letter c.
+    S may be unbounded, as 1..inf is, if the power of z grows with the letter.
 
     grammar odd; letter k in 1..6 where k % 2 == 1; end
     alphabet(odd)

@@ -3,6 +3,10 @@
 from hexdsl import algebra
 from hexdsl.language.builtins import collections, polynomials, questions  # noqa: F401
 from hexdsl.language.builtins.table import FUNCTIONS
-from hexdsl.language.values import Value
+from hexdsl.language.values import Infinity, Value
 
-BUILTINS: dict[str, Value] = {**FUNCTIONS, algebra.SIZE: algebra.symbol(algebra.SIZE)}
+BUILTINS: dict[str, Value] = {
+    **FUNCTIONS,
+    algebra.SIZE: algebra.symbol(algebra.SIZE),
+    "inf": Infinity(),
+}

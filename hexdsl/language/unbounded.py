@@ -1,0 +1,147 @@
+"""Grammars with `letter k in 1..inf`: how many letters a series needs, and Temperley's form."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from hexdsl import algebra, limits
+from hexdsl.algebra import SIZE, RationalFunction
+from hexdsl.grammar import tree
+from hexdsl.grammar.errors import HexError, LimitError
+from hexdsl.language.blocks import Block
+from hexdsl.language.generic import Form, least_order
+from hexdsl.language.values import Opaque, Value
+from hexdsl.solve.temperley import BEFORE, LETTER, Tower
+
+Arguments = tuple[Value, ...]
+
+_FOR_SERIES = (
+    "a series needs a power of z that grows with the letter, as in `weight z^k`; "
+    "an intricate factor can go in a `weight` clause of its own"
+)
+_FOR_GF = (
+    "gf needs each letter k to weigh z^(i*k + j) with i > 0, perhaps times a polynomial in k, and "
+    "each edge to weigh a polynomial in its two letters; `series` takes any other clause too"
+)
+
+
+def letters_for(block: Block, arguments: Arguments, first: int, order: int) -> range:
+    """Letters from the first on, such that all later ones provably pass this power of z."""
+    letter = block.clauses(tree.Letter)[0]
+    inputs = [letter.pattern, *(track.pattern for track in block.clauses(tree.Track))]
+
+    def least(node: tree.Expression, start: int) -> int | None:
+        """Of one factor of a weight. None if nothing is known."""
+        rule = block.rule(arguments, node, inputs)
+        with _unless_beyond():
+            if set(rule.reads) <= {0}:
+                return int(least_order(lambda k: rule.evaluate((k,)), start) // 1)
+        if isinstance(node, tree.Chain) and node.operators[0] in ("*", "/"):
+            orders = [
+                least(operand, start) if symbol == "*" else 0 if lacks_z(operand) else None
+                for symbol, operand in zip(["*", *node.operators], node.operands)
+            ]
+            if set(node.operators) <= {"*", "/"} and None not in orders:
+                return sum(filter(None, orders))
+        return 0 if lacks_z(node) else None
+
+    def lacks_z(node: tree.Expression) -> bool:
+        if any(index > 0 for index in block.rule(arguments, node, inputs).reads):
+            return False
+        names = (block.scope.names.get(name) for name in _names_in(node))
+        builtins = [value for name, value in block.scope.runtime.builtins.items() if name in _PLAIN]
+        return all(value in builtins or _lacks_z(value) for value in [*names, *arguments])
+
+    count = 1
+    while count <= limits.current.get().max_items:
+        # A whole weight is a polynomial, so its order is never negative.
+        orders = [max(least(node, first + count) or 0, 0) for node in block.plain("weight")]
+        if sum(orders) > order:
+            return range(first, first + count)
+        count += count // 4 + 1
+    place = next(iter(block.plain("weight")), letter).span
+    raise HexError(
+        f"the alphabet is unbounded, and nothing shows that its large letters pass z^{order}",
+        place,
+        _FOR_SERIES,
+    )
+
+
+_PLAIN = frozenset({"len", "min", "max", "sum", "prod", "any", "all", "abs", "subsets", "tuples"})
+
+
+def _names_in(node: object) -> Iterator[str]:
+    if isinstance(node, tree.Name):
+        yield node.name
+    elif isinstance(node, tree.Node | list):
+        for child in node if isinstance(node, list) else vars(node).values():
+            yield from _names_in(child)
+
+
+def _lacks_z(value: Value) -> bool:
+    if isinstance(value, tuple | frozenset):
+        return all(map(_lacks_z, value))
+    if isinstance(value, RationalFunction):
+        return SIZE not in value.symbols
+    return not isinstance(value, Opaque)
+
+
+@contextmanager
+def _unless_beyond() -> Iterator[None]:
+    """Go on after an error that says only that the letter was not known."""
+    try:
+        yield
+    except LimitError:
+        raise
+    except HexError:
+        pass
+
+
+def tower_of(block: Block, arguments: Arguments, first: int) -> Tower:
+    def outside(node: tree.Node, what: str) -> HexError:
+        return HexError(f"the alphabet is unbounded, and gf cannot take {what}", node.span, _FOR_GF)
+
+    def form(node: tree.Expression, inputs: list[tree.Pattern], letters: list[str]) -> Form:
+        values = tuple(Form(algebra.symbol(letter)) for letter in letters)
+        with _unless_beyond():
+            return Form.of(block.rule(arguments, node, inputs).evaluate(values))
+        raise outside(node, "this weight")
+
+    letter = block.clauses(tree.Letter)[0]
+    own = edge = Form(1)
+    for clause in block.node.clauses:
+        if isinstance(clause, tree.PlainClause) and clause.word == "weight":
+            own = own.operate("*", own, form(clause.value, [letter.pattern], [LETTER]))
+        elif isinstance(clause, tree.Letter | tree.Follow) and clause.condition:
+            raise outside(clause.condition, "a condition")
+        elif isinstance(clause, tree.Follow) and len(clause.window) == 2 and not clause.edges:
+            if clause.weight:
+                edge = edge.operate("*", edge, form(clause.weight, clause.window, [BEFORE, LETTER]))
+        elif clause is not letter:
+            raise outside(clause, "this clause")
+    bases = own.bases.get(LETTER, 1), edge.bases.get(BEFORE, 1), edge.bases.get(LETTER, 1)
+    if not all(map(algebra.is_polynomial, bases)) or not _vanishes(bases[0]):
+        place = next(iter(block.plain("weight")), letter)
+        raise outside(place, "a weight whose power does not grow with the letter")
+    return Tower(first, own.factor, bases[0], edge.factor, bases[1], bases[2])
+
+
+def _vanishes(polynomial: algebra.Scalar) -> bool:
+    """Where all the symbols are 0."""
+    return all(
+        any(powers) for powers, _ in algebra.terms(polynomial, algebra.symbols_of(polynomial))
+    )
+
+
+def telling_letters(tower: Tower) -> range:
+    """First letters, among which any negative power or weightless cycle must show.
+
+    The coefficient of a weight's lowest term is a polynomial in the letters. If it is 0 at more
+    letters than its degree, it is always 0; and the powers only grow from there.
+    """
+    factors = [algebra.numerator(tower.letter_factor), algebra.numerator(tower.edge_factor)]
+    degree = sum(
+        max(algebra.coefficients(f, k), default=0) for f in factors for k in (BEFORE, LETTER)
+    )
+    shrink = algebra.denominator(algebra.multiply(tower.letter_factor, tower.edge_factor))
+    late = max(sum(powers) for powers, _ in algebra.terms(shrink, algebra.symbols_of(shrink)))
+    return range(tower.first, max(tower.first, 0) + late + degree + 2)
