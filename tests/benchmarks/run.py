@@ -87,6 +87,27 @@ ROWS = [
         lambda line: line.endswith("3648, 16611, 76437, 354112, 1647344, 7682237]"),
     ),
     Row(
+        "sample",
+        STRIP + "sum(len(c) for c in sample(strip(12), 1000, seed=1))",
+        5,
+        None,
+        lambda line: line == "1000",
+    ),
+    Row(
+        "boards-20",
+        "import HexaFreeANIMALS; gfSeriesList([20, 20], 20)",
+        10,
+        None,
+        lambda line: line.endswith("373759118882, 1746296080947]"),
+    ),
+    Row(
+        "boards-30",
+        "import HexaFreeANIMALS; gfSeriesList([30, 30], 30)",
+        600,
+        4096,
+        lambda line: ", 1746296080947, " in line and line.endswith(" 8632795276169153039]"),
+    ),
+    Row(
         "long-series",
         "import HexANIMALS; GFseries(12, 2000)",
         5,
