@@ -1,9 +1,10 @@
 """A value in the format of a given name."""
 
 from hexdsl.export.bfile import to_bfile
+from hexdsl.export.expressions import to_expression
 from hexdsl.export.json_lines import to_json
 from hexdsl.export.latex import to_latex
-from hexdsl.export.systems import SYSTEMS, to_system
+from hexdsl.export.systems import SYSTEMS
 from hexdsl.language.values import Value
 
 
@@ -18,4 +19,4 @@ def export(value: Value, name: str, offset: int) -> str | None:
             return to_latex(value)
         case "bfile":
             return to_bfile(value, offset)
-    return to_system(value, SYSTEMS[name])
+    return to_expression(value, SYSTEMS[name])

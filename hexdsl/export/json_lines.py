@@ -1,14 +1,18 @@
 """A value as one line of JSON."""
 
 import json
+import re
 from fractions import Fraction
 from typing import Any
 
 from hexdsl import algebra
 from hexdsl.algebra import Factored, RationalFunction, Scalar
 from hexdsl.arithmetic import digits
+from hexdsl.language.answers import Answer
 from hexdsl.language.printing import show
+from hexdsl.language.rounded import Rounded
 from hexdsl.language.values import Record, Value, items_of
+from hexdsl.pictures.picture import Picture
 
 # From here on, a double cannot tell an integer from its neighbour.
 _INEXACT = 2**53
@@ -23,6 +27,8 @@ def _data(value: Value) -> Any:
         return value
     if isinstance(value, int):
         return value if abs(value) < _INEXACT else digits(value)
+    if isinstance(value, Rounded):
+        return value.digits_text.replace("*10^", "e")
     if isinstance(value, Fraction):
         return _tagged("fraction", numerator=value.numerator, denominator=value.denominator)
     if isinstance(value, range):
@@ -33,7 +39,10 @@ def _data(value: Value) -> Any:
         return _function(value)
     if isinstance(value, Record):
         return {name: _data(item) for name, item in value.fields}
-    return _tagged(value.kind.split(" ", 1)[-1], text=show(value))
+    details = value.members() if isinstance(value, Answer) else {}
+    if isinstance(value, Picture):
+        details = {"svg": value.svg()}
+    return _tagged(re.sub("^an? ", "", value.kind), text=show(value), **details)
 
 
 def _tagged(kind: str, /, **fields: Value) -> dict[str, Any]:

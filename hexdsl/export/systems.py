@@ -1,27 +1,20 @@
-"""Values as input for Maple, Mathematica and PARI/GP.
-
-All three read the language's own text of a number or a rational function, once its names are safe.
-"""
+"""The notations of Maple, Mathematica and PARI/GP."""
 
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from hexdsl.algebra import SCALARS, Scalar, symbols_of
 from hexdsl.grammar.errors import HexError
-from hexdsl.language.printing import show
-from hexdsl.language.values import Record, Value, items_of
 
 _ESCAPES = {"\\": "\\\\", '"': '\\"', "\n": "\\n", "\t": "\\t"}
 # Maple and PARI own thousands of lower-case words, and more with each release. None of them is a
 # letter with an index, or one of these.
 _SHORT = "alpha|beta|delta|epsilon|kappa|lambda|mu|nu|xi|rho|tau|[A-Za-z]([0-9]*|_[A-Za-z0-9]+)"
-_GROUP = 200
 
 
 @dataclass(frozen=True, kw_only=True)
 class System:
-    """The strings with `%s` are patterns to fill."""
+    """The forms are patterns to fill."""
 
     name: str
     constants: tuple[str, str, str]  # none, false and true
@@ -30,6 +23,15 @@ class System:
     range_form: str
     record_form: str
     field_form: str
+    infinity: str
+    # For formulas in the index n, and in a root r of a polynomial.
+    function_form: str
+    cases_form: str
+    case_form: str
+    periodic_form: str
+    cosine_form: str
+    root_sum_form: str
+    greatest_root_form: str
     string: Callable[[str], str]
     # Matches the names that are sure to be plain indeterminates there.
     free: str
@@ -42,39 +44,6 @@ class System:
         if not name.isascii():
             return self.underscore.join(["hexu", *(f"{ord(c):x}" for c in name)])
         return f"hex_{name}".replace("_", self.underscore)
-
-
-def to_system(value: Value, system: System) -> str:
-    if value is None or isinstance(value, bool):
-        return system.constants[(None, False, True).index(value)]
-    if isinstance(value, SCALARS):
-        return _scalar(value, system)
-    if isinstance(value, range):
-        return system.range_form % (show(value.start), show(value.stop - 1))
-    if isinstance(value, tuple | frozenset):
-        form = system.list_form if isinstance(value, tuple) else system.set_form
-        return form % ", ".join([to_system(item, system) for item in items_of(value)])
-    if isinstance(value, Record):
-        fields = [(system.string(name), to_system(item, system)) for name, item in value.fields]
-        return system.record_form % ", ".join(system.field_form % field for field in fields)
-    return system.string(value if isinstance(value, str) else show(value))
-
-
-def _scalar(value: Scalar, system: System) -> str:
-    text = show(value)
-    if not (names := {name: system.symbol(name) for name in symbols_of(value)}):
-        return text
-    text = re.sub(r"[^-+*/^() ]+", lambda word: names.get(word[0], word[0]), text)
-    return re.sub(r"[^()]+", lambda part: _grouped(part[0]), text) if system is PARI else text
-
-
-def _grouped(polynomial: str) -> str:
-    """gp recurses once for each term of a sum, and gives up after some thousands."""
-    terms = re.split(r" (?=[-+] )", polynomial)
-    while len(terms) > _GROUP:
-        groups = (" ".join(terms[k : k + _GROUP]) for k in range(0, len(terms), _GROUP))
-        terms = [f"+ ({group.removeprefix('+ ')})" for group in groups]
-    return " ".join(terms).removeprefix("+ ")
 
 
 def _bytes(character: str, system: str) -> bytes:
@@ -114,6 +83,14 @@ MAPLE = System(
     range_form="(%s)..(%s)",
     record_form="table([%s])",
     field_form="%s = (%s)",
+    infinity="infinity",
+    function_form="(n -> %s)",
+    cases_form="piecewise(%s, %s)",
+    case_form="n = %(index)s, %(term)s",
+    periodic_form="op(irem(n, %(period)s) + 1, %(items)s)",
+    cosine_form="cos(%s)",
+    root_sum_form="sum(%(factor)s*r^n, r = RootOf(%(polynomial)s, r))",
+    greatest_root_form="subs(r = RootOf(%(polynomial)s, r, max(fsolve(%(polynomial)s))), %(at)s)",
     string=_maple_string,
     free=f"(?![DIO]$)({_SHORT})",
 )
@@ -125,6 +102,16 @@ MATHEMATICA = System(
     range_form="Range[%s, %s]",
     record_form="<|%s|>",
     field_form="%s -> %s",
+    infinity="Infinity",
+    function_form="Function[n, %s]",
+    cases_form="Piecewise[{%s}, %s]",
+    case_form="{%(term)s, n == %(index)s}",
+    periodic_form="%(items)s[[Mod[n, %(period)s] + 1]]",
+    cosine_form="Cos[%s]",
+    root_sum_form="RootSum[Function[r, %(polynomial)s], Function[r, %(factor)s*r^n]]",
+    greatest_root_form=(
+        "(%(at)s /. r -> Root[Function[r, %(polynomial)s], CountRoots[%(polynomial)s, r]])"
+    ),
     string=_mathematica_string,
     free="(?![CDEIKNO]$)([a-z][A-Za-z0-9]*|[A-Z][0-9]*)",
     underscore="$",
@@ -137,6 +124,14 @@ PARI = System(
     range_form="[%s..%s]",
     record_form="[%s]",
     field_form="[%s, %s]",
+    infinity="+oo",
+    function_form="((n) -> %s)",
+    cases_form="if(%s, %s)",
+    case_form="n == %(index)s, %(term)s",
+    periodic_form="%(items)s[n %% %(period)s + 1]",
+    cosine_form="cos(%s)",
+    root_sum_form="trace(%(factor)s*Mod(r, %(polynomial)s)^n)",
+    greatest_root_form="subst(%(at)s, r, vecmax(polrootsreal(%(polynomial)s)))",
     string=_pari_string,
     free=f"(?![IO]$)({_SHORT})",
 )

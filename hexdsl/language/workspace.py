@@ -14,6 +14,7 @@ from hexdsl.language.journal import Journal
 from hexdsl.language.printing import output_of, printable
 from hexdsl.language.values import Function, Value
 from hexdsl.output import Output
+from hexdsl.pictures.picture import Picture
 
 Emit = Callable[[Output], None]
 
@@ -84,7 +85,7 @@ class Workspace:
                 emit(Output(text=manual.offer(value, statement.alias)))
 
     def _output(self, value: Value) -> Output:
-        svg = value.svg() if hasattr(value, "svg") else None
+        svg = value.svg() if isinstance(value, Picture) else None
         return replace(output_of(value), exported=self._export(value), svg=svg)
 
     def names(self) -> dict[str, str]:
