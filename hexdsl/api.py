@@ -18,6 +18,7 @@ from hexdsl.language.scope import Module
 from hexdsl.language.values import Function, List, Opaque, Record, Value
 from hexdsl.language.workspace import Workspace
 from hexdsl.limits import Limits
+from hexdsl.pictures.picture import Picture
 from hexdsl.session import Session
 from hexdsl.symbolic import from_sympy, to_sympy
 
@@ -72,6 +73,28 @@ class _Program(_Handle):
         return list(self._value.members())
 
 
+class _Picture(_Handle):
+    _value: Picture
+
+    def svg(self) -> str:
+        return self._session._guarded(lambda _: self._value.svg())
+
+    def _repr_svg_(self) -> str | None:
+        try:
+            return self.svg()
+        except HexError:
+            return None  # Without matplotlib, a notebook shows a plot as text.
+
+
+class _Member(list[Any]):
+    """A list that can still be drawn on its lattice when it is passed back in."""
+
+    _origin: Opaque
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return list, (list(self),)  # A grammar cannot be pickled.
+
+
 class _Function(_Handle):
     def __call__(self, /, *arguments: Any, **keywords: Any) -> Any:
         def work(_: Workspace) -> Any:
@@ -87,6 +110,10 @@ def _to_python(value: Value, session: Session, hashable: bool = False) -> Any:
         return to_sympy(value)
     if isinstance(value, tuple):
         items = [_to_python(item, session, hashable) for item in value]
+        if isinstance(value, List) and value.origin and not hashable:
+            member = _Member(items)
+            member._origin = value.origin
+            return member
         return items if isinstance(value, List) and not hashable else tuple(items)
     if isinstance(value, frozenset):
         return frozenset(_to_python(item, session, hashable=True) for item in value)
@@ -95,6 +122,8 @@ def _to_python(value: Value, session: Session, hashable: bool = False) -> Any:
         return tuple(fields) if hashable else dict(fields)
     if isinstance(value, Function):
         return _Function(value, session)
+    if isinstance(value, Picture):
+        return _Picture(value, session)
     if isinstance(value, Module):
         return _Program(value, session)
     return _Handle(value, session) if isinstance(value, Opaque) else value
@@ -109,6 +138,10 @@ def _from_python(value: Any) -> Value:
         return algebra.rational(value)
     if isinstance(value, range) and value.step == 1:
         return value
+    if isinstance(value, _Member):
+        member = List(map(_from_python, value))
+        member.origin = value._origin
+        return member
     if isinstance(value, list | range):
         return List(map(_from_python, value))
     if isinstance(value, tuple):

@@ -19,6 +19,20 @@ NO_LABEL = -1
 Array = NDArray[Any]
 
 
+@dataclass(frozen=True)
+class Bundle:
+    """The label of an edge that stands for parallel edges of equal weight, one for each choice."""
+
+    letter: Any
+    choices: Sequence[Any]
+
+    @property
+    def size(self) -> int:
+        # A multiplicity may be too large for len().
+        choices = self.choices
+        return choices.stop - choices.start if isinstance(choices, range) else len(choices)
+
+
 @dataclass(frozen=True, eq=False)
 class Process:
     states: int
@@ -29,7 +43,7 @@ class Process:
     label: Array
     # Polynomials, none of them 0.
     weights: Sequence[Scalar]
-    # What an edge spells: a letter, a vertex or a site's value.
+    # What an edge spells: a letter, a vertex or a site's value, or a Bundle.
     labels: Sequence[Any]
     # Says a label in an error.
     describe: Callable[[Any], str]

@@ -23,7 +23,7 @@ from hexdsl.compile.factors import ROOT, Factors
 from hexdsl.compile.grammar import Grammar, Letter, Rule
 from hexdsl.compile.joining import Joining
 from hexdsl.grammar.errors import HexError
-from hexdsl.process import FINISH, NO_LABEL, START, Process
+from hexdsl.process import FINISH, NO_LABEL, START, Bundle, Process
 
 Tracks = tuple[Any, ...]
 Frontiers = tuple[Frontier, ...]
@@ -41,10 +41,13 @@ _ENDLESS = (
 )
 
 
-def compile_grammar(grammar: Grammar, order: int | None = None) -> Process:
-    """The process of all words, or one that is right for the powers of z up to `order`."""
+def compile_grammar(grammar: Grammar, order: int | None = None, bundles: bool = False) -> Process:
+    """The process of all words, or one that is right for the powers of z up to `order`.
+
+    With `bundles`, for a grammar with a `for`, each label also says which choices its edge has.
+    """
     with progress.stage("building the process", "states") as stage:
-        return _Compiler(grammar, order).run(stage)
+        return _Compiler(grammar, order, bundles).run(stage)
 
 
 def _remembered(rules: list[Rule]) -> list[Remembered]:
@@ -59,9 +62,12 @@ def _all_hold(conditions: list[Remembered], arguments: tuple[Any, ...]) -> bool:
 
 
 class _Compiler:
-    def __init__(self, grammar: Grammar, order: int | None) -> None:
+    def __init__(self, grammar: Grammar, order: int | None, bundles: bool) -> None:
         self.grammar = grammar
         self.order = order
+        self.bundles: Numbering[tuple[int, tuple[Any, ...]]] | None = (
+            Numbering() if bundles else None
+        )
         self.edges = Edges()
         self.weights = self.edges.weights
         self.labels: Numbering[tuple[int, tuple[bool, ...]]] = Numbering()
@@ -190,7 +196,12 @@ class _Compiler:
         labels = [self.letters[letter] for letter, _ in self.labels.listed]
         satisfied = np.array([marks for _, marks in self.labels.listed], bool)
         marks = list(satisfied.reshape(len(labels), len(self.somes)).T)
-        return self.edges.process(len(states), labels, self.grammar.show, marks)
+        show = self.grammar.show
+        if self.bundles is None:
+            return self.edges.process(len(states), labels, show, marks)
+        bundles = [Bundle(labels[label], chosen) for label, chosen in self.bundles.listed]
+        marks = [mark[[label for label, _ in self.bundles.listed]] for mark in marks]
+        return self.edges.process(len(states), bundles, lambda each: show(each.letter), marks)
 
     def _steps(self, state: State | None, so_far: int) -> Iterator[tuple[State, int, int]]:
         """Each edge out of a state: where it leads, its weight and its label."""
@@ -234,8 +245,11 @@ class _Compiler:
             recent = (*history, letter)[-self.history :] if self.history else ()
             memory = (recent, next_node, next_tracks, finished)
             weight = self.weights.times(letter_weight, weight)
-            for after, edge_weight in weighed:
-                yield (memory, after), self.weights.times(weight, edge_weight), label
+            for after, edge_weight, mask in weighed:
+                own = label
+                if self.bundles is not None:
+                    own = self.bundles[label, tuple([choices[k][0] for k in bits(mask)])]
+                yield (memory, after), self.weights.times(weight, edge_weight), own
 
     def _first_steps(self, affordable: int) -> Iterator[tuple[State, int, int]]:
         for number in bits(self.viable & (1 << affordable) - 1):
@@ -248,6 +262,8 @@ class _Compiler:
                 tracks, finished, weight, label = arrival
                 memory = ((letter,) if self.history else (), node, tracks, finished)
                 frontiers = tuple(each.parts[number] for each in self.connectivities)
+                if self.bundles is not None:
+                    label = self.bundles[label, (None,)]
                 yield (memory, frontiers), weight, label
 
     def _pair_weight(self, last: tuple[Letter, ...], letter: Letter, tracks: Tracks) -> int:
@@ -263,20 +279,20 @@ class _Compiler:
 
     def _weigh(
         self, outcomes: list[tuple[Frontiers, int]], pair: tuple[Any, ...], choices: Choices
-    ) -> list[tuple[Frontiers, int]]:
-        """Replace each outcome's choices by weights. Alike parallel edges become one."""
+    ) -> list[tuple[Frontiers, int, int]]:
+        """Each outcome with a weight before its choices. Alike parallel edges become one."""
         if not self.edge_condition and not self.edge_weight:
-            return [(after, self.weights[mask.bit_count()]) for after, mask in outcomes]
-        counts: dict[tuple[Frontiers, int], int] = {}
+            return [(after, self.weights[mask.bit_count()], mask) for after, mask in outcomes]
+        alike: dict[tuple[Frontiers, int], int] = {}
         for after, mask in outcomes:
             for position in bits(mask):
                 edge = pair + choices[position]
                 if self.edge_condition is None or self.edge_condition(edge):
                     weight = self.edge_weight(edge) if self.edge_weight else Weights.ONE
-                    counts[after, weight] = counts.get((after, weight), 0) + 1
+                    alike[after, weight] = alike.get((after, weight), 0) | 1 << position
         return [
-            (after, self.weights.times(weight, self.weights[count]))
-            for (after, weight), count in counts.items()
+            (after, self.weights.times(weight, self.weights[mask.bit_count()]), mask)
+            for (after, weight), mask in alike.items()
             if weight != Weights.ZERO
         ]
 

@@ -1,15 +1,29 @@
 """Check the paper's four-tuple [S, T, neighbours, weights]."""
 
+from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cache
 
 from hexdsl import algebra
 from hexdsl.algebra import RationalFunction, Scalar
+from hexdsl.analysis.listing import path_weights
 from hexdsl.compile.markov import compile_markov
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.blocks import weight_of
 from hexdsl.language.models import ProcessModel
 from hexdsl.language.printing import brief
 from hexdsl.language.values import Value, items_of
+
+
+@dataclass(frozen=True, eq=False)
+class FourTuple(ProcessModel):
+    starts: list[int]
+    finishes: list[int]
+    neighbours: list[list[tuple[int, int]]]
+    weights: list[Scalar]
+
+    def listing(self, last: int) -> Iterator[Scalar]:
+        return path_weights(self.starts, self.finishes, self.neighbours, self.weights, last)
 
 
 def process_of(four_tuple: Value) -> ProcessModel:
@@ -66,10 +80,10 @@ def process_of(four_tuple: Value) -> ProcessModel:
             raise HexError(f"the weight {brief(value)} of vertex {number} {fault}")
         return powers(value)
 
-    process = compile_markov(
+    checked = (
         vertices(starts, "S"),
         vertices(finishes, "T"),
         edges,
         [weight(value, number) for number, value in enumerate(weights, 1)],
     )
-    return ProcessModel(process, list(range(1, count + 1)))
+    return FourTuple(compile_markov(*checked), list(range(1, count + 1)), *checked)

@@ -1,11 +1,13 @@
 """A `grammar` block: check its clauses, and hand them to the compiler as plain callables."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from hexdsl import algebra
 from hexdsl.algebra import Scalar
+from hexdsl.analysis.listing import word_weights
 from hexdsl.compile.grammar import Connect, Follow, Grammar, Rule
 from hexdsl.compile.words import compile_grammar
 from hexdsl.grammar import tree
@@ -18,7 +20,9 @@ from hexdsl.language.no_words import Search
 from hexdsl.language.printing import brief
 from hexdsl.language.scope import Scope
 from hexdsl.language.unbounded import letters_for, telling_letters, tower_of
-from hexdsl.language.values import Ray, Value, items_of, kind_of
+from hexdsl.language.values import List, Ray, Value, items_of, kind_of
+from hexdsl.pictures.figure import Figure
+from hexdsl.pictures.words import picture_of
 from hexdsl.process import Process
 from hexdsl.solve import temperley
 from hexdsl.solve.prepare import parts
@@ -181,6 +185,17 @@ class GrammarModel(Model):
 
     def compile(self, order: int | None) -> Process:
         return compile_grammar(self.grammar(order), order)
+
+    def labelled(self, order: int | None) -> Process:
+        if not self.block.choice:
+            return super().labelled(order)
+        return compile_grammar(self.grammar(order), order, bundles=True)
+
+    def listing(self, last: int) -> Iterator[Scalar]:
+        return word_weights(self.grammar(last), last)
+
+    def picture(self, member: List) -> Figure:
+        return picture_of(self.block.grammar(self.arguments, []), member)
 
     def explain_zeros(self) -> None:
         if self.block.may_warn and not isinstance(self._source(), Ray):

@@ -1,11 +1,13 @@
 """Things that can be counted: a grammar or a process, with the answers found so far."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from hexdsl.algebra import Scalar
-from hexdsl.language.values import Opaque, Value
+from hexdsl.language.values import List, Opaque, Value
+from hexdsl.pictures.figure import Figure
+from hexdsl.pictures.words import letters_of
 from hexdsl.process import Process
 from hexdsl.solve import gf
 from hexdsl.solve.series import process_series
@@ -26,6 +28,21 @@ class Model(Opaque):
     def compile(self, order: int | None) -> Process:
         """The whole process, or one that is right up to this power of z."""
         raise NotImplementedError
+
+    def labelled(self, order: int | None) -> Process:
+        """As compile, with labels that tell all objects apart."""
+        return self.process() if order is None else self.compile(order)
+
+    def spell(self, labels: Sequence[Any]) -> List:
+        """The object of a path with these labels, as a new list."""
+        return List(labels)
+
+    def listing(self, last: int) -> Iterator[Scalar]:
+        """The weight of each object that can reach z^last or less, found without the process."""
+        raise NotImplementedError
+
+    def picture(self, member: List) -> Figure:
+        return letters_of(member)
 
     def explain_zeros(self) -> None:
         """An answer was all zeros: warn if that is because there is nothing to count."""
@@ -69,7 +86,7 @@ class Model(Opaque):
 class ProcessModel(Model):
     compiled: Process
     alphabet: list[Value]
-    _answers: dict[Any, Any] = field(default_factory=dict)
+    _answers: dict[Any, Any] = field(default_factory=dict, kw_only=True)
     kind = "a process"
 
     def text(self) -> str:
@@ -83,3 +100,19 @@ class ProcessModel(Model):
 
     def compile(self, order: int | None) -> Process:
         return self.compiled
+
+
+@dataclass(frozen=True, eq=False)
+class CompiledModel(ProcessModel):
+    """What process(G) gives. Its objects are G's."""
+
+    origin: Model
+
+    def spell(self, labels: Sequence[Any]) -> List:
+        return self.origin.spell(labels)
+
+    def listing(self, last: int) -> Iterator[Scalar]:
+        return self.origin.listing(last)
+
+    def picture(self, member: List) -> Figure:
+        return self.origin.picture(member)

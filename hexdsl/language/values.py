@@ -22,7 +22,8 @@ Value = Any
 class List(tuple[Value, ...]):
     """As in Python, a list never equals a tuple."""
 
-    __slots__ = ()
+    # The model that a member came from, which knows how to draw it. Equality ignores it.
+    origin: "Opaque | None" = None
 
     def __eq__(self, other: object) -> bool:
         return type(other) is List and tuple.__eq__(self, other)

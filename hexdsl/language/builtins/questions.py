@@ -5,7 +5,7 @@ from hexdsl.algebra import SCALARS, Scalar
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.builtins.table import builtin
 from hexdsl.language.four_tuple import process_of
-from hexdsl.language.models import Model, ProcessModel
+from hexdsl.language.models import CompiledModel, Model
 from hexdsl.language.operators import scalar
 from hexdsl.language.printing import brief
 from hexdsl.language.values import Function, List, Record, Value, integer, kind_of, size_of
@@ -59,7 +59,11 @@ def _series(G: Value, L: Value) -> List:
     series(bits, 5)
     #> [2, 3, 5, 8, 13]
     """
-    counted = G if isinstance(G, SCALARS) else model_of(G, "series")
+    return terms_of(G, L, "series")
+
+
+def terms_of(G: Value, L: Value, caller: str) -> List:
+    counted = G if isinstance(G, SCALARS) else model_of(G, caller)
     powers = L if isinstance(L, range) else range(1, integer(L, "the number of terms", 0) + 1)
     if not size_of(powers):
         return List()
@@ -90,7 +94,7 @@ def _process(G: Value) -> Model:
     #> [2, 3, 5]
     """
     model = model_of(G, "process")
-    return ProcessModel(model.process(), model.letters())
+    return CompiledModel(model.labelled(None), model.letters(), model)
 
 
 @builtin("info")

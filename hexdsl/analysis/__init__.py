@@ -1,0 +1,1 @@
+"""Answers beyond the generating function."""

@@ -1,0 +1,134 @@
+"""Pictures that are drawn here, without a library, and that can stand side by side."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from html import escape
+from itertools import zip_longest
+from typing import NamedTuple
+
+from hexdsl.language.printing import printable
+from hexdsl.pictures.picture import Picture
+
+INK = "#1f2937"
+COLOURS = ("#bcd4f6", "#fbd49a", "#b7e4c0", "#f6b8c0", "#d9c5f2", "#f5eea3", "#a8e3e6", "#d7d7d7")
+CHARACTER = 7.5  # The width of one character of a label.
+_MARGIN, _GAP = 8, 24
+_PAGE_CHARACTERS, _PAGE_WIDTH = 80, 760
+
+
+class Drawing(NamedTuple):
+    """SVG elements that lie between (0, 0) and (width, height)."""
+
+    width: float
+    height: float
+    elements: list[str]
+
+
+def label(x: float, y: float, text: str) -> str:
+    """Any text, centred on a point. XML cannot hold control characters, so they are spelt out."""
+    return (
+        f'<text x="{x:.1f}" y="{y + 4:.1f}" fill="{INK}" stroke="none">'
+        f"{escape(printable(text))}</text>"
+    )
+
+
+def box(x: float, y: float, width: float, height: float, style: str) -> str:
+    return f'<rect x="{x:.1f}" y="{y:.1f}" width="{width:.1f}" height="{height:.1f}" {style}/>'
+
+
+class Figure(Picture):
+    def lines(self) -> list[str]:
+        raise NotImplementedError
+
+    def drawing(self) -> Drawing:
+        raise NotImplementedError
+
+    def text(self) -> str:
+        return "\n".join(line.rstrip() for line in self.lines())
+
+    def svg(self) -> str:
+        drawing = self.drawing()
+        width, height = round(drawing.width) + 2 * _MARGIN, round(drawing.height) + 2 * _MARGIN
+        head = (
+            f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
+            f'viewBox="{-_MARGIN} {-_MARGIN} {width} {height}" stroke="{INK}" '
+            'stroke-linejoin="round" font-family="DejaVu Sans Mono, Menlo, Consolas, monospace" '
+            'font-size="12" text-anchor="middle">'
+        )
+        # Dark ink needs its own paper in a dark notebook.
+        paper = box(-_MARGIN, -_MARGIN, width, height, 'fill="white" stroke="none"')
+        return "\n".join([head, paper, *drawing.elements, "</svg>\n"])
+
+
+def _rows(widths: Sequence[float], gap: float, page: float) -> list[list[int]]:
+    """Break a row of things, by number, into rows that fit the page."""
+    rows: list[list[int]] = []
+    used = page
+    for number, width in enumerate(widths):
+        if not rows or used + width > page:
+            rows.append([])
+            used = 0
+        rows[-1].append(number)
+        used += width + gap
+    return rows
+
+
+@dataclass(frozen=True, eq=False)
+class Gallery(Figure):
+    """Figures in rows, like words on a page."""
+
+    figures: Sequence[Figure]
+
+    def lines(self) -> list[str]:
+        blocks = [figure.text().split("\n") for figure in self.figures]
+        widths = [max(map(len, block)) for block in blocks]
+        tall = any(len(block) > 1 for block in blocks)
+        lines = []
+        for row in _rows(widths, 4, _PAGE_CHARACTERS if tall else 0):
+            upwards = zip_longest(*(blocks[k][::-1] for k in row), fillvalue="")
+            for parts in reversed(list(upwards)):
+                lines.append("    ".join(part.ljust(widths[k]) for k, part in zip(row, parts)))
+            lines += [""] * tall
+        return lines[:-1] if tall else lines
+
+    def drawing(self) -> Drawing:
+        drawings = [figure.drawing() for figure in self.figures]
+        elements = []
+        width = top = 0.0
+        for row in _rows([each.width for each in drawings], _GAP, _PAGE_WIDTH):
+            left, floor = 0.0, top + max(drawings[k].height for k in row)
+            for each in (drawings[k] for k in row):
+                move = f'<g transform="translate({left:.1f} {floor - each.height:.1f})">'
+                elements += [move, *each.elements, "</g>"]
+                left += each.width + _GAP
+            width, top = max(width, left - _GAP), floor + _GAP
+        return Drawing(width, top - _GAP, elements)
+
+
+@dataclass(frozen=True, eq=False)
+class Letters(Figure):
+    """A word as a row of boxes. Equal letters have one colour."""
+
+    letters: Sequence[str]
+
+    def lines(self) -> list[str]:
+        return [" ".join(self.letters)]
+
+    def drawing(self) -> Drawing:
+        colours = colours_of(self.letters)
+        elements = []
+        left = 0.0
+        for letter in self.letters:
+            width = max(24, CHARACTER * len(letter) + 10)
+            elements.append(box(left, 0, width, 24, f'fill="{colours[letter]}"'))
+            elements.append(label(left + width / 2, 12, letter))
+            left += width
+        return Drawing(left, 24, elements)
+
+
+def colours_of(texts: Sequence[str]) -> dict[str, str]:
+    """A digit or a single character keeps its colour from one picture to the next."""
+    return {
+        text: COLOURS[(ord(text) if len(text) == 1 else rank) % len(COLOURS)]
+        for rank, text in enumerate(sorted(set(texts)))
+    }
