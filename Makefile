@@ -24,6 +24,7 @@ bench: .venv/dev-installed
 docs: .venv/dev-installed
 	$(BIN)/python docs/make_builtins.py
 	$(BIN)/python docs/make_picture.py
+	$(BIN)/python docs/make_figures.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

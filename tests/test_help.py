@@ -28,7 +28,7 @@ def examples():
 def test_example(prelude, example):
     shown = []
     hexdsl.Session().run(prelude + textwrap.dedent(example), lambda out: shown.append(out.text))
-    assert shown and shown == re.findall(r"^#> (.*)", example, re.MULTILINE)
+    assert shown and "\n".join(shown).split("\n") == re.findall(r"^#> (.*)", example, re.MULTILINE)
 
 
 @pytest.mark.parametrize("before", ["grammar g\n", "grammar g\nfollow a -> b ", "import x "])

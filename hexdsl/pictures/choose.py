@@ -37,7 +37,7 @@ def figure_of(value: Value, style: str | Model | None) -> Figure:
     if style == "letters":
         return letters_of(items)
     if isinstance(origin, Model):
-        return _restyled(origin.picture(value), value, style)
+        return _restyled(origin.picture(List(items)), List(items), style)
     return _plain(value, style)
 
 

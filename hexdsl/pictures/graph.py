@@ -14,6 +14,8 @@ from hexdsl.solve.prepare import remembering_marks
 
 _MOST_STATES, _MOST_EDGES = 30, 120
 _RADIUS, _LINE = 22, 15
+# The places along an arrow that its label tries, best first.
+_ALONG = (0.4, 0.3, 0.5, 0.6, 0.22, 0.7, 0.15, 0.78)
 
 
 class Graph(Figure):
@@ -69,7 +71,8 @@ class Graph(Figure):
                     start + (end - start) * (0.33 - 0.16j),
                     start + (end - start) * (0.67 - 0.16j),
                 )
-                spot = start + (end - start) * (0.4 - 0.115j)
+                spots = [start + (end - start) * complex(t, -0.48 * t * (1 - t)) for t in _ALONG]
+                spot = next((at for at in spots if _is_clear(at, half, extents)), spots[0])
             lines.append(_arrow(start, pulls, end))
             extents.append((spot, half))
             corner = spot - half
@@ -87,6 +90,11 @@ class Graph(Figure):
         xs, ys = [point.real for point in corners], [point.imag for point in corners]
         move = f'<g transform="translate({-min(xs):.1f} {-min(ys):.1f})">'
         return Drawing(max(xs) - min(xs), max(ys) - min(ys), [move, *lines, *labels, "</g>"])
+
+
+def _is_clear(centre: complex, half: complex, extents: list[tuple[complex, complex]]) -> bool:
+    gaps = ((centre - other, half + size) for other, size in extents)
+    return all(abs(gap.real) > need.real or abs(gap.imag) > need.imag for gap, need in gaps)
 
 
 def _arrow(start: complex, pulls: tuple[complex, complex], end: complex) -> str:

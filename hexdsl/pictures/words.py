@@ -43,7 +43,7 @@ def picture_of(grammar: Grammar, word: Sequence[Value]) -> Figure:
         if not all(type(step) is tuple and len(step) == 2 for step in word):
             raise HexError("under a `for`, a word is a list of pairs (letter, choice)")
         letters, choices = [step[0] for step in word], [step[1:] for step in word[1:]]
-    columns = [list(grammar.connects[0].cells(letter)) for letter in letters]
+    columns: list[list[Value]] = [list(grammar.connects[0].cells(letter)) for letter in letters]
     if not any(columns) or not all(type(cell) is int for column in columns for cell in column):
         return letters_of(word)
     # The picture asks the rules about cells that the count never did, so they may fail.
