@@ -68,6 +68,10 @@ def test_plain_data_takes_a_style_or_a_grammar():
     assert [cells_in(each, "##") for each in pictures] == [{(0, 0), (1, 1)}] * 3
 
 
+def test_a_wide_shape_is_cut_into_bands():
+    assert repr(evaluate("draw([{0}] * 40)")) == "[]" * 39 + "\n(continued)\n[]"
+
+
 def test_a_graph_has_each_edge():
     picture = evaluate("draw(markov([{1}, {2}, [{[1, 2], 2}, {}], [1, 3]]))")
     texts = {text.text for text in elements(picture, "text")}

@@ -12,6 +12,7 @@ from hexdsl.pictures.figure import CHARACTER, Drawing, Figure, Gallery, box, col
 
 Cells = Mapping[tuple[int, int], str]
 
+_BAND = 78  # characters
 _HALF = 12  # Half the height of a hexagon.
 _SIDE = 2 * _HALF / sqrt(3)
 
@@ -28,6 +29,13 @@ class _Tiles(Figure):
         self.longest = max(map(len, cells.values()), default=0)
         self.colours = colours_of(list(cells.values()))
         limits.check_collection(self.columns * self.rows)
+
+    def text(self) -> str:
+        """A terminal would wrap each long line by itself, so a wide shape is cut into bands."""
+        lines = self.lines()
+        starts = range(0, len(lines[0]), _BAND)
+        bands = ("\n".join(line[k : k + _BAND].rstrip() for line in lines) for k in starts)
+        return "\n(continued)\n".join(bands)
 
 
 class Squares(_Tiles):
