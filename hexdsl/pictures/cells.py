@@ -20,6 +20,8 @@ _SIDE = 2 * _HALF / sqrt(3)
 class _Tiles(Figure):
     """Keeps its cells as (column from the left, row from the top)."""
 
+    overlap = 0  # How many characters two neighbouring columns share.
+
     def __init__(self, cells: Cells) -> None:
         left = min((x for x, _ in cells), default=0)
         top = max((y for _, y in cells), default=0)
@@ -33,8 +35,9 @@ class _Tiles(Figure):
     def text(self) -> str:
         """A terminal would wrap each long line by itself, so a wide shape is cut into bands."""
         lines = self.lines()
-        starts = range(0, len(lines[0]), _BAND)
-        bands = ("\n".join(line[k : k + _BAND].rstrip() for line in lines) for k in starts)
+        starts = range(0, len(lines[0]) - self.overlap, _BAND)
+        width = _BAND + self.overlap
+        bands = ("\n".join(line[k : k + width].rstrip() for line in lines) for k in starts)
         return "\n(continued)\n".join(bands)
 
 
@@ -77,6 +80,8 @@ def fit_as_hexagons(cells: Cells) -> bool:
 
 class Hexagons(_Tiles):
     """Heights are in half-cells: (x, y) touches (x, y + 2), (x + 1, y - 1) and (x + 1, y + 1)."""
+
+    overlap = 1
 
     def __init__(self, cells: Cells) -> None:
         if not fit_as_hexagons(cells):
