@@ -25,7 +25,8 @@ class Joining(dict[Frontier, int]):
         self, connectivity: Connectivity, least: Sequence[int], choices: Sequence[tuple[Any, ...]]
     ) -> None:
         """`least` has each letter's least power of z."""
-        self._places = places = connectivity.cells.listed
+        places: list[Any] = connectivity.cells.listed
+        self._places = places
         self._per_cell = Fraction(0)
         if not all(type(place) is int for place in places):
             return
