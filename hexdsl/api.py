@@ -12,8 +12,10 @@ from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexError, Source
 from hexdsl.grammar.parser import parse
 from hexdsl.language import files
+from hexdsl.language.answers import Algebraic, Answer
 from hexdsl.language.calls import call
 from hexdsl.language.interpreter import located
+from hexdsl.language.rounded import Rounded
 from hexdsl.language.scope import Module
 from hexdsl.language.values import Function, List, Opaque, Record, Value
 from hexdsl.language.workspace import Workspace
@@ -73,6 +75,36 @@ class _Program(_Handle):
         return list(self._value.members())
 
 
+class _Answer(_Handle):
+    """A recurrence, a formula or an irrational number. Its members are attributes."""
+
+    _value: Answer
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or name not in self._value.members():
+            raise AttributeError(f"{self._value.kind} has no member {name!r}")
+        return _to_python(self._value.members()[name], self._session)
+
+    def __dir__(self) -> list[str]:
+        return ["as_sympy", *self._value.members()]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Answer) and self._value == other._value
+
+    def __hash__(self) -> int:
+        return hash(self._value)
+
+    def as_sympy(self) -> Any:
+        return self._value.as_sympy()
+
+
+class _Irrational(_Answer):
+    _value: Algebraic
+
+    def __float__(self) -> float:
+        return float(self._value.value)
+
+
 class _Picture(_Handle):
     _value: Picture
 
@@ -106,6 +138,10 @@ class _Function(_Handle):
 
 
 def _to_python(value: Value, session: Session, hashable: bool = False) -> Any:
+    if isinstance(value, Rounded):
+        return value
+    if isinstance(value, Answer):
+        return (_Irrational if isinstance(value, Algebraic) else _Answer)(value, session)
     if isinstance(value, Fraction | RationalFunction):
         return to_sympy(value)
     if isinstance(value, tuple):
@@ -130,7 +166,7 @@ def _to_python(value: Value, session: Session, hashable: bool = False) -> Any:
 
 
 def _from_python(value: Any) -> Value:
-    if value is None or isinstance(value, bool | str):
+    if value is None or isinstance(value, bool | str | Rounded):
         return value
     if isinstance(value, Integral):
         return int(value)

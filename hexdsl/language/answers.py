@@ -163,7 +163,7 @@ def _sympy_number(number: Rational) -> Any:
 
 
 def _radicals(polynomial: Scalar) -> list[Scalar]:
-    """The roots up to degree 2, the greater first. A square root is a symbol, named as it prints."""
+    """The roots up to degree 2, the greater first. A square root is a symbol of that name."""
     by_power: dict[int, Any] = algebra.coefficients(polynomial, ROOT)
     c, b, a = (by_power.get(k, 0) for k in range(3))
     if max(by_power) != 2:

@@ -80,6 +80,20 @@ ROWS = [
         lambda line: line == "(1418, 1419, 310149379791796)",
     ),
     Row(
+        "growth-16",
+        "import HexANIMALS; growth(GF(16, z), 50)",
+        7,  # 5 s for the function, and 2 s beyond it.
+        None,
+        lambda line: line == "4.2869758557480845566118446459467908275751794133403",
+    ),
+    Row(
+        "far-term",
+        "grammar g; letter b in {0, 1}; avoid [1, 1]; end; term(g, 10^6) % 10^12",
+        1.5,  # 0.5 s to start, and 1 s beyond it.
+        None,
+        lambda line: line == "83169484376",
+    ),
+    Row(
         "two-boards",
         "import HexaFreeANIMALS; gfSeriesList([12, 12], 12)",
         3,

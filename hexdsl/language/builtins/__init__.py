@@ -1,7 +1,7 @@
 """The table of built-in names. Each module adds its functions as it is imported."""
 
 from hexdsl import algebra
-from hexdsl.language.builtins import collections, objects, polynomials, questions  # noqa: F401
+from hexdsl.language.builtins import analysis, collections, objects, polynomials, questions  # noqa: F401
 from hexdsl.language.builtins.table import FUNCTIONS
 from hexdsl.language.values import Infinity, Value
 

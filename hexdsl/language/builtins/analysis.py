@@ -1,0 +1,259 @@
+"""Built-ins that read a generating function: far terms, recurrences, growth, formulas, moments."""
+
+from functools import partial
+
+from hexdsl import algebra, apart, limits
+from hexdsl.algebra import SCALARS, SIZE, Rational, Scalar
+from hexdsl.analysis import asymptotics, moments, poles, residues, terms
+from hexdsl.analysis.dense import Quotient, quotient_of
+from hexdsl.analysis.numbers import Digits
+from hexdsl.grammar.errors import HexError
+from hexdsl.language.answers import INDEX, ROOT, Algebraic, Asymptotic, ClosedForm, Recurrence
+from hexdsl.language.builtins.polynomials import symbol_of
+from hexdsl.language.builtins.questions import model_of
+from hexdsl.language.builtins.table import builtin
+from hexdsl.language.models import Model
+from hexdsl.language.operators import scalar
+from hexdsl.language.rounded import Rounded
+from hexdsl.language.values import List, Value, integer
+from hexdsl.solve.series import function_series, variable_of
+
+# Up to these sizes a model's series is summed; further symbols make its terms far longer.
+_LONGEST_SERIES, _LONGEST_MARKED_SERIES = 2000, 1000
+
+
+@builtin("term")
+def _term(G: Value, n: Value) -> Scalar:
+    """The coefficient of z^n, also for n in the millions.
+
+    grammar bits; letter b in {0, 1}; avoid [1, 1]; end
+    term(bits, 10^6) % 1000
+    #> 376
+    """
+    size = integer(n, "the size n", 0)
+    if model := _summed(G, size, _LONGEST_SERIES, "term"):
+        return model.series(size, size)[0]
+    return terms.term(*_function(G, "term"), size)
+
+
+@builtin("recurrence")
+def _recurrence(G: Value) -> Recurrence:
+    """The shortest linear recurrence of the terms a(n), from the first n at which it holds.
+
+    Its members are order, coefficients (of a(n - 1) first), start, and initial (from a(0)).
+
+    recurrence(z/(1 - z - z^2))
+    #> a(n) = a(n - 1) + a(n - 2) for n >= 2, with a(0) = 0, a(1) = 1
+    """
+    function, variable = _function(G, "recurrence")
+    top, bottom = _sides(function, variable)
+    order = max(bottom)
+    start = max(order, max(top, default=-1) + 1)
+    initial = _initial(function, variable, start)
+    lead = algebra.negate(bottom[0])
+    lagged = (algebra.divide(bottom[k], lead) if k in bottom else 0 for k in range(1, order + 1))
+    return Recurrence(order, List(lagged), start, initial)
+
+
+@builtin("growth")
+def _growth(G: Value, digits: Value = 10) -> Rounded:
+    """The growth constant, the limsup of |a(n)|^(1/n), correctly rounded to significant digits.
+
+    In arithmetic it is exactly the decimal that it shows. It is 0 if the terms end.
+
+    growth(z/(1 - z - z^2), 20)
+    #> 1.6180339887498948482
+    """
+    count = _digits(digits)
+    bottom = _numeric(*_function(G, "growth"), "growth").bottom
+    if bottom.is_constant():
+        return Rounded.of(0, 0)
+    return Rounded.of(*apart.call(partial(poles.growth, bottom, count)))
+
+
+@builtin("asymptotic")
+def _asymptotic(G: Value, digits: Value = 10) -> Asymptotic:
+    """The leading behaviour of the terms a(n). Each decimal in it is correctly rounded.
+
+    Its members are growth, power (of n), period, constants (by n % period), and waves.
+
+    asymptotic(z/(1 - z - z^2), 5)
+    #> a(n) ~ 0.44721*1.6180^n
+    asymptotic(1/(1 - 4*z^2)^2)
+    #> a(n) = ([1/2, 0][n % 2] + o(1))*n*2^n
+    """
+    count = _digits(digits)
+    function = _numeric(*_function(G, "asymptotic"), "asymptotic")
+    if function.bottom.is_constant():
+        raise HexError(
+            f"there is no leading behaviour: every term is 0 from n = {len(function.top)}"
+        )
+    growth, power, constants, waves = apart.call(partial(asymptotics.leading, function, count))
+    return Asymptotic(
+        _number(growth),
+        power,
+        len(constants),
+        List(map(_number, constants)),
+        List(tuple(map(_number, wave)) for wave in waves),
+    )
+
+
+@builtin("closed_form")
+def _closed_form(G: Value) -> ClosedForm:
+    """The exact formula for a(n). Past square roots, it sums over the roots r of a polynomial.
+
+    Its members are parts, each a polynomial in r and the coefficient of r^n; start; and initial.
+
+    closed_form(z/((1 - z)^2*(1 - 2*z)))
+    #> a(n) = 2*2^n - 2 - n for n >= 0
+    """
+    function, variable = _function(G, "closed_form")
+    quotient = _numeric(function, variable, "closed_form")
+    start = max(len(quotient.top) - len(quotient.bottom) + 1, 0)
+    parts = List(
+        (_in_root([polynomial]), algebra.divide(_in_root(tops), _in_root([bottom])))
+        for polynomial, tops, bottom in apart.call(partial(residues.parts, quotient))
+    )
+    return ClosedForm(parts, start, _initial(function, variable, start))
+
+
+@builtin("mean")
+def _mean(G: Value, x: Value, n: Value = None, *, digits: Value = 10) -> Value:
+    """The mean power of x among the objects of size n; without n, the limit of that over n.
+
+    A limit that is irrational has the members value (to these digits), expression and polynomial.
+
+    symbols x
+    grammar bits; letter b in {0, 1}; avoid [1, 1]; weight z*x^b; end
+    mean(bits, x, 4)
+    #> 5/4
+    mean(bits, x)
+    #> 1/2 - sqrt(5)/10 = 0.2763932023...
+    """
+    if n is None:
+        return _limit(G, x, digits, "mean", 1)
+    return _moments(G, x, n, "mean", 1)[0]
+
+
+@builtin("variance")
+def _variance(G: Value, x: Value, n: Value = None, *, digits: Value = 10) -> Value:
+    """The variance of the power of x among the objects of size n; without n, its limit over n.
+
+    symbols x
+    grammar coins; letter b in {0, 1}; weight z*x^b; end
+    (variance(coins, x, 10), variance(coins, x))
+    #> (5/2, 1/4)
+    """
+    if n is None:
+        return _limit(G, x, digits, "variance", 2)
+    first, second = _moments(G, x, n, "variance", 2)
+    return algebra.subtract(second, algebra.power(first, 2))
+
+
+def _function(G: Value, caller: str) -> tuple[Scalar, str]:
+    """The generating function, and the symbol that it expands in."""
+    if not isinstance(G, SCALARS):
+        return model_of(G, caller).generating_function(), SIZE
+    function = scalar(G, "a function")
+    variable = variable_of(function)
+    if algebra.lowest_power(algebra.denominator(function), variable):
+        raise HexError(f"this function has a pole at {variable} = 0, so it has no power series")
+    return function, variable
+
+
+def _summed(G: Value, size: int, longest: int, caller: str) -> Model | None:
+    """The model, if its series is the way to this size: a short way, or the only one."""
+    if isinstance(G, SCALARS):
+        return None
+    model = model_of(G, caller)
+    if size > longest:
+        try:
+            model.generating_function()
+            return None
+        except HexError:
+            limits.check_collection(size)
+    return model
+
+
+def _numeric(function: Scalar, variable: str, caller: str) -> Quotient:
+    if others := [name for name in algebra.symbols_of(function) if name != variable]:
+        raise HexError(
+            f"{caller} needs numbers as terms, but these depend on {' and '.join(others)}",
+            hint=f"put in a value first, as in subs(gf(G), {others[0]}, 1)",
+        )
+    return quotient_of(function)
+
+
+def _sides(function: Scalar, variable: str) -> list[dict[int, Scalar]]:
+    sides = algebra.numerator(function), algebra.denominator(function)
+    return [algebra.coefficients(side, variable) for side in sides]
+
+
+def _initial(function: Scalar, variable: str, count: int) -> List:
+    limits.check_collection(count)
+    if count and variable not in algebra.symbols_of(function):
+        return List([function])
+    return List(function_series(function, 0, count - 1) if count else ())
+
+
+def _digits(digits: Value) -> int:
+    count = integer(digits, "the number of digits", 1)
+    limits.check_integer(4 * count)
+    return count
+
+
+def _number(value: Rational | Digits) -> Rational:
+    return Rounded.of(*value) if isinstance(value, Digits) else value
+
+
+def _in_root(by_index: list[list[Rational]]) -> Scalar:
+    """A polynomial from its coefficients, by the power of n and then of r."""
+    return algebra.polynomial(
+        (INDEX, ROOT), {(i, j): c for i, row in enumerate(by_index) for j, c in enumerate(row)}
+    )
+
+
+def _marked(x: Value, caller: str) -> str:
+    name = symbol_of(x)
+    if name == SIZE:
+        raise HexError(
+            f"{caller} needs a symbol other than {SIZE}, which marks the size",
+            hint="declare one with `symbols x`, and put it in a weight",
+        )
+    return name
+
+
+def _sums(function: Scalar, name: str, order: int) -> list[Scalar]:
+    """The function with each power k of the symbol replaced by 1, by k, and so on to k^order."""
+    lowest = algebra.coefficients(algebra.denominator(function), SIZE).get(0, 0)
+    if algebra.substitute(lowest, name, 1) == 0:
+        raise HexError(f"at {name} = 1 the objects of one size have no finite total weight")
+    found = [function]
+    for _ in range(order):
+        found.append(algebra.multiply(algebra.symbol(name), algebra.derivative(found[-1], name)))
+    return [algebra.substitute(each, name, 1) for each in found]
+
+
+def _moments(G: Value, x: Value, n: Value, caller: str, order: int) -> list[Scalar]:
+    name, size = _marked(x, caller), integer(n, "the size n", 0)
+    if model := _summed(G, size, _LONGEST_MARKED_SERIES, caller):
+        total, *sums = _sums(model.series(size, size)[0], name, order)
+    else:
+        functions = _sums(_function(G, caller)[0], name, order)
+        total, *sums = (terms.term(function, SIZE, size) for function in functions)
+    if total == 0:
+        raise HexError(
+            f"there is no {caller} at this size: it has no objects, or their weights add up to 0"
+        )
+    return [algebra.divide(each, total) for each in sums]
+
+
+def _limit(G: Value, x: Value, digits: Value, caller: str, order: int) -> Rational | Algebraic:
+    name, count = _marked(x, caller), _digits(digits)
+    functions = _sums(_function(G, caller)[0], name, order)
+    sums = [_numeric(function, SIZE, f"the limit of a {caller}") for function in functions]
+    found = apart.call(partial(moments.limit, sums, caller, count))
+    if not isinstance(found, moments.Irrational):
+        return found
+    expression = algebra.divide(_in_root([found.top]), _in_root([found.bottom]))
+    return Algebraic(Rounded.of(*found.value), expression, _in_root([found.polynomial]))
