@@ -4,6 +4,8 @@ A polynomial is known by the power sums of its roots (Newton's identities), and 
 the roots' powers or products follow from those. All of it is exact.
 """
 
+import itertools
+from collections.abc import Iterator
 from math import gcd
 from typing import Any, NamedTuple, TypeAlias
 
@@ -18,7 +20,7 @@ Dense: TypeAlias = Any  # flint.fmpq_poly
 
 X: Dense = flint.fmpq_poly([0, 1])
 ONE: Dense = flint.fmpq_poly([1])
-_MOST_PAIRED = 100
+_MOST_PAIRED, _MOST_SIEVED = 100, 30_000
 
 
 class Quotient(NamedTuple):
@@ -91,8 +93,27 @@ def squarefree(polynomial: Dense) -> Dense:
 
 def irreducibles(polynomial: Dense) -> list[tuple[Dense, int]]:
     """The factors, with coprime integers as coefficients, and their multiplicities."""
-    factors = [(flint.fmpq_poly(f), int(count)) for f, count in polynomial.numer().factor()[1]]
+    factors = []
+    for rest, count in polynomial.numer().factor_squarefree()[1]:
+        # Factors of 1 - x^n split into many modulo each prime, which is flint's worst case.
+        for cyclotomic in _likely_cyclotomics(rest):
+            if rest % cyclotomic == 0:
+                rest //= cyclotomic
+                factors.append((flint.fmpq_poly(cyclotomic), int(count)))
+        factors += [(flint.fmpq_poly(factor), int(count)) for factor, _ in rest.factor()[1]]
     return sorted(factors, key=lambda each: (each[0].degree(), each[0].coeffs()))
+
+
+def _likely_cyclotomics(polynomial: Any) -> Iterator[Any]:
+    """Those of order up to twice the degree whose value at a point divides the polynomial's."""
+    point = next(flint.fmpz(k) for k in itertools.count(2) if polynomial(k) != 0)
+    value, last = polynomial(point), min(2 * polynomial.degree(), _MOST_SIEVED)
+    values = [point**order - 1 for order in range(last + 1)]
+    for order in range(1, last + 1):
+        for multiple in range(2 * order, last + 1, order):
+            values[multiple] //= values[order]
+        if value % values[order] == 0:
+            yield flint.fmpz_poly.cyclotomic(order)
 
 
 def inverse_modulo(polynomial: Dense, modulus: Dense) -> Dense:
