@@ -8,7 +8,7 @@ import re
 from hexdsl import algebra
 from hexdsl.algebra import SCALARS, Factored, RationalFunction, Scalar
 from hexdsl.export.systems import PARI, System
-from hexdsl.language.answers import ROOT, Algebraic, Answer, Asymptotic, ClosedForm, _radicals
+from hexdsl.language.answers import ROOT, Algebraic, Answer, Asymptotic, ClosedForm, radicals
 from hexdsl.language.printing import show
 from hexdsl.language.rounded import Rounded
 from hexdsl.language.values import Infinity, Record, Value, items_of
@@ -104,7 +104,7 @@ def _factor(value: Scalar, system: System) -> str:
 def _closed_form(form: ClosedForm, system: System) -> str:
     terms = []
     for polynomial, coefficient in form.parts:
-        if len(roots := _radicals(polynomial)) == 1:
+        if len(roots := radicals(polynomial)) == 1:
             factor = _factor(algebra.substitute(coefficient, ROOT, roots[0]), system)
             terms.append(f"{factor}*{_factor(roots[0], system)}^n")
         else:

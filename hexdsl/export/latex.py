@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from hexdsl import algebra
 from hexdsl.algebra import Factored, RationalFunction, Scalar
-from hexdsl.language.answers import ROOT, Algebraic, Asymptotic, ClosedForm, Recurrence, _radicals
+from hexdsl.language.answers import ROOT, Algebraic, Asymptotic, ClosedForm, Recurrence, radicals
 from hexdsl.language.printing import ascending_terms, show
 from hexdsl.language.rounded import Rounded
 from hexdsl.language.values import Infinity, List, Record, Value, items_of
@@ -61,7 +61,7 @@ def to_latex(value: Value) -> str:
 
 
 def _symbol(name: str) -> str:
-    if match := re.fullmatch(r"sqrt\((.*)\)", name):  # From _radicals().
+    if match := re.fullmatch(r"sqrt\((.*)\)", name):  # From radicals().
         return rf"\sqrt{{{match[1]}}}"
     if match := re.fullmatch(f"([A-Za-z{''.join(_GREEK)}])([0-9]*)", name):
         letter = f"\\{_GREEK[match[1]]}" if match[1] in _GREEK else match[1]
@@ -154,7 +154,7 @@ def _recurrence(law: Recurrence) -> str:
 def _closed_form(form: ClosedForm) -> str:
     terms = []
     for polynomial, coefficient in form.parts:
-        roots = _radicals(polynomial)
+        roots = radicals(polynomial)
         for root in roots:
             terms.append(_times(algebra.substitute(coefficient, ROOT, root), _to_the_n(root)))
         if not roots:
@@ -177,6 +177,6 @@ def _asymptotic(form: Asymptotic) -> str:
 
 
 def _algebraic(number: Algebraic) -> str:
-    roots = _radicals(number.polynomial)
+    roots = radicals(number.polynomial)
     exact = to_latex(algebra.substitute(number.expression, ROOT, roots[0])) if roots else ""
     return rf"{exact} \approx {to_latex(number.value)}".lstrip()

@@ -13,7 +13,7 @@ from hexdsl import algebra
 from hexdsl.algebra import Rational, Scalar
 from hexdsl.language.printing import show
 from hexdsl.language.rounded import Rounded
-from hexdsl.language.values import List, Opaque, Record, Value
+from hexdsl.language.values import List, Opaque, Value
 from hexdsl.symbolic import to_sympy
 
 INDEX, ROOT = "n", "r"
@@ -25,9 +25,6 @@ class Answer(Opaque):
 
     def members(self) -> Mapping[str, Value]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
-
-    def as_data(self) -> Value:
-        return Record(tuple(self.members().items()))
 
     def as_sympy(self) -> Any:
         raise NotImplementedError
@@ -70,7 +67,7 @@ class ClosedForm(Answer):
     def text(self) -> str:
         terms = []
         for polynomial, coefficient in self.parts:
-            roots = _radicals(polynomial)
+            roots = radicals(polynomial)
             for root in roots:
                 terms.append(_product(algebra.substitute(coefficient, ROOT, root), _power(root)))
             if not roots:
@@ -141,7 +138,7 @@ class Algebraic(Answer):
     kind = "an irrational number"
 
     def text(self) -> str:
-        if roots := _radicals(self.polynomial):
+        if roots := radicals(self.polynomial):
             exact = algebra.substitute(self.expression, ROOT, roots[0])
             return f"{show(exact)} = {self.value.digits_text}..."
         return f"{self.value.digits_text}..."
@@ -162,7 +159,7 @@ def _sympy_number(number: Rational) -> Any:
     return to_sympy(number)
 
 
-def _radicals(polynomial: Scalar) -> list[Scalar]:
+def radicals(polynomial: Scalar) -> list[Scalar]:
     """The roots up to degree 2, the greater first. A square root is a symbol of that name."""
     by_power: dict[int, Any] = algebra.coefficients(polynomial, ROOT)
     c, b, a = (by_power.get(k, 0) for k in range(3))
