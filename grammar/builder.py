@@ -126,6 +126,13 @@ class Builder(Transformer[Token, Any]):
     def plain_clause(self, children: Children) -> tree.PlainClause:
         return tree.PlainClause(_span(children), str(children[0]), children[1])
 
+    def lattice_clause(self, children: Children) -> tree.LatticeClause:
+        phrases = {"COLUMN": "per column", "TRANSLATION": "up to translation"}
+        word = phrases.get(getattr(children[-1], "type", ""), str(children[0]))
+        values = _nodes(children)
+        pattern = values.pop(0) if word in ("site", "position") else None
+        return tree.LatticeClause(_span(children), word, pattern, values)
+
     def tuple_pattern(self, children: Children) -> tree.TuplePattern:
         return tree.TuplePattern(_span(children), _nodes(children))
 

@@ -150,6 +150,14 @@ class PlainClause(Clause):
     value: Expression
 
 
+class LatticeClause(Clause):
+    """Its word is the first one, or "per column" or "up to translation"."""
+
+    word: str
+    pattern: Pattern | None
+    values: list[Expression]
+
+
 class Statement(Node):
     pass
 

@@ -10,6 +10,8 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
+from functools import reduce
+from math import gcd, lcm
 from typing import Any, TypeAlias
 
 import flint
@@ -250,6 +252,19 @@ def total(values: Iterable[Scalar]) -> Scalar:
 
 def product(values: Iterable[Scalar]) -> Scalar:
     return _in_pairs(multiply, [1, *values])
+
+
+def common_factor(polynomials: Iterable[Scalar]) -> Scalar:
+    """The greatest, with the rational content and with the sign of the first that is not 0."""
+    distinct = [each for each in dict.fromkeys(polynomials) if each != 0]
+    if len(distinct) == 1:
+        return distinct[0]
+    symbols = symbols_of(*distinct)
+    tops = [lift(each, symbols)[0] for each in distinct]
+    monic = reduce(lambda a, b: a.gcd(b), tops)
+    rest = [rational(c) for top in tops for c in (top / monic).coeffs()]
+    content = Fraction(gcd(*(c.numerator for c in rest)), lcm(*(c.denominator for c in rest)))
+    return quotient(symbols, monic * to_flint(content if rest[0] > 0 else -content))
 
 
 def numerator(value: Scalar) -> Scalar:

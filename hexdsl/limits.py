@@ -27,6 +27,12 @@ def _machine_share() -> int:
     return min(sizes, default=8 * 2**30) * 3 // 4
 
 
+def _cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
 def _size(size: int) -> str:
     fitting = [unit for unit, factor in _UNITS.items() if factor <= size]
     unit = fitting[-1]
@@ -43,6 +49,7 @@ class Limits:
     max_depth: int = 10_000
     max_items: int = 2**22
     max_bits: int = 2**26
+    jobs: int = field(default_factory=_cores)
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():

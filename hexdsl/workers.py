@@ -1,12 +1,12 @@
 """Run independent pieces of work on all cores. The kernels release the interpreter's lock."""
 
 import contextvars
-import os
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, CancelledError, ThreadPoolExecutor, wait
 from typing import TypeVar
 
+from hexdsl import limits
 from hexdsl.progress import Stage
 
 Piece = TypeVar("Piece")
@@ -18,9 +18,8 @@ _abandoned: contextvars.ContextVar[threading.Event | None] = contextvars.Context
 
 
 def jobs() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """How many pieces may run at once. Inside a piece, the cores are taken already."""
+    return limits.current.get().jobs if _abandoned.get() is None else 1
 
 
 def pause() -> None:
@@ -34,6 +33,7 @@ def run_all(
     work: Callable[[Piece], Result], pieces: Sequence[Piece], stage: Stage | None = None
 ) -> list[Result]:
     def counted(piece: Piece) -> Result:
+        pause()
         result = work(piece)
         if stage:
             stage.advance()

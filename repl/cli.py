@@ -21,6 +21,7 @@ _LIMITS = {
     "max-depth": ("N", "nested calls"),
     "max-items": ("N", "items in a collection"),
     "max-bits": ("N", "bits in a number"),
+    "jobs": ("N", "threads that work at once"),
 }
 
 

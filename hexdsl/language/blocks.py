@@ -40,8 +40,12 @@ class Block:
         node: tree.Expression,
         inputs: Sequence[tree.Pattern] = (),
         check: Callable[[Value], Any] | None = None,
+        explains: bool = True,
     ) -> Rule:
-        """An expression as a function of the values that these patterns stand for."""
+        """An expression as a function of the values that these patterns stand for.
+
+        If it explains, an error in it shows the values that it was given.
+        """
         compiler = Compiler(self.scope, deferred=True)
         parameters = [compiler.binder(pattern) for pattern in self.parameters]
         binders, slots = [], []
@@ -62,7 +66,7 @@ class Block:
                     binders[position](frame, values[position])
                 return check(code(frame)) if check else code(frame)
             except HexError as error:
-                if reads:
+                if reads and explains:
                     shown = (f"{tree.written(inputs[k])} = {brief(values[k])}" for k in reads)
                     error._when(", ".join(shown))
                 error._at(node.span)

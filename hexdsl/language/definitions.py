@@ -1,13 +1,16 @@
 """Functions and blocks that a program defines."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from itertools import takewhile
 
 from hexdsl import limits
 from hexdsl.grammar import tree
 from hexdsl.grammar.errors import Source, Span
 from hexdsl.language.expressions import Compiler, refuse_repeats
-from hexdsl.language.grammars import GrammarBlock
+from hexdsl.language.grammars import GrammarBlock, GrammarModel
+from hexdsl.language.lattice_model import LatticeModel
+from hexdsl.language.lattices import LatticeBlock
 from hexdsl.language.scope import Scope
 from hexdsl.language.values import Function, Overload, Value
 
@@ -103,7 +106,11 @@ def define_function(node: tree.Function, scope: Scope) -> Function:
 
 def define_block(node: tree.Block, scope: Scope) -> Value:
     """The object itself or, with parameters, a function that returns one."""
-    block = GrammarBlock(node, scope)
+    model: Callable[..., Value]
+    if node.kind == "lattice":
+        model = partial(LatticeModel, LatticeBlock(node, scope))
+    else:
+        model = partial(GrammarModel, GrammarBlock(node, scope))
     if node.parameters is None:
-        return block.instance()
-    return _function(node, block.instance)
+        return model(())
+    return _function(node, lambda *arguments: model(arguments))

@@ -54,9 +54,6 @@ class GrammarBlock(Block):
         # A bundled grammar is empty only on purpose, at the small end of its range.
         self.may_warn = Path(node.span.source.name).parent != LIBRARY
 
-    def instance(self, *arguments: Value) -> "GrammarModel":
-        return GrammarModel(self, arguments)
-
     def source(self, arguments: Arguments) -> Value:
         """What follows `letter c in`: a sequence, or a Ray."""
 

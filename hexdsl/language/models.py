@@ -1,4 +1,4 @@
-"""Things that can be counted: a grammar or a process, with the answers found so far."""
+"""Things that can be counted: a grammar, a lattice or a process, with the answers found so far."""
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -71,10 +71,12 @@ class Model(Opaque):
 
         return self.remember(("gf", chosen), find)
 
+    def find_series(self, first: int, last: int) -> list[Scalar]:
+        return process_series(self.memory().get("process") or self.compile(last), first, last)
+
     def series(self, first: int, last: int) -> list[Scalar]:
         def find() -> list[Scalar]:
-            process = self.memory().get("process") or self.compile(last)
-            terms = process_series(process, first, last)
+            terms = self.find_series(first, last)
             if all(term == 0 for term in terms):
                 self.explain_zeros()
             return terms

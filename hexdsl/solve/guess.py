@@ -87,7 +87,9 @@ class Guess:
         def rounds() -> Iterator[list[tuple[int, Residues]]]:
             yield list(zip(self.primes, self.first))
             while True:
-                batches = [list(islice(self._primes, LANES)) for _ in range(workers.jobs())]
+                batches = [
+                    list(islice(self._primes, LANES)) for _ in range(min(workers.jobs(), 16))
+                ]
                 found = workers.run_all(self._batch, batches)
                 yield [pair for batch, rows in zip(batches, found) for pair in zip(batch, rows)]
 

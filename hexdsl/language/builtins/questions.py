@@ -19,7 +19,9 @@ def model_of(value: Value, caller: str) -> Model:
     hint = None
     if isinstance(value, Function):
         hint = f"give it its arguments: {value.overloads[0].signature}"
-    raise HexError(f"{caller} needs a grammar or a process, not {kind_of(value)}", hint=hint)
+    raise HexError(
+        f"{caller} needs a grammar, a lattice or a process, not {kind_of(value)}", hint=hint
+    )
 
 
 @builtin("markov")

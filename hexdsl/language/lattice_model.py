@@ -1,0 +1,115 @@
+"""A lattice with its arguments: which way each question about it is answered."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from hexdsl import limits
+from hexdsl.algebra import Scalar
+from hexdsl.analysis.arrays import array_weights, shape_weights
+from hexdsl.grammar.errors import HexError
+from hexdsl.language.lattices import Arguments, LatticeBlock
+from hexdsl.language.models import Model
+from hexdsl.language.values import List, Value
+from hexdsl.pictures.figure import Figure
+from hexdsl.pictures.lattices import picture_of
+from hexdsl.process import Process
+from hexdsl.sites.lattice import Lattice
+from hexdsl.sites.live import Stalled
+from hexdsl.sites.machine import COLUMN_END
+from hexdsl.sites.neighbourhoods import Neighbourhoods
+from hexdsl.sites.series import has_atoms, strip_series
+from hexdsl.sites.unfold import TooLarge, unfolded
+from hexdsl.solve.series import process_series
+
+# A live sweep pays for every column, and a process for one. Below this many states it is no matter.
+_SMALL_PROCESS = 20_000
+_SHORT_SERIES = 40
+
+
+@dataclass(frozen=True)
+class LatticeModel(Model):
+    block: LatticeBlock
+    arguments: Arguments
+    kind = "a lattice"
+
+    def text(self) -> str:
+        return f"<{self.block.title(self.arguments)}>"
+
+    def memory(self) -> dict[Any, Any]:
+        return self.block.scope.runtime.memory_of(self)
+
+    @property
+    def lattice(self) -> Lattice:
+        return self.remember("lattice", lambda: self.block.lattice(self.arguments))
+
+    @property
+    def neighbourhoods(self) -> Neighbourhoods:
+        return self.remember("neighbourhoods", lambda: Neighbourhoods(self.lattice))
+
+    def letters(self, order: int | None = None) -> list[Value]:
+        return list(self.lattice.values)
+
+    def _most_cells(self, order: int | None) -> int | None:
+        """Of a shape within this power of z."""
+        toll = self.neighbourhoods.toll
+        return order // toll if toll and order is not None else None
+
+    def _rows(self, order: int | None) -> int:
+        """As many rows as an object within this power of z can use."""
+        rows, cells = self.lattice.rows, self._most_cells(order)
+        if cells is not None:
+            reach = 1 + max(cells - 1, 0) * max((dy for _, dy in self.lattice.offsets), default=0)
+            return reach if rows is None else min(rows, reach)
+        if rows is None:
+            raise HexError("this lattice has no bound on its height", hint="give it `rows h`")
+        return rows
+
+    def compile(self, order: int | None) -> Process:
+        rows = self._rows(order)
+        if order is not None and rows == self.lattice.rows:
+            return self.process()
+        return unfolded(self.neighbourhoods, rows)
+
+    def find_series(self, first: int, last: int) -> list[Scalar]:
+        rows = self._rows(last)
+        if "process" not in self.memory():
+            # In a live sweep, each power of a further symbol is a state of its own.
+            is_short = last <= _SHORT_SERIES and not has_atoms(self.neighbourhoods, rows)
+            most = limits.current.get().max_states
+            most = min(most, _SMALL_PROCESS) if is_short else most
+            try:
+                process = unfolded(self.neighbourhoods, rows, most)
+            except TooLarge:
+                with suppress(Stalled):
+                    return strip_series(self.neighbourhoods, rows, last)[first:]
+            else:
+                if rows != self.lattice.rows:
+                    return process_series(process, first, last)
+                self.memory()["process"] = process
+        return super().find_series(first, last)
+
+    def spell(self, labels: Sequence[Any]) -> List:
+        """An array is a list of columns, and a shape a list of cells (x, y) or (x, y, value)."""
+        (x, bottom), *decisions = labels
+        columns: list[list[Value]] = [[]]
+        cells = []
+        is_plain = set(self.lattice.values) <= {0, 1}
+        for row, value in decisions:
+            if row == COLUMN_END:
+                columns.append([])
+                x += 1
+                continue
+            columns[-1].append(value)
+            if value != 0:
+                cells.append((x, bottom + row) if is_plain else (x, bottom + row, value))
+        return List(cells if self.lattice.shapes else map(List, columns[:-1]))
+
+    def listing(self, last: int) -> Iterator[Scalar]:
+        if self.lattice.shapes:
+            return shape_weights(self.lattice, self._most_cells(last))
+        return array_weights(self.lattice, self._rows(last), last)
+
+    def picture(self, member: List) -> Figure:
+        return picture_of(self.lattice, member)
