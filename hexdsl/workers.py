@@ -1,10 +1,14 @@
-"""Run independent pieces of work on all cores. The kernels release the interpreter's lock."""
+"""Run independent pieces of work on several cores. The kernels release the interpreter's lock.
+
+The caller works through the pieces itself, and calls in a helper thread whenever a core is free.
+Pieces may have pieces of their own. Invariant: at most `jobs` threads work at once.
+"""
 
 import contextvars
 import threading
+from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_EXCEPTION, CancelledError, ThreadPoolExecutor, wait
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from hexdsl import limits
 from hexdsl.progress import Stage
@@ -12,47 +16,78 @@ from hexdsl.progress import Stage
 Piece = TypeVar("Piece")
 Result = TypeVar("Result")
 
-_abandoned: contextvars.ContextVar[threading.Event | None] = contextvars.ContextVar(
-    "abandoned", default=None
-)
+
+class _Abandoned(Exception):
+    pass
 
 
-def jobs() -> int:
-    """How many pieces may run at once. Inside a piece, the cores are taken already."""
-    return limits.current.get().jobs if _abandoned.get() is None else 1
+class _Team(NamedTuple):
+    free_cores: threading.Semaphore
+    # One for each enclosing call. When one is set, nobody waits for the work any more.
+    given_up: tuple[threading.Event, ...]
+
+
+_team: contextvars.ContextVar[_Team | None] = contextvars.ContextVar("team", default=None)
 
 
 def pause() -> None:
     """Called between two chunks of a kernel: ends a piece that nobody waits for any more."""
-    abandoned = _abandoned.get()
-    if abandoned is not None and abandoned.is_set():
-        raise CancelledError
+    team = _team.get()
+    if team and any(event.is_set() for event in team.given_up):
+        raise _Abandoned
 
 
 def run_all(
     work: Callable[[Piece], Result], pieces: Sequence[Piece], stage: Stage | None = None
 ) -> list[Result]:
-    def counted(piece: Piece) -> Result:
-        pause()
-        result = work(piece)
-        if stage:
-            stage.advance()
-        return result
+    outer = _team.get() or _Team(threading.Semaphore(limits.current.get().jobs - 1), ())
+    cores, given_up = outer.free_cores, threading.Event()
+    waiting = deque(enumerate(pieces))
+    results: dict[int, Result] = {}
+    failures: list[BaseException] = []
+    helpers: list[threading.Thread] = []
 
-    if len(pieces) < 2 or jobs() < 2:
-        return [counted(piece) for piece in pieces]
-    abandoned = threading.Event()
-    context = contextvars.copy_context()
-    context.run(_abandoned.set, abandoned)
-    pool = ThreadPoolExecutor(jobs())
+    def take_pieces(may_call: bool) -> None:
+        _team.set(_Team(cores, (*outer.given_up, given_up)))
+        while True:
+            try:
+                number, piece = waiting.popleft()
+            except IndexError:
+                return
+            for _ in range(len(waiting) if may_call else 0):
+                if not cores.acquire(blocking=False):
+                    break
+                context = contextvars.copy_context()
+                helpers.append(threading.Thread(target=context.run, args=(assist,), daemon=True))
+                helpers[-1].start()
+            pause()
+            results[number] = work(piece)
+            if stage:
+                stage.advance()
+
+    def assist() -> None:
+        try:
+            take_pieces(may_call=False)
+        except BaseException as failure:
+            failures.append(failure)
+            given_up.set()
+        finally:
+            cores.release()
+
     try:
-        futures = [pool.submit(context.copy().run, counted, piece) for piece in pieces]
-        waiting = set(futures)
-        while waiting:
-            done, waiting = wait(waiting, timeout=0.05, return_when=FIRST_EXCEPTION)
-            for future in done:
-                future.result()
-        return [future.result() for future in futures]
+        contextvars.copy_context().run(take_pieces, True)
+        if helpers:
+            cores.release()  # While it waits, the caller lends out its own core.
+            for helper in helpers:
+                while helper.is_alive():
+                    helper.join(0.05)
+            while not cores.acquire(timeout=0.05):
+                pause()
+    except _Abandoned:
+        if not failures:
+            raise
     finally:
-        abandoned.set()
-        pool.shutdown(wait=False, cancel_futures=True)
+        given_up.set()
+    if failures:
+        raise failures[0]
+    return [results[number] for number in range(len(pieces))]

@@ -238,8 +238,8 @@ class _Layout:
             self._place(list(self._timed(centre)))
         toll = algebra.power(algebra.symbol(SIZE), self.neighbourhoods.toll)
         per_site = [toll if value != 0 else 1 for value in lattice.values]
-        for layer, (_, row) in enumerate(self.spots):
-            self._charge(layer, [lattice.column_weight] * 2 if row == COLUMN_END else per_site)
+        for time, (_, row) in enumerate(self.spots):
+            self._charge(time, [lattice.column_weight] * 2 if row == COLUMN_END else per_site)
 
         frontiers, adjacent = self._frontiers()
         longest = max(map(len, frontiers))

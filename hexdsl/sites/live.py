@@ -150,7 +150,7 @@ def _ranges(
                 begin = low[source] + powers[edge, 0]
                 end = min(begin + first[source + 1] - first[source] - 1, room[state])
                 least[state], most[state] = min(least[state], begin), max(most[state], end)
-    count = np.count_nonzero(most >= 0)
+    count = int(np.count_nonzero(most >= 0))
     place = np.full(len(states), -1, np.int32)
     kept = np.empty((count, states.shape[1]), np.int64)
     new_low = np.empty(count, np.int64)

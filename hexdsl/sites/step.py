@@ -36,7 +36,7 @@ def steps(machine: Machine, layer: Layer, states: Array, mark: int = 0, needed: 
         np.empty((count, states.shape[1]), np.int64),
         np.empty((count, machine.powers.shape[1]), np.int64),
     )
-    kernel = jit.sized(_step, count * (4 + len(layer.moves) + len(layer.frontier)))
+    kernel = jit.sized(_step, count * 4 * (4 + len(layer.moves) + len(layer.frontier)))
 
     def work(low: int) -> None:
         kernel(
@@ -127,7 +127,7 @@ def _step(
                         after[out, word] = packed
                         word, shift, packed = word + 1, 0, 0
                     number = joined[piece[site]]
-                    is_new = np.int64((number != 0) & (renamed[number] == 0))
+                    is_new = int((number != 0) & (renamed[number] == 0))
                     seen += is_new
                     renamed[number] += is_new * seen
                     packed |= renamed[number] << shift
@@ -190,7 +190,7 @@ class StateTable:
 
     def _enter(self, states: Array, wanted: Array) -> Array:
         numbers = np.empty(len(states), np.int32)
-        kernel = jit.sized(_enter, 4 * len(states))
+        kernel = jit.sized(_enter, 8 * len(states))
         with np.errstate(over="ignore"):  # The hash wraps around.
             for low in range(0, len(states), 32 * _CHUNK):
                 workers.pause()

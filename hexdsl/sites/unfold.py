@@ -5,6 +5,7 @@ is exactly one path from START to FINISH that, for a shape, fills a site of the 
 """
 
 from collections.abc import Iterator
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -72,7 +73,8 @@ def unfolded(neighbourhoods: Neighbourhoods, rows: int, most: int | None = None)
                 limits.check_states(stage.done)
                 found.append(edges)
             sizes = [len(table.states) for table in tables]
-            firsts = {None: 0, **dict(enumerate((states + np.cumsum([0, *sizes])).tolist()))}
+            firsts: dict[int | None, int] = dict(enumerate(accumulate(sizes, initial=states)))
+            firsts[None] = 0
             states += sum(sizes)
             for edges in found:
                 source = edges.source + firsts[edges.source_layer]

@@ -1,6 +1,6 @@
 """The generating function of a process, by whichever method suits each of its parts."""
 
-from hexdsl import algebra, progress
+from hexdsl import algebra, progress, workers
 from hexdsl.algebra import Scalar
 from hexdsl.process import Process
 from hexdsl.solve import direct
@@ -29,9 +29,12 @@ def generating_function(systems: list[tuple[int, System]], method: str) -> Scala
         solve = direct.solve
     else:
         from hexdsl.solve.modular import solve
-    solutions = []
+
+    def signed(part: tuple[int, System]) -> Scalar:
+        return algebra.multiply(part[0], solve(part[1]))
+
     with progress.stage("solving", "systems", len(systems)) as stage:
-        for sign, system in systems:
-            solutions.append(algebra.multiply(sign, solve(system)))
-            stage.advance()
-        return algebra.total(solutions)
+        # sympy holds the interpreter's lock, and only the thread of the caller can be stopped.
+        if method == "sympy":
+            return algebra.total(map(signed, systems))
+        return algebra.total(workers.run_all(signed, systems, stage))

@@ -18,7 +18,7 @@ from typing import Any
 
 import flint
 
-from hexdsl import progress, workers
+from hexdsl import limits, progress, workers
 from hexdsl.algebra import Powers
 from hexdsl.solve.kernels import LANES
 from hexdsl.solve.schedule import Schedule
@@ -88,7 +88,8 @@ class Guess:
             yield list(zip(self.primes, self.first))
             while True:
                 batches = [
-                    list(islice(self._primes, LANES)) for _ in range(min(workers.jobs(), 16))
+                    list(islice(self._primes, LANES))
+                    for _ in range(min(limits.current.get().jobs, 16))
                 ]
                 found = workers.run_all(self._batch, batches)
                 yield [pair for batch, rows in zip(batches, found) for pair in zip(batch, rows)]

@@ -17,7 +17,7 @@ from hexdsl.solve.kernels import LANES, LOG_UNIT, NOTHING
 from hexdsl.solve.schedule import Schedule
 
 PRIME_BITS = 61  # Every prime used is larger than 2^61.
-_CHUNK = 10**7  # Edges per call of a kernel, which Ctrl-C cannot stop.
+_CHUNK = 10**8  # Edges per call of a kernel, which Ctrl-C cannot stop.
 
 
 def primes_for(schedule: Schedule) -> Iterator[int]:
@@ -36,7 +36,7 @@ def combine(residues: Sequence[Sequence[int]], primes: Sequence[int]) -> list[in
     cofactors = [modulus // prime for prime in primes]
     units = [c * pow(int(c % prime), -1, prime) for c, prime in zip(cofactors, primes)]
     half, row_of_units = modulus // 2, flint.fmpz_mat([units])
-    width = _CHUNK // len(primes) ** 2 // 4 + 1
+    width = _CHUNK // len(primes) ** 2 // 40 + 1
     integers = []
     for low in range(0, len(residues[0]), width):
         block = np.array([row[low : low + width] for row in residues], np.uint64)
