@@ -104,3 +104,8 @@ def test_cells_and_columns_together(n, method):
     by_width = [count(HEXAGONS, lambda a, w=w: a.height <= n and a.width == w) for w in range(9)]
     wanted = [sum(row[k] * x**w for w, row in enumerate(by_width)) for k in range(8)]
     assert taylor(f, 8, z) == wanted
+
+
+@pytest.mark.parametrize(("program", "height"), [("HexANIMALS", 12), ("ANIMALS", 7)])
+def test_the_lattice_agrees_with_the_columns(program, height):
+    assert hexdsl.evaluate(f"import {program}; GF({height}, z) == gf(strip({height}))") is True

@@ -52,10 +52,29 @@ grammar strip(n)
     weight  z^len(c)
 end
 """
+LATTICES = """
+lattice hexes(n)
+    rows n - 1
+    site v in {0, 1}
+    connect via (0, 2), (1, 1), (1, -1)
+    up to translation
+    weight z^v
+end
+lattice hard_squares(h)
+    rows h
+    site v in {0, 1}
+    rule not (v == 1 and (at(0, 1) == 1 or at(1, 0) == 1))
+end
+lattice pieces(h)
+    rows h
+    site v in {0, 1}
+    connect via (0, 1), (1, 0)
+end
+"""
 # Prints f, then its degrees and the last digits of its coefficient of z^200.
 # The expected values are the baseline program's.
 SUMMARY = "\nf\n(degree(numerator(f)), degree(denominator(f)), series(f, 200)[199] % 10^15)"
-WARM_UP = "import HexANIMALS; GF(13, z); GFseries(12, 2000)"
+WARM_UP = LATTICES + "import HexANIMALS; GF(15, z); GFseries(14, 2000); series(pieces(10), 9)"
 
 ROWS = [
     Row(
@@ -120,6 +139,37 @@ ROWS = [
         600,
         4096,
         lambda line: ", 1746296080947, " in line and line.endswith(" 8632795276169153039]"),
+    ),
+    Row(
+        "hexes-18",
+        LATTICES + "let f = gf(hexes(18))" + SUMMARY,
+        Yardstick(0.5, 18),
+        None,
+        lambda line: line == "(3790, 3791, 115096112986621)",
+    ),
+    Row(
+        "GF-20",
+        # No animal of 10 cells is higher, so this term is that of OEIS A001207.
+        "import HexANIMALS; series(GF(20, z), 10..10)",
+        180,
+        4096,
+        lambda line: line == "[362671]",
+    ),
+    Row(
+        "hard-squares",
+        LATTICES + "series(hard_squares(24), 24)",
+        20,
+        2048,
+        # One column is a Fibonacci number.
+        lambda line: line.startswith("[121393, ") and line.count(",") == 23,
+    ),
+    Row(
+        "grid-pieces",
+        LATTICES + "series(pieces(12), 12)",
+        20,
+        2048,
+        # One column has an interval; four are the term for 4 by 12 in OEIS A059524.
+        lambda line: line.startswith("[78, ") and line.split(", ")[3] == "1207171430452",
     ),
     Row(
         "long-series",
