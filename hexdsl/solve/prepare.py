@@ -53,7 +53,7 @@ def remembering_marks(process: Process, order: int | None = None) -> Process:
             source=np.concatenate([process.source, process.source + count]),
             target=np.concatenate(
                 [
-                    np.where(marked | (target == FINISH), target + count, target),
+                    np.where(marked != (target == FINISH), target + count, target),
                     np.where(target == FINISH, FINISH, target + count),
                 ]
             ),
