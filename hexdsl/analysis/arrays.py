@@ -91,7 +91,7 @@ def array_weights(lattice: Lattice, rows: int, last: int) -> Iterator[Scalar]:
         return weight != 0 and algebra.lowest_power(weight, SIZE) <= last
 
     reach = max((dx for dx, _ in lattice.offsets), default=0)
-    stack: list[tuple[tuple[Any, ...], list[Site], Scalar]] = [((), [], 1)]
+    stack: list[tuple[tuple[Any, ...], list[Site], Scalar]] = [((), [], 1)] if rows else []
     with progress.stage("listing one by one", "tries") as stage:
         while stack:
             before, pending, so_far = stack.pop()
