@@ -7,6 +7,7 @@ import random
 import re
 import sys
 import traceback
+from functools import partial
 
 from support import ROOT
 
@@ -84,10 +85,12 @@ def expression(rng, depth, names=()):
     return rng.choice(forms)
 
 
-def grammar(rng):
-    def part(usual, *names):
-        return expression(rng, 2, names) if rng.random() < 0.2 else rng.choice(usual.split(";"))
+def usual_or_any(rng, usual, *names):
+    return expression(rng, 2, names) if rng.random() < 0.2 else rng.choice(usual.split(";"))
 
+
+def grammar(rng):
+    part = partial(usual_or_any, rng)
     clauses = [
         f"start {part('c == 0;c != 1;true', 'c')}",
         f"finish {part('c == 1;c != 0;false', 'c')}",
@@ -105,6 +108,27 @@ def grammar(rng):
     return "\n".join(["grammar g", letter, *rng.sample(clauses, rng.randrange(4)), "end", question])
 
 
+def lattice(rng):
+    part = partial(usual_or_any, rng)
+    near = ("v", "row", "at", "at(1, 0)", "at(0, -1)")
+    clauses = [
+        f"rule {part('v == 0 or at(1, 0) != 1;v != at(0, 1);v <= row;false', *near)}",
+        f"rule at({part('1;-2;0;v', 'v')}, {part('0;1;-1', 'v')}) != 1",
+        f"weight {part('z^v;x^v;z;-1;0;1 + z;z^(v != at(1, 1))', *near)}",
+        f"weight {part('z;x*z;1;z/2')} per column",
+        f"position (i, j) mod {part('(2, 1);(1, 2);(2, 2)')}",
+        f"connect via {part('(0, 1);(1, 1);none;(0, 0)')}, {part('(1, 0);{(1, -1), (2, 0)}')}",
+        f"connect via (0, 1), {part('(1, 0);(1, -1)')}; up to translation",
+        "wrap",
+    ]
+    needed = [f"rows {part('1;2;3;0')}", f"site v in {part('{0, 1};0..2;{1};{}')}"]
+    questions = "gf(g);series(g, 3);info(g).states;members(g, 1);verify(g, 2);sample(g, 2, seed=1)"
+    question = rng.choice(questions.split(";"))
+    return "\n".join(
+        ["lattice g", *needed, *rng.sample(clauses, rng.randrange(4)), "end", question]
+    )
+
+
 def mutated(rng, text):
     pieces = re.findall(r"\w+|\W", text)
     for _ in range(rng.randint(1, 3)):
@@ -116,7 +140,8 @@ def mutated(rng, text):
 
 def program(seed):
     rng = random.Random(seed)
-    text = grammar(rng) if seed % 4 == 0 else expression(rng, rng.randint(1, 3))
+    block = {0: grammar, 4: grammar, 2: lattice}.get(seed % 8)
+    text = block(rng) if block else expression(rng, rng.randint(1, 3))
     if seed % 3 == 0:
         text = mutated(rng, rng.choice([text, rng.choice(PROGRAMS)]))
     return text
