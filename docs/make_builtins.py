@@ -40,7 +40,7 @@ def reference() -> str:
     session = Session()
     listed = topics(session)
     parts = [HEAD]
-    for title in ("Built-ins", "Clauses", "Statements"):
+    for title in ("Built-ins", "Clauses", "Sites", "Statements"):
         links = " ".join(f"[`{name}`](#{name})" for name in listed[title])
         parts.append(f"## {title}\n\n{textwrap.fill(links, 100, break_on_hyphens=False)}\n")
         for name in listed[title]:

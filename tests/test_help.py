@@ -19,7 +19,8 @@ def examples():
         prelude = f"import {program}\n" if program else ""
         session.run(prelude, pytest.fail)
         own = [name for name, what in session.names().items() if what != "a symbol"]
-        for name in own or [*TOPICS["Statements"], *TOPICS["Clauses"], *TOPICS["Built-ins"]]:
+        titles = ["Statements", "Clauses", "Sites", "Built-ins"]
+        for name in own or [name for title in titles for name in TOPICS[title]]:
             for page in REFERENCE["pages"](session, name):
                 yield pytest.param(prelude, page.example, id=f"{program} {page.form}".strip())
 
@@ -31,11 +32,26 @@ def test_example(prelude, example):
     assert shown and "\n".join(shown).split("\n") == re.findall(r"^#> (.*)", example, re.MULTILINE)
 
 
-@pytest.mark.parametrize("before", ["grammar g\n", "grammar g\nfollow a -> b ", "import x "])
+@pytest.mark.parametrize(
+    "before",
+    ["grammar g\n", "grammar g\nfollow a -> b ", "import x ", "lattice g\n", "lattice g\nconnect "],
+)
 def test_every_word_that_is_offered_has_help(before):
     session = hexdsl.Session()
     words = session.completions(before)[1]
     assert words and all(map(session.help, words))
+
+
+def test_completion_in_a_lattice():
+    def offered(before):
+        return hexdsl.Session().completions(before)[1]
+
+    assert offered("lattice g\nconn")["connect"].startswith("connect via")
+    assert offered("grammar g\nconn")["connect"].startswith("connect p within")
+    assert "letter" not in offered("lattice g\n")
+    assert {"at", "row", "v"} <= set(offered("lattice g\nsite v in {0}\nrule "))
+    assert "at" not in offered("lattice g\nrule true\nrows ")
+    assert "at" not in offered("lattice g\nrule true\nend\n")
 
 
 def test_help_before_an_import():

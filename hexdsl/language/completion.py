@@ -10,7 +10,7 @@ from hexdsl.language import files, manual
 from hexdsl.language.editing import dotted_name_ending
 from hexdsl.language.printing import printable
 from hexdsl.language.scope import Scope
-from hexdsl.language.topics import CLAUSES, STATEMENTS
+from hexdsl.language.topics import GRAMMAR_CLAUSES, LATTICE_CLAUSES, SITE_NAMES, STATEMENTS
 from hexdsl.language.values import Opaque
 
 _IMPORT = r"(?:^|;)\s*(?:import|read)\s+"
@@ -65,9 +65,11 @@ def _words(before: str, scope: Scope) -> dict[str, str]:
     if re.search(_IMPORT + "$", before.rpartition("\n")[2]):
         return programs
     names = {name: manual.gist(value) for name, value in scope.names.copy().items()}
-    forms = {word: text.partition("\n")[0] for word, text in (STATEMENTS | CLAUSES).items()}
     if re.match(_TOPIC, before):
-        return programs | forms | names
+        topics = SITE_NAMES | LATTICE_CLAUSES | GRAMMAR_CLAUSES | STATEMENTS
+        return programs | _forms(topics) | names
+    clause = _lattice_clause(before)
+    forms = _forms(STATEMENTS | (GRAMMAR_CLAUSES if clause is None else LATTICE_CLAUSES))
     allowed = expected(before)
     keywords = {word: forms.get(word, "") for word in allowed - {"NAME"}}
     if "NAME" not in allowed:
@@ -75,4 +77,21 @@ def _words(before: str, scope: Scope) -> dict[str, str]:
     # The input's own names are not defined yet: a block's parameters, a letter, a loop's variable.
     typed = {before[start:end]: "" for kind, start, end in tokens(before) if kind == "name"}
     asking = {} if before.strip() else {"help": "help(name)"}
-    return typed | asking | names | keywords
+    local = _forms(SITE_NAMES) if clause in ("rule", "weight") else {}
+    return typed | asking | names | local | keywords
+
+
+def _forms(topics: dict[str, str]) -> dict[str, str]:
+    return {word: text.partition("\n")[0] for word, text in topics.items()}
+
+
+def _lattice_clause(before: str) -> str | None:
+    """The first word of the last clause of an open lattice: "" if it has none, None outside one."""
+    clause = None
+    for kind, start, end in tokens(before):
+        word = before[start:end] if kind == "keyword" else ""
+        if word in ("lattice", "end"):
+            clause = "" if word == "lattice" else None
+        elif clause is not None and word in LATTICE_CLAUSES:
+            clause = word
+    return clause

@@ -9,20 +9,21 @@ from hexdsl.language import files
 from hexdsl.language.interpreter import Interpreter
 from hexdsl.language.printing import brief, printable, summary_of
 from hexdsl.language.scope import Module, Scope, near_name
-from hexdsl.language.topics import CLAUSES, STATEMENTS
+from hexdsl.language.topics import GRAMMAR_CLAUSES, LATTICE_CLAUSES, SITE_NAMES, STATEMENTS
 from hexdsl.language.values import Function, Overload, Value
 
-_WORDS = STATEMENTS | CLAUSES
+_WORDS = [*STATEMENTS.items(), *GRAMMAR_CLAUSES.items()]
+_WORDS += [*LATTICE_CLAUSES.items(), *SITE_NAMES.items()]
 
 
 def about(topic: str, interpreter: Interpreter) -> str:
     scope = interpreter.scope
     if topic in ("", "help"):
         return _overview(scope)
-    pages = _defined(topic, scope) + ([_page(_WORDS[topic])] if topic in _WORDS else [])
+    pages = _defined(topic, scope) + [_page(text) for word, text in _WORDS if word == topic]
     pages = pages or _bundled(topic, interpreter) or _containing(topic)
     if not pages:
-        hint = near_name(topic, [*scope.names, *_WORDS, *files.bundled_names()])
+        hint = near_name(topic, [*scope.names, *dict(_WORDS), *files.bundled_names()])
         raise HexError(
             f"there is no help on `{brief(topic)[1:-1]}`", hint=hint or "`help` lists the topics"
         )
@@ -65,9 +66,7 @@ def _containing(word: str) -> list[str]:
     """The forms in which a word such as `where` or `end` stands."""
     if len(word) < 2 or not word.islower():
         return []
-    return [
-        _page(text) for text in _WORDS.values() if word in re.findall(r"\w+", text.split("\n")[0])
-    ]
+    return [_page(text) for _, text in _WORDS if word in re.findall(r"\w+", text.split("\n")[0])]
 
 
 def _program(module: Module) -> str:
@@ -86,7 +85,8 @@ def _overview(scope: Scope) -> str:
     ]
     groups: dict[str, Iterable[str]] = {
         "Statements": STATEMENTS,
-        "Clauses": CLAUSES,
+        "Clauses": GRAMMAR_CLAUSES | LATTICE_CLAUSES,
+        "Sites": SITE_NAMES,
         "Built-ins": sorted(builtins),
         "Programs": files.bundled_names(),
     }
@@ -96,7 +96,7 @@ def _overview(scope: Scope) -> str:
     ]
     return "\n".join(
         [
-            "Describe words with a grammar, then count them:",
+            "Describe words with a grammar, or arrays with a lattice, then count them:",
             "",
             '    grammar tosses; letter c in "HT"; avoid "HH"; end',
             "    series(tosses, 5); gf(tosses)",

@@ -24,7 +24,7 @@ def figure_of(value: Value, style: str | Model | None) -> Figure:
         hint = None
         if isinstance(value, Function):
             hint = f"give it its arguments: {value.overloads[0].signature}"
-        wanted = "a word, a set of cells, a list of them, a grammar or a process"
+        wanted = "a word, a set of cells, a list of them, a grammar, a lattice or a process"
         raise HexError(f"draw needs {wanted}, not {kind_of(value)}", hint=hint)
     items = items_of(value)
     if not items:

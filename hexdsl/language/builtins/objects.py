@@ -36,6 +36,7 @@ def _members(G: Value, n: Value) -> List:
     """All objects of size n, the power of z, as a sorted list. A word is a list of letters.
 
     Under `follow ... for d`, each item of a word is a pair: the letter, and the d that led to it.
+    A lattice's array is a list of columns, and its shape a list of cells (x, y) or (x, y, value).
 
     grammar bits; letter b in {0, 1}; avoid [1, 1]; end
     members(bits, 2)

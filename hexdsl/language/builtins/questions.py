@@ -78,7 +78,7 @@ def terms_of(G: Value, L: Value, caller: str) -> List:
 
 @builtin("alphabet")
 def _alphabet(G: Value) -> List:
-    """The letters of a grammar, or the vertices of a four-tuple, as a list.
+    """The letters of a grammar, a lattice's site values, or a four-tuple's vertices, as a list.
 
     grammar odd; letter k in 1..6 where k % 2 == 1; end
     alphabet(odd)
