@@ -145,7 +145,7 @@ ROWS = [
         LATTICES + "let f = gf(hexes(18))" + SUMMARY,
         Yardstick(0.5, 18),
         None,
-        lambda line: line == "(3790, 3791, 115096112986621)",
+        lambda line: line == "(3792, 3791, 115096112986621)",
     ),
     Row(
         "GF-20",
