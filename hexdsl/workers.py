@@ -8,7 +8,7 @@ import contextvars
 import threading
 from collections import deque
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 from hexdsl import limits
 from hexdsl.progress import Stage
@@ -40,54 +40,74 @@ def pause() -> None:
 def run_all(
     work: Callable[[Piece], Result], pieces: Sequence[Piece], stage: Stage | None = None
 ) -> list[Result]:
-    outer = _team.get() or _Team(threading.Semaphore(limits.current.get().jobs - 1), ())
-    cores, given_up = outer.free_cores, threading.Event()
-    waiting = deque(enumerate(pieces))
-    results: dict[int, Result] = {}
-    failures: list[BaseException] = []
-    helpers: list[threading.Thread] = []
+    return _Run(work, pieces, stage).results()
 
-    def take_pieces(may_call: bool) -> None:
-        _team.set(_Team(cores, (*outer.given_up, given_up)))
+
+# A class, since closures that call each other would keep the pieces' arrays until a collection.
+class _Run(Generic[Piece, Result]):
+    def __init__(
+        self, work: Callable[[Piece], Result], pieces: Sequence[Piece], stage: Stage | None
+    ) -> None:
+        self.work, self.stage = work, stage
+        self.waiting = deque(enumerate(pieces))
+        self.found: dict[int, Result] = {}
+        self.failures: list[BaseException] = []
+        self.helpers: list[threading.Thread] = []
+        outer = _team.get() or _Team(threading.Semaphore(limits.current.get().jobs - 1), ())
+        self.cores, self.given_up = outer.free_cores, threading.Event()
+        self.team = _Team(self.cores, (*outer.given_up, self.given_up))
+
+    def results(self) -> list[Result]:
+        try:
+            contextvars.copy_context().run(self._take_pieces, may_call=True)
+            self._wait_for_helpers()
+        except _Abandoned:
+            if not self.failures:
+                raise
+        finally:
+            self.given_up.set()
+        if self.failures:
+            raise self.failures[0]
+        return [self.found[number] for number in range(len(self.found))]
+
+    def _take_pieces(self, may_call: bool) -> None:
+        _team.set(self.team)
         while True:
             try:
-                number, piece = waiting.popleft()
+                number, piece = self.waiting.popleft()
             except IndexError:
                 return
-            for _ in range(len(waiting) if may_call else 0):
-                if not cores.acquire(blocking=False):
-                    break
-                context = contextvars.copy_context()
-                helpers.append(threading.Thread(target=context.run, args=(assist,), daemon=True))
-                helpers[-1].start()
+            if may_call:
+                self._call_helpers()
             pause()
-            results[number] = work(piece)
-            if stage:
-                stage.advance()
+            self.found[number] = self.work(piece)
+            if self.stage:
+                self.stage.advance()
 
-    def assist() -> None:
+    def _call_helpers(self) -> None:
+        for _ in range(len(self.waiting)):
+            if not self.cores.acquire(blocking=False):
+                return
+            context = contextvars.copy_context()
+            helper = threading.Thread(target=context.run, args=(self._help,), daemon=True)
+            self.helpers.append(helper)
+            helper.start()
+
+    def _help(self) -> None:
         try:
-            take_pieces(may_call=False)
+            self._take_pieces(may_call=False)
         except BaseException as failure:
-            failures.append(failure)
-            given_up.set()
+            self.failures.append(failure)
+            self.given_up.set()
         finally:
-            cores.release()
+            self.cores.release()
 
-    try:
-        contextvars.copy_context().run(take_pieces, True)
-        if helpers:
-            cores.release()  # While it waits, the caller lends out its own core.
-            for helper in helpers:
-                while helper.is_alive():
-                    helper.join(0.05)
-            while not cores.acquire(timeout=0.05):
-                pause()
-    except _Abandoned:
-        if not failures:
-            raise
-    finally:
-        given_up.set()
-    if failures:
-        raise failures[0]
-    return [results[number] for number in range(len(pieces))]
+    def _wait_for_helpers(self) -> None:
+        if not self.helpers:
+            return
+        self.cores.release()  # While it waits, the caller lends out its own core.
+        for helper in self.helpers:
+            while helper.is_alive():
+                helper.join(0.05)
+        while not self.cores.acquire(timeout=0.05):
+            pause()
