@@ -19,9 +19,9 @@ from hexdsl.sites.lattice import Lattice
 from hexdsl.sites.live import Stalled
 from hexdsl.sites.machine import COLUMN_END
 from hexdsl.sites.neighbourhoods import Neighbourhoods
+from hexdsl.sites.plane import plane_series
 from hexdsl.sites.series import has_atoms, strip_series
 from hexdsl.sites.unfold import TooLarge, unfolded
-from hexdsl.solve.series import process_series
 
 # A live sweep pays for every column, and a process for one. Below this many states it is no matter.
 _SMALL_PROCESS = 20_000
@@ -56,14 +56,29 @@ class LatticeModel(Model):
         toll = self.neighbourhoods.toll
         return order // toll if toll and order is not None else None
 
+    def _reach(self, order: int | None) -> int | None:
+        """The greatest height of a shape within this power of z, were there no `rows`."""
+        cells = self._most_cells(order)
+        rise = max((dy for _, dy in self.lattice.offsets), default=0)
+        return None if cells is None else 1 + max(cells - 1, 0) * rise
+
     def _rows(self, order: int | None) -> int:
         """As many rows as an object within this power of z can use."""
-        rows, cells = self.lattice.rows, self._most_cells(order)
-        if cells is not None:
-            reach = 1 + max(cells - 1, 0) * max((dy for _, dy in self.lattice.offsets), default=0)
-            return reach if rows is None else min(rows, reach)
+        rows = min(
+            (k for k in (self.lattice.rows, self._reach(order)) if k is not None), default=None
+        )
+        if rows is None and order is None:
+            raise HexError(
+                "shapes in the whole plane have no finite process, and so no rational generating "
+                "function from one: their frontier can grow without bound",
+                hint="bound the height with `rows h`, or ask for a series",
+            )
         if rows is None:
-            raise HexError("this lattice has no bound on its height", hint="give it `rows h`")
+            raise HexError(
+                "a filled site can weigh no power of z, so nothing bounds a shape of a given size: "
+                "there may be infinitely many",
+                hint="make each filled site's weight a multiple of z, or add `rows h`",
+            )
         return rows
 
     def compile(self, order: int | None) -> Process:
@@ -74,6 +89,8 @@ class LatticeModel(Model):
 
     def find_series(self, first: int, last: int) -> list[Scalar]:
         rows = self._rows(last)
+        if rows == self._reach(last):
+            return plane_series(self.neighbourhoods, last)[first:]
         if "process" not in self.memory():
             # In a live sweep, each power of a further symbol is a state of its own.
             is_short = last <= _SHORT_SERIES and not has_atoms(self.neighbourhoods, rows)
@@ -85,8 +102,6 @@ class LatticeModel(Model):
                 with suppress(Stalled):
                     return strip_series(self.neighbourhoods, rows, last)[first:]
             else:
-                if rows != self.lattice.rows:
-                    return process_series(process, first, last)
                 self.memory()["process"] = process
         return super().find_series(first, last)
 

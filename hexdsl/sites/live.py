@@ -36,6 +36,9 @@ class Goal(Protocol):
 
     def mark(self, column: int, row: int) -> int: ...
 
+    def fold(self, layer: int, states: Array, alive: Array) -> None:
+        """May replace states by others with the same future."""
+
     def to_come(self, layer: int, column: int, states: Array) -> Array: ...
 
 
@@ -47,6 +50,9 @@ class Everything:
 
     def mark(self, column: int, row: int) -> int:
         return self.needed if row == 0 else 0
+
+    def fold(self, layer: int, states: Array, alive: Array) -> None:
+        pass
 
     def to_come(self, layer: int, column: int, states: Array) -> Array:
         return np.zeros(len(states), np.int32)
@@ -82,6 +88,7 @@ def tally(machine: Machine, order: int, goal: Goal, stage: progress.Stage | None
                 column = turns * machine.columns + layer.column
                 mark = goal.mark(column, layer.row)
                 stepped = steps(machine, layer, live.states, mark, goal.needed)
+                goal.fold(number, stepped.states, stepped.alive)
                 table.clear()
                 target = table.numbers(stepped.states, stepped.alive)
                 room = order - goal.to_come(number, column, table.states)

@@ -19,6 +19,7 @@ from hexdsl.compile.edges import Numbering
 from hexdsl.grammar.errors import HexError, LimitError
 from hexdsl.sites.diagrams import Diagrams
 from hexdsl.sites.lattice import HERE, Lattice, LocalRule, Offset, Query, Site
+from hexdsl.sites.views import Matrix, applied
 
 DEAD, PASSED = 0, 1
 _MOST_SITES = 400
@@ -117,6 +118,23 @@ class Neighbourhoods:
     def _anywhere(self, position: Site) -> Resolver:
         domain = tuple(range(self.outside))
         return lambda query: Known(position) if isinstance(query, str) else Variable(query, domain)
+
+    def has_symmetry(self, matrix: Matrix) -> bool:
+        """Whether this linear map keeps the links, and each neighbourhood's weight, of a shape."""
+        offsets = self.lattice.offsets
+        if self.lattice.period != (1, 1) or {applied(matrix, o) for o in offsets} != set(offsets):
+            return False
+        images = {q: applied(matrix, q) for q in self.queries if not isinstance(q, str)}
+        if any(k.denominator != 1 for image in images.values() for k in image):
+            return False
+        plain = self._anywhere((0, 0))
+
+        def moved(query: Query) -> Variable | Known:
+            if isinstance(query, str):
+                return plain(query)
+            return plain((int(images[query][0]), int(images[query][1])))
+
+        return self._product(moved) == self._product(plain)
 
     def _product(self, resolve: Resolver) -> int:
         """Sites whose queries resolve alike share one diagram."""

@@ -5,8 +5,10 @@ from collections.abc import Mapping
 
 from hexdsl import algebra, progress
 from hexdsl.algebra import SIZE, Scalar
+from hexdsl.sites.box import Box, Walls, links_of
 from hexdsl.sites.layout import Atoms, machine_of
-from hexdsl.sites.live import Everything, tally
+from hexdsl.sites.live import Everything, Goal, tally
+from hexdsl.sites.machine import BOTTOM
 from hexdsl.sites.neighbourhoods import Neighbourhoods
 from hexdsl.sites.views import strip_views
 
@@ -23,8 +25,12 @@ def strip_series(neighbourhoods: Neighbourhoods, rows: int, order: int) -> list[
     counts: Counter[tuple[int, ...]] = Counter()
     for view in strip_views(neighbourhoods.lattice, rows):
         machine = machine_of(neighbourhoods, view, atoms)
+        goal: Goal = Everything(machine)
+        if toll := neighbourhoods.toll:
+            links = links_of(neighbourhoods.lattice, view, machine)
+            goal = Walls(Box(machine, order, toll, BOTTOM, 0, links))
         with progress.stage("sweeping", "powers of z", order) as stage:
-            for (_, *powers), count in tally(machine, order, Everything(machine), stage).items():
+            for (_, *powers), count in tally(machine, order, goal, stage).items():
                 counts[tuple(powers)] += count
     return terms_of(counts, atoms, order)
 

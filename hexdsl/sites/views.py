@@ -23,6 +23,11 @@ def applied(matrix: Matrix, point: Point) -> Point:
     return a * point[0] + b * point[1], c * point[0] + d * point[1]
 
 
+def composed(outer: Matrix, inner: Matrix) -> Matrix:
+    (a, c), (b, d) = (applied(outer, column) for column in zip(*inner))
+    return (a, b), (c, d)
+
+
 def inverted(matrix: Matrix) -> Matrix:
     (a, b), (c, d) = matrix
     determinant = a * d - b * c
