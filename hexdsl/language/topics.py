@@ -54,7 +54,7 @@ STATEMENTS = _by_first_word(
     """,
     """lattice name[(parameters)] ... end
 
-    A weighted set of arrays, or of shapes, under local rules: one site clause, rows, and any
+    A weighted set of arrays, or of shapes, under local rules: one site clause, and any
     others, one to a line.
 
     lattice hard_squares(h)
@@ -219,8 +219,9 @@ LATTICE_CLAUSES = _by_first_word(
 
     A lattice counts connected shapes in a plane of zeros, wherever they stand. Rules and weights
     apply around a shape too, so among zeros alone a rule must hold and a weight must be 1.
+    With no rows clause, shapes have any height; then there is a series, but no gf.
 
-    lattice animals; rows 4; site v in {0, 1}; connect via (0, 1), (1, 0); up to translation; end
+    lattice animals; site v in {0, 1}; connect via (0, 1), (1, 0); up to translation; end
     series(animals, 4)
     #> [1, 2, 6, 19]
     """,

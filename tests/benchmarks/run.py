@@ -6,6 +6,7 @@ The exit status is 1 if an answer is wrong or a target is missed.
 """
 
 import argparse
+import json
 import os
 import subprocess
 import sys
@@ -71,10 +72,17 @@ lattice pieces(h)
     connect via (0, 1), (1, 0)
 end
 """
+PLANE = "lattice animals; site v in {0, 1}; connect via %s; up to translation; end;"
 # Prints f, then its degrees and the last digits of its coefficient of z^200.
 # The expected values are the baseline program's.
 SUMMARY = "\nf\n(degree(numerator(f)), degree(denominator(f)), series(f, 200)[199] % 10^15)"
-WARM_UP = LATTICES + "import HexANIMALS; GF(15, z); GFseries(14, 2000); series(pieces(10), 9)"
+WARM_UP = (
+    LATTICES
+    + """
+import HexANIMALS; GF(15, z); GFseries(14, 2000); series(pieces(10), 9)
+import ANIMALS; Khaya(20)
+"""
+)
 
 ROWS = [
     Row(
@@ -172,6 +180,20 @@ ROWS = [
         lambda line: line.startswith("[78, ") and line.split(", ")[3] == "1207171430452",
     ),
     Row(
+        "polyominoes",
+        PLANE % "(0, 1), (1, 0)" + "series(animals, 31)",
+        Yardstick(2, 18),
+        None,
+        lambda line: line == str(published("A001168")[1:32]),
+    ),
+    Row(
+        "polyhexes",
+        PLANE % "(0, 1), (1, 0), (1, -1)" + "series(animals, 24)",
+        60,
+        2048,
+        lambda line: line == str(published("A001207")[:24]),
+    ),
+    Row(
         "long-series",
         "import HexANIMALS; GFseries(12, 2000)",
         5,
@@ -179,6 +201,12 @@ ROWS = [
         lambda line: line.count(",") == 1999 and line.split(", ")[13] == "100480076",
     ),
 ]
+
+
+def published(name):
+    return [
+        int(term) for term in json.loads((HERE.parent / "oeis.json").read_text())[name]["terms"]
+    ]
 
 
 def measure(*command):
@@ -201,7 +229,6 @@ def time_limit(target, seconds):
         return target, f"{target} s"
     if not YARDSTICK.is_file():
         return None, "no baseline"
-    measure(sys.executable, YARDSTICK, 6)  # Fills its kernel cache.
     baseline = measure(sys.executable, YARDSTICK, target.height)
     if baseline.last_line is None:
         return None, "no baseline (it failed)"
