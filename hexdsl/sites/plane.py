@@ -112,8 +112,9 @@ def _tasks(
     lattice, toll = neighbourhoods.lattice, neighbourhoods.toll
     exchanged = (matrix[1], matrix[0])
     # Each link adds at most so much to one side of a box, to the other, and to both together.
-    steps = [[abs(k) for k in applied(matrix, offset)] for offset in lattice.offsets] or [[0, 0]]
-    gain = min(*map(max, zip(*steps)), Fraction(max(map(sum, steps)), 2))
+    steps = [applied(matrix, offset) for offset in [(0, 0), *lattice.offsets]]
+    both = Fraction(max(abs(f) + abs(g) for f, g in steps), 2)
+    gain = min(max(f for f, _ in steps), max(g for _, g in steps), both)
     highest = 1 + int((order // toll - 1) * gain) if order >= toll else 0
     limits.check_collection(highest**3)
     # A sweep's forms, how many columns more than rows a shape needs, and how often it counts.
@@ -133,7 +134,7 @@ def _views(lattice: Lattice, matrix: Matrix, rows: int) -> Iterator[View]:
     """One for each coset, and each position of a box's corner, up to the lattice's translations."""
     sublattice, (width, height) = _sublattice(lattice), lattice.period
     basis, repeat = _basis(sublattice), lcm(width, height)
-    vectors = [applied(basis, pair) for pair in product(range(repeat + 1), repeat=2)]
+    vectors = [applied(basis, (i, j)) for i, j in product(range(repeat + 1), repeat=2)]
     moves = [applied(matrix, (x, y)) for x, y in vectors if x % width == y % height == 0]
     corners = Sublattice.spanned_by((int(x), int(y)) for x, y in moves)
     spans: list[Offset] = [(sublattice.step, 0), (sublattice.shear, sublattice.rise)]
