@@ -14,6 +14,7 @@ from hexdsl.language.printing import brief
 from hexdsl.language.scope import Scope
 from hexdsl.language.values import Value
 
+Arguments = tuple[Value, ...]
 Kind = TypeVar("Kind", bound=tree.Clause)
 
 
@@ -30,13 +31,13 @@ class Block:
     def plain(self, word: str) -> list[tree.Expression]:
         return [clause.value for clause in self.clauses(tree.PlainClause) if clause.word == word]
 
-    def title(self, arguments: tuple[Value, ...]) -> str:
+    def title(self, arguments: Arguments) -> str:
         listed = "" if self.node.parameters is None else f"({', '.join(map(brief, arguments))})"
         return f"{self.node.kind} {self.node.name}{listed}"
 
     def rule(
         self,
-        arguments: tuple[Value, ...],
+        arguments: Arguments,
         node: tree.Expression,
         inputs: Sequence[tree.Pattern] = (),
         check: Callable[[Value], Any] | None = None,
@@ -76,7 +77,7 @@ class Block:
 
     def constant(
         self,
-        arguments: tuple[Value, ...],
+        arguments: Arguments,
         node: tree.Expression,
         check: Callable[[Value], Any] | None = None,
     ) -> Any:

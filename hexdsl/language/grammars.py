@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 from hexdsl import algebra
 from hexdsl.algebra import Scalar
@@ -12,10 +11,10 @@ from hexdsl.compile.grammar import Connect, Follow, Grammar, Rule
 from hexdsl.compile.words import compile_grammar
 from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexError
-from hexdsl.language.blocks import Block, weight_of
+from hexdsl.language.blocks import Arguments, Block, weight_of
 from hexdsl.language.expressions import refuse_repeats
 from hexdsl.language.files import LIBRARY
-from hexdsl.language.models import Model
+from hexdsl.language.models import BlockModel
 from hexdsl.language.no_words import Search
 from hexdsl.language.printing import brief
 from hexdsl.language.scope import Scope
@@ -26,8 +25,6 @@ from hexdsl.pictures.words import picture_of
 from hexdsl.process import Process
 from hexdsl.solve import temperley
 from hexdsl.solve.prepare import parts
-
-Arguments = tuple[Value, ...]
 
 
 class GrammarBlock(Block):
@@ -141,16 +138,9 @@ def _neighbours(value: Value) -> Value:
 
 
 @dataclass(frozen=True)
-class GrammarModel(Model):
+class GrammarModel(BlockModel):
     block: GrammarBlock
-    arguments: Arguments
     kind = "a grammar"
-
-    def text(self) -> str:
-        return f"<{self.block.title(self.arguments)}>"
-
-    def memory(self) -> dict[Any, Any]:
-        return self.block.scope.runtime.memory_of(self)
 
     def letters(self, order: int | None = None) -> list[Value]:
         block, arguments, source = self.block, self.arguments, self._source()

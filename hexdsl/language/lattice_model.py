@@ -9,8 +9,8 @@ from hexdsl import limits
 from hexdsl.algebra import Scalar
 from hexdsl.analysis.arrays import array_weights, shape_weights
 from hexdsl.grammar.errors import HexError
-from hexdsl.language.lattices import Arguments, LatticeBlock
-from hexdsl.language.models import Model
+from hexdsl.language.lattices import LatticeBlock
+from hexdsl.language.models import BlockModel
 from hexdsl.language.values import List, Value
 from hexdsl.pictures.figure import Figure
 from hexdsl.pictures.lattices import picture_of
@@ -29,16 +29,9 @@ _SHORT_SERIES = 40
 
 
 @dataclass(frozen=True)
-class LatticeModel(Model):
+class LatticeModel(BlockModel):
     block: LatticeBlock
-    arguments: Arguments
     kind = "a lattice"
-
-    def text(self) -> str:
-        return f"<{self.block.title(self.arguments)}>"
-
-    def memory(self) -> dict[Any, Any]:
-        return self.block.scope.runtime.memory_of(self)
 
     @property
     def lattice(self) -> Lattice:

@@ -9,14 +9,12 @@ from hexdsl.algebra import Scalar
 from hexdsl.analysis.arrays import weight_at
 from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexError
-from hexdsl.language.blocks import Block, weight_of
+from hexdsl.language.blocks import Arguments, Block, weight_of
 from hexdsl.language.expressions import refuse_repeats
 from hexdsl.language.printing import brief
 from hexdsl.language.scope import Scope
 from hexdsl.language.values import Function, Overload, Value, integer, items_of
 from hexdsl.sites.lattice import HERE, POSITION, ROW, Lattice, LocalRule, Offset, Query, Site
-
-Arguments = tuple[Value, ...]
 
 _ONCE = ("rows", "site", "position", "connect")
 # Where a rule's inputs stand. Later names hide earlier ones.

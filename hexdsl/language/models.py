@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from hexdsl.algebra import Scalar
+from hexdsl.language.blocks import Arguments, Block
 from hexdsl.language.values import List, Opaque, Value
 from hexdsl.pictures.figure import Figure
 from hexdsl.pictures.words import letters_of
@@ -82,6 +83,20 @@ class Model(Opaque):
             return terms
 
         return self.remember(("series", first, last), find)
+
+
+@dataclass(frozen=True)
+class BlockModel(Model):
+    """A block with its arguments. Two that are equal share their answers."""
+
+    block: Block
+    arguments: Arguments
+
+    def text(self) -> str:
+        return f"<{self.block.title(self.arguments)}>"
+
+    def memory(self) -> dict[Any, Any]:
+        return self.block.scope.runtime.memory_of(self)
 
 
 @dataclass(frozen=True, eq=False)

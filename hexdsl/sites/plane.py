@@ -114,7 +114,7 @@ def _tasks(
     # Each link adds at most so much to one side of a box, to the other, and to both together.
     steps = [applied(matrix, offset) for offset in [(0, 0), *lattice.offsets]]
     both = Fraction(max(abs(f) + abs(g) for f, g in steps), 2)
-    gain = min(max(f for f, _ in steps), max(g for _, g in steps), both)
+    gain = min(both, *(Fraction(max(side)) for side in zip(*steps)))
     highest = 1 + int((order // toll - 1) * gain) if order >= toll else 0
     limits.check_collection(highest**3)
     # A sweep's forms, how many columns more than rows a shape needs, and how often it counts.
