@@ -25,11 +25,17 @@ from hexdsl.session import Session
 from hexdsl.symbolic import from_sympy, to_sympy
 
 
-def evaluate(text: str, *, limits: Limits | None = None) -> Any:
+def evaluate(
+    text: str,
+    *,
+    limits: Limits | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    scheduler: str | None = None,
+) -> Any:
     """Run a program, and return the last value that it shows, or None."""
     if not isinstance(text, str):
         raise TypeError("evaluate() takes a program's text; load() takes a path")
-    session = Session(limits)
+    session = Session(limits, checkpoint=checkpoint, scheduler=scheduler)
 
     def work(workspace: Workspace) -> Any:
         last = None
@@ -42,13 +48,19 @@ def evaluate(text: str, *, limits: Limits | None = None) -> Any:
     return session._guarded(work)
 
 
-def load(name_or_path: str | os.PathLike[str], *, limits: Limits | None = None) -> Any:
+def load(
+    name_or_path: str | os.PathLike[str],
+    *,
+    limits: Limits | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    scheduler: str | None = None,
+) -> Any:
     """Run a bundled program or a .hex file, and return its definitions as attributes."""
     path = Path(name_or_path)
     is_name = isinstance(name_or_path, str) and name_or_path.isidentifier()
     if is_name and (path.name in files.bundled_names() or not path.exists()):
         path = files.bundled(path.name)
-    session = Session(limits)
+    session = Session(limits, checkpoint=checkpoint, scheduler=scheduler)
     return _Program(session._guarded(lambda workspace: workspace.interpreter.load(path)), session)
 
 

@@ -27,7 +27,7 @@ Watcher = Callable[[list[Stage]], None]
 _TICK, _PATIENCE = 0.02, 0.4
 _FRAMES_PER_CALL = 20
 _STACK_PER_FRAME = 1024
-_FRAGILE = ("importlib", "_frozen", "numba", "logging")
+_FRAGILE = ("importlib", "_frozen", "numba", "logging", "distributed")
 _MOST_FRAMES = 2_000_000
 
 _lock = threading.Lock()

@@ -16,10 +16,27 @@ class Stage:
     done: int = 0
     began: float = field(default_factory=time.monotonic)
     _lock: threading.Lock = field(default_factory=threading.Lock)
+    # The cost of the work that was left at `began`, how much of it is done, and when it may end.
+    _cost: float = 0
+    _paid: float = 0
+    _ends: float = 0
 
-    def advance(self, count: int = 1) -> None:
+    def expect(self, cost: float) -> None:
+        """The rest of the work begins now. What was done before says nothing about its speed."""
+        self.began, self._cost = time.monotonic(), cost
+
+    def advance(self, count: int = 1, cost: float = 0) -> None:
         with self._lock:
             self.done += count
+            if cost:
+                self._paid += cost
+                self._ends = self.began + (time.monotonic() - self.began) * self._cost / self._paid
+
+    @property
+    def seconds_left(self) -> float | None:
+        """An estimate from the speed so far. None if there is none, or if its time has passed."""
+        left = self._ends - time.monotonic()
+        return left if self._paid and left > 0 else None
 
 
 # The open stages, outermost first.

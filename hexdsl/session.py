@@ -13,7 +13,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from hexdsl import guard
+from hexdsl import guard, pieces
 from hexdsl.grammar.errors import HexError, HexWarning
 from hexdsl.limits import Limits
 from hexdsl.output import Output
@@ -30,12 +30,37 @@ def _syntax() -> Any:
     return import_module("hexdsl.language.editing")
 
 
+def _places(
+    checkpoint: str | os.PathLike[str] | None,
+    scheduler: str | None,
+    warn: Callable[[HexWarning], None],
+) -> pieces.Places:
+    folder = cluster = None
+    if "" in (checkpoint, scheduler):  # As from a shell variable that is not set.
+        raise HexError("the checkpoint folder or the scheduler's address is empty")
+    if checkpoint is not None:
+        from hexdsl.checkpoint import Folder
+
+        folder = Folder(checkpoint, warn)
+    if scheduler is not None:
+        from hexdsl.cluster import Cluster
+
+        cluster = Cluster(scheduler, warn)
+    return pieces.Places(folder, cluster)
+
+
 class Session:
     """`emit` and `warn` are called on the thread that works, `watcher` on the one that waits."""
 
     FORMATS = ("text", "json", "latex", "maple", "mathematica", "pari", "bfile")
 
-    def __init__(self, limits: Limits | None = None) -> None:
+    def __init__(
+        self,
+        limits: Limits | None = None,
+        *,
+        checkpoint: str | os.PathLike[str] | None = None,
+        scheduler: str | None = None,
+    ) -> None:
         self.limits = limits or Limits()
         self._format = "text"
         self.offset = 1
@@ -43,6 +68,7 @@ class Session:
         self.watcher: Callable[[list[Stage]], None] | None = None
         self._loaded: Workspace | None = None
         self._loading = threading.Lock()
+        self._places = _places(checkpoint, scheduler, lambda warning: self.warn(warning))
 
     @property
     def format(self) -> str:
@@ -75,7 +101,12 @@ class Session:
         # Outside the guard: an import that is stopped halfway cannot be repeated.
         workspace = self._workspace
         workspace.interpreter.recover()
-        return guard.run(lambda: work(workspace), self.limits, self.watcher)
+
+        def placed() -> Result:
+            pieces.places.set(self._places)
+            return work(workspace)
+
+        return guard.run(placed, self.limits, self.watcher)
 
     def run(self, program: str | bytes, emit: Emit, *, name: str = "<string>") -> None:
         """Run a program, and hand each value that it shows to `emit`."""

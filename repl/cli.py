@@ -47,6 +47,13 @@ def _options() -> tuple[argparse.Namespace, Limits, Figures | None]:
         "--offset", type=int, default=1, metavar="N", help="the first index of a b-file (1)"
     )
     group.add_argument("--figures", metavar="DIR", help="also write each picture there, as SVG")
+    group = parser.add_argument_group("long runs")
+    group.add_argument(
+        "--checkpoint", metavar="DIR", help="keep finished pieces there, and go on from them"
+    )
+    group.add_argument(
+        "--scheduler", metavar="ADDRESS", help="compute the pieces on this Dask cluster"
+    )
     limits = Limits()
     group = parser.add_argument_group("limits")
     for name, default in limits.listed().items():
@@ -68,13 +75,17 @@ def _options() -> tuple[argparse.Namespace, Limits, Figures | None]:
     return options, limits, figures
 
 
+def _on_broken_pipe(action: signal.Handlers) -> None:
+    """SIG_DFL ends the process quietly when the reader has gone, as in `hexdsl big.hex | head`."""
+    if hasattr(signal, "SIGPIPE"):
+        signal.signal(signal.SIGPIPE, action)
+
+
 def _prepare_process() -> None:
     # Imports and compiling make many objects and few cycles: collecting often only costs time.
     gc.set_threshold(200_000, 20, 100)
     atexit.register(gc.freeze)
-    if hasattr(signal, "SIGPIPE"):
-        # End quietly when the reader has gone, as in `hexdsl big.hex | head`.
-        signal.signal(signal.SIGPIPE, signal.SIG_DFL)
+    _on_broken_pipe(signal.SIG_DFL)
     for name, mode in ("stdin", "r"), ("stdout", "w"), ("stderr", "w"):
         stream = getattr(sys, name)
         if stream is None:  # Closed by the caller.
@@ -110,7 +121,16 @@ def main() -> int:
     if not options.files and options.text is None and not options.stay:
         options.stay = sys.stdin.isatty()
         options.files = [] if options.stay else ["-"]
-    conversation = Conversation(limits, Screen(figures))
+    if options.scheduler:
+        _on_broken_pipe(signal.SIG_IGN)  # A lost connection must be reported.
+    screen = Screen(figures)
+    try:
+        conversation = Conversation(limits, screen, options.checkpoint, options.scheduler)
+    except HexError as error:
+        screen.complain(error)
+        return 1
+    except KeyboardInterrupt:
+        return 130
     conversation.session.format, conversation.session.offset = options.format, options.offset
     if options.format == "bfile" and isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(newline="\n")  # The OEIS wants LF, from Windows too.
@@ -124,6 +144,9 @@ def main() -> int:
     except KeyboardInterrupt:
         return 130
     except OSError as error:  # Such as a full disk behind standard output.
+        if isinstance(error, BrokenPipeError) and hasattr(signal, "SIGPIPE"):
+            _on_broken_pipe(signal.SIG_DFL)
+            signal.raise_signal(signal.SIGPIPE)
         print(f"hexdsl: error: {error.strerror}", file=sys.stderr)
         # Or Python would try the same write again as it leaves.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -31,12 +31,19 @@ def unclosed(text: str) -> int:
 
 
 class Conversation:
-    def __init__(self, limits: Limits, screen: Screen) -> None:
+    def __init__(
+        self,
+        limits: Limits,
+        screen: Screen,
+        checkpoint: str | None = None,
+        scheduler: str | None = None,
+    ) -> None:
         self.screen = screen
+        self._checkpoint, self._scheduler = checkpoint, scheduler
         self._begin(limits)
 
     def _begin(self, limits: Limits) -> None:
-        self.session = Session(limits)
+        self.session = Session(limits, checkpoint=self._checkpoint, scheduler=self._scheduler)
         self.session.warn = self.screen.complain
         self.session.watcher = self.screen.progress
         self._comment = ""

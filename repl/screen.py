@@ -119,9 +119,18 @@ class Screen:
 def _describe(stages: list[Stage]) -> str:
     if not stages:
         return "evaluating"
-    stage = stages[-1]
+    # The stages within a piece say less than the time left for all pieces.
+    stage = next((each for each in stages if each.seconds_left), stages[-1])
     if not stage.total:
         return f"{stage.name}  {stage.done:,} {stage.unit}" if stage.done else stage.name
     filled = min(_BAR * stage.done // stage.total, _BAR)
     bar = _drawn("█", "#", sys.stderr) * filled + _drawn("░", ".", sys.stderr) * (_BAR - filled)
-    return f"{stage.name}  {bar}  {stage.done:,}/{stage.total:,} {stage.unit}"
+    line = f"{stage.name}  {bar}  {stage.done:,}/{stage.total:,} {stage.unit}"
+    return f"{line}  ~{_roughly(left)} left" if (left := stage.seconds_left) else line
+
+
+def _roughly(seconds: float) -> str:
+    for unit, size in ("days", 86400), ("h", 3600), ("min", 60):
+        if seconds >= 2 * size:
+            return f"{seconds / size:,.0f} {unit}"
+    return f"{max(seconds, 1):.0f} s"

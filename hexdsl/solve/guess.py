@@ -11,14 +11,14 @@ its monomials at g.
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
-from itertools import islice
+from itertools import chain, islice
 from math import prod
 from random import Random
 from typing import Any
 
 import flint
 
-from hexdsl import limits, progress, workers
+from hexdsl import pieces, progress
 from hexdsl.algebra import Powers
 from hexdsl.solve.kernels import LANES
 from hexdsl.solve.schedule import Schedule
@@ -26,6 +26,7 @@ from hexdsl.solve.sweep import ModularSweep, combine, primes_for
 
 _SPARE_TERMS = 12
 _SPARE_BITS = 24
+_WIDEST_ROUND = 16  # In batches. The last round may be wasted but for one of them.
 
 Residues = list[int]
 
@@ -44,6 +45,29 @@ def _recurrence(terms: list[int], prime: int) -> Residues:
     return [int(c) for c in reversed(_polynomials(prime).minpoly(terms).coeffs())]
 
 
+def _search(
+    schedule: Schedule, primes: list[int], points: list[list[int]], least: int
+) -> list[Any]:
+    """A piece: how many terms settle the order, and Q in each lane."""
+    sweep = ModularSweep(schedule, primes, points)
+    known = sweep.run(least, [[1]] * LANES).T.tolist()
+    spare = schedule.window + _SPARE_TERMS
+    with progress.stage("finding the order", "terms") as stage:
+        while 2 * len(_recurrence(known[0], primes[0])) + spare > sweep.steps:
+            stage.done = sweep.steps
+            for lane, more in zip(known, sweep.run(sweep.steps // 4).T.tolist()):
+                lane += more
+    return [sweep.steps, [_recurrence(lane, prime) for lane, prime in zip(known, primes)]]
+
+
+def _batch(
+    schedule: Schedule, order: int, primes: list[int], points: list[list[int]]
+) -> list[Residues]:
+    """A piece: Q in each lane, from terms enough for this order."""
+    read = ModularSweep(schedule, primes, points).run(2 * order + 2, [[1]] * LANES)
+    return [_recurrence(lane, prime) for lane, prime in zip(read.T.tolist(), primes)]
+
+
 class Guess:
     """One attempt. Each later attempt looks at more states, and at least at `least` terms."""
 
@@ -56,27 +80,21 @@ class Guess:
         self._primes = primes_for(schedule)
         self.primes = list(islice(self._primes, LANES))
         self.points = [self._point(prime) for prime in self.primes]
-        self.terms = max(least, 4 * schedule.window + 32)
-
-        sweep = ModularSweep(self._schedule, self.primes, self.points)
-        known = sweep.run(self.terms, [[1]] * LANES).T.tolist()
-        spare = schedule.window + _SPARE_TERMS
-        with progress.stage("finding the order", "terms") as stage:
-            while 2 * len(_recurrence(known[0], self.primes[0])) + spare > sweep.steps:
-                stage.done = sweep.steps
-                for lane, more in zip(known, sweep.run(sweep.steps // 4).T.tolist()):
-                    lane += more
-        self.terms = sweep.steps
+        search = (self._schedule, self.primes, self.points, max(least, 4 * schedule.window + 32))
+        with progress.stage("finding the order"):
+            (found,) = pieces.quietly(_search, [search])
+        self.terms: int = found[0]
         # Q in each lane of the first batch.
-        self.first = [_recurrence(lane, prime) for lane, prime in zip(known, self.primes)]
+        self.first: list[Residues] = found[1]
         self.order = max(map(len, self.first)) - 1
 
     def _point(self, prime: int) -> list[int]:
         return [self._random.randrange(2, prime) for _ in range(self._parameters)]
 
-    def _batch(self, primes: list[int], points: Sequence[Sequence[int]] = ()) -> list[Residues]:
-        read = ModularSweep(self._schedule, primes, points).run(2 * self.order + 2, [[1]] * LANES)
-        found = [_recurrence(lane, prime) for lane, prime in zip(read.T.tolist(), primes)]
+    def _batches(self, lanes: list[tuple[list[int], list[list[int]]]]) -> list[Residues]:
+        """Q in every lane of these batches, each of which has its primes and points."""
+        arguments = [(self._schedule, self.order, *batch) for batch in lanes]
+        found = [row for rows in pieces.quietly(_batch, arguments) for row in rows]
         if max(map(len, found)) > self.order + 1:
             raise Unlucky
         return found
@@ -87,12 +105,11 @@ class Guess:
         def rounds() -> Iterator[list[tuple[int, Residues]]]:
             yield list(zip(self.primes, self.first))
             while True:
-                batches = [
-                    list(islice(self._primes, LANES))
-                    for _ in range(min(limits.current.get().jobs, 16))
-                ]
-                found = workers.run_all(self._batch, batches)
-                yield [pair for batch, rows in zip(batches, found) for pair in zip(batch, rows)]
+                # The width decides how many batches make a round, never what is in a batch.
+                count = min(pieces.width(), _WIDEST_ROUND)
+                batches = [list(islice(self._primes, LANES)) for _ in range(count)]
+                found = self._batches([(batch, []) for batch in batches])
+                yield list(zip(chain(*batches), found))
 
         return _lift(rounds(), self.order + 1)
 
@@ -121,8 +138,7 @@ class Guess:
         padded = range(steps.start, steps.stop + -len(steps) % LANES)
         points = [[s * pow(g, j, prime) % prime for g, s in zip(ratio, shift)] for j in padded]
         groups = [points[low : low + LANES] for low in range(0, len(points), LANES)]
-        found = workers.run_all(lambda group: self._batch([prime] * LANES, group), groups)
-        rows = [row for batch in found for row in batch][: len(steps)]
+        rows = self._batches([([prime] * LANES, group) for group in groups])[: len(steps)]
         if min(map(len, rows)) <= self.order:
             raise Unlucky
         return rows

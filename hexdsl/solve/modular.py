@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from itertools import count
 
-from hexdsl import algebra, progress
+from hexdsl import algebra, pieces, progress
 from hexdsl.algebra import Powers, Rational, Scalar
 from hexdsl.process import Array
 from hexdsl.solve.exact import ExactSweep, scalar
@@ -75,12 +75,23 @@ def _steps_to_zero(schedule: Schedule, guess: Guess) -> int:
     full = [lane for lane, row in enumerate(guess.first) if len(row) > guess.order]
     lanes = (full * len(guess.first))[: len(guess.first)]
     primes, points = [guess.primes[k] for k in lanes], [guess.points[k] for k in lanes]
+    feed = [guess.first[k] for k in lanes]
+    (steps,) = pieces.quietly(_rehearsal, [(schedule, primes, points, feed, guess.terms)])
+    if not steps:
+        raise Unlucky
+    return steps
+
+
+def _rehearsal(
+    schedule: Schedule, primes: list[int], points: list[list[int]], feed: list[list[int]], most: int
+) -> int:
+    """A piece: after how many steps the window is 0, or 0 if that takes too many."""
     sweep = ModularSweep(schedule, primes, points)
-    sweep.run(guess.order + 1 + schedule.window, [guess.first[k] for k in lanes])
+    sweep.run(len(feed[0]) + schedule.window, feed)
     stride = 4
     while not sweep.is_zero():
-        if sweep.steps > guess.terms:
-            raise Unlucky
+        if sweep.steps > most:
+            return 0
         sweep.run(stride)
         stride *= 2
     return sweep.steps
@@ -88,15 +99,17 @@ def _steps_to_zero(schedule: Schedule, guess: Guess) -> int:
 
 def proved_numerator(schedule: Schedule, feed: Sequence[int], steps: int) -> list[int]:
     """The polynomial feed * F[START]. Raises Unlucky unless that is proved within the steps."""
+    numerator = lifted("proving the denominator", schedule, steps, feed, _proof)
+    if numerator is None:
+        raise Unlucky
+    return numerator
 
-    def residues(primes: list[int]) -> Array:
-        sweep = ModularSweep(schedule, primes)
-        read = sweep.run(steps, [[c % prime for c in feed] for prime in primes])
-        if not sweep.is_zero():
-            raise Unlucky
-        return read.T
 
-    return lifted("proving the denominator", schedule, steps, feed, residues)
+def _proof(schedule: Schedule, steps: int, feed: Sequence[int], primes: list[int]) -> Array:
+    """A piece: the numerator modulo each prime, or no rows unless the window ends as 0."""
+    sweep = ModularSweep(schedule, primes)
+    rows = sweep.run(steps, [[c % prime for c in feed] for prime in primes]).T
+    return rows if sweep.is_zero() else rows[:0]
 
 
 def _exact_numerator(

@@ -44,15 +44,22 @@ def _system_series(system: System, first: int, last: int) -> list[Scalar]:
 
 
 def _modular_series(schedule: Schedule, first: int, last: int) -> list[Scalar]:
-    from hexdsl.solve.sweep import ModularSweep, lifted
+    from hexdsl.solve.sweep import lifted
 
     schedule, scale, stretch = schedule.integral()
-
-    def residues(primes: list[int]) -> Array:
-        return ModularSweep(schedule, primes).run(last + 1, [[scale % p] for p in primes])[first:].T
-
-    scaled = lifted("summing the series", schedule, last + 1, [scale], residues)
+    scaled = lifted("summing the series", schedule, last + 1, [scale], _residues, first)
+    assert scaled is not None, "these pieces have no check to fail"
     return [algebra.divide(c, scale * stretch**k) for k, c in enumerate(scaled, first)]
+
+
+def _residues(
+    schedule: Schedule, steps: int, feed: list[int], primes: list[int], first: int
+) -> Array:
+    """A piece: the terms from `first` on, with a row for each prime."""
+    from hexdsl.solve.sweep import ModularSweep
+
+    fed = [[c % prime for c in feed] for prime in primes]
+    return ModularSweep(schedule, primes).run(steps, fed)[first:].T
 
 
 def variable_of(function: Scalar) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 import flint
 import numpy as np
 
-from hexdsl import limits, progress, workers
+from hexdsl import limits, pieces, progress, workers
 from hexdsl.algebra import Rational
 from hexdsl.process import Array
 from hexdsl.solve import kernels
@@ -50,16 +50,23 @@ def lifted(
     schedule: Schedule,
     steps: int,
     feed: Sequence[int],
-    work: Callable[[list[int]], Array],
-) -> list[int]:
-    """Integers that the schedule gives, from `work`, which has a row for each prime of a batch."""
+    work: Callable[..., Array],
+    *options: int,
+) -> list[int] | None:
+    """Integers that the schedule gives, or None if a batch of primes fails its check.
+
+    The piece work(schedule, steps, feed, primes, *options) has a row for each prime, or no rows.
+    """
     primes = primes_for(schedule)
     with progress.stage("bounding the integers"):
-        count = (bits_needed(schedule, steps, feed) + 1) // (PRIME_BITS * LANES) + 1
+        (bits,) = pieces.quietly(bits_needed, [(schedule, steps, feed)])
+    count = (bits + 1) // (PRIME_BITS * LANES) + 1
     limits.check_memory(count * LANES * steps * 8)
     batches = [[next(primes) for _ in range(LANES)] for _ in range(count)]
-    with progress.stage(name, "batches of primes", count) as stage:
-        rows = [row for found in workers.run_all(work, batches, stage) for row in found]
+    arguments = [(schedule, steps, feed, batch, *options) for batch in batches]
+    rows = [row for found in pieces.run(name, "batches", work, arguments) for row in found]
+    if len(rows) < count * LANES:
+        return None
     return combine(rows, [prime for batch in batches for prime in batch])
 
 
