@@ -95,6 +95,7 @@ def test_another_problem_reuses_nothing(tmp_path):
 def test_a_failed_proof_is_kept_as_a_failure(tmp_path, monkeypatch, computed):
     wanted = hexdsl.evaluate(SMALL)
     lift = guess._lift
+    alone = hexdsl.Limits(jobs=1)  # So the same system gets the wrong denominator both times.
     for _ in range(2):
         errors = [1]
         monkeypatch.setattr(
@@ -105,7 +106,7 @@ def test_a_failed_proof_is_kept_as_a_failure(tmp_path, monkeypatch, computed):
             ],
         )
         computed.clear()
-        assert hexdsl.evaluate(SMALL, checkpoint=tmp_path) == wanted
+        assert hexdsl.evaluate(SMALL, limits=alone, checkpoint=tmp_path) == wanted
         assert not errors
     assert not computed
 
