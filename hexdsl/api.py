@@ -15,14 +15,14 @@ from hexdsl.language import files
 from hexdsl.language.answers import Algebraic, Answer
 from hexdsl.language.calls import call
 from hexdsl.language.interpreter import located
-from hexdsl.language.rounded import Rounded
 from hexdsl.language.scope import Module
-from hexdsl.language.values import Function, List, Opaque, Record, Value
 from hexdsl.language.workspace import Workspace
 from hexdsl.limits import Limits
 from hexdsl.pictures.picture import Picture
+from hexdsl.rounded import Rounded
 from hexdsl.session import Session
 from hexdsl.symbolic import from_sympy, to_sympy
+from hexdsl.values import Function, List, Opaque, Record, Value
 
 
 def evaluate(

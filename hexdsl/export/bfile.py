@@ -2,8 +2,8 @@
 
 from hexdsl.arithmetic import digits
 from hexdsl.grammar.errors import HexError
-from hexdsl.language.printing import brief
-from hexdsl.language.values import Value, items_of, kind_of
+from hexdsl.printing import brief
+from hexdsl.values import Value, items_of, kind_of
 
 
 def to_bfile(value: Value, offset: int) -> str:

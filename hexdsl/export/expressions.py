@@ -9,9 +9,9 @@ from hexdsl import algebra
 from hexdsl.algebra import SCALARS, Factored, RationalFunction, Scalar
 from hexdsl.export.systems import PARI, System
 from hexdsl.language.answers import ROOT, Algebraic, Answer, Asymptotic, ClosedForm, radicals
-from hexdsl.language.printing import show
-from hexdsl.language.rounded import Rounded
-from hexdsl.language.values import Infinity, Record, Value, items_of
+from hexdsl.printing import show
+from hexdsl.rounded import Rounded
+from hexdsl.values import Infinity, Record, Value, items_of
 
 # gp recurses once for each term of a sum, and keeps each power of z as a dense polynomial.
 _LONGEST_SUM = 200

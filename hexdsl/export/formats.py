@@ -5,7 +5,7 @@ from hexdsl.export.expressions import to_expression
 from hexdsl.export.json_lines import to_json
 from hexdsl.export.latex import to_latex
 from hexdsl.export.systems import SYSTEMS
-from hexdsl.language.values import Value
+from hexdsl.values import Value
 
 
 def export(value: Value, name: str, offset: int) -> str | None:

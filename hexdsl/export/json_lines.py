@@ -9,10 +9,10 @@ from hexdsl import algebra
 from hexdsl.algebra import Factored, RationalFunction, Scalar
 from hexdsl.arithmetic import digits
 from hexdsl.language.answers import Answer
-from hexdsl.language.printing import show
-from hexdsl.language.rounded import Rounded
-from hexdsl.language.values import Record, Value, items_of
 from hexdsl.pictures.picture import Picture
+from hexdsl.printing import show
+from hexdsl.rounded import Rounded
+from hexdsl.values import Record, Value, items_of
 
 # From here on, a double cannot tell an integer from its neighbour.
 _INEXACT = 2**53

@@ -6,9 +6,9 @@ from fractions import Fraction
 from hexdsl import algebra
 from hexdsl.algebra import Factored, RationalFunction, Scalar
 from hexdsl.language.answers import ROOT, Algebraic, Asymptotic, ClosedForm, Recurrence, radicals
-from hexdsl.language.printing import ascending_terms, show
-from hexdsl.language.rounded import Rounded
-from hexdsl.language.values import Infinity, List, Record, Value, items_of
+from hexdsl.printing import ascending_terms, show
+from hexdsl.rounded import Rounded
+from hexdsl.values import Infinity, List, Record, Value, items_of
 
 _GREEK_NAMES = """alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho
     varsigma sigma tau upsilon varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi

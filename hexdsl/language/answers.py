@@ -11,10 +11,10 @@ import flint
 
 from hexdsl import algebra
 from hexdsl.algebra import Rational, Scalar
-from hexdsl.language.printing import show
-from hexdsl.language.rounded import Rounded
-from hexdsl.language.values import List, Opaque, Value
+from hexdsl.printing import show
+from hexdsl.rounded import Rounded
 from hexdsl.symbolic import to_sympy
+from hexdsl.values import List, Opaque, Value
 
 INDEX, ROOT = "n", "r"
 

@@ -10,9 +10,9 @@ from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.expressions import Compiler, refuse_repeats
 from hexdsl.language.operators import scalar
-from hexdsl.language.printing import brief
 from hexdsl.language.scope import Scope
-from hexdsl.language.values import Value
+from hexdsl.printing import brief
+from hexdsl.values import Value
 
 Arguments = tuple[Value, ...]
 Kind = TypeVar("Kind", bound=tree.Clause)

@@ -6,7 +6,7 @@ from types import GeneratorType
 from hexdsl.algebra import SCALARS
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.scope import near_name
-from hexdsl.language.values import Function, List, Overload, Value, collected, kind_of
+from hexdsl.values import Function, List, Overload, Value, collected, kind_of
 
 
 def call(function: Value, arguments: Sequence[Value], keywords: Mapping[str, Value]) -> Value:

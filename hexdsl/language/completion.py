@@ -8,10 +8,10 @@ from hexdsl.grammar.lexer import tokens
 from hexdsl.grammar.parser import expected
 from hexdsl.language import files, manual
 from hexdsl.language.editing import dotted_name_ending
-from hexdsl.language.printing import printable
 from hexdsl.language.scope import Scope
 from hexdsl.language.topics import GRAMMAR_CLAUSES, LATTICE_CLAUSES, SITE_NAMES, STATEMENTS
-from hexdsl.language.values import Opaque
+from hexdsl.printing import printable
+from hexdsl.values import Opaque
 
 _IMPORT = r"(?:^|;)\s*(?:import|read)\s+"
 _TOPIC = r"^\s*(?:\?\s*|help\s*\(\s*)$"

@@ -12,7 +12,7 @@ from hexdsl.language.grammars import GrammarBlock, GrammarModel
 from hexdsl.language.lattice_model import LatticeModel
 from hexdsl.language.lattices import LatticeBlock
 from hexdsl.language.scope import Scope
-from hexdsl.language.values import Function, Overload, Value
+from hexdsl.values import Function, Overload, Value
 
 LAST = "_"
 _BINDING_FIELDS = ("pattern", "parameters", "window")

@@ -12,10 +12,10 @@ from hexdsl.grammar.errors import HexError, Span
 from hexdsl.grammar.parser import MAX_OPERATORS, too_deep
 from hexdsl.language import operators
 from hexdsl.language.calls import call
-from hexdsl.language.printing import brief
 from hexdsl.language.scope import Scope, near_name
 from hexdsl.language.unknown import unknown_name
-from hexdsl.language.values import List, Opaque, Value, bounded, collected, items_of, kind_of
+from hexdsl.printing import brief
+from hexdsl.values import List, Opaque, Value, bounded, collected, items_of, kind_of
 
 Frame = list[Value]
 Code = Callable[[Frame], Value]

@@ -11,8 +11,8 @@ from hexdsl.compile.markov import compile_markov
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.blocks import weight_of
 from hexdsl.language.models import ProcessModel
-from hexdsl.language.printing import brief
-from hexdsl.language.values import Value, items_of
+from hexdsl.printing import brief
+from hexdsl.values import Value, items_of
 
 
 @dataclass(frozen=True, eq=False)

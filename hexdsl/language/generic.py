@@ -17,7 +17,7 @@ from hexdsl import algebra
 from hexdsl.algebra import SCALARS, SIZE, RationalFunction, Scalar
 from hexdsl.arithmetic import Rational
 from hexdsl.grammar.errors import HexError
-from hexdsl.language.values import Generic, Value
+from hexdsl.values import Generic, Value
 
 _ARITHMETIC = {"+": algebra.add, "-": algebra.subtract, "*": algebra.multiply, "/": algebra.divide}
 _MOST_BRANCHES = 256

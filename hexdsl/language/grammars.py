@@ -16,15 +16,15 @@ from hexdsl.language.expressions import refuse_repeats
 from hexdsl.language.files import LIBRARY
 from hexdsl.language.models import BlockModel
 from hexdsl.language.no_words import Search
-from hexdsl.language.printing import brief
 from hexdsl.language.scope import Scope
 from hexdsl.language.unbounded import letters_for, telling_letters, tower_of
-from hexdsl.language.values import List, Ray, Value, items_of, kind_of
 from hexdsl.pictures.figure import Figure
 from hexdsl.pictures.words import picture_of
+from hexdsl.printing import brief
 from hexdsl.process import Process
 from hexdsl.solve import temperley
 from hexdsl.solve.prepare import parts
+from hexdsl.values import List, Ray, Value, items_of, kind_of
 
 
 class GrammarBlock(Block):

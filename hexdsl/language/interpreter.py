@@ -19,9 +19,9 @@ from hexdsl.language.definitions import (
     opening_comment,
 )
 from hexdsl.language.expressions import Compiler
-from hexdsl.language.printing import brief
 from hexdsl.language.scope import Module, Runtime, Scope
-from hexdsl.language.values import Function, Value
+from hexdsl.printing import brief
+from hexdsl.values import Function, Value
 
 
 @contextmanager

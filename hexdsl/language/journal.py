@@ -11,7 +11,7 @@ from pathlib import Path
 
 from hexdsl.grammar import tree
 from hexdsl.language.definitions import LAST, comment_lines, names_bound, names_read
-from hexdsl.language.printing import show
+from hexdsl.printing import show
 
 
 @dataclass(eq=False)

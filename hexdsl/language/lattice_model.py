@@ -11,7 +11,6 @@ from hexdsl.analysis.arrays import array_weights, shape_weights
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.lattices import LatticeBlock
 from hexdsl.language.models import BlockModel
-from hexdsl.language.values import List, Value
 from hexdsl.pictures.figure import Figure
 from hexdsl.pictures.lattices import picture_of
 from hexdsl.process import Process
@@ -22,6 +21,7 @@ from hexdsl.sites.neighbourhoods import Neighbourhoods
 from hexdsl.sites.plane import plane_series
 from hexdsl.sites.series import has_atoms, strip_series
 from hexdsl.sites.unfold import TooLarge, unfolded
+from hexdsl.values import List, Value
 
 # A live sweep pays for every column, and a process for one. Below this many states it is no matter.
 _SMALL_PROCESS = 20_000

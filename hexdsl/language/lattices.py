@@ -11,10 +11,10 @@ from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.blocks import Arguments, Block, weight_of
 from hexdsl.language.expressions import refuse_repeats
-from hexdsl.language.printing import brief
 from hexdsl.language.scope import Scope
-from hexdsl.language.values import Function, Overload, Value, integer, items_of
+from hexdsl.printing import brief
 from hexdsl.sites.lattice import HERE, POSITION, ROW, Lattice, LocalRule, Offset, Query, Site
+from hexdsl.values import Function, Overload, Value, integer, items_of
 
 _ONCE = ("rows", "site", "position", "connect")
 # Where a rule's inputs stand. Later names hide earlier ones.

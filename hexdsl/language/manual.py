@@ -7,10 +7,10 @@ from collections.abc import Iterable
 from hexdsl.grammar.errors import HexError
 from hexdsl.language import files
 from hexdsl.language.interpreter import Interpreter
-from hexdsl.language.printing import brief, printable, summary_of
 from hexdsl.language.scope import Module, Scope, near_name
 from hexdsl.language.topics import GRAMMAR_CLAUSES, LATTICE_CLAUSES, SITE_NAMES, STATEMENTS
-from hexdsl.language.values import Function, Overload, Value
+from hexdsl.printing import brief, printable, summary_of
+from hexdsl.values import Function, Overload, Value
 
 _WORDS = [*STATEMENTS.items(), *GRAMMAR_CLAUSES.items()]
 _WORDS += [*LATTICE_CLAUSES.items(), *SITE_NAMES.items()]

@@ -6,13 +6,13 @@ from typing import Any, TypeVar
 
 from hexdsl.algebra import Scalar
 from hexdsl.language.blocks import Arguments, Block
-from hexdsl.language.values import List, Opaque, Value
 from hexdsl.pictures.figure import Figure
 from hexdsl.pictures.words import letters_of
 from hexdsl.process import Process
 from hexdsl.solve import gf
 from hexdsl.solve.series import process_series
 from hexdsl.solve.system import System
+from hexdsl.values import List, Opaque, Value
 
 Answer = TypeVar("Answer")
 

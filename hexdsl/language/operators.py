@@ -8,8 +8,8 @@ from hexdsl import algebra, limits
 from hexdsl.algebra import SCALARS, Scalar
 from hexdsl.arithmetic import on_numbers
 from hexdsl.grammar.errors import HexError
-from hexdsl.language.printing import brief
-from hexdsl.language.values import (
+from hexdsl.printing import brief
+from hexdsl.values import (
     Generic,
     Infinity,
     List,

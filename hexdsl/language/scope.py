@@ -6,8 +6,8 @@ from difflib import get_close_matches
 from typing import Any
 
 from hexdsl.grammar.errors import HexWarning
-from hexdsl.language.printing import printable
-from hexdsl.language.values import Function, Opaque, Value
+from hexdsl.printing import printable
+from hexdsl.values import Function, Opaque, Value
 
 _REMEMBERED_MODELS = 32
 

@@ -9,8 +9,8 @@ from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexError, LimitError
 from hexdsl.language.blocks import Arguments, Block
 from hexdsl.language.generic import Form, least_order
-from hexdsl.language.values import Opaque, Value
 from hexdsl.solve.temperley import BEFORE, LETTER, Tower
+from hexdsl.values import Opaque, Value
 
 _FOR_SERIES = (
     "a series needs a power of z that grows with the letter, as in `weight z^k`; "

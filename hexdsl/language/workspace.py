@@ -11,10 +11,10 @@ from hexdsl.language import completion, editing, files, manual
 from hexdsl.language.definitions import LAST
 from hexdsl.language.interpreter import Interpreter, located, topic_asked
 from hexdsl.language.journal import Journal
-from hexdsl.language.printing import output_of, printable
-from hexdsl.language.values import Function, Value
 from hexdsl.output import Output
 from hexdsl.pictures.picture import Picture
+from hexdsl.printing import output_of, printable
+from hexdsl.values import Function, Value
 
 Emit = Callable[[Output], None]
 

@@ -7,8 +7,8 @@ from cmath import rect
 from math import pi
 
 from hexdsl.grammar.errors import HexError
-from hexdsl.language.printing import brief
 from hexdsl.pictures.figure import CHARACTER, COLOURS, INK, Drawing, Figure, box, label
+from hexdsl.printing import brief
 from hexdsl.process import FINISH, NO_LABEL, START, Process
 from hexdsl.solve.prepare import remembering_marks
 

@@ -1,6 +1,6 @@
 """A picture as a value of the language."""
 
-from hexdsl.language.values import Opaque
+from hexdsl.values import Opaque
 
 
 class Picture(Opaque):

@@ -11,10 +11,10 @@ from fractions import Fraction
 
 from hexdsl.compile.grammar import Grammar, Rule
 from hexdsl.grammar.errors import HexError
-from hexdsl.language.printing import printable, show
-from hexdsl.language.values import Value
 from hexdsl.pictures.cells import Cells, Hexagons, Squares, fit_as_hexagons
 from hexdsl.pictures.figure import Figure, Letters
+from hexdsl.printing import printable, show
+from hexdsl.values import Value
 
 Columns = Sequence[Sequence[int]]
 Choice = tuple[Value, ...]

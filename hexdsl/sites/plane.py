@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import combinations, product
 from math import lcm, prod
+from operator import add
 from typing import NamedTuple
 
 from hexdsl import limits, pieces
@@ -113,8 +114,8 @@ def _tasks(
     exchanged = (matrix[1], matrix[0])
     # Each link adds at most so much to one side of a box, to the other, and to both together.
     steps = [applied(matrix, offset) for offset in [(0, 0), *lattice.offsets]]
-    both = Fraction(max(abs(f) + abs(g) for f, g in steps), 2)
-    gain = min(both, *(Fraction(max(side)) for side in zip(*steps)))
+    lengths, heights = [abs(Fraction(f)) for f, _ in steps], [abs(Fraction(g)) for _, g in steps]
+    gain = min(max(lengths), max(heights), max(map(add, lengths, heights)) / 2)
     highest = 1 + int((order // toll - 1) * gain) if order >= toll else 0
     limits.check_collection(highest**3)
     # A sweep's forms, how many columns more than rows a shape needs, and how often it counts.

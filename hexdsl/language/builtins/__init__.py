@@ -3,7 +3,7 @@
 from hexdsl import algebra
 from hexdsl.language.builtins import analysis, collections, objects, polynomials, questions  # noqa: F401
 from hexdsl.language.builtins.table import FUNCTIONS
-from hexdsl.language.values import Infinity, Value
+from hexdsl.values import Infinity, Value
 
 BUILTINS: dict[str, Value] = {
     **FUNCTIONS,

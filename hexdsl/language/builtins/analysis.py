@@ -14,9 +14,9 @@ from hexdsl.language.builtins.questions import model_of
 from hexdsl.language.builtins.table import builtin
 from hexdsl.language.models import Model
 from hexdsl.language.operators import scalar
-from hexdsl.language.rounded import Rounded
-from hexdsl.language.values import List, Value, integer
+from hexdsl.rounded import Rounded
 from hexdsl.solve.series import function_series, variable_of
+from hexdsl.values import List, Value, integer
 
 # Up to these sizes a model's series is summed; further symbols make its terms far longer.
 _LONGEST_SERIES, _LONGEST_MARKED_SERIES = 2000, 1000

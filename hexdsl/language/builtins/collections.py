@@ -12,7 +12,7 @@ from hexdsl.grammar.errors import HexError
 from hexdsl.language import operators
 from hexdsl.language.builtins.table import builtin
 from hexdsl.language.calls import call
-from hexdsl.language.values import List, Value, integer, items_of, kind_of, order_key, size_of
+from hexdsl.values import List, Value, integer, items_of, kind_of, order_key, size_of
 
 
 def _stream(value: Value, name: str) -> Iterable[Value]:

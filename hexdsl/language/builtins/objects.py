@@ -10,13 +10,14 @@ from hexdsl import algebra, limits, progress
 from hexdsl.algebra import SIZE, Scalar
 from hexdsl.analysis.paths import Sampler, paths
 from hexdsl.grammar.errors import HexError
+from hexdsl.language import drawing
 from hexdsl.language.builtins.questions import model_of, terms_of
 from hexdsl.language.builtins.table import builtin
 from hexdsl.language.models import Model
-from hexdsl.language.printing import brief, show
-from hexdsl.language.values import List, Value, integer, items_of, order_key
-from hexdsl.pictures import choose, plot
+from hexdsl.pictures import plot
 from hexdsl.pictures.picture import Picture
+from hexdsl.printing import brief, show
+from hexdsl.values import List, Value, integer, items_of, order_key
 
 
 def _member(model: Model, labels: Sequence[Any]) -> List:
@@ -112,8 +113,8 @@ def _draw(x: Value, style: Value = None) -> Picture:
     #> [][] .[]
     """
     if not isinstance(style, Model):
-        _check_style(style, choose.STYLES)
-    return choose.figure_of(x, style)
+        _check_style(style, drawing.STYLES)
+    return drawing.figure_of(x, style)
 
 
 @builtin("plot")

@@ -5,8 +5,8 @@ from hexdsl.algebra import RationalFunction, Scalar
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.builtins.table import builtin
 from hexdsl.language.operators import scalar
-from hexdsl.language.printing import brief
-from hexdsl.language.values import Value, integer
+from hexdsl.printing import brief
+from hexdsl.values import Value, integer
 
 
 def symbol_of(value: Value) -> str:

@@ -7,10 +7,10 @@ from hexdsl.language.builtins.table import builtin
 from hexdsl.language.four_tuple import process_of
 from hexdsl.language.models import CompiledModel, Model
 from hexdsl.language.operators import scalar
-from hexdsl.language.printing import brief
-from hexdsl.language.values import Function, List, Record, Value, integer, kind_of, size_of
+from hexdsl.printing import brief
 from hexdsl.solve import gf
 from hexdsl.solve.series import function_series
+from hexdsl.values import Function, List, Record, Value, integer, kind_of, size_of
 
 
 def model_of(value: Value, caller: str) -> Model:

@@ -4,8 +4,8 @@ import inspect
 from collections.abc import Callable
 from typing import TypeVar
 
-from hexdsl.language.printing import show
-from hexdsl.language.values import Function, Overload, Value
+from hexdsl.printing import show
+from hexdsl.values import Function, Overload, Value
 
 Implementation = TypeVar("Implementation", bound=Callable[..., Value])
 

@@ -2,12 +2,12 @@
 
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.models import Model
-from hexdsl.language.printing import brief
-from hexdsl.language.values import Function, List, Value, items_of, kind_of
 from hexdsl.pictures.cells import Cells, Hexagons, Squares, axial
 from hexdsl.pictures.figure import Figure, Gallery
 from hexdsl.pictures.graph import Graph
 from hexdsl.pictures.words import cells_of, letters_of, text_of
+from hexdsl.printing import brief
+from hexdsl.values import Function, List, Value, items_of, kind_of
 
 _TILES = {"square": Squares, "hex": Hexagons, "axial": axial}
 STYLES = (*_TILES, "parity", "letters")

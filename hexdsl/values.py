@@ -14,7 +14,7 @@ from hexdsl import limits
 from hexdsl.algebra import RationalFunction
 from hexdsl.arithmetic import digits
 from hexdsl.grammar.errors import HexError
-from hexdsl.language.rounded import Rounded
+from hexdsl.rounded import Rounded
 
 Value = Any
 

@@ -6,9 +6,9 @@ from fractions import Fraction
 from hexdsl import algebra
 from hexdsl.algebra import Factored, Powers, Rational, RationalFunction, Scalar
 from hexdsl.arithmetic import digits
-from hexdsl.language.rounded import Rounded
-from hexdsl.language.values import List, Record, Value, kind_of, ordered
 from hexdsl.output import Output
+from hexdsl.rounded import Rounded
+from hexdsl.values import List, Record, Value, kind_of, ordered
 
 _ESCAPES = {"\\": "\\\\", '"': '\\"', "\n": "\\n", "\t": "\\t", "\r": "\\r"}
 
