@@ -121,7 +121,7 @@ class Guess:
             for prime in self._primes:
                 ratio, shift = self._point(prime), self._point(prime)
                 values = self._along(prime, ratio, shift, range(len(monomials)))
-                solve = _vandermonde([_at(powers, ratio, prime) for powers in monomials], prime)
+                solve = vandermonde([_at(powers, ratio, prime) for powers in monomials], prime)
                 unshift = [pow(_at(powers, shift, prime), -1, prime) for powers in monomials]
                 rows = (zip(solve(column), unshift) for column in zip(*values))
                 yield [(prime, [c * factor % prime for row in rows for c, factor in row])]
@@ -158,7 +158,7 @@ class Guess:
         roots = [int(root) for root, _ in law.roots()]
         if len(roots) != law.degree():
             raise Unlucky
-        solve = _vandermonde(roots, prime)
+        solve = vandermonde(roots, prime)
         plain = solve(values[: len(roots)])
         columns = []
         for parameter in range(self._parameters):
@@ -188,7 +188,7 @@ def _exponents(values: list[int], base: int, prime: int, highest: int) -> list[i
     raise Unlucky
 
 
-def _vandermonde(nodes: list[int], prime: int) -> Callable[[Sequence[int]], Residues]:
+def vandermonde(nodes: list[int], prime: int) -> Callable[[Sequence[int]], Residues]:
     """Solves values[j] = the sum of c[t] * nodes[t]^j for the c."""
     if len(set(nodes)) < len(nodes):
         raise Unlucky

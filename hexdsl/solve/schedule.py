@@ -8,7 +8,7 @@ Invariant: a term of lag 0 points to an earlier state, so one pass in order fill
 """
 
 from dataclasses import dataclass, replace
-from math import lcm
+from math import gcd, lcm
 from typing import NamedTuple
 
 import numpy as np
@@ -43,6 +43,10 @@ class Schedule:
     def window(self) -> int:
         """How many vectors one pass can touch."""
         return max((term.lag for term in self.terms), default=0) + 1
+
+    def strides(self) -> list[int]:
+        """For each parameter, the greatest number that divides all its powers; 1 if it has none."""
+        return [gcd(*powers) or 1 for powers in zip(*(term.powers for term in self.terms))]
 
     def reading(self, states: list[int], factors: list[int]) -> "Schedule":
         """With a new last state, which is a combination of these."""

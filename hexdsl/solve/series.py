@@ -8,14 +8,12 @@ from hexdsl import algebra, apart, arithmetic, limits, progress
 from hexdsl.algebra import SIZE, Scalar
 from hexdsl.grammar.errors import HexError
 from hexdsl.process import Array, Process
+from hexdsl.solve.estimate import prefers_primes
 from hexdsl.solve.exact import ExactSweep, scalar
 from hexdsl.solve.prepare import parts
 from hexdsl.solve.schedule import Schedule, schedule_in
 from hexdsl.solve.system import System, reduced, system_of, truncated
 
-# Python's integers win until the work pays for loading numba, and on few edges, where Chinese
-# remaindering would cost more than the sweep.
-_MODULAR_WORK, _MODULAR_EDGES = 3_000_000, 200
 _LONG_SERIES = 2000
 
 
@@ -34,8 +32,11 @@ def _system_series(system: System, first: int, last: int) -> list[Scalar]:
     schedule = schedule_in(system, SIZE)
     assert schedule, "prepare.parts() has refused weightless cycles"
     parameters = tuple(name for name in system.symbols if name != SIZE)
-    edges = len(schedule.target)
-    if not parameters and edges > _MODULAR_EDGES and edges * last > _MODULAR_WORK:
+    if prefers_primes(schedule, first, last):
+        from hexdsl.solve.interpolate import interpolated_series
+
+        if parameters:
+            return interpolated_series(schedule, parameters, first, last)
         return _modular_series(schedule, first, last)
     sweep = ExactSweep(schedule, parameters)
     powers = progress.counting("summing the series", "terms", range(last + 1))

@@ -156,17 +156,35 @@ def bits_needed(schedule: Schedule, steps: int, feed: Sequence[int]) -> int:
     """A bound on the bits of every entry of the first vectors.
 
     It runs the schedule with all signs made positive, on logarithms, always rounding up.
+    Parameters count as 1, which bounds every coefficient of a polynomial in them.
     """
+    factors = [_logarithm(term.coefficient) for term in schedule.terms]
+    fed = [_logarithm(value) for value in feed]
+    return _largest(schedule, steps, factors, fed, _excess()) // LOG_UNIT + 1
+
+
+def degrees_needed(schedule: Schedule, steps: int) -> list[int]:
+    """A bound on each parameter's power in the first vectors, if one number is fed.
+
+    Degrees add in a product as logarithms do, and a sum has no excess over the greater.
+    """
+    columns = zip(*(term.powers for term in schedule.terms))
+    return [_largest(schedule, steps, powers, [0], np.zeros(1, np.int32)) for powers in columns]
+
+
+def _largest(
+    schedule: Schedule, steps: int, factors: Sequence[int], feed: Sequence[int], excess: Array
+) -> int:
     lag = np.array([term.lag for term in schedule.terms], np.int64)
-    factor = np.array([_logarithm(term.coefficient) for term in schedule.terms], np.int64)
+    factor = np.array(factors, np.int64)
     fed = np.full(steps, NOTHING, np.int64)
-    fed[: len(feed)] = [_logarithm(value) for value in feed]
+    fed[: len(feed)] = feed
     limits.check_memory(schedule.window * schedule.states * 8)
     history = np.full(schedule.window * schedule.states, NOTHING, np.int64)
-    tables = (schedule.offsets, schedule.target, schedule.term, lag, factor, _excess())
+    tables = (schedule.offsets, schedule.target, schedule.term, lag, factor, excess)
     largest = int(fed.max())
     for chunk in _chunks(schedule, steps):
         largest = max(
             largest, kernels.advance_logarithms(*tables, history, chunk.start, fed[chunk])
         )
-    return largest // LOG_UNIT + 1
+    return largest

@@ -1,0 +1,47 @@
+"""Each fast way to an answer, against the plain way."""
+
+import subprocess
+import sys
+
+import pytest
+
+import hexdsl
+from hexdsl.solve import series
+
+MARKED = [
+    "letter c in {0, 1}; avoid [1, 1]; weight z*x^c",
+    "letter c in 0..2; avoid [1, 2]; some c == 2; weight z^(1 + c)*(x^c - 2*y)",
+    "letter c in 0..2; weight z*(x^6/3 if c else 10^30*y^2 - x^4/7)",
+    "letter c in 0..3; follow a -> b where a < b or a == 3; weight z if c == 3 else x/2 + y",
+    "letter c in {0, 1}; weight z^40*x if c else z*y",
+    "letter c in {0, 1}; weight z*(1 - x) if c else z^2",
+    "letter c in 1..3; follow a -> b where a < b; weight 1 + x",
+    "letter c in {0, 1}; weight 2^55*z*x^(40*c)",
+    "letter c in {-1, 1}; track h = 0 then h + c where h >= 0; weight z*x^(c + 1)",
+]
+
+
+def ask(clauses, question):
+    return hexdsl.evaluate(f"symbols x, y\ngrammar g\n{clauses}\nend\n{question}")
+
+
+@pytest.mark.parametrize("clauses", MARKED)
+@pytest.mark.parametrize("powers", ["0..9", "7..8", "0..0"])
+def test_interpolation_agrees_with_the_exact_sweep(clauses, powers, monkeypatch):
+    wanted = ask(clauses, f"series(g, {powers})")
+    monkeypatch.setattr(series, "prefers_primes", lambda *_: True)
+    assert ask(clauses, f"series(g, {powers})") == wanted
+
+
+@pytest.mark.parametrize(
+    "clauses",
+    [
+        "letter k in {0, 1}; weight z*a^k",
+        "letter k in 0..5; track r = 0 then (2*r + k) % 31; weight z*[a, b, c, d, e, f][k]",
+    ],
+)
+def test_small_and_sparse_series_load_no_kernel(clauses):
+    text = f"symbols a, b, c, d, e, f; grammar g; {clauses}; end; len(series(g, 10))"
+    program = f"import hexdsl, sys; hexdsl.evaluate({text!r}); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
+    assert "hexdsl.solve.kernels" not in loaded
