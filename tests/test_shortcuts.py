@@ -4,6 +4,8 @@ import subprocess
 import sys
 
 import pytest
+import sympy
+from support import x
 
 import hexdsl
 from hexdsl.solve import series
@@ -45,3 +47,22 @@ def test_small_and_sparse_series_load_no_kernel(clauses):
     program = f"import hexdsl, sys; hexdsl.evaluate({text!r}); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
     assert "hexdsl.solve.kernels" not in loaded
+
+
+def mean_and_variance(term):
+    first = x * sympy.diff(term, x)
+    a0, a1, a2 = (sympy.sympify(f).subs(x, 1) for f in (term, first, x * sympy.diff(first, x)))
+    return a1 / a0, a2 / a0 - (a1 / a0) ** 2
+
+
+@pytest.mark.parametrize("clauses", [*MARKED[:6], *MARKED[7:], "letter c in {0, 1}"])
+def test_moments_agree_with_the_whole_polynomial(clauses):
+    wanted = mean_and_variance(ask(clauses, "series(g, 6)[5]"))
+    for G in ["g"] if "track" in clauses else ["g", "gf(g)"]:
+        found = ask(clauses, f"[mean({G}, x, 6), variance({G}, x, 6)]")
+        assert [sympy.cancel(a - b) for a, b in zip(found, wanted)] == [0, 0]
+
+
+def test_a_cycle_that_vanishes_at_1_is_still_refused():
+    with pytest.raises(hexdsl.HexError, match="infinitely many"):
+        ask("letter c in {0, 1}; weight z if c else 1 - x", "mean(g, x, 3)")

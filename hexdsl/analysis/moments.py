@@ -8,10 +8,11 @@ leading coefficients. With a period, each class of sizes that has objects must g
 
 from collections.abc import Iterator
 from itertools import zip_longest
-from math import prod
+from math import comb, prod
 from typing import NamedTuple
 
-from hexdsl.algebra import Rational
+from hexdsl import algebra
+from hexdsl.algebra import SIZE, Rational, Scalar
 from hexdsl.analysis import dense, poles
 from hexdsl.analysis.dense import ONE, Dense, Quotient
 from hexdsl.analysis.numbers import Digits, Number, constant, equal, rational_at, rounded, value_at
@@ -28,6 +29,30 @@ class Irrational(NamedTuple):
     top: list[Rational]
     bottom: list[Rational]
     polynomial: list[Rational]
+
+
+def power_sums(function: Scalar, name: str, order: int) -> list[Scalar]:
+    """The function with each power k of the symbol replaced by 1, by k, and so on to k^order."""
+    sides = algebra.numerator(function), algebra.denominator(function)
+    if algebra.substitute(algebra.coefficients(sides[1], SIZE).get(0, 0), name, 1) == 0:
+        raise HexError(f"at {name} = 1 the objects of one size have no finite total weight")
+    # The symbol goes first, because a common divisor costs far more with it than without.
+    tops, bottoms = (_polynomial_sums(side, name, order) for side in sides)
+    # Leibniz's rule on top = function * bottom. Sum j is scaled[j] / bottoms[0]^(j + 1).
+    scales = [algebra.power(bottoms[0], j) for j in range(order + 2)]
+    scaled: list[Scalar] = []
+    for j in range(order + 1):
+        known = algebra.total(
+            algebra.product([comb(j, i), bottoms[i], scaled[j - i], scales[i - 1]])
+            for i in range(1, j + 1)
+        )
+        scaled.append(algebra.subtract(algebra.multiply(tops[j], scales[j]), known))
+    return list(map(algebra.divide, scaled, scales[1:]))
+
+
+def _polynomial_sums(polynomial: Scalar, name: str, order: int) -> list[Scalar]:
+    by_power = algebra.coefficients(polynomial, name).items()
+    return [algebra.total(algebra.multiply(k**j, c) for k, c in by_power) for j in range(order + 1)]
 
 
 def limit(sums: list[Quotient], name: str, digits: int) -> Rational | Irrational:

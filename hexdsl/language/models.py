@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from hexdsl.algebra import Scalar
+from hexdsl.analysis import moments
 from hexdsl.language.blocks import Arguments, Block
 from hexdsl.pictures.figure import Figure
 from hexdsl.pictures.words import letters_of
 from hexdsl.process import Process
 from hexdsl.solve import gf
-from hexdsl.solve.series import process_series
+from hexdsl.solve.series import process_series, process_sums
 from hexdsl.solve.system import System
 from hexdsl.values import List, Opaque, Value
 
@@ -74,6 +75,27 @@ class Model(Opaque):
 
     def find_series(self, first: int, last: int) -> list[Scalar]:
         return process_series(self.memory().get("process") or self.compile(last), first, last)
+
+    def series_process(self, last: int) -> Process | None:
+        """The process that a series would sum, or None if the model may know a better way."""
+        process: Process | None = self.memory().get("process")
+        if process is None and type(self).find_series is Model.find_series:
+            return self.compile(last)
+        return process
+
+    def power_sums(self, name: str, size: int, order: int) -> list[Scalar]:
+        """The term of this size, with each power k of the symbol replaced by 1, k, ... k^order."""
+
+        def find() -> list[Scalar]:
+            process = self.series_process(size)
+            if process is None:
+                return moments.power_sums(self.series(size, size)[0], name, order)
+            sums = process_sums(process, name, size, order)
+            if sums[0] == 0:
+                self.explain_zeros()
+            return sums
+
+        return self.remember(("power sums", name, size, order), find)
 
     def series(self, first: int, last: int) -> list[Scalar]:
         def find() -> list[Scalar]:

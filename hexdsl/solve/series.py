@@ -1,5 +1,6 @@
 """The first coefficients of a process, straight from its recurrence, or of a rational function."""
 
+from collections.abc import Iterator
 from functools import partial
 
 import flint
@@ -10,6 +11,7 @@ from hexdsl.grammar.errors import HexError
 from hexdsl.process import Array, Process
 from hexdsl.solve.estimate import prefers_primes
 from hexdsl.solve.exact import ExactSweep, scalar
+from hexdsl.solve.layers import layered
 from hexdsl.solve.prepare import parts
 from hexdsl.solve.schedule import Schedule, schedule_in
 from hexdsl.solve.system import System, reduced, system_of, truncated
@@ -20,15 +22,33 @@ _LONG_SERIES = 2000
 def process_series(process: Process, first: int, last: int) -> list[Scalar]:
     """The coefficients of z^first to z^last."""
     totals: list[Scalar] = [0] * (last + 1 - first)
-    for sign, part in parts(process, last):
+    for sign, system in _systems(process, last):
         combine = algebra.add if sign > 0 else algebra.subtract
-        system = reduced(truncated(system_of(part), last), most_rounds=last + 1)
-        if len(system.source):
-            totals = list(map(combine, totals, _system_series(system, first, last)))
+        totals = list(map(combine, totals, _system_series(system, first, last)))
     return totals
 
 
+def process_sums(process: Process, name: str, size: int, order: int) -> list[Scalar]:
+    """The coefficient of z^size, with each power k of the symbol replaced by 1, k, ... k^order."""
+    totals: list[Scalar] = [0] * (order + 1)
+    for sign, system in _systems(process, size):
+        for j in range(order + 1):
+            layers = reduced(layered(system, name, j), most_rounds=size + 1)
+            (found,) = _system_series(layers, size, size)
+            totals[j] = algebra.add(totals[j], algebra.multiply(sign, found))
+    return totals
+
+
+def _systems(process: Process, last: int) -> Iterator[tuple[int, System]]:
+    for sign, part in parts(process, last):
+        system = reduced(truncated(system_of(part), last), most_rounds=last + 1)
+        if len(system.source):
+            yield sign, system
+
+
 def _system_series(system: System, first: int, last: int) -> list[Scalar]:
+    if not len(system.source):
+        return [0] * (last + 1 - first)
     schedule = schedule_in(system, SIZE)
     assert schedule, "prepare.parts() has refused weightless cycles"
     parameters = tuple(name for name in system.symbols if name != SIZE)

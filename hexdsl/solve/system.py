@@ -53,7 +53,7 @@ def system_of(process: Process) -> System:
     coefficient = np.array([c for _, c in flat], np.int64 if small else object)[term]
     monomial = np.array([number[powers] for powers, _ in flat], np.int32)[term]
     source, target = process.source[edge], process.target[edge]
-    return _collected(
+    return collected(
         System(process.states, symbols, monomials, source, target, monomial, coefficient)
     )
 
@@ -77,7 +77,7 @@ def _select(system: System, terms: Array) -> System:
     )
 
 
-def _collected(system: System) -> System:
+def collected(system: System) -> System:
     """Add up like terms."""
     if not len(system.source):
         return system
@@ -99,7 +99,7 @@ def reduced(system: System, most_rounds: int | None = None) -> System:
     # Number the classes in the order of their first states, which keeps START and FINISH.
     leader = leaders[classes]
     number = (np.cumsum(leader == np.arange(system.states)) - 1).astype(np.int32)[leader]
-    rows = _collected(replace(system, target=number[system.target]))
+    rows = collected(replace(system, target=number[system.target]))
     if not _rows_agree(rows, leader):
         return system
     kept = _select(rows, leader[rows.source] == rows.source)

@@ -223,23 +223,12 @@ def _marked(x: Value, caller: str) -> str:
     return name
 
 
-def _sums(function: Scalar, name: str, order: int) -> list[Scalar]:
-    """The function with each power k of the symbol replaced by 1, by k, and so on to k^order."""
-    lowest = algebra.coefficients(algebra.denominator(function), SIZE).get(0, 0)
-    if algebra.substitute(lowest, name, 1) == 0:
-        raise HexError(f"at {name} = 1 the objects of one size have no finite total weight")
-    found = [function]
-    for _ in range(order):
-        found.append(algebra.multiply(algebra.symbol(name), algebra.derivative(found[-1], name)))
-    return [algebra.substitute(each, name, 1) for each in found]
-
-
 def _moments(G: Value, x: Value, n: Value, caller: str, order: int) -> list[Scalar]:
     name, size = _marked(x, caller), integer(n, "the size n", 0)
     if model := _summed(G, size, _LONGEST_MARKED_SERIES, caller):
-        total, *sums = _sums(model.series(size, size)[0], name, order)
+        total, *sums = model.power_sums(name, size, order)
     else:
-        functions = _sums(_function(G, caller)[0], name, order)
+        functions = moments.power_sums(_function(G, caller)[0], name, order)
         total, *sums = (terms.term(function, SIZE, size) for function in functions)
     if total == 0:
         raise HexError(
@@ -250,7 +239,7 @@ def _moments(G: Value, x: Value, n: Value, caller: str, order: int) -> list[Scal
 
 def _limit(G: Value, x: Value, digits: Value, caller: str, order: int) -> Rational | Algebraic:
     name, count = _marked(x, caller), _digits(digits)
-    functions = _sums(_function(G, caller)[0], name, order)
+    functions = moments.power_sums(_function(G, caller)[0], name, order)
     sums = [_numeric(function, SIZE, f"the limit of a {caller}") for function in functions]
     found = apart.call(partial(moments.limit, sums, caller, count))
     if not isinstance(found, moments.Irrational):
