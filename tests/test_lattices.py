@@ -129,10 +129,20 @@ def test_refusal(clauses, words, question):
     assert words in caught.value.message
 
 
-def test_a_neighbourhood_too_large_to_tabulate():
+@BOTH
+def test_shapes_whose_cells_can_cost_no_z(limits):
+    """By perimeter: one square; two dominoes; five shapes that fill out 2 by 2, and a bar."""
+    by_perimeter = (
+        SHAPES.replace("rows 3", "rows 2") + "; weight z^((v != at(1, 0)) + (v != at(0, 1)))"
+    )
+    assert answer(by_perimeter, "(series(g, 8)[3::2], verify(g, 10))", limits) == ([1, 2, 6], True)
+
+
+@pytest.mark.parametrize("max_items", [2000, 2**22])
+def test_a_neighbourhood_too_large_to_tabulate(max_items):
     clauses = "rows 9; site v in 0..3; rule sum(at(i, j) == 1 for i in -3..3 for j in -3..3) < 9"
     with pytest.raises(hexdsl.HexError, match="neighbourhood"):
-        answer(clauses, "series(g, 2)", hexdsl.Limits(max_items=2000))
+        answer(clauses, "series(g, 2)", hexdsl.Limits(max_items=max_items))
 
 
 if __name__ == "__main__":

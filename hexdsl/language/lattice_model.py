@@ -68,8 +68,8 @@ class LatticeModel(BlockModel):
             )
         if rows is None:
             raise HexError(
-                "a filled site can weigh no power of z, so nothing bounds a shape of a given size: "
-                "there may be infinitely many",
+                "a filled site can weigh no power of z, so the size does not bound the cells of a "
+                "shape, and there may be infinitely many of one size",
                 hint="make each filled site's weight a multiple of z, or add `rows h`",
             )
         return rows
@@ -115,8 +115,8 @@ class LatticeModel(BlockModel):
         return List(cells if self.lattice.shapes else map(List, columns[:-1]))
 
     def listing(self, last: int) -> Iterator[Scalar]:
-        if self.lattice.shapes:
-            return shape_weights(self.lattice, self._most_cells(last))
+        if (cells := self._most_cells(last)) is not None:
+            return shape_weights(self.lattice, cells)
         return array_weights(self.lattice, self._rows(last), last)
 
     def picture(self, member: List) -> Figure:

@@ -10,7 +10,9 @@ that a state must remember of a rule, and DEAD comes as soon as no completion pa
 """
 
 from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
 from functools import cache, reduce
+from random import Random
 from typing import Any, NamedTuple
 
 from hexdsl import algebra, limits, progress
@@ -23,6 +25,7 @@ from hexdsl.sites.views import Matrix, applied
 
 DEAD, PASSED = 0, 1
 _MOST_SITES = 400
+_PROBES = 48
 
 
 class Variable(NamedTuple):
@@ -71,6 +74,11 @@ class _Tree:
             raise
         except HexError as fault:  # It counts only where the site's other rules hold.
             self.outcome = fault
+
+
+def _too_large() -> LimitError:
+    what = "a neighbourhood is too large to tabulate within the limit of {} cases"
+    return limits.passed("max-items", what, "write rules that each read fewer sites")
 
 
 class Neighbourhoods:
@@ -150,11 +158,8 @@ class Neighbourhoods:
     def _run(self, rule: LocalRule, answers: dict[Query, Any]) -> _Tree:
         self._runs += 1
         self._stage.done = self._runs
-        # A neighbourhood costs about as much as sixteen items of a collection.
-        most = limits.current.get().max_items // 16
-        if self._runs > most or len(answers) > _MOST_SITES:
-            what = f"a neighbourhood is too large to tabulate within the limit of {most:,} cases"
-            raise limits.passed("max-items", what, "split it into rules that each read fewer sites")
+        if self._runs > limits.current.get().max_items or len(answers) > _MOST_SITES:
+            raise _too_large()
         return _Tree(rule, answers)
 
     def _tabulate(self, rule: LocalRule, resolve: Resolver) -> int:
@@ -195,10 +200,40 @@ class Neighbourhoods:
 
         if rule not in self._roots:
             self._roots[rule] = self._run(rule, {})
+        if self._is_hopeless(rule, resolve):
+            raise _too_large()
         centre = resolve(HERE)
         if isinstance(centre, Known):
             return walk(self._roots[rule])
         return branch(centre, lambda _: walk(self._roots[rule]))
+
+    def _is_hopeless(self, rule: LocalRule, resolve: Resolver) -> bool:
+        """Foresee too many cases, by Knuth's estimate of a tree from random ways down it.
+
+        If a third of the ways pass 4 times the limit in choices, the leaves pass the limit.
+        """
+        random, most = Random(0), 4 * limits.current.get().max_items
+        is_deep = []
+        for _ in range(_PROBES):
+            chosen: dict[Offset, int] = {}
+            cases = 1
+
+            def ask(query: Query, chosen: dict[Offset, int] = chosen) -> Any:
+                nonlocal cases
+                site = resolve(query)
+                if isinstance(site, Known):
+                    return site.value
+                if site.place not in chosen:
+                    cases *= len(site.domain)
+                    if not 0 < cases <= most or len(chosen) > _MOST_SITES:
+                        raise _Asked(query)
+                    chosen[site.place] = random.choice(site.domain)
+                return self.values[chosen[site.place]]
+
+            with suppress(_Asked, HexError):
+                rule(ask)
+            is_deep.append(cases > most)
+        return 3 * sum(is_deep) >= _PROBES
 
     def _possible(self, site: Variable, chosen: dict[Offset, int]) -> Sequence[int]:
         """An array's columns have no gaps, so some mixtures of `none` and values cannot occur."""
