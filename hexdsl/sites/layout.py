@@ -234,8 +234,14 @@ class _Layout:
 
     def machine(self) -> Machine:
         lattice = self.lattice
-        for centre in self.centres():
-            self._place(list(self._timed(centre)))
+        centres = self.centres()
+        # The middle row has the largest neighbourhoods: if those are hopeless, say so first.
+        inward = sorted(
+            centres, key=lambda site: abs(2 * self.view.point(site)[1] - self.view.rows)
+        )
+        timed = {centre: list(self._timed(centre)) for centre in inward}
+        for centre in centres:
+            self._place(timed[centre])
         toll = algebra.power(algebra.symbol(SIZE), self.neighbourhoods.toll)
         per_site = [toll if value != 0 else 1 for value in lattice.values]
         for time, (_, row) in enumerate(self.spots):
