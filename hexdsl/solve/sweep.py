@@ -28,7 +28,7 @@ def primes_for(schedule: Schedule) -> Iterator[int]:
             yield candidate
 
 
-def combine(residues: Sequence[Sequence[int]], primes: Sequence[int]) -> list[int]:
+def combine(residues: Sequence[Sequence[int] | Array], primes: Sequence[int]) -> list[int]:
     """Chinese remaindering: from one row of residues per prime, the integers nearest to 0."""
     modulus = flint.fmpz(1)
     for prime in primes:
