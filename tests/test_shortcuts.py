@@ -66,3 +66,44 @@ def test_moments_agree_with_the_whole_polynomial(clauses):
 def test_a_cycle_that_vanishes_at_1_is_still_refused():
     with pytest.raises(hexdsl.HexError, match="infinitely many"):
         ask("letter c in {0, 1}; weight z if c else 1 - x", "mean(g, x, 3)")
+
+
+@pytest.mark.parametrize(
+    "G",
+    [
+        "g",
+        "1/(1 - z)^3",
+        "(1 + z^2005)/(3 - z - 2*z^7)",
+        "1/(1 - z^1001)",
+        "z^2003 + z^5000",
+        "x/(1 - 2*x^2)",
+        "(1 + y)/(1 - x*z^3)",
+        "7",
+    ],
+)
+@pytest.mark.parametrize(("first", "last"), [(2001, 2001), (2002, 2006), (2001, 2100)])
+def test_a_far_range_agrees_with_the_whole_series(G, first, last):
+    question = f"series({G}, {first}..{last}) == series({G}, 0..{last})[{first}:]"
+    assert ask(MARKED[0].replace("*x^c", ""), question)
+
+
+def test_a_far_range_needs_no_terms_before_it():
+    assert hexdsl.evaluate("series(1/(1 - z)^2, 10^20..10^20 + 1)") == [10**20 + 1, 10**20 + 2]
+
+
+def test_a_far_range_keeps_the_errors_of_a_series():
+    with pytest.raises(hexdsl.HexError, match="pole"):
+        hexdsl.evaluate("series(1/z, 3000..3001)")
+    with pytest.raises(hexdsl.HexError, match="infinitely many"):
+        ask("letter c in {0, 1}; weight z if c else x", "series(g, 3000..3000)")
+
+
+@pytest.mark.parametrize("before", ["", "let f = gf(strip);"])
+def test_moments_of_a_lattice_with_and_without_a_stored_process(before):
+    text = """symbols x
+    lattice strip; rows 3; site v in {0, 1}; rule v == 0 or (at(1, 0) != 1 and at(0, 1) != 1)
+    weight x^v; weight z per column; end
+    """
+    wanted = mean_and_variance(hexdsl.evaluate(text + "term(strip, 5)"))
+    found = hexdsl.evaluate(text + before + "[mean(strip, x, 5), variance(strip, x, 5)]")
+    assert tuple(found) == wanted

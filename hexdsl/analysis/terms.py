@@ -1,17 +1,69 @@
-"""One far coefficient of a rational function, in log n steps (Bostan and Mori's method).
+"""Far coefficients of a rational function, in log n steps (Bostan and Mori's method).
 
 P(z)/Q(z) is P(z)Q(-z) over an even polynomial. So the terms of n's parity are again a quotient, of
 the same degree, whose term n // 2 is the one wanted.
+
+Likewise 1/Q(z) is Q(-z)/V(z^2), so a range of its terms needs only a range of those of 1/V, which
+lies half as far out.
 """
 
 from hexdsl import algebra, apart, limits
 from hexdsl.algebra import Rational, Scalar
 from hexdsl.analysis import dense
-from hexdsl.analysis.dense import Quotient
+from hexdsl.analysis.dense import ONE, Dense, Quotient
 from hexdsl.arithmetic import Polynomial, bits, rational, times
 
 # Bits, times degree, that keep flint busy for a moment at most.
 _SHORT_WORK = 10**5
+# Up to this size, a series is summed from its beginning.
+LONGEST_SERIES = 2000
+# With further symbols each term is a jump of its own.
+_MOST_JUMPS = 8
+
+
+def is_far(first: int, last: int) -> bool:
+    """Whether these terms are few beside those that come before them."""
+    return first > LONGEST_SERIES and 4 * (last - first) < first
+
+
+def far_series(function: Scalar, variable: str, first: int, last: int) -> list[Scalar] | None:
+    """The terms from first to last, or None if jumping is not the way to them."""
+    if algebra.lowest_power(algebra.denominator(function), variable):
+        return None
+    count = last + 1 - first
+    limits.check_collection(count)
+    if count > 1 and algebra.symbols_of(function) == (variable,):
+        quotient = dense.quotient_of(function)
+        found = apart.call(lambda: [c.as_integer_ratio() for c in _range(quotient, first, last)])
+        return [algebra.divide(top, bottom) if bottom > 1 else top for top, bottom in found]
+    if count > _MOST_JUMPS:
+        return None
+    return [term(function, variable, n) for n in range(first, last + 1)]
+
+
+def _range(function: Quotient, first: int, last: int) -> list[Rational]:
+    top, bottom = function
+    start = max(first - top.degree(), 0)
+    found = (top * _inverse_range(bottom, start, last)).right_shift(first - start)
+    limits.check_integer(dense.bits(found.truncate(last + 1 - first)))
+    return [rational(found[k]) for k in range(last + 1 - first)]
+
+
+def _inverse_range(bottom: Dense, first: int, last: int) -> Dense:
+    """The terms of 1/bottom from first to last, moved down to start at z^0."""
+    halvings = []
+    while first:
+        limits.check_integer(dense.bits(bottom))
+        limits.check_memory(dense.bits(bottom) * len(bottom))
+        mirror = dense.mirrored(bottom)
+        half = max(first - mirror.degree(), 0) // 2
+        halvings.append((mirror, first - 2 * half, last + 1 - first))
+        bottom, first, last = dense.section(bottom * mirror, 0, 2), half, last // 2
+    found = Quotient(ONE, bottom).series(last + 1)
+    for mirror, skipped, count in reversed(halvings):
+        limits.check_memory((dense.bits(found) + dense.bits(mirror)) * (skipped + count))
+        found = mirror.mul_low(dense.inflated(found, 2), skipped + count).right_shift(skipped)
+    return found
 
 
 def term(function: Scalar, variable: str, n: int) -> Scalar:

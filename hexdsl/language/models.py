@@ -4,8 +4,10 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from hexdsl.algebra import Scalar
-from hexdsl.analysis import moments
+from hexdsl import algebra
+from hexdsl.algebra import SIZE, Scalar
+from hexdsl.analysis import moments, terms
+from hexdsl.grammar.errors import HexError
 from hexdsl.language.blocks import Arguments, Block
 from hexdsl.pictures.figure import Figure
 from hexdsl.pictures.words import letters_of
@@ -16,6 +18,10 @@ from hexdsl.solve.system import System
 from hexdsl.values import List, Opaque, Value
 
 Answer = TypeVar("Answer")
+
+# A generating function costs several steps of the series for each state. Up to this size, a large
+# or infinite process is better summed.
+_AFFORDABLE_SERIES, _STEPS_PER_STATE = 20_000, 8
 
 
 class Model(Opaque):
@@ -97,12 +103,27 @@ class Model(Opaque):
 
         return self.remember(("power sums", name, size, order), find)
 
+    def far_series(self, first: int, last: int) -> list[Scalar] | None:
+        """By a jump in the generating function; None if the series must be summed after all."""
+        try:
+            if last <= _AFFORDABLE_SERIES:
+                process = self.series_process(last) or self.process()
+                if first < _STEPS_PER_STATE * process.states:
+                    return None
+            function = self.generating_function()
+        except HexError:
+            return None
+        # Further symbols at z = 0 betray a cycle without z, which the series reports.
+        if algebra.symbols_of(algebra.coefficients(algebra.denominator(function), SIZE)[0]):
+            return None
+        return terms.far_series(function, SIZE, first, last)
+
     def series(self, first: int, last: int) -> list[Scalar]:
         def find() -> list[Scalar]:
-            terms = self.find_series(first, last)
-            if all(term == 0 for term in terms):
+            found = self.find_series(first, last)
+            if all(term == 0 for term in found):
                 self.explain_zeros()
-            return terms
+            return found
 
         return self.remember(("series", first, last), find)
 

@@ -18,8 +18,8 @@ from hexdsl.rounded import Rounded
 from hexdsl.solve.series import function_series, variable_of
 from hexdsl.values import List, Value, integer
 
-# Up to these sizes a model's series is summed; further symbols make its terms far longer.
-_LONGEST_SERIES, _LONGEST_MARKED_SERIES = 2000, 1000
+# Up to this size, moments come from a model's series and need no generating function.
+_LONGEST_MARKED_SERIES = 1000
 
 
 @builtin("term")
@@ -31,7 +31,7 @@ def _term(G: Value, n: Value) -> Scalar:
     #> 376
     """
     size = integer(n, "the size n", 0)
-    if model := _summed(G, size, _LONGEST_SERIES, "term"):
+    if model := _summed(G, size, terms.LONGEST_SERIES, "term"):
         return model.series(size, size)[0]
     return terms.term(*_function(G, "term"), size)
 

@@ -2,6 +2,7 @@
 
 from hexdsl import algebra, limits
 from hexdsl.algebra import SCALARS, Scalar
+from hexdsl.analysis.terms import far_series, is_far
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.builtins.table import builtin
 from hexdsl.language.four_tuple import process_of
@@ -9,7 +10,7 @@ from hexdsl.language.models import CompiledModel, Model
 from hexdsl.language.operators import scalar
 from hexdsl.printing import brief
 from hexdsl.solve import gf
-from hexdsl.solve.series import function_series
+from hexdsl.solve.series import function_series, variable_of
 from hexdsl.values import Function, List, Record, Value, integer, kind_of, size_of
 
 
@@ -70,6 +71,14 @@ def terms_of(G: Value, L: Value, caller: str) -> List:
     if not size_of(powers):
         return List()
     first, last = integer(powers[0], "the first power of a series", 0), powers[-1]
+    if is_far(first, last):
+        if isinstance(counted, Model):
+            jumped = counted.far_series(first, last)
+        else:
+            function = scalar(counted, "a function")
+            jumped = far_series(function, variable_of(function), first, last)
+        if jumped is not None:
+            return List(jumped)
     limits.check_collection(last)
     if isinstance(counted, Model):
         return List(counted.series(first, last))
