@@ -80,22 +80,29 @@ class LatticeModel(BlockModel):
             return self.process()
         return unfolded(self.neighbourhoods, rows)
 
+    def series_process(self, last: int) -> Process | None:
+        rows, memory = self._rows(last), self.memory()
+        if rows == self._reach(last):
+            return None
+        if "process" not in memory:
+            most = limits.current.get().max_states
+            # In a live sweep, each power of a further symbol is a state of its own.
+            if last <= _SHORT_SERIES and not has_atoms(self.neighbourhoods, rows):
+                most = min(most, _SMALL_PROCESS)
+            if most > memory.get("states passed", 0):
+                try:
+                    memory["process"] = unfolded(self.neighbourhoods, rows, most)
+                except TooLarge:
+                    memory["states passed"] = most
+        return memory.get("process")
+
     def find_series(self, first: int, last: int) -> list[Scalar]:
         rows = self._rows(last)
         if rows == self._reach(last):
             return plane_series(self.neighbourhoods, last)[first:]
-        if "process" not in self.memory():
-            # In a live sweep, each power of a further symbol is a state of its own.
-            is_short = last <= _SHORT_SERIES and not has_atoms(self.neighbourhoods, rows)
-            most = limits.current.get().max_states
-            most = min(most, _SMALL_PROCESS) if is_short else most
-            try:
-                process = unfolded(self.neighbourhoods, rows, most)
-            except TooLarge:
-                with suppress(Stalled):
-                    return strip_series(self.neighbourhoods, rows, last)[first:]
-            else:
-                self.memory()["process"] = process
+        if self.series_process(last) is None:
+            with suppress(Stalled):
+                return strip_series(self.neighbourhoods, rows, last)[first:]
         return super().find_series(first, last)
 
     def spell(self, labels: Sequence[Any]) -> List:

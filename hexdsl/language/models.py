@@ -79,15 +79,12 @@ class Model(Opaque):
 
         return self.remember(("gf", chosen), find)
 
-    def find_series(self, first: int, last: int) -> list[Scalar]:
-        return process_series(self.memory().get("process") or self.compile(last), first, last)
-
     def series_process(self, last: int) -> Process | None:
-        """The process that a series would sum, or None if the model may know a better way."""
-        process: Process | None = self.memory().get("process")
-        if process is None and type(self).find_series is Model.find_series:
-            return self.compile(last)
-        return process
+        """The process that a series sums, or None if find_series() has a better way."""
+        return self.memory().get("process") or self.compile(last)
+
+    def find_series(self, first: int, last: int) -> list[Scalar]:
+        return process_series(self.series_process(last) or self.compile(last), first, last)
 
     def power_sums(self, name: str, size: int, order: int) -> list[Scalar]:
         """The term of this size, with each power k of the symbol replaced by 1, k, ... k^order."""

@@ -236,9 +236,8 @@ class _Layout:
         lattice = self.lattice
         centres = self.centres()
         # The middle row has the largest neighbourhoods: if those are hopeless, say so first.
-        inward = sorted(
-            centres, key=lambda site: abs(2 * self.view.point(site)[1] - self.view.rows)
-        )
+        middle = self.view.rows // 2
+        inward = sorted(centres, key=lambda site: abs(int(self.view.point(site)[1]) - middle))
         timed = {centre: list(self._timed(centre)) for centre in inward}
         for centre in centres:
             self._place(timed[centre])
