@@ -77,6 +77,9 @@ class Generic(Opaque):
     def __eq__(self, other: object) -> bool:
         return bool(self.operate("==", self, other))
 
+    def __abs__(self) -> Value:
+        raise HexError(f"{self.kind} has no absolute value")
+
     def __bool__(self) -> bool:
         return self != 0
 
@@ -111,6 +114,8 @@ class Overload:
     help: str = ""
     # Takes a generator as it comes, so that any() can stop early.
     streams: bool = False
+    # Of a function that a program defines: the present values of the names in its body.
+    reads: Callable[[], list[Value]] | None = None
 
     def takes(self, count: int) -> bool:
         return self.least <= count and (self.most is None or count <= self.most)

@@ -10,6 +10,15 @@ from support import equal, oeis, s, taylor, x, z
 
 import hexdsl
 
+HELPERS = """symbols x
+let down(n) = 1 if n == 0 else n*down(n - 1)
+let up(n) = n*up(n - 1) if n > 0 else 1
+let fib(n) = n if n < 2 else fib(n - 1) + fib(n - 2)
+let fact(n) = prod(1..n)
+let twice(n) = 2*fact(n)
+let power(n) = prod(z for j in 2..n)
+let hidden(n) = power(n)"""
+
 
 def sequences(size_of, first, size):
     """All lists of letters from `first` on whose sizes add up to this one."""
@@ -42,6 +51,16 @@ def listed(first, size_of, factor, edge, count):
         ("z^k * x^(k % 2)", lambda k: k, lambda k: x ** (k % 2)),
         ("z^k / prod(1..k)", lambda k: k, lambda k: Fraction(1, factorial(k))),
         ("z^max(k, 3)", lambda k: max(k, 3), lambda k: 1),
+        ("z^abs(k)", lambda k: k, lambda k: 1),
+        ("z^(abs(k - 25) + 1)", lambda k: abs(k - 25) + 1, lambda k: 1),
+        ("z^(abs(25 - k) + 1)", lambda k: abs(k - 25) + 1, lambda k: 1),
+        ("z^(k - k//2)", lambda k: k - k // 2, lambda k: 1),
+        ("z^(2*k - 5*(k//3))", lambda k: 2 * k - 5 * (k // 3), lambda k: 1),
+        ("down(k)*z^k", lambda k: k, factorial),
+        ("up(k)*z^k", lambda k: k, factorial),
+        ("fib(k)*z^k", lambda k: k, sympy.fibonacci),
+        ("z^k/fact(k)", lambda k: k, lambda k: Fraction(1, factorial(k))),
+        ("twice(k)*z^k - z^k", lambda k: k, lambda k: 2 * factorial(k) - 1),
         # Light letters that come late must not be missed.
         ("z if k == 35 else z^k", lambda k: 1 if k == 35 else k, lambda k: 1),
         ("z^(2 if k in 30..31 else k)", lambda k: 2 if k in (30, 31) else k, lambda k: 1),
@@ -49,7 +68,7 @@ def listed(first, size_of, factor, edge, count):
     ],
 )
 def test_series_takes_every_letter_that_matters(weight, size_of, factor):
-    text = f"symbols x; grammar g; letter k in 1..inf; weight {weight}; end; series(g, 7)"
+    text = f"{HELPERS}; grammar g; letter k in 1..inf; weight {weight}; end; series(g, 7)"
     assert hexdsl.evaluate(text) == listed(1, size_of, factor, lambda a, b: 1, 7)
 
 
@@ -86,6 +105,12 @@ def test_lego_gives_the_one_board_animals():
         ("weight z if k % 1000 == 0 else z^k", "series(g, 3)", "grows with the letter"),
         ("weight z^k; follow a -> b where a != b", "gf(g)", "polynomial in its two letters"),
         ("weight z^k; follow a -> b weight min(a, b)", "gf(g)", "polynomial in its two letters"),
+        ("weight fib(k)*z", "series(g, 3)", "grows with the letter"),
+        ("weight up(k)*z", "series(g, 3)", "grows with the letter"),
+        ("weight z^(k - 2*(k//2) + 1)", "series(g, 3)", "grows with the letter"),
+        ("weight z^k/hidden(k)", "series(g, 3)", "grows with the letter"),
+        ("track t = 1 then power(k); weight z^k/t", "series(g, 3)", "grows with the letter"),
+        ("track t = z then t; track u = 1 then t; weight z^k/u", "series(g, 3)", "grows with"),
         ("weight z^(k*k)", "gf(g)", "i*k + j"),
         ("weight z", "gf(g)", "does not grow"),
         ("weight z^k; avoid [1, 1]", "gf(g)", "this clause"),
@@ -96,5 +121,10 @@ def test_lego_gives_the_one_board_animals():
 )
 def test_outside_the_method_is_an_error(clauses, question, words):
     with pytest.raises(hexdsl.HexError) as caught:
-        hexdsl.evaluate(f"grammar g; letter k in 1..inf; {clauses}; end; {question}")
+        hexdsl.evaluate(f"{HELPERS}; grammar g; letter k in 1..inf; {clauses}; end; {question}")
     assert words in str(caught.value)
+
+
+def test_a_factor_may_read_a_track():
+    grammar = "grammar g; letter k in 1..inf; track n = 0 then n + 1; weight z^k*x^n; end"
+    assert hexdsl.evaluate(f"symbols x; {grammar}; series(g, 3)")[2] == x + 2 * x**3 + x**6

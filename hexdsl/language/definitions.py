@@ -73,9 +73,14 @@ def opening_comment(source: Source) -> str:
     return _prose(takewhile(lambda line: line.startswith("#"), source.text.splitlines()))
 
 
-def _function(node: tree.Function | tree.Block, call: Callable[..., Value]) -> Function:
+def _function(
+    node: tree.Function | tree.Block,
+    call: Callable[..., Value],
+    reads: Callable[[], list[Value]] | None = None,
+) -> Function:
     names = tuple(tree.written(pattern) for pattern in node.parameters or [])
-    overload = Overload(node.name, names, call, len(names), len(names), comment_above(node))
+    count = len(names)
+    overload = Overload(node.name, names, call, count, count, comment_above(node), reads=reads)
     return Function(node.name, (overload,))
 
 
@@ -101,7 +106,8 @@ def define_function(node: tree.Function, scope: Scope) -> Function:
         finally:
             runtime.depth -= 1
 
-    return _function(node, call)
+    outer = compiler.names_read
+    return _function(node, call, lambda: [scope.names.get(name) for name in outer])
 
 
 def define_block(node: tree.Block, scope: Scope) -> Value:

@@ -38,6 +38,7 @@ class Compiler:
         self.locals: dict[str, int] = {}
         self.size = 0
         self.slots_read: set[int] = set()
+        self.names_read: set[str] = set()
         self._depth = 0
         self._callee: tree.Expression | None = None
 
@@ -89,6 +90,7 @@ class Compiler:
         if name in self.locals:
             self.slots_read.add(self.locals[name])
             return itemgetter(self.locals[name])
+        self.names_read.add(name)
         if self.deferred:
             self.scope.needed.add(name)
         # Only for a hint, so a few will do: all would cost the square of a long pattern.

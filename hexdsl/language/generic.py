@@ -21,6 +21,8 @@ from hexdsl.values import Generic, Value
 
 _ARITHMETIC = {"+": algebra.add, "-": algebra.subtract, "*": algebra.multiply, "/": algebra.divide}
 _MOST_BRANCHES = 256
+_MOST_STEPS = 4000
+_MOST_DEGREE = 16
 _NEVER = 2**62  # The order of the weight 0.
 
 
@@ -91,10 +93,23 @@ End = Rational | None  # None is no bound.
 
 
 @dataclass
+class Effort:
+    """The operations that one expression may still waste: a recursion on the letter never ends."""
+
+    left: int = _MOST_STEPS
+
+    def spend(self) -> None:
+        self.left -= 1
+        if self.left < 0:
+            raise _beyond()
+
+
+@dataclass
 class _Branches:
     """The outcomes given to the conditions that depend on the letter, in one run."""
 
     planned: list[bool]
+    effort: Effort
     taken: int = 0
 
     def choose(self) -> bool:
@@ -109,7 +124,8 @@ class _Branches:
 class Bound(Generic):
     """A number from low to high, or a function whose series in z has no power below `order`.
 
-    A number may also be known exactly, as a polynomial in the letter's excess over its least value.
+    A number may also be known to lie within `slack` of `exact`, a polynomial in the letter's excess
+    over its least value.
     """
 
     def __init__(
@@ -120,15 +136,18 @@ class Bound(Generic):
         exact: Scalar | None = None,
         order: End = 0,
         is_number: bool = True,
+        slack: Rational = 0,
     ) -> None:
         if exact is not None:
             rest = algebra.coefficients(exact, "#")
             first = rest.pop(0, 0)
             signs = {c > 0 for c in rest.values() if not isinstance(c, RationalFunction)}
             assert not isinstance(first, RationalFunction)
-            low, high = (first if signs <= {True} else None), (first if signs <= {False} else None)
+            low = first - slack if signs <= {True} else None
+            high = first + slack if signs <= {False} else None
+            exact = exact if max(rest, default=0) <= _MOST_DEGREE else None
         self.branches, self.low, self.high, self.exact = branches, low, high, exact
-        self.order, self.is_number = order, is_number
+        self.order, self.is_number, self.slack = order, is_number, slack
 
     def _of(self, value: Value) -> "Bound":
         if isinstance(value, Bound):
@@ -143,6 +162,7 @@ class Bound(Generic):
         return Bound(self.branches, order=order, is_number=False)
 
     def operate(self, symbol: str, left: Value, right: Value) -> Value:
+        self.branches.effort.spend()
         if symbol in ("in", "not in") and not isinstance(right, Bound):
             return self._membership(right) == (symbol == "in")
         a, b = self._of(left), self._of(right)
@@ -159,6 +179,14 @@ class Bound(Generic):
         if symbol == "/" and (b.is_number or not isinstance(right, Bound)):
             return self._function(_both(algebra.subtract, a.order, b.order))
         raise _beyond()
+
+    def __abs__(self) -> "Bound":
+        if not self.is_number:
+            raise _beyond()
+        if self._is_positive():
+            return self
+        opposite = self._of(0)._arithmetic("-", self)
+        return opposite if opposite._is_positive() else Bound(self.branches, 0)
 
     def _membership(self, collection: Value) -> bool:
         if not isinstance(collection, range | tuple | frozenset):
@@ -180,9 +208,9 @@ class Bound(Generic):
 
     def _arithmetic(self, symbol: str, other: "Bound") -> "Bound":
         divisor = other.low if other.low == other.high and other.low and other.low > 0 else None
-        is_polynomial = symbol in ("+", "-", "*") or (symbol == "/" and divisor)
-        if is_polynomial and self.exact is not None and other.exact is not None:
-            return Bound(self.branches, exact=_ARITHMETIC[symbol](self.exact, other.exact))
+        if close := self._polynomial(symbol, other, divisor):
+            exact, slack = close
+            return Bound(self.branches, exact=exact, slack=slack)
         low = high = None
         if symbol == "+":
             low, high = _both(add, self.low, other.low), _both(add, self.high, other.high)
@@ -199,6 +227,26 @@ class Bound(Generic):
             raise _beyond()
         return Bound(self.branches, low, high)
 
+    def _polynomial(
+        self, symbol: str, other: "Bound", divisor: End
+    ) -> tuple[Scalar, Rational] | None:
+        """The result's `exact` and `slack`, if it has them."""
+        a, b = self.exact, other.exact
+        if a is None or b is None:
+            return None
+        if symbol in ("+", "-") or (symbol == "*" and not self.slack and not other.slack):
+            return _ARITHMETIC[symbol](a, b), self.slack + other.slack
+        if symbol == "*":
+            for loose, factor in (self, other), (other, self):
+                if factor.low is not None and factor.low == factor.high:
+                    return algebra.multiply(a, b), loose.slack * abs(factor.low)
+        if symbol in ("/", "//") and divisor:
+            # Rounding down takes off from 0 to 1.
+            half = Fraction(1, 2) if symbol == "//" else 0
+            centre = algebra.subtract(algebra.divide(a, divisor), half)
+            return centre, Fraction(self.slack) / divisor + half
+        return None
+
     def _is_positive(self) -> bool:
         """Or 0."""
         return self.low is not None and self.low >= 0
@@ -210,7 +258,7 @@ class Bound(Generic):
         if base.is_number:
             if least is None or least < 0:
                 return Bound(self.branches)
-            if base.exact is not None and exponent.high == least:
+            if base.exact is not None and not base.slack and exponent.high == least:
                 return Bound(self.branches, exact=algebra.power(base.exact, least))
             grows = base.low is not None and base.low >= 1
             low = _both(algebra.power, base.low, min(least, 64)) if grows else None
@@ -233,12 +281,13 @@ def _order(function: Scalar) -> int:
     return algebra.lowest_power(above, SIZE) - algebra.lowest_power(below, SIZE)
 
 
-def least_order(weigh: Callable[[Value], Value], first: int) -> Rational:
+def least_order(weigh: Callable[[Value], Value], first: int, effort: Effort) -> Rational:
     """A lower bound on the power of z in weigh(k), for all letters k from `first` on."""
     orders: list[Rational] = []
     planned: list[bool] = []
+    before = effort.left
     for _ in range(_MOST_BRANCHES):
-        branches = _Branches(planned)
+        branches = _Branches(planned, effort)
         letter = Bound(branches, exact=algebra.add(first, algebra.symbol("#")))
         weight = weigh(letter)
         if isinstance(weight, Bound) or weight != 0:
@@ -249,6 +298,7 @@ def least_order(weigh: Callable[[Value], Value], first: int) -> Rational:
         while planned and planned[-1]:
             planned.pop()
         if not planned:
+            effort.left = before  # None of it was wasted.
             return min(orders, default=_NEVER)
         planned[-1] = True
     raise _beyond()

@@ -1,16 +1,17 @@
 """Grammars with `letter k in 1..inf`: how many letters a series needs, and Temperley's form."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache, partial
 
 from hexdsl import algebra, limits
-from hexdsl.algebra import SIZE, RationalFunction
 from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexError, LimitError
 from hexdsl.language.blocks import Arguments, Block
-from hexdsl.language.generic import Form, least_order
+from hexdsl.language.generic import Effort, Form, least_order
+from hexdsl.language.z_free import lacks_z
 from hexdsl.solve.temperley import BEFORE, LETTER, Tower
-from hexdsl.values import Opaque, Value
 
 _FOR_SERIES = (
     "a series needs a power of z that grows with the letter, as in `weight z^k`; "
@@ -26,28 +27,36 @@ def letters_for(block: Block, arguments: Arguments, first: int, order: int) -> r
     """Letters from the first on, such that all later ones provably pass this power of z."""
     letter = block.clauses(tree.Letter)[0]
     inputs = [letter.pattern, *(track.pattern for track in block.clauses(tree.Track))]
+    efforts: defaultdict[tree.Expression, Effort] = defaultdict(Effort)
+    is_free = cache(partial(lacks_z, block, arguments))
 
     def least(node: tree.Expression, start: int) -> int | None:
-        """Of one factor of a weight. None if nothing is known."""
+        """Of a weight, or of a part of one. None if nothing is known."""
         rule = block.rule(arguments, node, inputs)
         with _unless_beyond():
             if set(rule.reads) <= {0}:
-                return int(least_order(lambda k: rule.evaluate((k,)), start) // 1)
-        if isinstance(node, tree.Chain) and node.operators[0] in ("*", "/"):
-            orders = [
-                least(operand, start) if symbol == "*" else 0 if lacks_z(operand) else None
-                for symbol, operand in zip(["*", *node.operators], node.operands)
-            ]
-            if set(node.operators) <= {"*", "/"} and None not in orders:
-                return sum(filter(None, orders))
-        return 0 if lacks_z(node) else None
+                return int(least_order(lambda k: rule.evaluate((k,)), start, efforts[node]) // 1)
+        found = by_parts(node, start)
+        return 0 if found is None and is_free(node) else found
 
-    def lacks_z(node: tree.Expression) -> bool:
-        if any(index > 0 for index in block.rule(arguments, node, inputs).reads):
-            return False
-        names = (block.scope.names.get(name) for name in _names_in(node))
-        builtins = [value for name, value in block.scope.runtime.builtins.items() if name in _PLAIN]
-        return all(value in builtins or _lacks_z(value) for value in [*names, *arguments])
+    def by_parts(node: tree.Expression, start: int) -> int | None:
+        if isinstance(node, tree.Conditional):
+            return lowest([node.then, node.otherwise], start)
+        if not isinstance(node, tree.Chain):
+            return None
+        if set(node.operators) <= {"+", "-"}:
+            return lowest(node.operands, start)
+        if not set(node.operators) <= {"*", "/"}:
+            return None
+        orders = [
+            least(operand, start) if symbol == "*" else 0 if is_free(operand) else None
+            for symbol, operand in zip(["*", *node.operators], node.operands)
+        ]
+        return None if None in orders else sum(filter(None, orders))
+
+    def lowest(nodes: list[tree.Expression], start: int) -> int | None:
+        orders = [found for node in nodes if (found := least(node, start)) is not None]
+        return min(orders) if len(orders) == len(nodes) else None
 
     count = 1
     while count <= limits.current.get().max_items:
@@ -62,25 +71,6 @@ def letters_for(block: Block, arguments: Arguments, first: int, order: int) -> r
         place,
         _FOR_SERIES,
     )
-
-
-_PLAIN = frozenset({"len", "min", "max", "sum", "prod", "any", "all", "abs", "subsets", "tuples"})
-
-
-def _names_in(node: object) -> Iterator[str]:
-    if isinstance(node, tree.Name):
-        yield node.name
-    elif isinstance(node, tree.Node | list):
-        for child in node if isinstance(node, list) else vars(node).values():
-            yield from _names_in(child)
-
-
-def _lacks_z(value: Value) -> bool:
-    if isinstance(value, tuple | frozenset):
-        return all(map(_lacks_z, value))
-    if isinstance(value, RationalFunction):
-        return SIZE not in value.symbols
-    return not isinstance(value, Opaque)
 
 
 @contextmanager

@@ -12,7 +12,7 @@ from hexdsl.grammar.errors import HexError
 from hexdsl.language import operators
 from hexdsl.language.builtins.table import builtin
 from hexdsl.language.calls import call
-from hexdsl.values import List, Value, integer, items_of, kind_of, order_key, size_of
+from hexdsl.values import Generic, List, Value, integer, items_of, kind_of, order_key, size_of
 
 
 def _stream(value: Value, name: str) -> Iterable[Value]:
@@ -124,7 +124,7 @@ def _abs(x: Value) -> Value:
     abs(-3/4)
     #> 3/4
     """
-    if not isinstance(x, int | Fraction):
+    if not isinstance(x, int | Fraction | Generic):
         raise HexError(f"the argument of abs must be a number, not {kind_of(x)}")
     return abs(x)
 
