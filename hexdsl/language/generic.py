@@ -239,7 +239,7 @@ class Bound(Generic):
         if symbol == "*":
             for loose, factor in (self, other), (other, self):
                 if factor.low is not None and factor.low == factor.high:
-                    return algebra.multiply(a, b), loose.slack * abs(factor.low)
+                    return algebra.multiply(a, b), loose.slack * max(factor.low, -factor.low)
         if symbol in ("/", "//") and divisor:
             # Rounding down takes off from 0 to 1.
             half = Fraction(1, 2) if symbol == "//" else 0
