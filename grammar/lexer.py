@@ -6,6 +6,7 @@ a space, and most keywords are names wherever the keyword could not stand.
 
 import unicodedata
 from collections.abc import Iterator
+from contextlib import suppress
 from copy import copy
 from functools import cache
 from pathlib import Path
@@ -39,8 +40,19 @@ _KINDS = {
 
 @cache
 def _lark() -> Lark:
-    text = Path(__file__).with_name("hex.lark").read_text(encoding="utf-8")
-    return Lark(text, parser="lalr", lexer="basic", keep_all_tokens=True, transformer=Builder())
+    folder = Path(__file__).parent
+    # The tables take a fifth of a second to build, so they are kept beside Python's own byte code.
+    # Lark builds them afresh if that file is stale, damaged, or cannot be written.
+    with suppress(OSError):
+        (folder / "__pycache__").mkdir(exist_ok=True)
+    return Lark(
+        (folder / "hex.lark").read_text(encoding="utf-8"),
+        parser="lalr",
+        lexer="basic",
+        keep_all_tokens=True,
+        transformer=Builder(),
+        cache=str(folder / "__pycache__" / "hex.lark.tables"),
+    )
 
 
 @cache
