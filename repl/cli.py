@@ -25,6 +25,17 @@ _LIMITS = {
 }
 
 
+def _with_texts_attached(arguments: list[str]) -> list[str]:
+    """argparse would take a program such as -1 + 2 for a flag."""
+    attached: list[str] = []
+    for argument in arguments:
+        if attached[-1:] == ["-e"] and argument.startswith("-"):
+            attached[-1] += argument
+        else:
+            attached.append(argument)
+    return attached
+
+
 def _options() -> tuple[argparse.Namespace, Limits, Figures | None]:
     parser = argparse.ArgumentParser(
         prog="hexdsl",
@@ -32,7 +43,14 @@ def _options() -> tuple[argparse.Namespace, Limits, Figures | None]:
         allow_abbrev=False,
     )
     parser.add_argument("files", nargs="*", metavar="FILE", help="a program; - is standard input")
-    parser.add_argument("-e", metavar="TEXT", dest="text", help="run this text, after any files")
+    parser.add_argument(
+        "-e",
+        metavar="TEXT",
+        dest="texts",
+        action="append",
+        default=[],
+        help="run this text, after any files",
+    )
     parser.add_argument("-i", action="store_true", dest="stay", help="then stay at the prompt")
     parser.add_argument("--version", action="version", version=f"hexdsl {__version__}")
     group = parser.add_argument_group("output")
@@ -59,7 +77,7 @@ def _options() -> tuple[argparse.Namespace, Limits, Figures | None]:
     for name, default in limits.listed().items():
         form, meaning = _LIMITS[name]
         group.add_argument(f"--{name}", dest=name, metavar=form, help=f"{meaning} ({default})")
-    options = parser.parse_intermixed_args()
+    options = parser.parse_intermixed_args(_with_texts_attached(sys.argv[1:]))
     for name in limits.listed():
         if (text := getattr(options, name)) is not None:
             try:
@@ -104,9 +122,9 @@ def _run(options: argparse.Namespace, conversation: Conversation) -> int:
                     session.run_file(name, screen.whole)
                 else:
                     session.run(program, screen.whole, name="<stdin>")
-        if options.text is not None:
+        for text in options.texts:
             with screen.working():
-                session.run(options.text, screen.whole, name="<text>")
+                session.run(text, screen.whole, name="<text>")
     except HexError as error:
         screen.complain(error)
         return 1
@@ -118,7 +136,7 @@ def _run(options: argparse.Namespace, conversation: Conversation) -> int:
 def main() -> int:
     _prepare_process()
     options, limits, figures = _options()
-    if not options.files and options.text is None and not options.stay:
+    if not options.files and not options.texts and not options.stay:
         options.stay = sys.stdin.isatty()
         options.files = [] if options.stay else ["-"]
     if options.scheduler:
