@@ -13,7 +13,9 @@ def call(function: Value, arguments: Sequence[Value], keywords: Mapping[str, Val
     if type(function) is not Function:
         hint = "write `*` to multiply" if isinstance(function, SCALARS) else None
         raise HexError(f"{kind_of(function)} cannot be called", hint=hint)
-    overload = _choose(function, len(arguments), keywords)
+    overload = function.overloads[0]
+    if keywords or overload.least != len(arguments):
+        overload = _choose(function, len(arguments), keywords)
     if arguments and type(arguments[0]) is GeneratorType and not overload.streams:
         arguments = [List(collected(arguments[0]))]
     if not keywords:

@@ -57,8 +57,8 @@ class Compiler:
         parts = [self.binder(part) for part in pattern.parts]
 
         def unpack(frame: Frame, value: Value) -> None:
-            is_collection = isinstance(value, tuple | str | frozenset | range)
-            if not is_collection or len(items := items_of(value)) != len(parts):
+            items = value if isinstance(value, tuple) else _items_to_split(value)
+            if len(items) != len(parts):
                 raise HexError(
                     f"{brief(value)} does not split into {len(parts)} parts", pattern.span
                 )
@@ -241,7 +241,12 @@ class Compiler:
 
     @_compile.register
     def _index(self, node: tree.Index) -> Code:
-        return self._apply(operators.index, [node.sequence, node.position], node.span)
+        sequence, position, index = (
+            self.compile(node.sequence),
+            self.compile(node.position),
+            operators.index,
+        )
+        return _placed(lambda frame: index(sequence(frame), position(frame)), node.span)
 
     @_compile.register
     def _slice(self, node: tree.Slice) -> Code:
@@ -260,6 +265,10 @@ def refuse_repeats(patterns: Sequence[tree.Pattern]) -> None:
             if name.name in seen and name.name != "_":
                 raise HexError(f"the name `{name.name}` is bound twice here", name.span)
             seen.add(name.name)
+
+
+def _items_to_split(value: Value) -> Sequence[Value]:
+    return items_of(value) if isinstance(value, str | frozenset | range) else ()
 
 
 def _placed(code: Code, span: Span) -> Code:

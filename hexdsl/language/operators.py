@@ -24,6 +24,7 @@ from hexdsl.values import (
 
 Binary = Callable[[Value, Value], Value]
 
+_WORD = 2**63
 _NUMBERS = (int, Fraction)
 _SEQUENCES = (str, tuple)
 _SETS = (frozenset, range)
@@ -90,8 +91,6 @@ def _division(symbol: str, divide: Binary) -> Binary:
             return _otherwise(symbol, left, right)
         if right == 0:
             raise HexError("division by zero")
-        if type(left) is type(right) is int and -(2**63) < left < 2**63:
-            return divide(left, right)
         return on_numbers(divide, left, right)
 
     return apply
@@ -144,6 +143,8 @@ def _ordering(symbol: str, test: Binary) -> Binary:
     def compare(left: Value, right: Value) -> Value:
         if _both(left, right, _NUMBERS):
             return test(left, right)
+        if _both(left, right, (*_NUMBERS, Infinity)):
+            return test(isinstance(left, Infinity), isinstance(right, Infinity))
         if type(left) is type(right):
             if isinstance(left, str | frozenset):
                 return test(left, right)
@@ -180,8 +181,17 @@ BINARY: dict[str, Binary] = {
     "not in": lambda item, collection: not contains(item, collection),
 }
 
+
+def _quick_division(symbol: str, quick: Binary) -> Binary:
+    general = BINARY[symbol]
+    return lambda a, b: quick(a, b) if b and abs(a) < _WORD else general(a, b)
+
+
 # Where Python's own operator is right for two integers, the evaluator takes that short cut.
 ON_INTEGERS: dict[str, Binary] = {
+    "*": lambda a, b: a * b if abs(a) < _WORD and abs(b) < _WORD else multiply(a, b),
+    "//": _quick_division("//", operator.floordiv),
+    "%": _quick_division("%", operator.mod),
     "+": operator.add,
     "-": operator.sub,
     "==": operator.eq,
@@ -214,6 +224,8 @@ def _sequence(value: Value) -> Value:
 
 
 def index(sequence: Value, position: Value) -> Value:
+    if isinstance(sequence, tuple) and type(position) is int and 0 <= position < len(sequence):
+        return sequence[position]
     size = size_of(_sequence(sequence))
     if not -size <= integer(position, "an index") < size:
         raise HexError(
