@@ -91,3 +91,20 @@ def test_small_problems_never_load_numba():
     loaded = set(re.findall(r"\| +(\w+)", result.stderr))
     assert "lark" in loaded
     assert "numba" not in loaded
+
+
+def test_several_texts_run_in_turn_and_may_begin_with_a_minus():
+    assert run("-e", "let a = 3", "-e", "-1+a", "-e", "a").stdout == "2\n3\n"
+
+
+@pytest.mark.parametrize(
+    ("clauses", "warns"),
+    [
+        ('letter c in 0..1; avoid "11"', True),
+        ('letter c in "HT"; avoid ["HH", "TT"]', True),
+        ("letter c in 0..1; avoid [2, 2]", False),
+    ],
+)
+def test_a_factor_of_the_wrong_kind_gets_a_warning(clauses, warns):
+    result = run("-e", f"grammar g; {clauses}; end; series(g, 2)")
+    assert (result.stdout, "never occurs" in result.stderr) == ("[2, 4]\n", warns)

@@ -128,3 +128,27 @@ def test_outside_the_method_is_an_error(clauses, question, words):
 def test_a_factor_may_read_a_track():
     grammar = "grammar g; letter k in 1..inf; track n = 0 then n + 1; weight z^k*x^n; end"
     assert hexdsl.evaluate(f"symbols x; {grammar}; series(g, 3)")[2] == x + 2 * x**3 + x**6
+
+
+ONE_BOARD = "grammar g; letter k in 1..inf; follow a -> b weight a + b; weight z^k; end; "
+
+
+def test_a_long_series_of_towers():
+    terms = hexdsl.evaluate(ONE_BOARD + "series(g, 1000)")
+    assert terms[:24] == oeis("A059716", 24)
+    assert terms[-1] == 6 * terms[-2] - 10 * terms[-3] + 7 * terms[-4] - terms[-5]
+
+
+def test_a_long_series_still_needs_z():
+    with pytest.raises(hexdsl.HexError, match="infinitely many"):
+        hexdsl.evaluate(
+            "symbols x; grammar g; letter k in 0..inf; weight x*z^k; end; series(g, 99)"
+        )
+
+
+def test_info_names_the_method():
+    assert hexdsl.evaluate(ONE_BOARD + "info(g).method") == "temperley"
+
+
+def test_infinity_is_above_every_number():
+    assert hexdsl.evaluate("(3 < inf, min(inf, 1/2) == 1/2, inf <= inf, inf < 9)") == (1, 1, 1, 0)

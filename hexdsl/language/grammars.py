@@ -10,7 +10,7 @@ from hexdsl.analysis.listing import word_weights
 from hexdsl.compile.grammar import Connect, Follow, Grammar, Rule
 from hexdsl.compile.words import compile_grammar
 from hexdsl.grammar import tree
-from hexdsl.grammar.errors import HexError
+from hexdsl.grammar.errors import HexError, HexWarning, LimitError
 from hexdsl.language.blocks import Arguments, Block, weight_of
 from hexdsl.language.expressions import refuse_repeats
 from hexdsl.language.files import LIBRARY
@@ -24,7 +24,10 @@ from hexdsl.printing import brief
 from hexdsl.process import Process
 from hexdsl.solve import temperley
 from hexdsl.solve.prepare import parts
+from hexdsl.solve.series import function_series
 from hexdsl.values import List, Ray, Value, items_of, kind_of
+
+_SHORT_SERIES = 40
 
 
 class GrammarBlock(Block):
@@ -160,6 +163,40 @@ class GrammarModel(BlockModel):
             return super().generating_function(method)
         return self.remember("tower", lambda: self._by_temperley(source.first))
 
+    def facts(self) -> dict[str, Value]:
+        source = self._source()
+        if not isinstance(source, Ray):
+            return super().facts()
+        if self._is_tower():
+            proof = "the linear system of the moments is solved by exact elimination"
+            return {"letters": source, "method": "temperley", "proof": proof}
+        proof = "a series takes every letter up to a proved bound; there is no gf"
+        return {"letters": source, "method": "series", "proof": proof}
+
+    def _is_tower(self) -> bool:
+        """Whether Temperley's method applies."""
+        source = self._source()
+        try:
+            return isinstance(source, Ray) and bool(
+                tower_of(self.block, self.arguments, source.first)
+            )
+        except LimitError:
+            raise
+        except HexError:
+            return False
+
+    def series_process(self, last: int) -> Process | None:
+        # Its edges are the square of its letters, so a long series is taken from the function.
+        if last > _SHORT_SERIES and self._is_tower():
+            return None
+        return super().series_process(last)
+
+    def find_series(self, first: int, last: int) -> list[Scalar]:
+        if last > _SHORT_SERIES and self._is_tower():
+            self.series(0, 1)  # Refuses what has a function but no series in z.
+            return function_series(self.generating_function(), first, last)
+        return super().find_series(first, last)
+
     def _by_temperley(self, first: int) -> Scalar:
         tower = tower_of(self.block, self.arguments, first)
         # The finite grammar of the first letters refuses any bad weight or weightless cycle.
@@ -168,7 +205,27 @@ class GrammarModel(BlockModel):
         return temperley.solve(tower)
 
     def grammar(self, order: int | None) -> Grammar:
-        return self.block.grammar(self.arguments, self.letters(order))
+        grammar = self.block.grammar(self.arguments, self.letters(order))
+        self.remember("factors checked", lambda: self._check_factors(grammar))
+        return grammar
+
+    def _check_factors(self, grammar: Grammar) -> None:
+        """Warn of a factor that holds a kind of value that no letter is."""
+
+        def kind(value: Value) -> object:
+            if isinstance(value, str):
+                return len(value) == 1
+            return type(value) if isinstance(value, tuple | frozenset) else "number"
+
+        kinds = set(map(kind, grammar.letters))
+        nodes = [node for avoid in self.block.clauses(tree.Avoid) for node in avoid.factors]
+        for node, factor in zip(nodes, grammar.factors):
+            if kinds and (strays := [value for value in factor if kind(value) not in kinds]):
+                warning = f"this factor never occurs: {brief(strays[0])} is not a letter"
+                hint = (
+                    'a factor is a string or a list of letters: `avoid "HH", "TT"`, `avoid [1, 1]`'
+                )
+                self.block.scope.runtime.warn(HexWarning(warning, node.span, hint))
 
     def compile(self, order: int | None) -> Process:
         return compile_grammar(self.grammar(order), order)

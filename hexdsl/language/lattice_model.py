@@ -80,6 +80,12 @@ class LatticeModel(BlockModel):
             return self.process()
         return unfolded(self.neighbourhoods, rows)
 
+    def facts(self) -> dict[str, Value]:
+        if self.lattice.rows is not None:
+            return super().facts()
+        proof = "a series is summed exactly over bounding boxes, pruned by a proved lower bound"
+        return {"letters": len(self.letters()), "method": "boxes", "proof": proof}
+
     def series_process(self, last: int) -> Process | None:
         rows, memory = self._rows(last), self.memory()
         if rows == self._reach(last):

@@ -68,6 +68,21 @@ class Model(Opaque):
     def systems(self) -> list[tuple[int, System]]:
         return self.remember("systems", lambda: gf.systems_of(self.process()))
 
+    def facts(self) -> dict[str, Value]:
+        """What info() says."""
+        process, systems = self.process(), self.systems()
+        method = gf.method_for(systems)
+        return {
+            "letters": len(self.letters()),
+            "states": process.states,
+            "edges": len(process.source),
+            "systems": len(systems),
+            "reduced_states": sum(system.states for _, system in systems),
+            "reduced_edges": sum(len(system.source) for _, system in systems),
+            "method": method,
+            "proof": gf.PROOFS[method],
+        }
+
     def generating_function(self, method: str | None = None) -> Scalar:
         chosen = method or gf.method_for(self.systems())
 

@@ -6,7 +6,7 @@ from hexdsl.grammar.errors import HexError
 from hexdsl.language.builtins.table import builtin
 from hexdsl.language.operators import scalar
 from hexdsl.printing import brief
-from hexdsl.values import Value, integer
+from hexdsl.values import Value, integer, items_of
 
 
 def symbol_of(value: Value) -> str:
@@ -116,15 +116,32 @@ def _subs(f: Value, x: Value, value: Value) -> Value:
     return algebra.substitute(function, symbol_of(x), scalar(value, "the value put in"))
 
 
+@builtin("subs")
+def _subs_each(f: Value, pairs: Value) -> Value:
+    """The same for each pair (symbol, value) of a list, in turn.
+
+    symbols x
+    subs(x + z^2, [(x, 1), (z, 3)])
+    #> 10
+    """
+    for pair in items_of(pairs, "the second of two arguments of subs"):
+        if not isinstance(pair, tuple) or len(pair) != 2:
+            raise HexError(f"subs needs pairs (symbol, value), not {brief(pair)}")
+        f = _subs(f, *pair)
+    return f
+
+
 @builtin("diff")
 def _diff(f: Value, x: Value = None, n: Value = 1) -> Scalar:
-    """The derivative by x, or by the only symbol, taken n times.
+    """The derivative by x, or by the only symbol, taken n times. If n is a symbol, by that too.
 
     diff(z^3, z)
     #> 3*z^2
     """
     function = scalar(f, "the first argument of diff")
     name = _variable(function, x)
+    if other := algebra.symbol_name(n):
+        return algebra.derivative(algebra.derivative(function, name), other)
     order = integer(n, "the order of a derivative", 0)
     if name in algebra.symbols_of(algebra.denominator(function)):
         limits.check_collection(order)  # The denominator gains a term each time.

@@ -118,17 +118,4 @@ def _info(G: Value) -> Record:
     info(bits).reduced_states
     #> 4
     """
-    model = model_of(G, "info")
-    process, systems = model.process(), model.systems()
-    method = gf.method_for(systems)
-    facts = {
-        "letters": len(model.letters()),
-        "states": process.states,
-        "edges": len(process.source),
-        "systems": len(systems),
-        "reduced_states": sum(system.states for _, system in systems),
-        "reduced_edges": sum(len(system.source) for _, system in systems),
-        "method": method,
-        "proof": gf.PROOFS[method],
-    }
-    return Record(tuple(facts.items()))
+    return Record(tuple(model_of(G, "info").facts().items()))
