@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hexdsl import jit, limits, workers
+from hexdsl.grammar.errors import LimitError
 from hexdsl.process import Array
 from hexdsl.sites.machine import CLOSED, COLUMN_END, FARTHER, FINISHED, STOP, WORD, Layer, Machine
 
@@ -179,6 +180,8 @@ class StateTable:
     def numbers(self, states: Array, wanted: Array) -> Array:
         """Each state's number, or -1 where it is not wanted."""
         room = self._count + int(np.count_nonzero(wanted))
+        if room >= 2**30:  # Slots and numbers are 32 bits wide.
+            raise LimitError("one step of the sweep passes the fixed limit of 2^30 states")
         if room > len(self._states) or (not self._count and 8 * room < len(self._states)):
             known, size = self.states, 1 << room.bit_length()
             limits.check_memory(size * 8 * (known.shape[1] + 1))
