@@ -12,8 +12,9 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
-from hexdsl import algebra, limits, progress
+from hexdsl import algebra, progress
 from hexdsl.algebra import SIZE, Scalar
+from hexdsl.analysis.listing import count_try
 from hexdsl.grammar.errors import HexError, LimitError
 from hexdsl.sites.lattice import POSITION, ROW, Lattice, Query, Site
 
@@ -22,13 +23,6 @@ Values = tuple[Any, ...]
 
 class _NotYet(Exception):
     """A rule asks for a site that has no value so far."""
-
-
-def _count_try(stage: progress.Stage) -> None:
-    stage.done += 1
-    if stage.done > limits.current.get().max_items:
-        what = "listing the objects one by one passes the limit of {} tries"
-        raise limits.passed("max-items", what, "verify fewer terms")
 
 
 def weight_at(lattice: Lattice, site: Site, value_of: Callable[[Site], Any]) -> Scalar:
@@ -127,7 +121,7 @@ class _Arrays:
             if len(before) % self.rows == 0:
                 so_far = algebra.multiply(so_far, lattice.column_weight)
             for value in lattice.values if self.matters(so_far) else ():
-                _count_try(stage)
+                count_try(stage)
                 values = (*before, value)
                 fresh = {self.site(len(before))}
                 if lattice.shapes:
@@ -193,7 +187,7 @@ def shape_weights(lattice: Lattice, most_cells: int) -> Iterator[Scalar]:
                     continue
                 sites = _seeing(shape, offsets)
                 for values in product(filled, repeat=size):
-                    _count_try(stage)
+                    count_try(stage)
                     at = defaultdict(int, zip(shape, values))
                     yield algebra.product(weight_at(lattice, s, at.__getitem__) for s in sites)
                 if size == most_cells:

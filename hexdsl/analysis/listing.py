@@ -23,6 +23,13 @@ Values = tuple[Any, ...]
 Pieces = list[frozenset[tuple[int, Cell]]]
 
 
+def count_try(stage: progress.Stage) -> None:
+    stage.done += 1
+    if stage.done > limits.current.get().max_items:
+        what = "listing the objects one by one passes the limit of {} tries"
+        raise limits.passed("max-items", what, "verify fewer terms")
+
+
 def search(
     root: Beginning,
     tries: Callable[[Beginning, int], Iterable[tuple[Beginning, Scalar] | None]],
@@ -37,17 +44,13 @@ def search(
     """
     times = cache(algebra.multiply)
     power_of = cache(lambda weight: algebra.lowest_power(weight, SIZE))
-    most = limits.current.get().max_items
     stack: list[tuple[Beginning, Scalar, frozenset[Hashable]]] = [(root, 1, frozenset())]
     with progress.stage("listing one by one", "tries") as stage:
         while stack:
             beginning, weight, seen = stack.pop()
             left = last - power_of(weight)
             for tried in tries(beginning, left):
-                stage.done += 1
-                if stage.done > most:
-                    what = "listing the objects one by one passes the limit of {} tries"
-                    raise limits.passed("max-items", what, "verify fewer terms")
+                count_try(stage)
                 if tried is None or tried[1] == 0 or power_of(tried[1]) > left:
                     continue
                 longer, gain = tried
