@@ -109,7 +109,7 @@ ROWS = [
     Row(
         "growth-16",
         "import HexANIMALS; growth(GF(16, z), 50)",
-        7,  # 5 s for the function, and 2 s beyond it.
+        4,  # 2 s for the function, and 2 s beyond it.
         None,
         lambda line: line == "4.2869758557480845566118446459467908275751794133403",
     ),
