@@ -16,18 +16,21 @@ from typing import Any, TypeAlias
 
 import flint
 
-from hexdsl import limits
+from hexdsl import limits, stopping
 from hexdsl.arithmetic import (
+    Packed,
     Polynomial,
     Rational,
     cancelled,
     factored,
     inverse,
     on_numbers,
+    packed,
     raised,
     rational,
     times,
     to_flint,
+    unpacked,
 )
 from hexdsl.grammar.errors import HexError
 
@@ -67,6 +70,13 @@ class RationalFunction:
             shape = (tuple(top.monoms()), bottom.degrees(), leading.p, leading.q)
             self._hash = hash((self.symbols, shape))
         return self._hash
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _from_terms, (self.symbols, packed(self.numerator), packed(self.denominator))
+
+
+def _from_terms(symbols: tuple[str, ...], top: Packed, bottom: Packed) -> RationalFunction:
+    return RationalFunction(symbols, unpacked(*top), unpacked(*bottom))
 
 
 class Factored(RationalFunction):
@@ -151,19 +161,20 @@ def _coprime_quotient(symbols: tuple[str, ...], top: Polynomial, bottom: Polynom
 
 
 def _check_degree(degree: int) -> None:
+    stopping.check()
     if degree > limits.current.get().max_bits:
         raise limits.passed("max-bits", "this power of a symbol would pass the limit of {}")
 
 
 def polynomial(symbols: tuple[str, ...], terms: Mapping[Powers, Rational]) -> Scalar:
-    coefficients = {powers: to_flint(c) for powers, c in terms.items()}
+    coefficients = {powers: to_flint(c) for powers, c in stopping.checked(terms.items())}
     return quotient(symbols, ring(symbols).from_dict(coefficients))
 
 
 def terms(value: Scalar, symbols: tuple[str, ...]) -> list[tuple[Powers, Rational]]:
     """The terms of a polynomial, with the powers in the order of these symbols."""
     top, _ = lift(value, symbols)
-    return [(tuple(map(int, powers)), rational(c)) for powers, c in top.terms()]
+    return [(tuple(map(int, powers)), rational(c)) for powers, c in stopping.checked(top.terms())]
 
 
 def lowest_power(value: Scalar, name: str) -> int:
@@ -177,7 +188,7 @@ def coefficients(value: Scalar, name: str) -> dict[int, Scalar]:
     """A polynomial's coefficients that are not 0, by the power of one symbol."""
     others = tuple(other for other in symbols_of(value) if other != name)
     grouped: dict[int, dict[Powers, Rational]] = {}
-    for powers, c in terms(value, (name, *others)):
+    for powers, c in stopping.checked(terms(value, (name, *others))):
         grouped.setdefault(powers[0], {})[powers[1:]] = c
     if not others:
         return {power: group[()] for power, group in grouped.items()}

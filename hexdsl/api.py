@@ -1,18 +1,20 @@
 """The language from Python: values cross as ints, lists and sympy expressions."""
 
 import os
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from fractions import Fraction
 from numbers import Integral
 from pathlib import Path
-from typing import Any
+from typing import Any, Self, TypeVar
 
-from hexdsl import algebra
+from hexdsl import algebra, stack, stopping
 from hexdsl.algebra import RationalFunction
 from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexError, Source
 from hexdsl.grammar.parser import parse
 from hexdsl.language import files
-from hexdsl.language.answers import Algebraic, Answer
+from hexdsl.language.answers import Algebraic, Answer, Recurrence
 from hexdsl.language.calls import call
 from hexdsl.language.interpreter import located
 from hexdsl.language.scope import Module
@@ -21,8 +23,10 @@ from hexdsl.limits import Limits
 from hexdsl.pictures.picture import Picture
 from hexdsl.rounded import Rounded
 from hexdsl.session import Session
-from hexdsl.symbolic import from_sympy, to_sympy
+from hexdsl.symbolic import from_sympy, note_symbols, to_sympy
 from hexdsl.values import Function, List, Opaque, Record, Value
+
+Result = TypeVar("Result")
 
 
 def evaluate(
@@ -43,7 +47,7 @@ def evaluate(
             with located(statement):
                 value = workspace.interpreter.execute(statement, workspace.scope, Path())
             last = value if isinstance(statement, tree.Show) else last
-        return _to_python(last, session)
+        return _Crossing(session).to_python(last)
 
     return session._guarded(work)
 
@@ -61,41 +65,58 @@ def load(
     if is_name and (path.name in files.bundled_names() or not path.exists()):
         path = files.bundled(path.name)
     session = Session(limits, checkpoint=checkpoint, scheduler=scheduler)
-    return _Program(session._guarded(lambda workspace: workspace.interpreter.load(path)), session)
+    module = session._guarded(lambda workspace: workspace.interpreter.load(path))
+    return _Program(module, _Crossing(session))
 
 
 class _Handle:
     """A value with no twin in Python, such as a grammar. It can be passed back in."""
 
-    def __init__(self, value: Opaque, session: Session) -> None:
+    def __init__(self, value: Opaque, crossing: "_Crossing") -> None:
         self._value = value
-        self._session = session
+        self._crossing = crossing
 
     def __repr__(self) -> str:
         return self._value.text()
+
+    def __copy__(self) -> Self:
+        return self  # It never changes.
+
+    def __deepcopy__(self, _: Any) -> Self:
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        raise TypeError(f"{self._value.kind} cannot be pickled: pass its program's text instead")
 
 
 class _Program(_Handle):
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name not in self._value.members():
             raise AttributeError(f"this program does not define {name!r}")
-        return self._session._guarded(
-            lambda _: _to_python(self._value.members()[name], self._session)
-        )
+        return self._crossing.guarded(lambda: self._crossing.to_python(self._value.members()[name]))
 
     def __dir__(self) -> list[str]:
         return list(self._value.members())
 
 
-class _Answer(_Handle):
+class _Data(_Handle):
+    """A value that holds no program, and so can be pickled."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._value, _Crossing(None, self._crossing.symbols))
+
+
+class _Answer(_Data):
     """A recurrence, a formula or an irrational number. Its members are attributes."""
 
     _value: Answer
 
     def __getattr__(self, name: str) -> Any:
-        if name.startswith("_") or name not in self._value.members():
+        if name.startswith("_"):
+            raise AttributeError(name)
+        if name not in self._value.members():
             raise AttributeError(f"{self._value.kind} has no member {name!r}")
-        return _to_python(self._value.members()[name], self._session)
+        return self._crossing.to_python(self._value.members()[name])
 
     def __dir__(self) -> list[str]:
         return ["as_sympy", *self._value.members()]
@@ -107,7 +128,7 @@ class _Answer(_Handle):
         return hash(self._value)
 
     def as_sympy(self) -> Any:
-        return self._value.as_sympy()
+        return self._value.as_sympy(self._crossing.symbols)
 
 
 class _Irrational(_Answer):
@@ -116,12 +137,15 @@ class _Irrational(_Answer):
     def __float__(self) -> float:
         return float(self._value.value)
 
+    def __format__(self, form: str) -> str:
+        return format(self._value.value, form) if form else repr(self)
 
-class _Picture(_Handle):
+
+class _Picture(_Data):
     _value: Picture
 
     def svg(self) -> str:
-        return self._session._guarded(lambda _: self._value.svg())
+        return self._crossing.guarded(self._value.svg)
 
     def _repr_svg_(self) -> str | None:
         try:
@@ -141,63 +165,81 @@ class _Member(list[Any]):
 
 class _Function(_Handle):
     def __call__(self, /, *arguments: Any, **keywords: Any) -> Any:
-        def work(_: Workspace) -> Any:
-            values = [_from_python(argument) for argument in arguments]
-            named = {name: _from_python(argument) for name, argument in keywords.items()}
-            return _to_python(call(self._value, values, named), self._session)
+        crossing = _Crossing(self._crossing.session, dict(self._crossing.symbols))
 
-        return self._session._guarded(work)
+        def work() -> Any:
+            values = [crossing.from_python(argument) for argument in arguments]
+            named = {name: crossing.from_python(argument) for name, argument in keywords.items()}
+            return crossing.to_python(call(self._value, values, named))
 
-
-def _to_python(value: Value, session: Session, hashable: bool = False) -> Any:
-    if isinstance(value, Rounded):
-        return value
-    if isinstance(value, Answer):
-        return (_Irrational if isinstance(value, Algebraic) else _Answer)(value, session)
-    if isinstance(value, Fraction | RationalFunction):
-        return to_sympy(value)
-    if isinstance(value, tuple):
-        items = [_to_python(item, session, hashable) for item in value]
-        if isinstance(value, List) and value.origin and not hashable:
-            member = _Member(items)
-            member._origin = value.origin
-            return member
-        return items if isinstance(value, List) and not hashable else tuple(items)
-    if isinstance(value, frozenset):
-        return frozenset(_to_python(item, session, hashable=True) for item in value)
-    if isinstance(value, Record):
-        fields = [(name, _to_python(item, session, hashable)) for name, item in value.fields]
-        return tuple(fields) if hashable else dict(fields)
-    if isinstance(value, Function):
-        return _Function(value, session)
-    if isinstance(value, Picture):
-        return _Picture(value, session)
-    if isinstance(value, Module):
-        return _Program(value, session)
-    return _Handle(value, session) if isinstance(value, Opaque) else value
+        return crossing.guarded(work)
 
 
-def _from_python(value: Any) -> Value:
-    if value is None or isinstance(value, bool | str | Rounded):
-        return value
-    if isinstance(value, Integral):
-        return int(value)
-    if isinstance(value, Fraction):
-        return algebra.rational(value)
-    if isinstance(value, range) and value.step == 1:
-        return value
-    if isinstance(value, _Member):
-        member = List(map(_from_python, value))
-        member.origin = value._origin
+@dataclass
+class _Crossing:
+    """Takes values between Python and a session, for one call and for what that call returns."""
+
+    session: Session | None
+    # The caller's symbols come back as they went in.
+    symbols: dict[str, Any] = field(default_factory=dict)
+
+    def guarded(self, work: Callable[[], Result]) -> Result:
+        return (self.session or Session())._guarded(lambda _: work())
+
+    def to_python(self, value: Value, hashable: bool = False) -> Any:
+        if isinstance(value, Rounded):
+            return value
+        if isinstance(value, Fraction | RationalFunction):
+            return to_sympy(value, self.symbols)
+        if isinstance(value, tuple | frozenset | Record):
+            return stack.deeper(self._collection_to_python, value, hashable)
+        if isinstance(value, Answer):
+            # The n and r of a formula are its own, whatever the caller's symbols are named.
+            own = self if isinstance(value, Recurrence) else _Crossing(self.session)
+            return (_Irrational if isinstance(value, Algebraic) else _Answer)(value, own)
+        for kind, handle in ((Function, _Function), (Picture, _Picture), (Module, _Program)):
+            if isinstance(value, kind):
+                return handle(value, self)
+        return _Handle(value, self) if isinstance(value, Opaque) else value
+
+    def _collection_to_python(self, value: Value, hashable: bool) -> Any:
+        if isinstance(value, Record):
+            fields = [(name, self.to_python(item, hashable)) for name, item in value.fields]
+            return tuple(fields) if hashable else dict(fields)
+        if isinstance(value, frozenset):
+            return frozenset([self.to_python(item, hashable=True) for item in value])
+        items = [self.to_python(item, hashable) for item in value]
+        if not isinstance(value, List) or hashable:
+            return tuple(items)
+        if not value.origin:
+            return items
+        member = _Member(items)
+        member._origin = value.origin
         return member
-    if isinstance(value, list | range):
-        return List(map(_from_python, value))
-    if isinstance(value, tuple):
-        return tuple(map(_from_python, value))
-    if isinstance(value, set | frozenset):
-        return frozenset(map(_from_python, value))
-    if isinstance(value, _Handle):
-        return value._value
-    if isinstance(value, float):
-        raise HexError(f"{value} is not exact", hint="pass an int or a Fraction")
-    return from_sympy(value)
+
+    def from_python(self, value: Any) -> Value:
+        if value is None or isinstance(value, bool | str | Rounded):
+            return value
+        if isinstance(value, Integral):
+            return int(value)
+        if isinstance(value, Fraction):
+            return algebra.rational(value)
+        if isinstance(value, range) and value.step == 1:
+            return value
+        if isinstance(value, list | range | tuple | set | frozenset):
+            return stack.deeper(self._collection_from_python, value)
+        if isinstance(value, _Handle):
+            note_symbols(value._crossing.symbols, self.symbols)
+            return value._value
+        if isinstance(value, float):
+            raise HexError(f"{value} is not exact", hint="pass an int or a Fraction")
+        return from_sympy(value, self.symbols)
+
+    def _collection_from_python(self, value: Any) -> Value:
+        items = [self.from_python(item) for item in stopping.checked(value)]
+        if not isinstance(value, list | range):
+            return tuple(items) if isinstance(value, tuple) else frozenset(items)
+        listed = List(items)
+        if isinstance(value, _Member):
+            listed.origin = value._origin
+        return listed

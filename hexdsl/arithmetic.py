@@ -1,25 +1,29 @@
 """The costly steps of exact arithmetic: sized before they start, and run where they can be stopped.
 
 Small numbers stay with Python. Larger ones go to flint, whose algorithms are not quadratic, and
-what could keep flint busy for about a second goes to a child process.
+what could keep flint busy for about a second goes to the helper process.
 """
 
 import operator
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from math import comb, prod
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import flint
 
-from hexdsl import apart, limits
+from hexdsl import helper_process, limits, stopping
 
+Result = TypeVar("Result")
 Rational: TypeAlias = int | Fraction
 Polynomial: TypeAlias = Any  # flint.fmpq_mpoly
 
+# A polynomial as plain data: the names of its ring, and the powers and coefficient of each term.
+Packed: TypeAlias = tuple[tuple[str, ...], list[tuple[tuple[int, ...], int, int]]]
+
 # Sizes in bits.
 _FLINT_NUMBER = 20_000
-_LONG_NUMBER = 2**21
+_LONG_FRACTION, _LONG_DECIMAL, _LONG_INTEGER = 2**21, 2**23, 2**24
 _LONG_GCD, _LONG_PRODUCT, _LONG_FACTORING = 10**7, 10**8, 10**4
 
 
@@ -60,30 +64,42 @@ def on_numbers(operation: Callable[[Any, Any], Any], left: Rational, right: Rati
         size = bits(left) + bits(right)
     if operation in (operator.mul, operator.pow):
         limits.check_integer(size)
+    else:
+        stopping.check()
     if size < _FLINT_NUMBER:
         result = operation(left, right)
         return result.numerator if result.denominator == 1 else result
-
-    def work() -> tuple[int, int]:
-        a, b = to_flint(left), to_flint(right)
-        if operation is operator.pow:
-            result = a ** int(right)
-        elif operation in (operator.floordiv, operator.mod):
-            whole = (a.p * b.q) // (a.q * b.p)
-            result = whole if operation is operator.floordiv else a - whole * b
-        else:
-            result = operation(a, b)
-        return int(result.numerator), int(result.denominator)
-
-    result = _coprime_fraction(*(apart.call(work) if size > _LONG_NUMBER else work()))
+    is_whole = left.denominator == right.denominator == 1
+    is_long = size > (_LONG_INTEGER if is_whole else _LONG_FRACTION)
+    result = run(is_long, _on_large_numbers, operation, left, right)
     limits.check_integer(bits(result))
     return result
 
 
+def run(is_long: bool, function: Callable[..., Result], *arguments: Any) -> Result:
+    """Call a module-level function here or, if it may take long, in the helper process."""
+    stopping.check()
+    return helper_process.call(function, *arguments) if is_long else function(*arguments)
+
+
+def _on_large_numbers(
+    operation: Callable[[Any, Any], Any], left: Rational, right: Rational
+) -> Rational:
+    a, b = to_flint(left), to_flint(right)
+    if operation is operator.pow:
+        return rational(a ** int(right))
+    if operation in (operator.floordiv, operator.mod):
+        whole = (a.p * b.q) // (a.q * b.p)
+        return rational(whole if operation is operator.floordiv else a - whole * b)
+    return rational(operation(a, b))
+
+
 def digits(value: int) -> str:
     """Python refuses to print an integer of over 4,300 digits; flint does not."""
-    if value.bit_length() > 4 * _LONG_NUMBER:
-        return apart.call(lambda: str(flint.fmpz(value)))
+    return run(value.bit_length() > _LONG_DECIMAL, _decimal, value)
+
+
+def _decimal(value: int) -> str:
     return str(flint.fmpz(value))
 
 
@@ -98,26 +114,33 @@ def _dense_terms(*factors: Polynomial) -> int:
     return prod(max(int(sum(each)), 0) + 1 for each in zip(*(f.degrees() for f in factors)))
 
 
-def _pack(polynomial: Polynomial) -> list[tuple[tuple[int, ...], int, int]]:
-    return [(tuple(map(int, powers)), int(c.p), int(c.q)) for powers, c in polynomial.terms()]
+def packed(polynomial: Polynomial) -> Packed:
+    limits.check_collection(len(polynomial))
+    terms = stopping.checked(polynomial.terms())
+    plain = [(tuple(map(int, powers)), int(c.p), int(c.q)) for powers, c in terms]
+    return polynomial.context().names(), plain
 
 
-def _unpack(ring: Any, terms: list[tuple[tuple[int, ...], int, int]]) -> Polynomial:
-    return ring.from_dict({powers: flint.fmpq(p, q) for powers, p, q in terms})
+def unpacked(names: tuple[str, ...], terms: list[tuple[tuple[int, ...], int, int]]) -> Polynomial:
+    coefficients = {powers: flint.fmpq(p, q) for powers, p, q in stopping.checked(terms)}
+    return flint.fmpq_mpoly_ctx.get(names, "lex").from_dict(coefficients)
 
 
-def _polynomials(
-    work: Callable[[], Sequence[Polynomial]], ring: Any, is_long: bool
-) -> Sequence[Polynomial]:
-    if not is_long:
-        return work()
+def _packed_dense(polynomial: Any) -> tuple[list[int], int]:
+    return [int(c) for c in polynomial.numer().coeffs()], int(polynomial.denom())
 
-    def packed() -> list[Any]:
-        results = work()
-        limits.check_collection(max(map(len, results)))
-        return [_pack(result) for result in results]
 
-    return [_unpack(ring, terms) for terms in apart.call(packed)]
+def _unpacked_dense(numerators: list[int], denominator: int) -> Any:
+    return flint.fmpq_poly(numerators, denominator)
+
+
+helper_process.REDUCERS |= {
+    Fraction: lambda value: (_coprime_fraction, value.as_integer_ratio()),
+    flint.fmpq_mpoly: lambda value: (unpacked, packed(value)),
+    flint.fmpq_poly: lambda value: (_unpacked_dense, _packed_dense(value)),
+}
+# Or each thread that has used flint would leave 200 kB behind.
+stopping.CLEANUPS.append(flint.ctx.cleanup)
 
 
 def times(left: Polynomial, right: Polynomial) -> Polynomial:
@@ -127,7 +150,7 @@ def times(left: Polynomial, right: Polynomial) -> Polynomial:
     limits.check_integer(height - 128)
     if terms > 1000:
         terms = min(terms, _dense_terms(left, right))
-    return _polynomials(lambda: [left * right], left.context(), terms * height > _LONG_PRODUCT)[0]
+    return run(terms * height > _LONG_PRODUCT, operator.mul, left, right)
 
 
 def raised(base: Polynomial, exponent: int) -> Polynomial:
@@ -143,27 +166,26 @@ def raised(base: Polynomial, exponent: int) -> Polynomial:
     limits.check_collection(terms)
     limits.check_integer(terms * height // 16)
     is_long = terms * (height + 64) > _LONG_PRODUCT
-    return _polynomials(lambda: [base**exponent], base.context(), is_long)[0]
+    return run(is_long, operator.pow, base, exponent)
 
 
 def cancelled(top: Polynomial, bottom: Polynomial) -> Sequence[Polynomial]:
     """Both, divided by their greatest common divisor."""
-
-    def work() -> list[Polynomial]:
-        common = top.gcd(bottom)
-        return [top / common, bottom / common]
-
     size = max(_dense_terms(each) * _height(each) for each in (top, bottom))
-    return _polynomials(work, top.context(), size > _LONG_GCD and min(len(top), len(bottom)) > 1)
+    return run(size > _LONG_GCD and min(len(top), len(bottom)) > 1, _cancelled, top, bottom)
+
+
+def _cancelled(top: Polynomial, bottom: Polynomial) -> Sequence[Polynomial]:
+    common = top.gcd(bottom)
+    return top / common, bottom / common
 
 
 def factored(polynomial: Polynomial) -> tuple[Rational, list[tuple[Polynomial, int]]]:
     """The content, and the irreducible factors with their multiplicities."""
-
-    def work() -> tuple[Rational, list[Any]]:
-        content, factors = polynomial.factor()
-        return rational(content), [(_pack(base), int(power)) for base, power in factors]
-
     is_long = _dense_terms(polynomial) * _height(polynomial) > _LONG_FACTORING
-    content, factors = apart.call(work) if is_long else work()
-    return content, [(_unpack(polynomial.context(), base), power) for base, power in factors]
+    return run(is_long, _factored, polynomial)
+
+
+def _factored(polynomial: Polynomial) -> tuple[Rational, list[tuple[Polynomial, int]]]:
+    content, factors = polynomial.factor()
+    return rational(content), [(base, int(power)) for base, power in factors]

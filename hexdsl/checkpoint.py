@@ -1,7 +1,8 @@
 """A folder of finished pieces, one file for each key. docs/long-runs.md gives the format.
 
 Invariant: a result is read only from a whole file that was written for that very key. A file gets
-its name once it is complete, and its checksum covers the key.
+its name once it is complete, and its checksum covers the key. What another release wrote is never
+deleted or replaced.
 """
 
 import os
@@ -35,20 +36,23 @@ class Folder:
             raise HexError(f"cannot keep checkpoints in {self._path}: {cause}") from None
 
     def read(self, key: str) -> Any:
-        """The result, or None. A file that cannot be trusted is reported and removed."""
-        path = self._path / f"{key}.piece"
-        try:
-            return _opened(path.read_bytes(), key)
-        except FileNotFoundError:
-            return None
-        except OSError as error:
-            fault = f"cannot be read ({error.strerror})"
-        except _Untrusted as error:
-            fault = str(error)
-        self._warn(HexWarning(f"the checkpoint {path} {fault}, so its piece is computed again"))
-        with suppress(OSError):
-            path.unlink()
+        """The result, or None. A file that cannot be used is reported."""
+        for path in self._paths(key):
+            try:
+                return _opened(path.read_bytes(), key)
+            except FileNotFoundError:
+                continue
+            except OSError as error:
+                fault = f"cannot be read ({error.strerror})"
+            except _Untrusted as error:
+                fault = str(error)
+            kept = "" if _may_replace(path) else "; the file is left as it is"
+            self._warn(HexWarning(f"the checkpoint {path} {fault}, so it is not used{kept}"))
         return None
+
+    def _paths(self, key: str) -> list[Path]:
+        """The second name serves if another release's file has the first."""
+        return [self._path / f"{key}.piece", self._path / f"{key}.v{_VERSION.decode()}.piece"]
 
     def write(self, key: str, result: Any) -> None:
         rest = b"".join([key.encode(), b"\n", *_encoded(result)])
@@ -60,7 +64,8 @@ class Folder:
                 file.write(rest)
                 file.flush()
                 os.fsync(file.fileno())
-            draft.replace(self._path / f"{key}.piece")
+            usual, spare = self._paths(key)
+            draft.replace(usual if _may_replace(usual) else spare)
         except OSError as error:
             message = f"cannot write a checkpoint in {self._path}: {error.strerror}"
             hint = "once that is mended, the same command goes on from the pieces that are there"
@@ -74,16 +79,30 @@ class _Untrusted(Exception):
     """Its text says what is wrong with the file."""
 
 
+def _other_version(first_line: bytes) -> str | None:
+    version = first_line.removeprefix(_MAGIC).strip()
+    is_other = first_line.startswith(_MAGIC) and version not in (b"", _VERSION)
+    return version[:20].decode(errors="replace") if is_other else None
+
+
+def _may_replace(path: Path) -> bool:
+    """Not if another release wrote it, or might have."""
+    try:
+        with path.open("rb") as file:
+            return _other_version(file.readline(100)) is None
+    except OSError as error:
+        return isinstance(error, FileNotFoundError)
+
+
 def _checksum(content: bytes) -> bytes:
     return sha256(content).hexdigest().encode()
 
 
 def _opened(content: bytes, key: str) -> Any:
+    if version := _other_version(content[:100].partition(b"\n")[0]):
+        raise _Untrusted(f"has format version {version}, not {int(_VERSION)}")
     try:
         first, checksum, rest = content.split(b"\n", 2)
-        version = first.removeprefix(_MAGIC)
-        if first.startswith(_MAGIC) and version.isdigit() and version != _VERSION:
-            raise _Untrusted(f"has format version {int(version)}, not {int(_VERSION)}")
         if first != _MAGIC + _VERSION or checksum != _checksum(rest):
             raise _Untrusted("is damaged")
         stream = BytesIO(rest)

@@ -15,7 +15,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from hexdsl import guard, keys, limits, pieces, workers
+from hexdsl import keys, limits, pieces, stopping, watchdog
 from hexdsl.grammar.errors import HexError, HexWarning
 from hexdsl.limits import Limits
 from hexdsl.version import __version__
@@ -69,7 +69,7 @@ class Cluster:
         threads, recount = 0, 0.0
         try:
             while waiting or out:
-                workers.pause()
+                stopping.check()
                 if time.monotonic() >= recount:  # Workers may join or leave at any time.
                     threads, recount = self.threads(), time.monotonic() + _RECOUNT_SECONDS
                 while waiting and len(out) < threads:
@@ -147,6 +147,6 @@ def _piece(code: str, call: bytes) -> bytes:
             raise distributed.Reschedule
 
     try:
-        return pickle.dumps(guard.run(lambda: pieces.timed(function, arguments), allowed, watch))
+        return pickle.dumps(watchdog.run(lambda: pieces.timed(function, arguments), allowed, watch))
     except HexError as error:
         return pickle.dumps(error)

@@ -2,13 +2,12 @@
 
 import os
 import re
-from contextlib import suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from functools import cache
-from pathlib import Path
 
+from hexdsl import memory, stopping
 from hexdsl.grammar.errors import HexError, LimitError
 
 _UNITS = {"": 1, "k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
@@ -17,14 +16,7 @@ _NUMBER = r"([0-9]{1,30}(?:\.[0-9]{1,30})?)"
 
 @cache
 def _machine_share() -> int:
-    """Three quarters of the memory of the machine, or of the container if that has less."""
-    sizes = []
-    if hasattr(os, "sysconf"):
-        sizes.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
-    for name in ("memory.max", "memory/memory.limit_in_bytes"):
-        with suppress(OSError, ValueError):
-            sizes.append(int(Path("/sys/fs/cgroup", name).read_text()))
-    return min(sizes, default=8 * 2**30) * 3 // 4
+    return memory.available() * 3 // 4
 
 
 def _cores() -> int:
@@ -33,7 +25,7 @@ def _cores() -> int:
     return os.cpu_count() or 1
 
 
-def _size(size: int) -> str:
+def size_text(size: int) -> str:
     fitting = [unit for unit, factor in _UNITS.items() if factor <= size]
     unit = fitting[-1]
     return f"{size / _UNITS[unit]:.4g}{unit.upper()}B"
@@ -81,37 +73,44 @@ class Limits:
             each.name.replace("_", "-"): str(getattr(self, each.name)) for each in fields(self)
         }
         timeout = f"{self.timeout:g}" if self.timeout else "none"
-        return {**shown, "max-memory": _size(self.max_memory), "timeout": timeout}
+        return {**shown, "max-memory": size_text(self.max_memory), "timeout": timeout}
 
 
 current: ContextVar[Limits] = ContextVar("limits", default=Limits())  # noqa: B039 (it is frozen)
 
 
-def passed(name: str, what: str, advice: str | None = None) -> LimitError:
+def passed(
+    name: str, what: str, advice: str | None = None, kind: type[LimitError] = LimitError
+) -> LimitError:
     """The error for a limit, with its value and the way to raise it."""
     value = current.get().listed()[name]
     argument = {"max-memory": "SIZE", "timeout": "SECONDS"}.get(name, "N")
     hint = f"raise the limit with --{name} {argument}, or `:limit {name} {argument}` at the prompt"
     value = f"{int(value):,}" if value.isdigit() else value
-    return LimitError(what.format(value), hint=f"{advice}; or {hint}" if advice else hint)
+    return kind(what.format(value), hint=f"{advice}; or {hint}" if advice else hint)
 
 
+# Each check also looks at the stop flag, since long work comes here often.
 def check_integer(bits: int) -> None:
+    stopping.check()
     if bits > current.get().max_bits:
         raise passed("max-bits", "this number would pass the limit of {} bits")
 
 
 def check_collection(size: int) -> None:
+    stopping.check()
     if size > current.get().max_items:
         raise passed("max-items", "this would pass the limit of {} items in a collection")
 
 
 def check_states(count: int, advice: str | None = None) -> None:
+    stopping.check()
     if count > current.get().max_states:
         raise passed("max-states", "the process passes the limit of {} states", advice)
 
 
 def check_memory(size: int) -> None:
     """Refuse, before it is made, something of this many bytes."""
+    stopping.check()
     if size > current.get().max_memory:
         raise passed("max-memory", "this would pass the memory limit of {}")

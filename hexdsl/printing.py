@@ -1,9 +1,10 @@
 """Values as text that reads back as the same value."""
 
 import re
+from collections.abc import Iterable
 from fractions import Fraction
 
-from hexdsl import algebra
+from hexdsl import algebra, stack, stopping
 from hexdsl.algebra import Factored, Powers, Rational, RationalFunction, Scalar
 from hexdsl.arithmetic import digits
 from hexdsl.output import Output
@@ -23,11 +24,11 @@ def show(value: Value) -> str:
     if isinstance(value, str):
         return '"' + "".join(map(_character, value)) + '"'
     if isinstance(value, List):
-        return "[" + ", ".join(map(show, value)) + "]"
+        return f"[{_items(value)}]"
     if isinstance(value, tuple):
-        return "(" + ", ".join(map(show, value)) + (",)" if len(value) == 1 else ")")
+        return f"({_items(value)}{',' * (len(value) == 1)})"
     if isinstance(value, frozenset):
-        return "{" + ", ".join(map(show, ordered(value))) + "}"
+        return "{" + _items(ordered(value)) + "}"
     if isinstance(value, range):
         return f"{_number(value.start)}..{_number(value.stop - 1)}"
     if isinstance(value, Factored):
@@ -37,6 +38,10 @@ def show(value: Value) -> str:
     if isinstance(value, Record):
         return ", ".join(f"{name}: {show(item)}" for name, item in value.fields)
     return str(value.text())
+
+
+def _items(values: Iterable[Value]) -> str:
+    return stack.deeper(", ".join, map(show, values))
 
 
 def brief(value: Value, width: int = 60) -> str:
@@ -64,7 +69,17 @@ def output_of(value: Value) -> Output:
         isinstance(value, RationalFunction) and not algebra.is_polynomial(value)
     )
     fraction = _sides(text) if is_fraction else None
-    return Output(text=text, summary=summary_of(value), fraction=fraction)
+    return Output(text=text, summary=summary_of(value) + _degrees(value), fraction=fraction)
+
+
+def _degrees(value: Value) -> str:
+    if not isinstance(value, RationalFunction) or algebra.symbol_name(value):
+        return ""
+    name = algebra.SIZE if algebra.SIZE in value.symbols else value.symbols[0]
+    place = value.symbols.index(name)
+    top, bottom = (int(side.degrees()[place]) for side in (value.numerator, value.denominator))
+    over = "" if algebra.is_polynomial(value) else f" over degree {bottom:,}"
+    return f" of degree {top:,}{over} in {name}"
 
 
 def _sides(quotient: str) -> tuple[str, str] | None:
@@ -103,7 +118,7 @@ def ascending_terms(polynomial: Scalar) -> tuple[tuple[str, ...], list[tuple[Pow
 def show_polynomial(polynomial: Scalar) -> str:
     symbols, terms = ascending_terms(polynomial)
     pieces = []
-    for powers, coefficient in terms:
+    for powers, coefficient in stopping.checked(terms):
         factors = [s if k == 1 else f"{s}^{k}" for s, k in zip(symbols, powers) if k]
         if abs(coefficient.numerator) != 1 or not factors:
             factors.insert(0, _number(abs(coefficient.numerator)))

@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 
+from hexdsl import stopping
+
 
 @dataclass(eq=False)
 class Stage:
@@ -57,6 +59,6 @@ def stage(name: str, unit: str = "", total: int | None = None) -> Iterator[Stage
 def counting(name: str, unit: str, steps: range) -> Iterator[int]:
     """The steps, as a stage."""
     with stage(name, unit, len(steps)) as own:
-        for step in steps:
+        for step in stopping.checked(steps):
             yield step
             own.done += 1

@@ -1,5 +1,8 @@
 """A number rounded to some significant digits, which remembers how many."""
 
+import decimal
+import re
+import sys
 from fractions import Fraction
 from typing import Any
 
@@ -34,6 +37,17 @@ class Rounded(Fraction):
         return self.digits_text
 
     __str__ = __repr__
+
+    def __format__(self, form: str, /) -> str:
+        """As a float is formatted, but exactly. A mere width or alignment keeps its digits."""
+        if plain := re.fullmatch(r"(.?[<>^])?([1-9][0-9]*)?", form):
+            return format(self.digits_text, (plain[1] or ">") + (plain[2] or ""))
+        if sys.version_info >= (3, 12):
+            return format(Fraction(self), form)
+        exact = decimal.Decimal(f"{digits(self.mantissa)}e{self.exponent}")
+        with decimal.localcontext(rounding=decimal.ROUND_HALF_EVEN):
+            text = format(exact, form)
+        return re.sub(r"(?<=[eE][-+])(?=[0-9]\b)", "0", text)  # A float's exponent has two digits.
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Rounded.of, (self.mantissa, self.exponent)

@@ -13,11 +13,12 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from hexdsl import guard, pieces
+from hexdsl import memory, pieces, watchdog
 from hexdsl.grammar.errors import HexError, HexWarning
 from hexdsl.limits import Limits
 from hexdsl.output import Output
 from hexdsl.progress import Stage
+from hexdsl.stopping import Errand
 
 if TYPE_CHECKING:
     from hexdsl.language.workspace import Workspace
@@ -68,6 +69,7 @@ class Session:
         self.watcher: Callable[[list[Stage]], None] | None = None
         self._loaded: Workspace | None = None
         self._loading = threading.Lock()
+        self._lingering: set[Errand[Any]] = set()
         self._places = _places(checkpoint, scheduler, lambda warning: self.warn(warning))
 
     @property
@@ -98,15 +100,18 @@ class Session:
 
     def _guarded(self, work: Callable[[Workspace], Result]) -> Result:
         """Do any work on values, printing included, under the limits."""
-        # Outside the guard: an import that is stopped halfway cannot be repeated.
-        workspace = self._workspace
-        workspace.interpreter.recover()
+        workspace = self._workspace  # Loading the language does not count as work.
 
         def placed() -> Result:
             pieces.places.set(self._places)
             return work(workspace)
 
-        return guard.run(placed, self.limits, self.watcher)
+        try:
+            return watchdog.run(placed, self.limits, self.watcher, self._lingering)
+        except watchdog.MemoryLimitError:
+            workspace.forget_answers()
+            memory.release()
+            raise
 
     def run(self, program: str | bytes, emit: Emit, *, name: str = "<string>") -> None:
         """Run a program, and hand each value that it shows to `emit`."""

@@ -8,12 +8,12 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
-from hexdsl import limits
+from hexdsl import limits, stack
 from hexdsl.algebra import RationalFunction
-from hexdsl.arithmetic import digits
-from hexdsl.grammar.errors import HexError
+from hexdsl.arithmetic import digits, rational
+from hexdsl.grammar.errors import HexError, LimitError
 from hexdsl.rounded import Rounded
 
 Value = Any
@@ -44,6 +44,9 @@ class Opaque:
 
     def members(self) -> Mapping[str, Value]:
         return {}
+
+    def identity(self) -> Any:
+        return self
 
 
 @dataclass(frozen=True)
@@ -100,6 +103,9 @@ class Record(Opaque):
     def members(self) -> Mapping[str, Value]:
         return dict(self.fields)
 
+    def identity(self) -> Any:
+        return Record, identity(self.fields)
+
 
 @dataclass(frozen=True, eq=False)
 class Overload:
@@ -116,6 +122,8 @@ class Overload:
     streams: bool = False
     # Of a function that a program defines: the present values of the names in its body.
     reads: Callable[[], list[Value]] | None = None
+    # Of a function or a block that a program defines: its statement and its scope.
+    definition: tuple[Any, Any] | None = None
 
     def takes(self, count: int) -> bool:
         return self.least <= count and (self.most is None or count <= self.most)
@@ -177,14 +185,47 @@ def order_key(value: Value) -> tuple[Any, ...]:
     if isinstance(value, str):
         return 2, value
     if isinstance(value, tuple):
-        return 3, [order_key(item) for item in value], isinstance(value, List)
+        return 3, _order_keys(value), isinstance(value, List)
     if isinstance(value, frozenset):
-        return 4, sorted(map(order_key, value))
+        return 4, sorted(_order_keys(value))
     if isinstance(value, range):
         return 5, value.start, value.stop
     if isinstance(value, RationalFunction):
         return 6, value.symbols, list(value.denominator.terms()), list(value.numerator.terms())
     return 7, value.kind, "" if isinstance(value, Record) else value.text()
+
+
+def _order_keys(items: Iterable[Value]) -> list[tuple[Any, ...]]:
+    return stack.deeper(list, map(order_key, items))
+
+
+def equal(left: Value, right: Value) -> bool:
+    """==, also for sequences that nest more deeply than Python can compare."""
+    try:
+        return bool(left == right)
+    except RecursionError:
+        pass
+    pairs = [(left, right)]
+    while pairs:
+        a, b = pairs.pop()
+        if type(a) is type(b) and isinstance(a, tuple) and len(a) == len(b):
+            pairs += zip(a, b)
+        elif type(a) is type(b) is frozenset and len(a) == len(b):
+            pairs += zip(ordered(a), ordered(b))
+        elif a != b:
+            return False
+    return True
+
+
+def identity(value: Value) -> Any:
+    """A key that tells apart equal values that show differently, such as 1, true and 1.000."""
+    kind = type(value)
+    if kind in _CONTAINERS:
+        items = stack.deeper(tuple, map(identity, items_of(value)))
+        return kind, items, getattr(value, "origin", None)
+    if kind is range or kind is Rounded:
+        return kind, repr(value) if kind is Rounded else (value.start, value.stop)
+    return value.identity() if isinstance(value, Opaque) else (kind, value)
 
 
 _PLAIN: tuple[set[type], ...] = ({int}, {str}, set())
@@ -221,8 +262,20 @@ def collected(items: Iterable[Value]) -> list[Value]:
 
 
 _CONTAINERS = frozenset({tuple, List, frozenset})
-# The sizes of recent large values, by identity. Each entry keeps its value alive.
-_sizes: dict[int, tuple[Value, int]] = {}
+# Python hashes a tuple by a recursion in C, which nothing checks.
+_MOST_LEVELS = 30_000
+
+
+class _Extent(NamedTuple):
+    """Of a collection with its shared parts written out."""
+
+    items: int
+    levels: int
+
+
+# The extents of recent large values, by their id. Each entry keeps its value alive.
+_extents: dict[int, tuple[Value, _Extent]] = {}
+forget_sizes = _extents.clear
 
 
 def bounded(collection: Value) -> Value:
@@ -231,26 +284,48 @@ def bounded(collection: Value) -> Value:
     Python hashes and compares such a value part by part, and nothing can interrupt it.
     """
     if not _CONTAINERS.isdisjoint(map(type, collection)):
-        limits.check_collection(_full_size(collection) // 32)
+        extent = _extent(collection)
+        limits.check_collection(extent.items // 32)
+        if extent.levels > _MOST_LEVELS:
+            raise LimitError(f"collections nest past the fixed limit of {_MOST_LEVELS:,} levels")
     return collection
 
 
-def _full_size(collection: Value) -> int:
-    if known := _sizes.get(id(collection)):
+def _extent(collection: Value) -> _Extent:
+    if known := _extents.get(id(collection)):
         return known[1]
-    size = len(collection)
+    extent = _Extent(len(collection), 1)
     if not _CONTAINERS.isdisjoint(map(type, collection)):
-        size += sum([_full_size(item) for item in collection if type(item) in _CONTAINERS])
-    if size > 200:
-        if len(_sizes) > 200:
-            _sizes.clear()
-        _sizes[id(collection)] = collection, size
-    return size
+        extent = stack.deeper(_nested_extent, collection)
+    if extent.items > 200:
+        if len(_extents) > 200:
+            _extents.clear()
+        _extents[id(collection)] = collection, extent
+    return extent
+
+
+def _nested_extent(collection: Value) -> _Extent:
+    items, levels = len(collection), 1
+    for part in collection:
+        if type(part) not in _CONTAINERS:
+            continue
+        if len(part) < 20 and _CONTAINERS.isdisjoint(map(type, part)):  # The usual case.
+            items += len(part)
+        else:
+            inner = _extent(part)
+            items, levels = items + inner.items, max(levels, inner.levels)
+    return _Extent(items, levels + 1)
+
+
+def unrounded(value: Value) -> Value:
+    """A rounded number as the plain number that it shows; any other value as it is."""
+    return rational(value) if type(value) is Rounded else value
 
 
 def integer(value: Value, role: str, least: int | None = None) -> int:
-    if not isinstance(value, int):
+    number = unrounded(value)
+    if not isinstance(number, int):
         raise HexError(f"{role} must be an integer, not {kind_of(value)}")
-    if least is not None and value < least:
+    if least is not None and number < least:
         raise HexError(f"{role} must be at least {least}")
-    return int(value)
+    return int(number)

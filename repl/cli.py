@@ -7,6 +7,8 @@ import io
 import os
 import signal
 import sys
+import threading
+from contextlib import suppress
 from pathlib import Path
 
 from hexdsl import HexError, Limits, Session, __version__
@@ -135,6 +137,17 @@ def _run(options: argparse.Namespace, conversation: Conversation) -> int:
 
 def main() -> int:
     _prepare_process()
+    status = _main()
+    # Stopped work may still be inside numba's compiler, for which Python would wait as it leaves.
+    if any(thread.name == "hexdsl" for thread in threading.enumerate()):
+        for stream in (sys.stdout, sys.stderr):
+            with suppress(OSError):
+                stream.flush()
+        os._exit(status)
+    return status
+
+
+def _main() -> int:
     options, limits, figures = _options()
     if not options.files and not options.texts and not options.stay:
         options.stay = sys.stdin.isatty()
@@ -165,7 +178,7 @@ def main() -> int:
         if isinstance(error, BrokenPipeError) and hasattr(signal, "SIGPIPE"):
             _on_broken_pipe(signal.SIG_DFL)
             signal.raise_signal(signal.SIGPIPE)
-        print(f"hexdsl: error: {error.strerror}", file=sys.stderr)
+        print(f"hexdsl: error: {error.strerror or error}", file=sys.stderr)
         # Or Python would try the same write again as it leaves.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1

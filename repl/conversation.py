@@ -1,5 +1,6 @@
 """Answer one input at the prompt: a command, a question, or a piece of program."""
 
+import gc
 import re
 import sys
 import time
@@ -174,6 +175,8 @@ class Conversation:
         old = self.session
         self._begin(old.limits)
         self.session.format, self.session.offset = old.format, old.offset
+        del old
+        gc.collect()  # A scope and its functions refer to each other.
         self.screen.remark("all definitions are forgotten")
 
     def _quit(self, _: str) -> None:

@@ -11,6 +11,7 @@ from typing import TextIO
 
 from hexdsl import HexError, HexWarning, Output, Stage
 from hexdsl.repl.figures import Figures
+from hexdsl.repl.shortening import shortened
 
 _PATIENCE = 1.0
 _REDRAW = 0.1
@@ -72,10 +73,7 @@ class Screen:
             above, below = (part.center(size).rstrip() for part in output.fraction)
             self.write("\n".join([above, _drawn("─", "-", sys.stdout) * size, below]), sys.stdout)
         elif len(text) > _MOST_ROWS * width and "\n" not in text:
-            head, tail = text[: 2 * width], text[-max(width - 8, 1) :]
-            # Cut between terms, where there are any.
-            head, tail = head.rpartition(" ")[0] or head, tail.partition(" ")[2] or tail
-            self.write(f"{head} ... {tail}", sys.stdout)
+            self.write(shortened(text, 3 * width), sys.stdout)
             self.remark(f"{output.summary}, {len(text):,} characters; :show prints all of it")
         else:
             self.whole(output)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from support import COMMAND
 
-from hexdsl import Session, limits, pieces, workers
+from hexdsl import Session, limits, pieces, stopping
 
 LATTICES = """
 lattice hexes(n)
@@ -76,7 +76,7 @@ def spin(folder):
     try:
         Path(folder, "began").touch()
         while True:
-            workers.pause()
+            stopping.check()
             time.sleep(0.01)
     finally:
         Path(folder, "ended").touch()

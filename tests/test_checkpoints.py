@@ -119,9 +119,8 @@ def test_a_failed_proof_is_kept_as_a_failure(tmp_path, monkeypatch, computed):
         (lambda own, _: b"", "is damaged"),
         (lambda own, _: b"\xff\n" * 9, "is damaged"),
         (lambda own, other: other, "belongs to another piece"),
-        (lambda own, _: own.replace(b"checkpoint 1", b"checkpoint 2"), "has format version 2"),
     ],
-    ids=["changed", "truncated", "empty", "noise", "renamed", "version"],
+    ids=["changed", "truncated", "empty", "noise", "renamed"],
 )
 def test_a_bad_file_is_reported_and_computed_again(spoil, words, tmp_path, computed):
     arguments = [([1, 2],), ([3, 4],)]
@@ -133,6 +132,20 @@ def test_a_bad_file_is_reported_and_computed_again(spoil, words, tmp_path, compu
         assert run_pieces(echo, arguments, checkpoint=tmp_path) == [[1, 2], [3, 4]]
     assert len(computed) == 3
     assert own.read_bytes() == good
+
+
+@pytest.mark.parametrize(
+    "content", [b"hexdsl checkpoint 2\nanything\n", b"hexdsl checkpoint 2.1 z"]
+)
+def test_a_file_of_another_release_is_left_alone(content, tmp_path, computed):
+    run_pieces(echo, [([1, 2],)], checkpoint=tmp_path)
+    (theirs,) = tmp_path.iterdir()
+    theirs.write_bytes(content)
+    for _ in range(2):
+        with pytest.warns(hexdsl.HexWarning, match="has format version 2.*left as it is"):
+            assert run_pieces(echo, [([1, 2],)], checkpoint=tmp_path) == [[1, 2]]
+    assert theirs.read_bytes() == content
+    assert len(computed) == 2  # Its own result was kept beside that file.
 
 
 def test_version_1_still_opens(tmp_path, monkeypatch, computed):

@@ -5,13 +5,13 @@ the roots' powers or products follow from those. All of it is exact.
 """
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from math import gcd
 from typing import Any, NamedTuple, TypeAlias
 
 import flint
 
-from hexdsl import algebra, limits
+from hexdsl import algebra, limits, stopping
 from hexdsl.algebra import Rational, Scalar
 from hexdsl.arithmetic import rational, to_flint
 from hexdsl.grammar.errors import HexError
@@ -40,15 +40,13 @@ class Quotient(NamedTuple):
         return self.top.mul_low(inverse, count)
 
 
-def quotient_of(function: Scalar) -> Quotient:
-    """A function of at most one symbol."""
+def quotient_of(function: Scalar, last: int | None = None) -> Quotient:
+    """A function of at most one symbol, or one with the same terms up to the last."""
     sides = []
     for side in algebra.lift(function, algebra.symbols_of(function) or (algebra.SIZE,)):
-        limits.check_collection(int(side.degrees()[0]))
-        coefficients = [0] * (int(side.degrees()[0]) + 1)
-        for (power,), c in side.terms():
-            coefficients[power] = c
-        sides.append(flint.fmpq_poly(coefficients))
+        terms = {int(power): c for (power,), c in side.terms() if last is None or power <= last}
+        limits.check_collection(max(terms, default=0))
+        sides.append(flint.fmpq_poly([terms.get(k, 0) for k in range(max(terms, default=0) + 1)]))
     return Quotient(*sides)
 
 
@@ -116,6 +114,19 @@ def _likely_cyclotomics(polynomial: Any) -> Iterator[Any]:
             yield flint.fmpz_poly.cyclotomic(order)
 
 
+def has_root_in_unit_disc(polynomial: Dense) -> bool:
+    """On the circle or within it, by Schur and Cohn's test."""
+    polynomial = section(polynomial, 0, stride(polynomial) or 1)
+    while not polynomial.is_constant():
+        stopping.check()
+        lowest, highest = polynomial[0], polynomial.leading_coefficient()
+        if abs(lowest) <= abs(highest):
+            return True
+        # By Rouché's theorem this has as many roots in the disc, and its degree is lower.
+        polynomial -= highest / lowest * reverse(polynomial)
+    return False
+
+
 def inverse_modulo(polynomial: Dense, modulus: Dense) -> Dense:
     return (polynomial % modulus).xgcd(modulus)[1]
 
@@ -131,6 +142,19 @@ def of_powers(polynomial: Dense, k: int) -> Dense:
     if k % 2 == 0:
         return of_powers(section(polynomial * mirrored(polynomial), 0, 2), k // 2)
     return _from_power_sums(_power_sums(polynomial, k * polynomial.degree())[::k])
+
+
+def sections(function: Quotient, period: int, classes: Iterable[int]) -> Iterator[Quotient]:
+    """For each k, the series of a(period * n + k) but for its first terms, in lowest terms."""
+    if function.bottom.is_constant():
+        yield from (Quotient(0 * ONE, ONE) for _ in classes)
+        return
+    bottom = reverse(of_powers(reverse(function.bottom), period))
+    top = function.proper().top * (inflated(bottom, period) // function.bottom)
+    for k in classes:
+        part = section(top, k, period)
+        common = part.gcd(bottom)
+        yield Quotient(part // common, bottom // common)
 
 
 def of_products(polynomial: Dense) -> Dense:

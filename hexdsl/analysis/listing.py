@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, TypeVar
 
-from hexdsl import algebra, limits, progress
+from hexdsl import algebra, limits, progress, stopping
 from hexdsl.algebra import SIZE, Scalar
 from hexdsl.compile.grammar import Cell, Connect, Grammar, Letter, Rule
 from hexdsl.grammar.errors import HexError
@@ -24,6 +24,7 @@ Pieces = list[frozenset[tuple[int, Cell]]]
 
 
 def count_try(stage: progress.Stage) -> None:
+    stopping.check()
     stage.done += 1
     if stage.done > limits.current.get().max_items:
         what = "listing the objects one by one passes the limit of {} tries"

@@ -31,11 +31,29 @@ class Irrational(NamedTuple):
     polynomial: list[Rational]
 
 
+def diverges(function: Scalar, name: str) -> bool:
+    """Whether some term, as a series in the marked symbol, has no sum where that symbol is 1.
+
+    The terms' denominators are powers of the function's own at z = 0. It is a series in any other
+    symbols too, so its lowest term in those decides.
+    """
+    below = algebra.denominator(function)
+    for other in sorted(algebra.symbols_of(below), key=lambda symbol: symbol != SIZE):
+        if other != name:
+            by_power = algebra.coefficients(below, other)
+            below = by_power[min(by_power)]
+    polynomial = dense.quotient_of(below).top
+    return dense.has_root_in_unit_disc(polynomial.right_shift(algebra.lowest_power(below, name)))
+
+
 def power_sums(function: Scalar, name: str, order: int) -> list[Scalar]:
     """The function with each power k of the symbol replaced by 1, by k, and so on to k^order."""
     sides = algebra.numerator(function), algebra.denominator(function)
-    if algebra.substitute(algebra.coefficients(sides[1], SIZE).get(0, 0), name, 1) == 0:
-        raise HexError(f"at {name} = 1 the objects of one size have no finite total weight")
+    if diverges(function, name):
+        raise HexError(
+            f"there are infinitely many objects of one size, "
+            f"and at {name} = 1 they have no finite total weight"
+        )
     # The symbol goes first, because a common divisor costs far more with it than without.
     tops, bottoms = (_polynomial_sums(side, name, order) for side in sides)
     # Leibniz's rule on top = function * bottom. Sum j is scaled[j] / bottoms[0]^(j + 1).
@@ -90,21 +108,8 @@ def _limits(sums: list[Quotient], name: str, step: int) -> Iterator[tuple[Number
         top, bottom = _slope(sums, root.minimal, name)
         yield root, Quotient(top, step * bottom)
         return
-    for sections in zip(*(_sections(each, period) for each in sums)):
+    for sections in zip(*(dense.sections(each, period, range(period)) for each in sums)):
         yield from _limits(list(sections), name, step * period)
-
-
-def _sections(function: Quotient, period: int) -> Iterator[Quotient]:
-    """The series of a(period * n + k) for each k, but for their first terms."""
-    if function.bottom.is_constant():
-        yield from [Quotient(0 * ONE, ONE)] * period
-        return
-    bottom = dense.reverse(dense.of_powers(dense.reverse(function.bottom), period))
-    top = function.proper().top * (dense.inflated(bottom, period) // function.bottom)
-    for k in range(period):
-        part = dense.section(top, k, period)
-        common = part.gcd(bottom)
-        yield Quotient(part // common, bottom // common)
 
 
 def _slope(sums: list[Quotient], factor: Dense, name: str) -> Quotient:

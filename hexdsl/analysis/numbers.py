@@ -5,12 +5,14 @@ are roots of one polynomial whose derivative has no zero on a box around both, f
 value twice in that box. One of the two always happens, and only a tie ever asks for a polynomial.
 """
 
+import threading
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import flint
 
+from hexdsl import helper_process, stopping
 from hexdsl.algebra import Rational
 from hexdsl.analysis import dense
 from hexdsl.analysis.dense import Dense, Quotient
@@ -21,6 +23,10 @@ Found = TypeVar("Found")
 
 _LEAST_PRECISION = 256
 _TIE_BITS = 100
+# Within these, no one call into flint is long, and starting the helper would cost more.
+_TINY_DEGREE, _TINY_BITS, _TINY_DIGITS = 24, 32, 1000
+# flint has one working precision for all threads.
+_precision = threading.Lock()
 
 
 class Digits(NamedTuple):
@@ -33,12 +39,24 @@ class Digits(NamedTuple):
         return self.mantissa * flint.fmpq(10) ** self.exponent
 
 
+def worked_out(
+    function: Callable[..., Found], sizes: list[Dense], digits: int, *given: Any
+) -> Found:
+    """Call a function that works in balls: here for tiny polynomials, else in the helper."""
+    is_tiny = all(len(p) <= _TINY_DEGREE and dense.bits(p) <= _TINY_BITS for p in sizes)
+    if not is_tiny or digits > _TINY_DIGITS:
+        return helper_process.call(function, *given)
+    with _precision:
+        return function(*given)
+
+
 def refined(attempt: Callable[[], Found | None], least: int = 0) -> Found:
     """Double the working precision until the attempt gives an answer."""
     precision = _LEAST_PRECISION
     while precision < max(least, flint.ctx.prec):
         precision *= 2
     while True:
+        stopping.check()
         with flint.ctx.workprec(precision):
             found = attempt()
         if found is not None:

@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from hexdsl import algebra, limits, progress
+from hexdsl import algebra, limits, progress, stopping
 from hexdsl.algebra import SIZE, Rational, Scalar
 from hexdsl.grammar.errors import HexError
 from hexdsl.process import FINISH, NO_LABEL, START, Array, Bundle, Process
@@ -43,7 +43,7 @@ class _Table:
         order = np.argsort(process.source, kind="stable").tolist()
         terms = [
             (edge, lag, c)
-            for edge in order
+            for edge in stopping.checked(order)
             for lag, c in sorted(measured[kinds[edge]].items())
             if lag <= size and c
         ]
@@ -124,6 +124,7 @@ class Sampler:
         labels = []
         state, power = START, self.size
         while state != FINISH:
+            stopping.check()
             ticket = random.randrange(self._table.ways[power, state])
             for step in self._table.onward(state, power):
                 ticket -= step[3]
@@ -187,6 +188,7 @@ def _walks(table: _Table, size: int) -> Iterator[list[int]]:
     edges: list[int] = []
     stack = [branches(START, frozenset([size]))]
     while stack:
+        stopping.check()
         branch = next(stack[-1], None)
         if branch is None:
             del stack[-1], edges[-1:]

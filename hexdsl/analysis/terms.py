@@ -5,20 +5,31 @@ the same degree, whose term n // 2 is the one wanted.
 
 Likewise 1/Q(z) is Q(-z)/V(z^2), so a range of its terms needs only a range of those of 1/V, which
 lies half as far out.
+
+The coefficients double in size at each step. Once they are seen to, the size of the answer is
+foreseen, so that what cannot fit is refused before the long steps.
 """
 
-from hexdsl import algebra, apart, limits
+from contextlib import suppress
+from math import floor, log2
+
+from hexdsl import algebra, arithmetic, helper_process, limits, stopping
 from hexdsl.algebra import Rational, Scalar
 from hexdsl.analysis import dense
 from hexdsl.analysis.dense import ONE, Dense, Quotient
+from hexdsl.analysis.expansion import refuse_pole
+from hexdsl.analysis.term_size import Foreseen, fastest_rate, own_class
 from hexdsl.arithmetic import Polynomial, bits, rational, times
+from hexdsl.grammar.errors import HexError, LimitError
 
 # Bits, times degree, that keep flint busy for a moment at most.
-_SHORT_WORK = 10**5
+_SHORT_WORK = 10**7
 # Up to this size, a series is summed from its beginning.
 LONGEST_SERIES = 2000
 # With further symbols each term is a jump of its own.
 _MOST_JUMPS = 8
+# Coefficients that have gained this many bits are growing, and a polynomial of this many is large.
+_GROWN, _LARGE = 4096, 10**6
 
 
 def is_far(first: int, last: int) -> bool:
@@ -28,31 +39,100 @@ def is_far(first: int, last: int) -> bool:
 
 def far_series(function: Scalar, variable: str, first: int, last: int) -> list[Scalar] | None:
     """The terms from first to last, or None if jumping is not the way to them."""
-    if algebra.lowest_power(algebra.denominator(function), variable):
-        return None
+    refuse_pole(function, variable)
     count = last + 1 - first
     limits.check_collection(count)
     if count > 1 and algebra.symbols_of(function) == (variable,):
-        quotient = dense.quotient_of(function)
-        found = apart.call(lambda: [c.as_integer_ratio() for c in _range(quotient, first, last)])
-        return [algebra.divide(top, bottom) if bottom > 1 else top for top, bottom in found]
-    if count > _MOST_JUMPS:
+        quotient = dense.quotient_of(function, last)
+        return list(arithmetic.run(_is_long(quotient, last, count), _range, quotient, first, last))
+    if count > _MOST_JUMPS and last <= limits.current.get().max_items:
         return None
     return [term(function, variable, n) for n in range(first, last + 1)]
 
 
+def term(function: Scalar, variable: str, n: int) -> Scalar:
+    """For a function with no pole at 0."""
+    symbols = algebra.symbols_of(function)
+    if symbols != (variable,):
+        return _with_symbols(function, variable, n)
+    quotient = dense.quotient_of(function, n)
+    return arithmetic.run(_is_long(quotient, n), _term, quotient, n)
+
+
+def _is_long(function: Quotient, n: int, count: int = 1) -> bool:
+    size = n * dense.bits(function.bottom) + dense.bits(function.top)
+    return size * (max(map(len, function)) + count) > _SHORT_WORK
+
+
+def _grown_size(function: Quotient, n: int) -> int | None:
+    """The bits at which to look ahead. None if that would cost more than the term can."""
+    if not _is_long(function, n):
+        return None
+    return 2 * max(map(dense.bits, function)) + len(function.bottom) + _GROWN
+
+
+def _cannot_fit(foreseen: Foreseen, most_bits: int) -> bool:
+    """The margin is for the constant in front of the power."""
+    margin = most_bits // 100 + sum(len(side) * dense.bits(side) for side in foreseen.function)
+    return foreseen.rate > 0 and foreseen.n > (most_bits + margin) / foreseen.rate
+
+
+def _too_large() -> LimitError:
+    advice = "the terms grow too fast for so large a size"
+    return limits.passed("max-bits", "this term would pass the limit of {} bits", advice)
+
+
+def _term(function: Quotient, n: int) -> Rational:
+    found = _by_halving(function, n, _grown_size(function, n))
+    if found is None:
+        foreseen = own_class(function, n)
+        if _cannot_fit(foreseen, limits.current.get().max_bits):
+            raise _too_large()
+        found = _by_halving(foreseen.function, foreseen.n, None)
+    assert found is not None
+    return found
+
+
+def _by_halving(function: Quotient, n: int, most_bits: int | None) -> Rational | None:
+    """None if the coefficients pass this size on the way."""
+    top, bottom = function
+    while n and top:
+        if n < max(len(top), len(bottom)):
+            top, bottom = top.truncate(n + 1), bottom.truncate(n + 1)
+        size = max(dense.bits(top), dense.bits(bottom))
+        if most_bits and size > min(most_bits, limits.current.get().max_bits):
+            return None
+        limits.check_integer(size)
+        limits.check_memory(size * (len(top) + len(bottom)))
+        mirror = dense.mirrored(bottom)
+        top = dense.section(top * mirror, n % 2, 2)
+        bottom = dense.section(bottom * mirror, 0, 2)
+        n //= 2
+    value = rational(top[0] / bottom[0])
+    limits.check_integer(bits(value))
+    return value
+
+
 def _range(function: Quotient, first: int, last: int) -> list[Rational]:
     top, bottom = function
-    start = max(first - top.degree(), 0)
-    found = (top * _inverse_range(bottom, start, last)).right_shift(first - start)
+    start, most_bits = max(first - top.degree(), 0), limits.current.get().max_bits
+    inverse = _inverse_range(bottom, start, last, _grown_size(function, last))
+    if inverse is None:
+        if _cannot_fit(Foreseen(function, last, fastest_rate(bottom)), most_bits):
+            # Each term may lie in a small class. The first that does not is refused.
+            return [_term(function, n) for n in range(first, last + 1)]
+        inverse = _inverse_range(bottom, start, last, None)
+    found = (top * inverse).right_shift(first - start)
     limits.check_integer(dense.bits(found.truncate(last + 1 - first)))
     return [rational(found[k]) for k in range(last + 1 - first)]
 
 
-def _inverse_range(bottom: Dense, first: int, last: int) -> Dense:
+def _inverse_range(bottom: Dense, first: int, last: int, most_bits: int | None) -> Dense | None:
     """The terms of 1/bottom from first to last, moved down to start at z^0."""
     halvings = []
     while first:
+        if most_bits and dense.bits(bottom) > most_bits:
+            return None
         limits.check_integer(dense.bits(bottom))
         limits.check_memory(dense.bits(bottom) * len(bottom))
         mirror = dense.mirrored(bottom)
@@ -66,48 +146,54 @@ def _inverse_range(bottom: Dense, first: int, last: int) -> Dense:
     return found
 
 
-def term(function: Scalar, variable: str, n: int) -> Scalar:
-    """For a function with no pole at 0."""
-    symbols = algebra.symbols_of(function)
-    if symbols != (variable,):
-        others = tuple(name for name in symbols if name != variable)
-        return _with_symbols(function, (variable, *others), n)
-    quotient = dense.quotient_of(function)
-    if n * dense.bits(quotient.bottom) + max(map(len, quotient)) < _SHORT_WORK:
-        return _of_numbers(quotient, n)
-    # A Fraction would be unpickled in quadratic time.
-    top, bottom = apart.call(lambda: _of_numbers(quotient, n).as_integer_ratio())
-    return algebra.divide(top, bottom) if bottom > 1 else top
-
-
-def _of_numbers(function: Quotient, n: int) -> Rational:
-    top, bottom = function
-    while n and top:
-        if n < max(len(top), len(bottom)):
-            top, bottom = top.truncate(n + 1), bottom.truncate(n + 1)
-        size = max(dense.bits(top), dense.bits(bottom))
-        limits.check_integer(size)
-        limits.check_memory(size * (len(top) + len(bottom)))
-        mirror = dense.mirrored(bottom)
-        top = dense.section(top * mirror, n % 2, 2)
-        bottom = dense.section(bottom * mirror, 0, 2)
-        n //= 2
-    value = rational(top[0] / bottom[0])
-    limits.check_integer(bits(value))
-    return value
-
-
-def _with_symbols(function: Scalar, symbols: tuple[str, ...], n: int) -> Scalar:
+def _with_symbols(function: Scalar, variable: str, index: int) -> Scalar:
+    symbols = (variable, *(name for name in algebra.symbols_of(function) if name != variable))
     top, bottom = algebra.lift(function, symbols)
-    ring = top.context()
+    ring, n = top.context(), index
 
     def half(polynomial: Polynomial, parity: int) -> Polynomial:
-        kept = ((p, c) for p, c in polynomial.terms() if p[0] % 2 == parity and p[0] <= n)
+        terms = stopping.checked(polynomial.terms())
+        kept = ((p, c) for p, c in terms if p[0] % 2 == parity and p[0] <= n)
         return ring.from_dict({(p[0] // 2, *p[1:]): c for p, c in kept})
 
+    has_looked_ahead = False
     while n and not top.is_zero():
-        mirror = ring.from_dict({p: -c if p[0] % 2 else c for p, c in bottom.terms()})
+        terms = stopping.checked(bottom.terms())
+        mirror = ring.from_dict({p: -c if p[0] % 2 else c for p, c in terms})
+        before = bottom
         top, bottom = half(times(top, mirror), n % 2), half(times(bottom, mirror), 0)
         n //= 2
+        if not has_looked_ahead and not top.is_zero() and _size(bottom) > _LARGE:
+            has_looked_ahead = True
+            _look_ahead(function, variable, index, (before, bottom), n)
     above, below = (algebra.quotient(symbols, half(side, 0)) for side in (top, bottom))
     return algebra.divide(above, below) if above != 0 else 0
+
+
+def _size(polynomial: Polynomial) -> int:
+    return sum(64 + c.height_bits() for c in polynomial.coeffs())
+
+
+def _look_ahead(
+    function: Scalar, variable: str, index: int, steps: tuple[Polynomial, Polynomial], left: int
+) -> None:
+    """A polynomial's size grows as a power of n, which the last halving shows.
+
+    That holds for the term too if its class grows at all, as it is seen to with numbers put in.
+    """
+    before, after = steps
+    growth = floor(log2(_size(after) / _size(before)) + 0.25)
+    stretch = left // (2 * int(after.degrees()[0]) + 1)
+    size = _size(after) * stretch ** max(growth, 0)
+    allowed = limits.current.get()
+    if size <= 8 * allowed.max_memory and (growth > 1 or size <= len(after) * allowed.max_bits):
+        return
+    with suppress(HexError):  # The denominator may vanish there.
+        for number, name in enumerate(algebra.symbols_of(function), 3):
+            function = function if name == variable else algebra.substitute(function, name, number)
+    if algebra.symbols_of(function) != (variable,):
+        return
+    quotient = dense.quotient_of(function, index)
+    if quotient.bottom[0] and helper_process.call(own_class, quotient, index).rate:
+        limits.check_memory(size // 8)
+        raise _too_large()

@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from hexdsl import limits, progress
+from hexdsl import limits, progress, stopping
 from hexdsl.compile.connect import Connectivity, Crossing, Frontier, bits, is_one_piece, mask_of
 from hexdsl.compile.edges import Edges, Numbering, Weights
 from hexdsl.compile.factors import ROOT, Factors
@@ -168,6 +168,7 @@ class _Compiler:
             so_far, source = heappop(queue)
             if so_far > distance[source]:
                 continue
+            stopping.check()
             stage.done = len(states)
             state = states[source]
             if state and state[0][3] and all(map(is_one_piece, state[1])):

@@ -3,7 +3,7 @@
 from hexdsl.arithmetic import digits
 from hexdsl.grammar.errors import HexError
 from hexdsl.printing import brief
-from hexdsl.values import Value, items_of, kind_of
+from hexdsl.values import Value, items_of, kind_of, unrounded
 
 
 def to_bfile(value: Value, offset: int) -> str:
@@ -13,7 +13,7 @@ def to_bfile(value: Value, offset: int) -> str:
     if not value:
         raise HexError("a b-file needs at least one term, and this list is empty")
     lines = []
-    for index, term in enumerate(items_of(value), offset):
+    for index, term in enumerate(map(unrounded, items_of(value)), offset):
         if not isinstance(term, int):
             raise HexError(f"a b-file holds only integers, but term {index} is {brief(term)}")
         lines.append(f"{digits(index)} {digits(int(term))}")

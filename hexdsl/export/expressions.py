@@ -5,7 +5,7 @@ All three read the language's own text of a number or a rational function, once 
 
 import re
 
-from hexdsl import algebra
+from hexdsl import algebra, stack
 from hexdsl.algebra import SCALARS, Factored, RationalFunction, Scalar
 from hexdsl.export.systems import PARI, System
 from hexdsl.language.answers import ROOT, Algebraic, Answer, Asymptotic, ClosedForm, radicals
@@ -17,6 +17,7 @@ from hexdsl.values import Infinity, Record, Value, items_of
 _LONGEST_SUM = 200
 
 
+@stack.recursive
 def to_expression(value: Value, system: System) -> str:
     if value is None or isinstance(value, bool):
         return system.constants[(None, False, True).index(value)]

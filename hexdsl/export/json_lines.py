@@ -5,7 +5,7 @@ import re
 from fractions import Fraction
 from typing import Any
 
-from hexdsl import algebra
+from hexdsl import algebra, stack
 from hexdsl.algebra import Factored, RationalFunction, Scalar
 from hexdsl.arithmetic import digits
 from hexdsl.language.answers import Answer
@@ -19,6 +19,8 @@ _INEXACT = 2**53
 
 
 def to_json(value: Value) -> str:
+    if isinstance(value, tuple | frozenset):  # json could not nest as deeply as a value can.
+        return "[" + stack.deeper(", ".join, map(to_json, items_of(value))) + "]"
     return json.dumps(_data(value))
 
 

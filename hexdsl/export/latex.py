@@ -3,7 +3,7 @@
 import re
 from fractions import Fraction
 
-from hexdsl import algebra
+from hexdsl import algebra, stack, stopping
 from hexdsl.algebra import Factored, RationalFunction, Scalar
 from hexdsl.language.answers import ROOT, Algebraic, Asymptotic, ClosedForm, Recurrence, radicals
 from hexdsl.printing import ascending_terms, show
@@ -23,6 +23,7 @@ _SPECIAL = (
 _PIECES = re.compile(f"([{re.escape(''.join(_SPECIAL))}])")
 
 
+@stack.recursive
 def to_latex(value: Value) -> str:
     if isinstance(value, int) and not isinstance(value, bool):
         return show(value)
@@ -98,7 +99,7 @@ def _polynomial(value: Scalar) -> str:
     symbols, terms = ascending_terms(value)
     names = [_symbol(name) for name in symbols]
     pieces = []
-    for powers, c in terms:
+    for powers, c in stopping.checked(terms):
         factors = [_power(name, k) for name, k in zip(names, powers) if k]
         term = _over(_product(abs(c.numerator), factors), show(c.denominator))
         pieces += [" - " if c < 0 else " + ", term]
@@ -141,14 +142,15 @@ def _to_the_n(base: Scalar) -> str:
     return f"{text}^n" if re.fullmatch(r"[\d.]+", text) else rf"\left({text}\right)^n"
 
 
-def _statement(terms: list[str], initial: List) -> str:
-    known = "".join(rf",\ a({k}) = {to_latex(term)}" for k, term in enumerate(initial))
-    return rf"a(n) = {_sum(terms)} \quad \text{{for }} n \ge {len(initial)}{known}"
+def _statement(terms: list[str], initial: List, a: str = "a", n: str = "n") -> str:
+    known = "".join(rf",\ {a}({k}) = {to_latex(term)}" for k, term in enumerate(initial))
+    return rf"{a}({n}) = {_sum(terms)} \quad \text{{for }} {n} \ge {len(initial)}{known}"
 
 
 def _recurrence(law: Recurrence) -> str:
-    lagged = [_times(c, f"a(n - {k})") for k, c in enumerate(law.coefficients, 1) if c != 0]
-    return _statement(lagged, law.initial)
+    a, n = map(_symbol, law.names())
+    lagged = [_times(c, f"{a}({n} - {k})") for k, c in enumerate(law.coefficients, 1) if c != 0]
+    return _statement(lagged, law.initial, a, n)
 
 
 def _closed_form(form: ClosedForm) -> str:

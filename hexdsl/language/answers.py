@@ -5,6 +5,7 @@ Each has one line of text, members, an expression for sympy, and plain data for 
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
+from itertools import chain, count
 from typing import Any
 
 import flint
@@ -13,8 +14,8 @@ from hexdsl import algebra
 from hexdsl.algebra import Rational, Scalar
 from hexdsl.printing import show
 from hexdsl.rounded import Rounded
-from hexdsl.symbolic import to_sympy
-from hexdsl.values import List, Opaque, Value
+from hexdsl.symbolic import Symbols, to_sympy
+from hexdsl.values import List, Opaque, Value, identity
 
 INDEX, ROOT = "n", "r"
 
@@ -26,8 +27,11 @@ class Answer(Opaque):
     def members(self) -> Mapping[str, Value]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
-    def as_sympy(self) -> Any:
+    def as_sympy(self, own: Symbols) -> Any:
         raise NotImplementedError
+
+    def identity(self) -> Any:
+        return type(self), identity(tuple(self.members().values()))
 
 
 @dataclass(frozen=True)
@@ -40,15 +44,29 @@ class Recurrence(Answer):
     initial: List
     kind = "a recurrence"
 
-    def text(self) -> str:
-        lagged = (_product(c, f"a(n - {k})") for k, c in enumerate(self.coefficients, 1) if c != 0)
-        return f"a(n) = {_sum(lagged)}{_validity(self.initial)}"
+    def names(self) -> tuple[str, str]:
+        """For the sequence and its index: a and n, unless the terms have symbols of those names."""
+        taken = algebra.symbols_of(*self.coefficients, *self.initial)
 
-    def as_sympy(self) -> Any:
+        def free(letters: str) -> str:
+            candidates = chain(letters, (f"{letters[0]}{k}" for k in count(1)))
+            return next(name for name in candidates if name not in taken)
+
+        return free("abcuvw"), free("nkmji")
+
+    def text(self) -> str:
+        a, n = self.names()
+        lagged = (
+            _product(c, f"{a}({n} - {k})") for k, c in enumerate(self.coefficients, 1) if c != 0
+        )
+        return f"{a}({n}) = {_sum(lagged)}{_validity(self.initial, a, n)}"
+
+    def as_sympy(self, own: Symbols) -> Any:
         import sympy
 
-        a, n = sympy.Function("a"), sympy.Symbol(INDEX)
-        lagged = (to_sympy(c) * a(n - k) for k, c in enumerate(self.coefficients, 1))
+        sequence, index = self.names()
+        a, n = sympy.Function(sequence), sympy.Symbol(index)
+        lagged = (to_sympy(c, own) * a(n - k) for k, c in enumerate(self.coefficients, 1))
         return sympy.Eq(a(n), sympy.Add(*lagged), evaluate=False)
 
 
@@ -75,7 +93,7 @@ class ClosedForm(Answer):
                 terms.append(f"sum({summand} for {ROOT} in roots({show(polynomial)}))")
         return f"a(n) = {_sum(terms)}{_validity(self.initial)}"
 
-    def as_sympy(self) -> Any:
+    def as_sympy(self, own: Symbols) -> Any:
         import sympy
 
         n, r = sympy.symbols([INDEX, ROOT])
@@ -113,7 +131,7 @@ class Asymptotic(Answer):
             terms.append(_product(amplitude, f"cos({angle})"))
         return f"a(n) = ({_sum(terms)} + o(1)){'*' * bool(scale)}{scale}"
 
-    def as_sympy(self) -> Any:
+    def as_sympy(self, own: Symbols) -> Any:
         import sympy
 
         n = sympy.Symbol(INDEX)
@@ -143,7 +161,7 @@ class Algebraic(Answer):
             return f"{show(exact)} = {self.value.digits_text}..."
         return f"{self.value.digits_text}..."
 
-    def as_sympy(self) -> Any:
+    def as_sympy(self, own: Symbols) -> Any:
         import sympy
 
         r = sympy.Symbol(ROOT)
@@ -166,8 +184,8 @@ def radicals(polynomial: Scalar) -> list[Scalar]:
     if max(by_power) != 2:
         return [algebra.divide(-c, b)] if max(by_power) == 1 else []
     inside, outside = b * b - 4 * a * c, 1
-    for base, count in flint.fmpz(abs(inside)).factor_smooth(15):
-        outside *= int(base) ** (count // 2)
+    for base, times in flint.fmpz(abs(inside)).factor_smooth(15):
+        outside *= int(base) ** (times // 2)
     radical = algebra.symbol(f"sqrt({show(inside // outside**2)})")
     offsets = (algebra.multiply(sign * outside, radical) for sign in (1, -1))
     return [algebra.divide(algebra.subtract(offset, b), 2 * a) for offset in offsets]
@@ -193,6 +211,6 @@ def _sum(terms: Iterable[str]) -> str:
     return " + ".join(terms).replace("+ -", "- ") or "0"
 
 
-def _validity(initial: List) -> str:
-    known = ", ".join(f"a({k}) = {show(term)}" for k, term in enumerate(initial))
-    return f" for n >= {len(initial)}" + (f", with {known}" if known else "")
+def _validity(initial: List, a: str = "a", n: str = INDEX) -> str:
+    known = ", ".join(f"{a}({k}) = {show(term)}" for k, term in enumerate(initial))
+    return f" for {n} >= {len(initial)}" + (f", with {known}" if known else "")

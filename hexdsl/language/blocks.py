@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
-from hexdsl import algebra
+from hexdsl import algebra, stopping
 from hexdsl.algebra import Scalar
 from hexdsl.compile.grammar import Rule
 from hexdsl.grammar import tree
@@ -61,6 +61,7 @@ class Block:
             bind(blank, argument)
 
         def evaluate(values: tuple[Value, ...]) -> Value:
+            stopping.check()
             frame = blank.copy()
             try:
                 for position in reads:

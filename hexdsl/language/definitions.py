@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import takewhile
 
-from hexdsl import limits
+from hexdsl import limits, stack, stopping
 from hexdsl.grammar import tree
 from hexdsl.grammar.errors import Source, Span
 from hexdsl.language.expressions import Compiler, refuse_repeats
@@ -15,6 +15,8 @@ from hexdsl.language.scope import Scope
 from hexdsl.values import Function, Overload, Value
 
 LAST = "_"
+# So few nested calls fit on any stack, and need no look at it.
+_SHALLOW = 3
 _BINDING_FIELDS = ("pattern", "parameters", "window")
 
 
@@ -75,12 +77,22 @@ def opening_comment(source: Source) -> str:
 
 def _function(
     node: tree.Function | tree.Block,
+    scope: Scope,
     call: Callable[..., Value],
     reads: Callable[[], list[Value]] | None = None,
 ) -> Function:
     names = tuple(tree.written(pattern) for pattern in node.parameters or [])
     count = len(names)
-    overload = Overload(node.name, names, call, count, count, comment_above(node), reads=reads)
+    overload = Overload(
+        node.name,
+        names,
+        call,
+        count,
+        count,
+        comment_above(node),
+        reads=reads,
+        definition=(node, scope),
+    )
     return Function(node.name, (overload,))
 
 
@@ -102,12 +114,15 @@ def define_function(node: tree.Function, scope: Scope) -> Function:
             bind(frame, argument)
         runtime.depth += 1
         try:
+            if runtime.depth > _SHALLOW:
+                return stack.deeper(body, frame)
+            stopping.check()
             return body(frame)
         finally:
             runtime.depth -= 1
 
     outer = compiler.names_read
-    return _function(node, call, lambda: [scope.names.get(name) for name in outer])
+    return _function(node, scope, call, lambda: [scope.names.get(name) for name in outer])
 
 
 def define_block(node: tree.Block, scope: Scope) -> Value:
@@ -119,4 +134,4 @@ def define_block(node: tree.Block, scope: Scope) -> Value:
         model = partial(GrammarModel, GrammarBlock(node, scope))
     if node.parameters is None:
         return model(())
-    return _function(node, lambda *arguments: model(arguments))
+    return _function(node, scope, lambda *arguments: model(arguments))

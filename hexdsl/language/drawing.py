@@ -7,7 +7,7 @@ from hexdsl.pictures.figure import Figure, Gallery
 from hexdsl.pictures.graph import Graph
 from hexdsl.pictures.words import cells_of, letters_of, text_of
 from hexdsl.printing import brief
-from hexdsl.values import Function, List, Value, items_of, kind_of
+from hexdsl.values import Function, List, Value, items_of, kind_of, unrounded
 
 _TILES = {"square": Squares, "hex": Hexagons, "axial": axial}
 STYLES = (*_TILES, "parity", "letters")
@@ -64,7 +64,11 @@ def _plain(value: Value, style: str | None) -> Figure:
 
 
 def _is_cell(item: Value) -> bool:
-    return isinstance(item, tuple) and len(item) in (2, 3) and all(type(k) is int for k in item[:2])
+    return (
+        isinstance(item, tuple)
+        and len(item) in (2, 3)
+        and all(type(unrounded(k)) is int for k in item[:2])
+    )
 
 
 def _is_whole(item: Value) -> bool:
@@ -79,12 +83,12 @@ def _cells(value: Value) -> Cells | None:
     if isinstance(value, frozenset):
         if not all(map(_is_cell, items)):
             return None
-        cells = {(x, y): "".join(map(text_of, rest)) for x, y, *rest in items}
+        cells = {(int(x), int(y)): "".join(map(text_of, rest)) for x, y, *rest in items}
         if len(cells) < len(items):
             raise HexError("two of these cells lie at one place")
         return cells
     if all(isinstance(item, frozenset | range) for item in items):
-        columns = [items_of(item) for item in items]
+        columns = [[*map(unrounded, items_of(item))] for item in items]
         if any(columns) and all(type(y) is int for column in columns for y in column):
             return cells_of(columns)
     return None

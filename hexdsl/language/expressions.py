@@ -1,11 +1,11 @@
 """Compile an expression to a closure over a frame, a list with one slot per local name."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import singledispatchmethod
+from functools import partial, singledispatchmethod
 from itertools import islice
 from operator import itemgetter
 
-from hexdsl import algebra
+from hexdsl import algebra, stack, stopping
 from hexdsl.algebra import SCALARS
 from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexError, Span
@@ -20,6 +20,9 @@ from hexdsl.values import List, Opaque, Value, bounded, collected, items_of, kin
 Frame = list[Value]
 Code = Callable[[Frame], Value]
 Binder = Callable[[Frame, Value], None]
+
+# An expression looks at the stack once in this many levels of operators.
+_LEVELS_UNCHECKED = 12
 
 _BUILDERS: dict[str, Callable[[list[Value]], Value]] = {
     "tuple": tuple,
@@ -71,7 +74,9 @@ class Compiler:
         self._depth += 1
         if self._depth > MAX_OPERATORS:
             raise too_deep("operators", MAX_OPERATORS, node.span)
-        code: Code = self._compile(node)
+        code: Code = stack.deeper(self._compile, node)
+        if self._depth % _LEVELS_UNCHECKED == 0:
+            code = partial(stack.deeper, code)
         self._depth -= 1
         return code
 
@@ -119,7 +124,10 @@ class Compiler:
 
         def generate(frame: Frame, level: int = 0) -> Iterator[Value]:
             source, bind, conditions = loops[level]
+            flag = stopping.current.get()
             for value in source(frame):
+                if flag.is_raised:
+                    raise stopping.Stopped
                 bind(frame, value)
                 for condition in conditions:
                     if not condition(frame):

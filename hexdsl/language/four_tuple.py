@@ -12,7 +12,7 @@ from hexdsl.grammar.errors import HexError
 from hexdsl.language.blocks import weight_of
 from hexdsl.language.models import ProcessModel
 from hexdsl.printing import brief
-from hexdsl.values import Value, items_of
+from hexdsl.values import List, Value, items_of, unrounded
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +45,7 @@ def process_of(four_tuple: Value) -> ProcessModel:
         )
 
     def vertex(value: Value, place: str) -> int:
+        value = unrounded(value)
         if type(value) is not int or not 1 <= value <= count:
             raise HexError(f"there is no vertex {brief(value)} ({place}): they are 1 to {count}")
         return value
@@ -56,6 +57,7 @@ def process_of(four_tuple: Value) -> ProcessModel:
         place = f"among the neighbours of vertex {source}"
         if not isinstance(value, tuple):
             return vertex(value, place), 1
+        value = List(map(unrounded, value))
         if len(value) != 2 or type(value[1]) is not int or value[1] < 0:
             shape = "[vertex, multiplicity], with a whole multiplicity that is not negative"
             raise HexError(f"{brief(value)} {place} is not {shape}")
@@ -68,6 +70,7 @@ def process_of(four_tuple: Value) -> ProcessModel:
     powers = cache(lambda k: algebra.power(algebra.symbol(algebra.SIZE), k))
 
     def weight(value: Value, number: int) -> Scalar:
+        value = unrounded(value)
         if isinstance(value, RationalFunction):
             try:
                 return weight_of(value)

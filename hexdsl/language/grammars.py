@@ -6,6 +6,7 @@ from pathlib import Path
 
 from hexdsl import algebra
 from hexdsl.algebra import Scalar
+from hexdsl.analysis.expansion import function_series
 from hexdsl.analysis.listing import word_weights
 from hexdsl.compile.grammar import Connect, Follow, Grammar, Rule
 from hexdsl.compile.words import compile_grammar
@@ -24,7 +25,6 @@ from hexdsl.printing import brief
 from hexdsl.process import Process
 from hexdsl.solve import temperley
 from hexdsl.solve.prepare import parts
-from hexdsl.solve.series import function_series
 from hexdsl.values import List, Ray, Value, items_of, kind_of
 
 _SHORT_SERIES = 40
@@ -163,6 +163,13 @@ class GrammarModel(BlockModel):
             return super().generating_function(method)
         return self.remember("tower", lambda: self._by_temperley(source.first))
 
+    def function_in_z(self) -> Scalar:
+        if not isinstance(self._source(), Ray):
+            return super().function_in_z()
+        function = self.generating_function()
+        self.series(0, 1)  # Any letter may follow any other, so a cycle without z shows at once.
+        return function
+
     def facts(self) -> dict[str, Value]:
         source = self._source()
         if not isinstance(source, Ray):
@@ -193,8 +200,7 @@ class GrammarModel(BlockModel):
 
     def find_series(self, first: int, last: int) -> list[Scalar]:
         if last > _SHORT_SERIES and self._is_tower():
-            self.series(0, 1)  # Refuses what has a function but no series in z.
-            return function_series(self.generating_function(), first, last)
+            return function_series(self.function_in_z(), algebra.SIZE, first, last)
         return super().find_series(first, last)
 
     def _by_temperley(self, first: int) -> Scalar:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from hexdsl import algebra, guard
+from hexdsl import algebra, stack, stopping, watchdog
 from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexError, HexWarning
 from hexdsl.grammar.parser import parse
@@ -28,7 +28,8 @@ from hexdsl.values import Function, Value
 def located(statement: tree.Statement) -> Iterator[None]:
     """An error with no more exact place, such as a limit, gets the statement's."""
     try:
-        with guard.translated():
+        with watchdog.translated():
+            stopping.check()
             yield
     except HexError as error:
         error._at(statement.span)
@@ -41,11 +42,6 @@ class Interpreter:
         self.scope = Scope(self.runtime)
         self._modules: dict[Path, Module] = {}
         self._loading: list[Path] = []
-
-    def recover(self) -> None:
-        """Work that was stopped from outside may not have tidied up."""
-        self.runtime.depth = 0
-        self._loading.clear()
 
     def forget_files(self) -> None:
         """The user's files may have changed. The bundled ones stay, with their answers."""
@@ -94,6 +90,7 @@ class Interpreter:
             scope.bind(statement.alias, module)
         return module
 
+    @stack.recursive
     def load(self, path: Path) -> Module:
         """Run a file in a scope of its own, once."""
         source = files.read(path)
@@ -144,7 +141,9 @@ def _take(scope: Scope, name: str, value: Value, comment: str) -> None:
 def _evaluate(node: tree.Expression, scope: Scope) -> Value:
     compiler = Compiler(scope)
     code = compiler.compile(node)
-    return code([None] * compiler.size)
+    value = code([None] * compiler.size)
+    stopping.check()  # Work that was stopped defines nothing.
+    return value
 
 
 def _let(statement: tree.Let, scope: Scope) -> None:

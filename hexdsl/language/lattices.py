@@ -14,7 +14,7 @@ from hexdsl.language.expressions import refuse_repeats
 from hexdsl.language.scope import Scope
 from hexdsl.printing import brief
 from hexdsl.sites.lattice import HERE, POSITION, ROW, Lattice, LocalRule, Offset, Query, Site
-from hexdsl.values import Function, Overload, Value, integer, items_of
+from hexdsl.values import Function, Overload, Value, integer, items_of, unrounded
 
 _ONCE = ("rows", "site", "position", "connect")
 # Where a rule's inputs stand. Later names hide earlier ones.
@@ -167,14 +167,18 @@ class LatticeBlock(Block):
 
 
 def _is_offset(value: Value) -> bool:
-    return isinstance(value, tuple) and len(value) == 2 and all(type(k) is int for k in value)
+    return (
+        isinstance(value, tuple)
+        and len(value) == 2
+        and all(type(unrounded(k)) is int for k in value)
+    )
 
 
 def _period(value: Value) -> Offset:
     if not _is_offset(value) or min(value) < 1:
         raise HexError(f"a period is a pair of positive integers, not {brief(value)}")
     limits.check_collection(value[0] * value[1])
-    return value[0], value[1]
+    return int(value[0]), int(value[1])
 
 
 def _offsets(value: Value) -> Iterator[Offset]:
@@ -183,4 +187,4 @@ def _offsets(value: Value) -> Iterator[Offset]:
     for item in value if is_many else () if value is None else [value]:
         if not _is_offset(item):
             raise HexError(f"an offset is a pair of integers such as (1, 0), not {brief(item)}")
-        yield item[0], item[1]
+        yield int(item[0]), int(item[1])

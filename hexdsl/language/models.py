@@ -2,20 +2,23 @@
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from functools import cached_property
+from typing import Any, NamedTuple, TypeVar
 
-from hexdsl import algebra
+from hexdsl import limits
 from hexdsl.algebra import SIZE, Scalar
 from hexdsl.analysis import moments, terms
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.blocks import Arguments, Block
+from hexdsl.language.scope import is_data
 from hexdsl.pictures.figure import Figure
 from hexdsl.pictures.words import letters_of
 from hexdsl.process import Process
 from hexdsl.solve import gf
+from hexdsl.solve.prepare import refuse_endless_sizes
 from hexdsl.solve.series import process_series, process_sums
 from hexdsl.solve.system import System
-from hexdsl.values import List, Opaque, Value
+from hexdsl.values import List, Opaque, Value, identity
 
 Answer = TypeVar("Answer")
 
@@ -115,20 +118,35 @@ class Model(Opaque):
 
         return self.remember(("power sums", name, size, order), find)
 
+    def function_in_z(self) -> Scalar:
+        """The generating function, unless some size has infinitely many objects."""
+        function = self.generating_function()
+        self.remember("sizes checked", lambda: refuse_endless_sizes(self.process()))
+        return function
+
+    def function_for(self, size: int) -> Scalar | None:
+        """The function to jump to this size in, or None if the series must be summed after all.
+
+        The series has the last word, since a fault may lie beyond this size.
+        """
+        try:
+            return self.function_in_z()
+        except HexError:
+            if size > limits.current.get().max_items:
+                raise
+            return None
+
     def far_series(self, first: int, last: int) -> list[Scalar] | None:
         """By a jump in the generating function; None if the series must be summed after all."""
-        try:
-            if last <= _AFFORDABLE_SERIES:
+        if last <= _AFFORDABLE_SERIES:
+            try:
                 process = self.series_process(last) or self.process()
-                if first < _STEPS_PER_STATE * process.states:
-                    return None
-            function = self.generating_function()
-        except HexError:
-            return None
-        # Further symbols at z = 0 betray a cycle without z, which the series reports.
-        if algebra.symbols_of(algebra.coefficients(algebra.denominator(function), SIZE)[0]):
-            return None
-        return terms.far_series(function, SIZE, first, last)
+            except HexError:
+                return None
+            if first < _STEPS_PER_STATE * process.states:
+                return None
+        function = self.function_for(last)
+        return None if function is None else terms.far_series(function, SIZE, first, last)
 
     def series(self, first: int, last: int) -> list[Scalar]:
         def find() -> list[Scalar]:
@@ -142,7 +160,7 @@ class Model(Opaque):
 
 @dataclass(frozen=True)
 class BlockModel(Model):
-    """A block with its arguments. Two that are equal share their answers."""
+    """A block with its arguments. Two whose arguments show alike share their answers."""
 
     block: Block
     arguments: Arguments
@@ -151,7 +169,20 @@ class BlockModel(Model):
         return f"<{self.block.title(self.arguments)}>"
 
     def memory(self) -> dict[Any, Any]:
-        return self.block.scope.runtime.memory_of(self)
+        return self.block.scope.runtime.memory_of(self._instance)
+
+    def identity(self) -> Hashable:
+        return self._instance
+
+    @cached_property
+    def _instance(self) -> "_Instance":
+        return _Instance(self.block, identity(self.arguments), is_data(self.arguments))
+
+
+class _Instance(NamedTuple):
+    block: Block
+    arguments: Hashable
+    has_plain_arguments: bool
 
 
 @dataclass(frozen=True, eq=False)

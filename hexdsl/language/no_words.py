@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 
-from hexdsl import algebra, guard, limits
+from hexdsl import algebra, limits, stopping, watchdog
 from hexdsl.compile.grammar import Grammar, Rule
 from hexdsl.compile.words import compile_grammar
 from hexdsl.grammar import tree
@@ -38,7 +38,7 @@ class Search:
             max_bits=min(allowed.max_bits, _SIZE),
         )
         try:
-            guard.run(lambda: self._search(process), small)
+            watchdog.run(lambda: self._search(process), small)
         except HexError:
             return False
         return True
@@ -92,11 +92,14 @@ def _has_path(process: Process) -> bool:
     for label in range(len(process.labels)):
         marks[label] = sum(1 << k for k, mark in enumerate(process.marks) if mark[label])
     following = defaultdict(set)
-    for source, target, label in zip(process.source, process.target, process.label):
+    for source, target, label in stopping.checked(
+        zip(process.source, process.target, process.label)
+    ):
         following[int(source)].add((int(target), marks[label]))
     goal = (FINISH, (1 << len(process.marks)) - 1)
     seen, waiting = {(START, 0)}, [(START, 0)]
     while waiting and goal not in seen:
+        stopping.check()
         state, collected = waiting.pop()
         reached = {(target, collected | mark) for target, mark in following[state]} - seen
         seen |= reached

@@ -4,7 +4,7 @@ import operator
 from collections.abc import Callable
 from fractions import Fraction
 
-from hexdsl import algebra, limits
+from hexdsl import algebra, limits, stack
 from hexdsl.algebra import SCALARS, Scalar
 from hexdsl.arithmetic import on_numbers
 from hexdsl.grammar.errors import HexError
@@ -16,10 +16,12 @@ from hexdsl.values import (
     Ray,
     Value,
     bounded,
+    equal,
     integer,
     items_of,
     kind_of,
     size_of,
+    unrounded,
 )
 
 Binary = Callable[[Value, Value], Value]
@@ -72,7 +74,7 @@ def subtract(left: Value, right: Value) -> Value:
 def multiply(left: Value, right: Value) -> Value:
     if _both(left, right, SCALARS):
         return algebra.multiply(left, right)
-    for sequence, times in ((left, right), (right, left)):
+    for sequence, times in ((left, unrounded(right)), (right, unrounded(left))):
         if isinstance(sequence, _SEQUENCES) and isinstance(times, int):
             limits.check_collection(len(sequence) * times)
             return bounded(type(sequence)(sequence * max(times, 0))) if sequence else sequence
@@ -107,16 +109,16 @@ def union(left: Value, right: Value) -> Value:
         joined = _as_set(left) | _as_set(right)
         limits.check_collection(len(joined))
         return joined
-    if _both(left, right, (int,)):
-        return left | right
+    if _both(unrounded(left), unrounded(right), (int,)):
+        return unrounded(left) | unrounded(right)
     return _otherwise("|", left, right)
 
 
 def intersection(left: Value, right: Value) -> Value:
     if _both(left, right, _SETS):
         return _as_set(left) & _as_set(right)
-    if _both(left, right, (int,)):
-        return left & right
+    if _both(unrounded(left), unrounded(right), (int,)):
+        return unrounded(left) & unrounded(right)
     return _otherwise("&", left, right)
 
 
@@ -130,12 +132,16 @@ def contains(item: Value, collection: Value) -> Value:
     kind = type(collection)
     if isinstance(item, Generic):
         return _otherwise("in", item, collection)
-    if kind is range:
-        return isinstance(item, int) and item in collection
-    if kind is Ray:
-        return isinstance(item, int) and item >= collection.first
+    if kind is range or kind is Ray:
+        number = unrounded(item)
+        if not isinstance(number, int):
+            return False
+        return number in collection if kind is range else number >= collection.first
     if kind is frozenset or kind is tuple or kind is List or kind is type(item) is str:
-        return item in collection
+        try:
+            return item in collection
+        except RecursionError:
+            return any(equal(item, each) for each in collection)
     return _otherwise("in", item, collection)
 
 
@@ -150,8 +156,8 @@ def _ordering(symbol: str, test: Binary) -> Binary:
                 return test(left, right)
             if isinstance(left, tuple):
                 for a, b in zip(left, right):
-                    if a != b:
-                        return compare(a, b)
+                    if not equal(a, b):
+                        return stack.deeper(compare, a, b)
                 return test(len(left), len(right))
         elif _both(left, right, _SETS):
             return test(_as_set(left), _as_set(right))
@@ -171,8 +177,8 @@ BINARY: dict[str, Binary] = {
     "|": union,
     "&": intersection,
     "..": between,
-    "==": operator.eq,
-    "!=": operator.ne,
+    "==": equal,
+    "!=": lambda left, right: not equal(left, right),
     "<": _ordering("<", operator.lt),
     "<=": _ordering("<=", operator.le),
     ">": _ordering(">", operator.gt),
@@ -206,7 +212,7 @@ ON_INTEGERS: dict[str, Binary] = {
 def _negate(value: Value) -> Value:
     if isinstance(value, Generic):
         return subtract(0, value)
-    return algebra.negate(scalar(value, "what follows `-`"))
+    return algebra.negate(scalar(unrounded(value), "what follows `-`"))
 
 
 UNARY: dict[str, Callable[[Value], Value]] = {
@@ -227,7 +233,8 @@ def index(sequence: Value, position: Value) -> Value:
     if isinstance(sequence, tuple) and type(position) is int and 0 <= position < len(sequence):
         return sequence[position]
     size = size_of(_sequence(sequence))
-    if not -size <= integer(position, "an index") < size:
+    position = integer(position, "an index")
+    if not -size <= position < size:
         raise HexError(
             f"index {brief(position)} is outside {kind_of(sequence)} of length {brief(size)}",
             hint="positions count from 0" if position == size else None,

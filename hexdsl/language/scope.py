@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import Any
 
+from hexdsl import stack
 from hexdsl.grammar.errors import HexWarning
 from hexdsl.printing import printable
 from hexdsl.values import Function, Opaque, Value
@@ -18,7 +19,7 @@ class Runtime:
 
     builtins: Mapping[str, Value]
     warn: Callable[[HexWarning], None]
-    # Compiled processes and answers, by their model: a `block` with its `arguments`.
+    # Compiled processes and answers, by their `block` and its arguments.
     answers: dict[Any, dict[Any, Any]] = field(default_factory=dict)
     depth: int = 0
 
@@ -59,7 +60,7 @@ class Scope:
             waiting += found
         for model in list(self.runtime.answers):
             is_own = model.block.scope is self
-            if (is_own and model.block.node.name in affected) or not _is_data(model.arguments):
+            if (is_own and model.block.node.name in affected) or not model.has_plain_arguments:
                 del self.runtime.answers[model]
 
     def bind(self, name: str, value: Value, comment: str = "") -> None:
@@ -99,9 +100,9 @@ class Module(Opaque):
         return {name: value for name, value in definitions.items() if not name.startswith("_")}
 
 
-def _is_data(value: Value) -> bool:
+def is_data(value: Value) -> bool:
     if isinstance(value, tuple | frozenset):
-        return all(map(_is_data, value))
+        return stack.deeper(all, map(is_data, value))
     return not isinstance(value, Opaque)
 
 

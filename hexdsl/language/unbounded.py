@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache, partial
 
-from hexdsl import algebra, limits
+from hexdsl import algebra, limits, stack
 from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexError, LimitError
 from hexdsl.language.blocks import Arguments, Block
@@ -30,6 +30,7 @@ def letters_for(block: Block, arguments: Arguments, first: int, order: int) -> r
     efforts: defaultdict[tree.Expression, Effort] = defaultdict(Effort)
     is_free = cache(partial(lacks_z, block, arguments))
 
+    @stack.recursive
     def least(node: tree.Expression, start: int) -> int | None:
         """Of a weight, or of a part of one. None if nothing is known."""
         rule = block.rule(arguments, node, inputs)

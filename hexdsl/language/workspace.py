@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+from hexdsl import stopping
 from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexWarning, Source
 from hexdsl.grammar.parser import parse
@@ -14,7 +15,7 @@ from hexdsl.language.journal import Journal
 from hexdsl.output import Output
 from hexdsl.pictures.picture import Picture
 from hexdsl.printing import output_of, printable
-from hexdsl.values import Function, Value
+from hexdsl.values import Function, Value, forget_sizes
 
 Emit = Callable[[Output], None]
 
@@ -78,7 +79,9 @@ class Workspace:
             self.journal.record(statement, folder)
             if isinstance(statement, tree.Show):
                 self._last = (value,)
-                emit(self._output(value))
+                output = self._output(value)
+                stopping.check()  # The caller may have moved on.
+                emit(output)
             elif typed and isinstance(statement, tree.Import):
                 if isinstance(statement.target, tree.Literal):
                     self._note(Path(str(statement.target.value)), statement)
@@ -87,6 +90,11 @@ class Workspace:
     def _output(self, value: Value) -> Output:
         svg = value.svg() if isinstance(value, Picture) else None
         return replace(output_of(value), exported=self._export(value), svg=svg)
+
+    def forget_answers(self) -> None:
+        """Drop all that is kept only for speed."""
+        self.interpreter.runtime.answers.clear()
+        forget_sizes()
 
     def names(self) -> dict[str, str]:
         names = sorted((name for name in self.scope.definitions if name != LAST), key=str.lower)

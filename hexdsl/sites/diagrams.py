@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any
 
-from hexdsl import algebra, limits
+from hexdsl import algebra, limits, stack
 from hexdsl.algebra import Scalar
 from hexdsl.compile.edges import Numbering
 from hexdsl.grammar.errors import HexError
@@ -49,6 +49,7 @@ class Diagrams:
         top, children = self.listed[diagram]
         return children[value] if top == place else diagram
 
+    @stack.recursive
     def _find_choice(self, place: Offset, children: tuple[int, ...]) -> int:
         """Does as children[value at the place], though they may read earlier places."""
         first = self._first(children)
@@ -58,6 +59,7 @@ class Diagrams:
         cases = [tuple(self._given(child, earlier, k) for child in children) for k in range(count)]
         return self._node(earlier, tuple(self.choose(place, case) for case in cases))
 
+    @stack.recursive
     def _find_product(self, left: int, right: int) -> int:
         if self.leaf(0) in (left, right):
             return self.leaf(0)

@@ -15,7 +15,7 @@ from functools import cache, reduce
 from random import Random
 from typing import Any, NamedTuple
 
-from hexdsl import algebra, limits, progress
+from hexdsl import algebra, limits, progress, stack
 from hexdsl.algebra import Scalar
 from hexdsl.compile.edges import Numbering
 from hexdsl.grammar.errors import HexError, LimitError
@@ -171,7 +171,7 @@ class Neighbourhoods:
             answers[query] = value
             if value not in tree.children:
                 tree.children[value] = self._run(rule, answers)
-            diagram = walk(tree.children[value])
+            diagram = stack.deeper(walk, tree.children[value])
             del answers[query]
             return diagram
 
@@ -253,6 +253,7 @@ class Neighbourhoods:
         every = tuple(children.get(number, anything) for number in range(len(self.values)))
         return self._diagrams.choose(site.place, every)
 
+    @stack.recursive
     def _find_normal(self, diagram: int) -> tuple[Scalar, int]:
         place, content = self._diagrams.listed[diagram]
         if place is None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hexdsl import jit, limits, workers
+from hexdsl import jit, limits, stopping, workers
 from hexdsl.grammar.errors import LimitError
 from hexdsl.process import Array
 from hexdsl.sites.machine import CLOSED, COLUMN_END, FARTHER, FINISHED, STOP, WORD, Layer, Machine
@@ -196,7 +196,7 @@ class StateTable:
         kernel = jit.sized(_enter, 8 * len(states))
         with np.errstate(over="ignore"):  # The hash wraps around.
             for low in range(0, len(states), 32 * _CHUNK):
-                workers.pause()
+                stopping.check()
                 part = slice(low, low + 32 * _CHUNK)
                 table = (self._states, self._count, self._slots)
                 self._count = kernel(states[part], wanted[part], *table, numbers[part])

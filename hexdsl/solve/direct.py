@@ -8,18 +8,24 @@ from math import lcm
 from operator import add
 from typing import Any
 
-from hexdsl import algebra
+from hexdsl import algebra, arithmetic, stopping
 from hexdsl.algebra import Scalar
 from hexdsl.process import FINISH, START
 from hexdsl.solve.system import System
 
 _CHEAP = 2_000_000  # about a quarter of a second
+_MANY_BITS = 20_000  # In all coefficients together. The count of operations ignores their size.
 
 
 def is_cheap(system: System) -> bool:
-    """Whether elimination should beat the modular method, by a rough count of operations."""
+    """Whether elimination should beat the modular method."""
+    return _work(system) is not None
+
+
+def _work(system: System) -> int | None:
+    """A rough count of the operations of elimination; None if the modular method needs fewer."""
     if system.states > 200:
-        return False
+        return None
     rows = [{(0,) * len(system.symbols)} for _ in range(system.states)]
     for state, monomial in zip(system.source.tolist(), system.monomial.tolist()):
         rows[state].add(system.monomials[monomial])
@@ -28,13 +34,13 @@ def is_cheap(system: System) -> bool:
     steps = system.states * max(len(system.source), system.states**2 // 8)
     # A minor's monomials are among the products of one monomial from each row.
     products = {(0,) * len(system.symbols)}
-    for row in rows:
+    for row in stopping.checked(rows):
         if len(products) * len(row) > _CHEAP:
-            return False
+            return None
         products = {tuple(map(add, old, new)) for old in products for new in row}
         if steps * len(products) ** 2 // 8 > affordable:
-            return False
-    return True
+            return None
+    return steps * len(products) ** 2 // 8
 
 
 def equations(system: System) -> tuple[Any, Any]:
@@ -63,6 +69,12 @@ def equations(system: System) -> tuple[Any, Any]:
 
 
 def solve(system: System) -> Scalar:
+    work = _work(system)
+    bits = sum(map(arithmetic.bits, system.coefficient.tolist()))
+    return arithmetic.run(work is None or work > _CHEAP or bits > _MANY_BITS, _solved, system)
+
+
+def _solved(system: System) -> Scalar:
     left, right = equations(system)
     numerators, denominator = left.solve_den(right, method="rref")
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 
-from hexdsl import algebra, arithmetic, workers
+from hexdsl import algebra, arithmetic, stopping
 from hexdsl.solve.schedule import Schedule, Term
 
 
@@ -24,7 +24,7 @@ class ExactSweep:
 
     def step(self, fed: Any) -> Any:
         """Fill the next vector, with this value at FINISH, and return its last entry."""
-        workers.pause()
+        stopping.check()
         vector = [fed]
         history = self.history
         history.appendleft(vector)

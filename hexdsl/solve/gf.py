@@ -34,7 +34,7 @@ def generating_function(systems: list[tuple[int, System]], method: str) -> Scala
         return algebra.multiply(part[0], solve(part[1]))
 
     with progress.stage("solving", "systems", len(systems)) as stage:
-        # sympy holds the interpreter's lock, and only the thread of the caller can be stopped.
+        # sympy holds the interpreter's lock, so more threads would gain nothing.
         if method == "sympy":
             return algebra.total(map(signed, systems))
         return algebra.total(workers.run_all(signed, systems, stage))

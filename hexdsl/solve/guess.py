@@ -17,8 +17,9 @@ from random import Random
 from typing import Any
 
 import flint
+import numpy as np
 
-from hexdsl import pieces, progress
+from hexdsl import pieces, progress, stopping
 from hexdsl.algebra import Powers
 from hexdsl.solve.kernels import LANES
 from hexdsl.solve.schedule import Schedule
@@ -42,6 +43,7 @@ def _polynomials(prime: int) -> Any:
 
 def _recurrence(terms: list[int], prime: int) -> Residues:
     """The coefficients of Q, with Q(0) = 1, padded to the order plus one."""
+    stopping.check()
     return [int(c) for c in reversed(_polynomials(prime).minpoly(terms).coeffs())]
 
 
@@ -69,15 +71,18 @@ def _batch(
 
 
 class Guess:
-    """One attempt. Each later attempt looks at more states, and at least at `least` terms."""
+    """One attempt. Each later attempt looks at more states, and at least at `least` terms.
 
-    def __init__(self, schedule: Schedule, attempt: int, least: int) -> None:
+    After each lift that failed, the primes are fresh ones and the next lift is more patient.
+    """
+
+    def __init__(self, schedule: Schedule, attempt: int, least: int, failed_lifts: int) -> None:
         self._random = random = Random(attempt)
         seen = random.sample(range(schedule.states), min(schedule.states, 32 * 16**attempt))
         seen.append(schedule.states - 1)
         self._schedule = schedule.reading(seen, [random.randrange(1, 2**40) for _ in seen])
         self._parameters = len(schedule.terms[0].powers)
-        self._primes = primes_for(schedule)
+        self._primes = primes_for(schedule, attempt if failed_lifts else 0)
         self.primes = list(islice(self._primes, LANES))
         self.points = [self._point(prime) for prime in self.primes]
         search = (self._schedule, self.primes, self.points, max(least, 4 * schedule.window + 32))
@@ -87,6 +92,8 @@ class Guess:
         # Q in each lane of the first batch.
         self.first: list[Residues] = found[1]
         self.order = max(map(len, self.first)) - 1
+        self._spare_bits = _SPARE_BITS << failed_lifts
+        self._most_bits = _bits_of_denominator(schedule, self.order)
 
     def _point(self, prime: int) -> list[int]:
         return [self._random.randrange(2, prime) for _ in range(self._parameters)]
@@ -111,7 +118,7 @@ class Guess:
                 found = self._batches([(batch, []) for batch in batches])
                 yield list(zip(chain(*batches), found))
 
-        return _lift(rounds(), self.order + 1)
+        return _lift(rounds(), self.order + 1, self._most_bits, self._spare_bits)
 
     def denominator_with_parameters(self) -> list[dict[Powers, int]]:
         """The coefficients of Q, each as a polynomial in the parameters."""
@@ -126,7 +133,8 @@ class Guess:
                 rows = (zip(solve(column), unshift) for column in zip(*values))
                 yield [(prime, [c * factor % prime for row in rows for c, factor in row])]
 
-        flat = iter(_lift(rounds(), len(monomials) * (self.order + 1)))
+        length = len(monomials) * (self.order + 1)
+        flat = iter(_lift(rounds(), length, self._most_bits, self._spare_bits))
         return [
             {powers: c for powers, c in zip(monomials, flat) if c} for _ in range(self.order + 1)
         ]
@@ -152,24 +160,27 @@ class Guess:
             rows = self._along(prime, ratio, shift, steps)
             return [sum(a * b for a, b in zip(mix, row)) % prime for row in rows]
 
+        columns = zip(*(term.powers for term in self._schedule.terms))
+        degrees = [max(powers) * self._schedule.states for powers in columns]
         values = mixed(shift, range(2 * LANES))
         while 2 * (law := _polynomials(prime).minpoly(values)).degree() + 4 > len(values):
+            if law.degree() > prod(degree + 1 for degree in degrees):
+                raise Unlucky
             values += mixed(shift, range(len(values), len(values) * 5 // 4 + 2 * LANES))
         roots = [int(root) for root, _ in law.roots()]
         if len(roots) != law.degree():
             raise Unlucky
         solve = vandermonde(roots, prime)
         plain = solve(values[: len(roots)])
-        columns = []
-        for parameter in range(self._parameters):
+        exponents = []
+        for parameter, degree in enumerate(degrees):
             # Scaling one parameter by `base` scales each coefficient by base^power.
             base = self._random.randrange(2, prime)
             moved = [s * base % prime if k == parameter else s for k, s in enumerate(shift)]
             scaled = solve(mixed(moved, range(len(roots))))
-            highest = max(term.powers[parameter] for term in self._schedule.terms)
             quotients = [a * pow(b, -1, prime) % prime for a, b in zip(scaled, plain)]
-            columns.append(_exponents(quotients, base, prime, highest * self._schedule.states))
-        return list(zip(*columns))
+            exponents.append(_exponents(quotients, base, prime, degree))
+        return list(zip(*exponents))
 
 
 def _at(powers: Powers, point: list[int], prime: int) -> int:
@@ -178,7 +189,7 @@ def _at(powers: Powers, point: list[int], prime: int) -> int:
 
 def _exponents(values: list[int], base: int, prime: int, highest: int) -> list[int]:
     missing, found, power = set(values), {}, 1
-    for exponent in range(highest + 1):
+    for exponent in stopping.checked(range(highest + 1)):
         if power in missing:
             missing.remove(power)
             found[power] = exponent
@@ -197,6 +208,7 @@ def vandermonde(nodes: list[int], prime: int) -> Callable[[Sequence[int]], Resid
     weights = [1 / slope for slope in master.derivative().multipoint_evaluate(nodes)]
 
     def solve(values: Sequence[int]) -> Residues:
+        stopping.check()
         top = (master * polynomials(list(reversed(values)))).right_shift(len(nodes))
         return [
             int(value * weight) for value, weight in zip(top.multipoint_evaluate(nodes), weights)
@@ -205,18 +217,34 @@ def vandermonde(nodes: list[int], prime: int) -> Callable[[Sequence[int]], Resid
     return solve
 
 
-def _lift(rounds: Iterator[list[tuple[int, Residues]]], length: int) -> list[int]:
+def _bits_of_denominator(schedule: Schedule, order: int) -> int:
+    """A bound on Q's coefficients: (1 + R)^order, if R bounds its reciprocal roots.
+
+    A state is at most S times the largest that it reads, where S sums the sizes of its terms. One
+    step chains at most depth + 1 such sums. With parameters this holds on the unit circle.
+    """
+    largest = max(abs(term.coefficient.numerator) for term in schedule.terms)
+    most_terms = int(np.diff(schedule.offsets).max())
+    return order * ((largest * most_terms).bit_length() * (schedule.depth + 1) + 1) + 1
+
+
+def _lift(
+    rounds: Iterator[list[tuple[int, Residues]]], length: int, most_bits: int, spare_bits: int
+) -> list[int]:
     """Integers with these residues, once they are much smaller than the product of the primes."""
     primes: list[int] = []
     rows: list[Residues] = []
     with progress.stage("lifting the denominator", "primes") as stage:
         for found in rounds:
-            for prime, row in found:
-                if len(row) == length:
-                    primes.append(prime)
-                    rows.append(row)
-            stage.done = len(primes)
-            lifted = combine(rows, primes)
-            if max(map(abs, lifted)).bit_length() + _SPARE_BITS < prod(primes).bit_length():
+            usable = [(prime, row) for prime, row in found if len(row) == length]
+            if not usable:
                 break
-    return lifted
+            primes += [prime for prime, _ in usable]
+            rows += [row for _, row in usable]
+            stage.done = len(primes)
+            lifted, known_bits = combine(rows, primes), prod(primes).bit_length()
+            if max(map(abs, lifted)).bit_length() + spare_bits < known_bits:
+                return lifted
+            if known_bits > most_bits + spare_bits:
+                break
+    raise Unlucky

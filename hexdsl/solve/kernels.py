@@ -9,12 +9,14 @@ The vector operations live in this file because numba's cache misses edits in ot
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic, models, register_model
 
-from hexdsl.jit import compiled
+from hexdsl.jit import compiled, importing
 from hexdsl.process import Array
+
+with importing():
+    from llvmlite import ir
+    from numba import types
+    from numba.extending import intrinsic, models, register_model
 
 LANES = 8
 _VECTOR = ir.VectorType(ir.IntType(64), LANES)

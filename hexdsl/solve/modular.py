@@ -53,12 +53,15 @@ def solve(system: System) -> Scalar:
 def _proved_fraction(
     schedule: Schedule, scale: int, parameters: tuple[str, ...]
 ) -> tuple[Coefficients, Coefficients]:
-    least = 0
+    least = failed_lifts = 0
     for attempt in count():
-        guess = Guess(schedule, attempt, least)
+        guess = Guess(schedule, attempt, least, failed_lifts)
+        least = 2 * guess.terms
+        with progress.stage("trying the recurrence"):
+            steps = _steps_to_zero(schedule, guess)
+        if not steps:
+            continue
         try:
-            with progress.stage("trying the recurrence"):
-                steps = _steps_to_zero(schedule, guess)
             if parameters:
                 bottom: Coefficients = [dict(each) for each in guess.denominator_with_parameters()]
                 return _exact_numerator(schedule, bottom, scale, steps, parameters), bottom
@@ -66,20 +69,17 @@ def _proved_fraction(
             numerator = proved_numerator(schedule, [scale * c for c in denominator], steps)
             return [{(): c} for c in numerator], [{(): c} for c in denominator]
         except Unlucky:
-            least = 2 * guess.terms
+            failed_lifts += 1
     raise AssertionError("unreachable")
 
 
 def _steps_to_zero(schedule: Schedule, guess: Guess) -> int:
-    """A rehearsal on the first primes, which ends a bad guess early and sizes the proof."""
+    """A rehearsal on the first primes, which sizes the proof. 0 if the guess fails even there."""
     full = [lane for lane, row in enumerate(guess.first) if len(row) > guess.order]
     lanes = (full * len(guess.first))[: len(guess.first)]
     primes, points = [guess.primes[k] for k in lanes], [guess.points[k] for k in lanes]
     feed = [guess.first[k] for k in lanes]
-    (steps,) = pieces.quietly(_rehearsal, [(schedule, primes, points, feed, guess.terms)])
-    if not steps:
-        raise Unlucky
-    return steps
+    return pieces.quietly(_rehearsal, [(schedule, primes, points, feed, guess.terms)])[0]
 
 
 def _rehearsal(

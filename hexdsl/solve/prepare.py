@@ -90,6 +90,14 @@ def parts(process: Process, order: int | None = None) -> list[tuple[int, Process
     return signed
 
 
+def refuse_endless_sizes(process: Process) -> None:
+    """A generating function in several symbols may exist though one size has infinitely many."""
+    if algebra.symbols_of(*process.weights) != (algebra.SIZE,):
+        process = trimmed(process)
+        if _weightless_cycle(process, [algebra.SIZE]):
+            refuse_weightless_cycle(remembering_marks(process), [algebra.SIZE])
+
+
 def _weightless_cycle(process: Process, vanishing: Sequence[str]) -> list[int]:
     def survives(weight: algebra.Scalar) -> bool:
         symbols = (*vanishing, *(s for s in algebra.symbols_of(weight) if s not in vanishing))

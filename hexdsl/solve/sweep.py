@@ -4,12 +4,13 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from itertools import count
 from math import lcm
+from random import Random
 from typing import Any
 
 import flint
 import numpy as np
 
-from hexdsl import limits, pieces, progress, workers
+from hexdsl import limits, pieces, progress, stopping
 from hexdsl.algebra import Rational
 from hexdsl.process import Array
 from hexdsl.solve import kernels
@@ -20,11 +21,17 @@ PRIME_BITS = 61  # Every prime used is larger than 2^61.
 _CHUNK = 10**8  # Edges per call of a kernel, which Ctrl-C cannot stop.
 
 
-def primes_for(schedule: Schedule) -> Iterator[int]:
-    """Primes below 2^62, downwards, that divide no denominator of the schedule."""
+def primes_for(schedule: Schedule, seed: int = 0) -> Iterator[int]:
+    """Distinct primes between 2^61 and 2^62 that divide no denominator of the schedule.
+
+    With a seed they are random. Without, they are the largest, as stored checkpoints have them.
+    """
     denominators = lcm(*(term.coefficient.denominator for term in schedule.terms))
-    for candidate in count(2**62 - 1, -2):
-        if flint.fmpz(candidate).is_prime() and denominators % candidate:
+    random, seen = Random(seed), set()
+    for largest in count(2**62 - 1, -2):
+        candidate = random.randrange(2**61 + 1, 2**62, 2) if seed else largest
+        if flint.fmpz(candidate).is_prime() and denominators % candidate and candidate not in seen:
+            seen.add(candidate)
             yield candidate
 
 
@@ -38,7 +45,7 @@ def combine(residues: Sequence[Sequence[int] | Array], primes: Sequence[int]) ->
     half, row_of_units = modulus // 2, flint.fmpz_mat([units])
     width = _CHUNK // len(primes) ** 2 // 40 + 1
     integers = []
-    for low in range(0, len(residues[0]), width):
+    for low in stopping.checked(range(0, len(residues[0]), width)):
         block = np.array([row[low : low + width] for row in residues], np.uint64)
         sums = row_of_units * flint.fmpz_mat(block.tolist())
         integers += [int((value + half) % modulus - half) for value in sums.entries()]
@@ -73,7 +80,7 @@ def lifted(
 def _chunks(schedule: Schedule, steps: int) -> Iterator[slice]:
     size = _CHUNK // (len(schedule.target) + len(schedule.terms) + 1) + 1
     for low in range(0, steps, size):
-        workers.pause()
+        stopping.check()
         yield slice(low, low + size)
 
 

@@ -14,7 +14,7 @@ from math import lcm
 
 import numpy as np
 
-from hexdsl import algebra
+from hexdsl import algebra, stopping
 from hexdsl.algebra import Powers, Rational
 from hexdsl.process import FINISH, START, Array, Process
 
@@ -130,7 +130,7 @@ def _classes(system: System, rounds: int) -> Array | None:
     signature = np.full(system.states, 3, np.uint64)
     signature[[START, FINISH]] = 1, 2
     count = 0
-    for _ in range(rounds):
+    for _ in stopping.checked(range(rounds)):
         signature = _scramble(signature)
         terms = _scramble(signature[system.target] + salt) * factor
         signature[owners] += np.add.reduceat(terms, firsts)

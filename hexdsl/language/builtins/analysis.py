@@ -1,21 +1,18 @@
 """Built-ins that read a generating function: far terms, recurrences, growth, formulas, moments."""
 
-from functools import partial
-
-from hexdsl import algebra, apart, limits
+from hexdsl import algebra, limits
 from hexdsl.algebra import SCALARS, SIZE, Rational, Scalar
 from hexdsl.analysis import asymptotics, moments, poles, residues, terms
 from hexdsl.analysis.dense import Quotient, quotient_of
-from hexdsl.analysis.numbers import Digits
+from hexdsl.analysis.expansion import function_series, refuse_pole, variable_of
+from hexdsl.analysis.numbers import Digits, worked_out
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.answers import INDEX, ROOT, Algebraic, Asymptotic, ClosedForm, Recurrence
 from hexdsl.language.builtins.polynomials import symbol_of
 from hexdsl.language.builtins.questions import model_of
 from hexdsl.language.builtins.table import builtin
-from hexdsl.language.models import Model
 from hexdsl.language.operators import scalar
 from hexdsl.rounded import Rounded
-from hexdsl.solve.series import function_series, variable_of
 from hexdsl.values import List, Value, integer
 
 # Up to this size, moments come from a model's series and need no generating function.
@@ -31,9 +28,11 @@ def _term(G: Value, n: Value) -> Scalar:
     #> 376
     """
     size = integer(n, "the size n", 0)
-    if model := _summed(G, size, terms.LONGEST_SERIES, "term"):
-        return model.series(size, size)[0]
-    return terms.term(*_function(G, "term"), size)
+    if isinstance(G, SCALARS):
+        return terms.term(*_function(G, "term"), size)
+    model = model_of(G, "term")
+    function = model.function_for(size) if size > terms.LONGEST_SERIES else None
+    return model.series(size, size)[0] if function is None else terms.term(function, SIZE, size)
 
 
 @builtin("recurrence")
@@ -68,7 +67,7 @@ def _growth(G: Value, digits: Value = 10) -> Rounded:
     bottom = _numeric(*_function(G, "growth"), "growth").bottom
     if bottom.is_constant():
         return Rounded.of(0, 0)
-    return Rounded.of(*apart.call(partial(poles.growth, bottom, count)))
+    return Rounded.of(*worked_out(poles.growth, [bottom], count, bottom, count))
 
 
 @builtin("asymptotic")
@@ -88,7 +87,9 @@ def _asymptotic(G: Value, digits: Value = 10) -> Asymptotic:
         raise HexError(
             f"there is no leading behaviour: every term is 0 from n = {len(function.top)}"
         )
-    growth, power, constants, waves = apart.call(partial(asymptotics.leading, function, count))
+    growth, power, constants, waves = worked_out(
+        asymptotics.leading, [*function], count, function, count
+    )
     return Asymptotic(
         _number(growth),
         power,
@@ -112,7 +113,7 @@ def _closed_form(G: Value) -> ClosedForm:
     start = max(len(quotient.top) - len(quotient.bottom) + 1, 0)
     parts = List(
         (_in_root([polynomial]), algebra.divide(_in_root(tops), _in_root([bottom])))
-        for polynomial, tops, bottom in apart.call(partial(residues.parts, quotient))
+        for polynomial, tops, bottom in worked_out(residues.parts, [*quotient], 0, quotient)
     )
     return ClosedForm(parts, start, _initial(function, variable, start))
 
@@ -156,23 +157,8 @@ def _function(G: Value, caller: str) -> tuple[Scalar, str]:
         return model_of(G, caller).generating_function(), SIZE
     function = scalar(G, "a function")
     variable = variable_of(function)
-    if algebra.lowest_power(algebra.denominator(function), variable):
-        raise HexError(f"this function has a pole at {variable} = 0, so it has no power series")
+    refuse_pole(function, variable)
     return function, variable
-
-
-def _summed(G: Value, size: int, longest: int, caller: str) -> Model | None:
-    """The model, if its series is the way to this size: a short way, or the only one."""
-    if isinstance(G, SCALARS):
-        return None
-    model = model_of(G, caller)
-    if size > longest:
-        try:
-            model.generating_function()
-            return None
-        except HexError:
-            limits.check_collection(size)
-    return model
 
 
 def _numeric(function: Scalar, variable: str, caller: str) -> Quotient:
@@ -191,9 +177,7 @@ def _sides(function: Scalar, variable: str) -> list[dict[int, Scalar]]:
 
 def _initial(function: Scalar, variable: str, count: int) -> List:
     limits.check_collection(count)
-    if count and variable not in algebra.symbols_of(function):
-        return List([function])
-    return List(function_series(function, 0, count - 1) if count else ())
+    return List(function_series(function, variable, 0, count - 1) if count else ())
 
 
 def _digits(digits: Value) -> int:
@@ -225,11 +209,15 @@ def _marked(x: Value, caller: str) -> str:
 
 def _moments(G: Value, x: Value, n: Value, caller: str, order: int) -> list[Scalar]:
     name, size = _marked(x, caller), integer(n, "the size n", 0)
-    if model := _summed(G, size, _LONGEST_MARKED_SERIES, caller):
-        total, *sums = model.power_sums(name, size, order)
+    if isinstance(G, SCALARS):
+        total, *sums = _power_sums(_function(G, caller)[0], name, size, order)
     else:
-        functions = moments.power_sums(_function(G, caller)[0], name, order)
-        total, *sums = (terms.term(function, SIZE, size) for function in functions)
+        model = model_of(G, caller)
+        function = model.function_for(size) if size > _LONGEST_MARKED_SERIES else None
+        if function is None:
+            total, *sums = model.power_sums(name, size, order)
+        else:
+            total, *sums = _power_sums(function, name, size, order)
     if total == 0:
         raise HexError(
             f"there is no {caller} at this size: it has no objects, or their weights add up to 0"
@@ -237,11 +225,20 @@ def _moments(G: Value, x: Value, n: Value, caller: str, order: int) -> list[Scal
     return [algebra.divide(each, total) for each in sums]
 
 
+def _power_sums(function: Scalar, name: str, size: int, order: int) -> list[Scalar]:
+    if moments.diverges(function, name):  # Perhaps only at other sizes.
+        return moments.power_sums(terms.term(function, SIZE, size), name, order)
+    return [terms.term(each, SIZE, size) for each in moments.power_sums(function, name, order)]
+
+
 def _limit(G: Value, x: Value, digits: Value, caller: str, order: int) -> Rational | Algebraic:
     name, count = _marked(x, caller), _digits(digits)
-    functions = moments.power_sums(_function(G, caller)[0], name, order)
-    sums = [_numeric(function, SIZE, f"the limit of a {caller}") for function in functions]
-    found = apart.call(partial(moments.limit, sums, caller, count))
+    function = (
+        _function(G, caller)[0] if isinstance(G, SCALARS) else model_of(G, caller).function_in_z()
+    )
+    functions = moments.power_sums(function, name, order)
+    sums = [_numeric(each, SIZE, f"the limit of a {caller}") for each in functions]
+    found = worked_out(moments.limit, [*sums[0]], count, sums, caller, count)
     if not isinstance(found, moments.Irrational):
         return found
     expression = algebra.divide(_in_root([found.top]), _in_root([found.bottom]))

@@ -7,12 +7,22 @@ from functools import reduce
 from math import comb
 from types import GeneratorType
 
-from hexdsl import algebra, limits
+from hexdsl import algebra, limits, stopping
 from hexdsl.grammar.errors import HexError
 from hexdsl.language import operators
 from hexdsl.language.builtins.table import builtin
 from hexdsl.language.calls import call
-from hexdsl.values import Generic, List, Value, integer, items_of, kind_of, order_key, size_of
+from hexdsl.values import (
+    Generic,
+    List,
+    Value,
+    integer,
+    items_of,
+    kind_of,
+    order_key,
+    size_of,
+    unrounded,
+)
 
 
 def _stream(value: Value, name: str) -> Iterable[Value]:
@@ -126,7 +136,7 @@ def _abs(x: Value) -> Value:
     """
     if not isinstance(x, int | Fraction | Generic):
         raise HexError(f"the argument of abs must be a number, not {kind_of(x)}")
-    return abs(x)
+    return abs(unrounded(x))
 
 
 @builtin("sorted")
@@ -181,7 +191,8 @@ def _subsets(s: Value, k: Value = None) -> frozenset[Value]:
         size = min(integer(k, "the size of the subsets", 0), count + 1)
         _check_family(comb(count, min(size, count - size, 64)) if size <= count else 0, size)
         sizes = range(size, size + 1)
-    return frozenset(frozenset(c) for size in sizes for c in itertools.combinations(items, size))
+    chosen = (c for size in sizes for c in itertools.combinations(items, size))
+    return frozenset(map(frozenset, stopping.checked(chosen)))
 
 
 @builtin("tuples")
@@ -195,7 +206,7 @@ def _tuples(s: Value, n: Value) -> frozenset[Value]:
     length = integer(n, "the length of the tuples", 0)
     limits.check_collection(length)
     _check_family(len(items) ** min(length, 64), length // 5)
-    return frozenset(itertools.product(items, repeat=length))
+    return frozenset(stopping.checked(itertools.product(items, repeat=length)))
 
 
 @builtin("shift")

@@ -13,6 +13,7 @@ from hexdsl.grammar.errors import HexError
 from hexdsl.language import drawing
 from hexdsl.language.builtins.questions import model_of, terms_of
 from hexdsl.language.builtins.table import builtin
+from hexdsl.language.freezing import frozen
 from hexdsl.language.models import Model
 from hexdsl.pictures import plot
 from hexdsl.pictures.picture import Picture
@@ -20,9 +21,9 @@ from hexdsl.printing import brief, show
 from hexdsl.values import List, Value, integer, items_of, order_key
 
 
-def _member(model: Model, labels: Sequence[Any]) -> List:
-    member = model.spell(labels)
-    member.origin = model
+def _member(origin: Model, labels: Sequence[Any]) -> List:
+    member = origin.spell(labels)
+    member.origin = origin
     return member
 
 
@@ -44,11 +45,12 @@ def _members(G: Value, n: Value) -> List:
     #> [[0, 0], [0, 1], [1, 0]]
     """
     model, size = model_of(G, "members"), integer(n, "the size", 0)
+    process, origin = model.labelled(size), frozen(model)
     found = []
     letters = 0
     with progress.stage("listing the members", "objects") as stage:
-        for labels in paths(model.labelled(size), size):
-            found.append(_member(model, labels))
+        for labels in paths(process, size):
+            found.append(_member(origin, labels))
             stage.done += 1
             letters += len(labels)
             limits.check_collection(max(len(found), letters // 32))
@@ -71,7 +73,7 @@ def _sample(G: Value, n: Value, *, seed: Value = None) -> List:
     sampler = model.memory().get("sampler")
     if sampler is None or sampler.size != size:
         sampler = model.memory()["sampler"] = Sampler(model.labelled(size), size)
-    return _member(model, sampler.path(random))
+    return _member(frozen(model), sampler.path(random))
 
 
 @builtin("verify")

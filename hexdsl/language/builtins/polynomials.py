@@ -1,6 +1,6 @@
 """Built-ins for polynomials and rational functions."""
 
-from hexdsl import algebra, limits
+from hexdsl import algebra, limits, stack
 from hexdsl.algebra import RationalFunction, Scalar
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.builtins.table import builtin
@@ -111,7 +111,7 @@ def _subs(f: Value, x: Value, value: Value) -> Value:
     #> 1/2
     """
     if isinstance(f, tuple):
-        return type(f)(_subs(item, x, value) for item in f)
+        return stack.deeper(type(f), (_subs(item, x, value) for item in f))
     function = scalar(f, "the first argument of subs")
     return algebra.substitute(function, symbol_of(x), scalar(value, "the value put in"))
 

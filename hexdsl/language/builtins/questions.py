@@ -2,15 +2,16 @@
 
 from hexdsl import algebra, limits
 from hexdsl.algebra import SCALARS, Scalar
+from hexdsl.analysis.expansion import function_series, variable_of
 from hexdsl.analysis.terms import far_series, is_far
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.builtins.table import builtin
 from hexdsl.language.four_tuple import process_of
+from hexdsl.language.freezing import frozen
 from hexdsl.language.models import CompiledModel, Model
 from hexdsl.language.operators import scalar
 from hexdsl.printing import brief
 from hexdsl.solve import gf
-from hexdsl.solve.series import function_series, variable_of
 from hexdsl.values import Function, List, Record, Value, integer, kind_of, size_of
 
 
@@ -82,7 +83,8 @@ def terms_of(G: Value, L: Value, caller: str) -> List:
     limits.check_collection(last)
     if isinstance(counted, Model):
         return List(counted.series(first, last))
-    return List(function_series(scalar(counted, "a function"), first, last))
+    function = scalar(counted, "a function")
+    return List(function_series(function, variable_of(function), first, last))
 
 
 @builtin("alphabet")
@@ -105,7 +107,7 @@ def _process(G: Value) -> Model:
     #> [2, 3, 5]
     """
     model = model_of(G, "process")
-    return CompiledModel(model.labelled(None), model.letters(), model)
+    return CompiledModel(model.labelled(None), model.letters(), frozen(model))
 
 
 @builtin("info")

@@ -1,0 +1,108 @@
+"""Foresee the size of a far term, from the growth of its own residue class.
+
+The terms grow as the fastest root of the characteristic polynomial does, unless roots that differ
+by a root of unity cancel, as they may for every n of a class modulo some period. Such roots are
+looked for in ball arithmetic, and the function is replaced by that of the class of n, in lowest
+terms. When the fastest root has no such partner, nothing can cancel it.
+
+Invariant: the function and the index always give the same term, exactly. The size only decides
+whether the term is computed or refused.
+"""
+
+from fractions import Fraction
+from functools import partial
+from itertools import combinations
+from math import lcm, log2
+from typing import NamedTuple
+
+import flint
+
+from hexdsl.analysis import dense
+from hexdsl.analysis.dense import Dense, Quotient
+from hexdsl.analysis.numbers import Ball, Number, exact, refined
+from hexdsl.analysis.roots import clear_roots, outer_roots
+
+_LONGEST_PERIOD = 10**5
+# The growth of the denominators is read off the term with this index, which has many divisors.
+_PROBE = 60
+
+
+class Foreseen(NamedTuple):
+    """Term n of this function, which gains at least `rate` bits at each step."""
+
+    function: Quotient
+    n: int
+    rate: float
+
+
+class _Root(NamedTuple):
+    """An outermost root, and with it its products with the roots of unity of order `stride`."""
+
+    modulus: Ball
+    turn: Ball
+    stride: int
+    rate: float
+
+
+def own_class(function: Quotient, n: int) -> Foreseen:
+    # Each round merges roots, so there are no more rounds than roots.
+    for _ in range(function.bottom.degree()):
+        if function.bottom.is_constant() or n < len(function.top):
+            break
+        period, rate = dense.stride(function.bottom), 0.0
+        if period == 1:
+            period, rate = refined(partial(_fastest, dense.reverse(function.bottom)))
+        if period == 1:
+            return Foreseen(function, n, rate)
+        (function,) = dense.sections(function, period, [n % period])
+        n //= period
+    return Foreseen(function, n, 0)
+
+
+def fastest_rate(bottom: Dense) -> float:
+    """The bits per step of the class that grows fastest."""
+    stride = dense.stride(bottom)
+    return refined(partial(_fastest, dense.reverse(dense.section(bottom, 0, stride))))[1] / stride
+
+
+def _fastest(polynomial: Dense) -> tuple[int, float]:
+    """The period of the roots that grow fastest, and their bits per step."""
+    roots = _outermost(clear_roots(polynomial), 1, 0) if _fraction_rate(polynomial) == 0 else []
+    if not roots:
+        for factor, _ in dense.irreducibles(polynomial):
+            if not factor.numer().is_cyclotomic():
+                stride = dense.stride(factor)
+                found = outer_roots(dense.section(factor, 0, stride))
+                roots += _outermost(found, stride, _fraction_rate(factor))
+    if not roots:
+        return 1, 0
+    fastest = max(roots, key=lambda root: root.rate)
+    rivals = [root for root in roots if root.modulus.overlaps(fastest.modulus)]
+    orders = [_order(a.turn - b.turn) for a, b in combinations(rivals, 2)]
+    return lcm(*orders, *(root.stride for root in rivals)), fastest.rate
+
+
+def _outermost(found: list[Number], stride: int, fraction_rate: float) -> list[_Root]:
+    balls = [number.ball() for number in found]
+    roots = []
+    for ball in balls:
+        if not any(abs(ball) < abs(other) for other in balls):
+            modulus = abs(ball).root(stride)
+            rate = max(float(modulus.log_base(2)), 0) + fraction_rate
+            roots.append(_Root(modulus, ball.arg() / (2 * flint.arb.pi() * stride), stride, rate))
+    return roots
+
+
+def _order(turn: Ball) -> int:
+    """The denominator of a part of a turn that looks rational, or else 1."""
+    middle = exact(turn.mid())
+    near = Fraction(int(middle.p), int(middle.q)).limit_denominator(_LONGEST_PERIOD)
+    return near.denominator if (turn * near.denominator).contains_integer() else 1
+
+
+def _fraction_rate(polynomial: Dense) -> float:
+    """A lower bound on the bits that the terms' denominators gain at each step."""
+    coefficients = (polynomial / polynomial.leading_coefficient()).coeffs()[::-1]
+    below = {lag: int(c.q) for lag, c in enumerate(coefficients) if c.q != 1}
+    together = lcm(*(q ** (_PROBE // lag) for lag, q in below.items()))
+    return max([log2(together) / _PROBE, *(log2(q) / lag for lag, q in below.items())])
