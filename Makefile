@@ -1,38 +1,43 @@
 PYTHON ?= python3
-BIN := .venv/bin
+VENV ?= .venv
+BIN := $(VENV)/bin
 
-.PHONY: run test lint bench docs
+.PHONY: run test test-quick lint bench docs
 
-run: .venv/installed
+run: $(VENV)/installed
 	@$(BIN)/hexdsl examples/tour.hex
 
-test: .venv/dev-installed
+test: $(VENV)/dev-installed
 	$(BIN)/pytest -q -n 2
 
+# What depends on the version of Python.
+test-quick: $(VENV)/dev-installed
+	$(BIN)/pytest -q -n 2 tests/test_host.py tests/test_api.py tests/test_limits.py tests/test_released.py
+
 # mypy cannot follow setuptools' package-dir, so it reads a copy laid out as the wheel is.
-lint: .venv/dev-installed
+lint: $(VENV)/dev-installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	rm -rf build/typed && mkdir -p build/typed
 	cp -R hexdsl build/typed/ && cp -R grammar repl build/typed/hexdsl/
 	cd build/typed && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../mypy -p hexdsl
 
-bench: .venv/dev-installed
+bench: $(VENV)/dev-installed
 	$(BIN)/python tests/benchmarks/run.py $(ONLY)
 	$(if $(ONLY),,$(BIN)/python tests/benchmarks/prompt.py)
 
-docs: .venv/dev-installed
+docs: $(VENV)/dev-installed
 	$(BIN)/python docs/make_builtins.py
 	$(BIN)/python docs/make_picture.py
 	$(BIN)/python docs/make_figures.py
 
 $(BIN)/python:
-	$(PYTHON) -m venv .venv
+	$(PYTHON) -m venv $(VENV)
 
-.venv/installed: pyproject.toml | $(BIN)/python
+$(VENV)/installed: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
 	@touch $@
 
-.venv/dev-installed: pyproject.toml | $(BIN)/python
+$(VENV)/dev-installed: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
-	@touch $@ .venv/installed
+	@touch $@ $(VENV)/installed

@@ -144,7 +144,9 @@ class _Helper:
 
     def disown(self) -> None:
         """In a fork of the host. Its copy of the pipe would keep the helper alive."""
-        self._lifeline.close()
+        buffered: list[Any] = [self._requests, self._replies]
+        for stream in (self._lifeline, *(each.raw for each in buffered)):
+            stream.close()
         self.process.returncode = 0
 
 

@@ -299,7 +299,8 @@ def _extent(collection: Value) -> _Extent:
         extent = stack.deeper(_nested_extent, collection)
     if extent.items > 200:
         if len(_extents) > 200:
-            _extents.clear()
+            for oldest in list(_extents)[:100]:
+                _extents.pop(oldest, None)
         _extents[id(collection)] = collection, extent
     return extent
 

@@ -9,7 +9,7 @@ import re
 
 _STRING = r'"(?:[^"\\]|\\.)*+"'
 # From the loosest to the tightest. A minus that is no operator has no space after it.
-_SEPARATORS = (r" for | = |, with |: ", r", ", r" [-+] ", r"/", r"\*")
+_SEPARATORS = (r" for |, with |: ", r", ", r" = ", r" [-+] ", r"/", r"\*")
 _LEAST = 24
 
 
@@ -44,7 +44,7 @@ def _split(text: str, separator: str) -> tuple[list[str], list[str]]:
 
 
 def _joined(parts: list[str], joints: list[str], room: int) -> str:
-    if len(parts) <= 3 or joints[0] in (" for ", " = ", ", with ", ": "):
+    if len(parts) <= 3 or joints[0] in (" for ", ", with ", ": "):
         short = [part for part in parts if len(part) <= room // len(parts)]
         share = (room - len("".join(short + joints))) // max(len(parts) - len(short), 1)
         pieces = [shortened(part, share) for part in parts]

@@ -1,5 +1,7 @@
 """The Python API."""
 
+import copy
+import pickle
 import subprocess
 import sys
 
@@ -97,3 +99,51 @@ assert hexdsl.evaluate("10^5000") == 10**5000
 assert limits() == before
 """
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_the_symbols_of_a_caller_come_back_as_they_were():
+    t, n = sympy.Symbol("t", positive=True), sympy.Symbol("n", integer=True)
+    assert equal(hexdsl.load("HexANIMALS").GF(3, t).xreplace({t: s}), s * (1 + s) / (1 - s))
+    make, ask, law = hexdsl.evaluate(
+        "grammar g(w); letter c in {0}; weight w*z; end; let first(G) = series(G, 2)\n"
+        "(g, first, recurrence)"
+    )
+    assert ask(make(t)) == [t, t**2]
+    assert law(make(n)).coefficients == [n]
+    k, a = sympy.Symbol("k"), sympy.Function("a")
+    assert law(make(n)).as_sympy() == sympy.Eq(a(k), n * a(k - 1), evaluate=False)
+    with pytest.raises(hexdsl.HexError, match="both named t"):
+        make(t + sympy.Symbol("t"))
+
+
+@pytest.mark.parametrize(
+    "question",
+    [
+        "recurrence(f)",
+        "closed_form(subs(f, x, 1))",
+        "asymptotic(subs(f, x, 1))",
+        "mean(f, x)",
+        "growth(subs(f, x, 1))",
+    ],
+)
+def test_answers_can_be_pickled_and_copied(question):
+    answer = hexdsl.evaluate(f"symbols x; let f = 1/(1 - z - x*z^2); {question}")
+    for twin in pickle.loads(pickle.dumps(answer)), copy.copy(answer), copy.deepcopy(answer):
+        assert twin == answer and repr(twin) == repr(answer)
+        if hasattr(answer, "as_sympy"):
+            assert twin.as_sympy() == answer.as_sympy()
+
+
+def test_a_picture_can_be_pickled():
+    picture = hexdsl.evaluate("draw({(0, 0), (1, 0)})")
+    assert pickle.loads(pickle.dumps(picture)).svg() == picture.svg()
+
+
+@pytest.mark.parametrize("form", [".4f", ".3e", "12.2f", "+.1%", "<9.4g", ",.1f"])
+def test_a_rounded_number_is_formatted_as_a_float_is(form):
+    assert format(hexdsl.evaluate("growth(1/(1 - z - z^2))"), form) == format(1.618033989, form)
+
+
+def test_a_rounded_number_shows_its_digits():
+    two = hexdsl.evaluate("growth(1/(1 - 2*z), 4)")
+    assert (f"{two}", f"{two:7}", f"{two:*<7}") == ("2.000", "  2.000", "2.000**")

@@ -144,3 +144,40 @@ session.tokens("gf("), session.unclosed("gf("), session.signatures("gf(")
 assert not {"numpy", "flint", "sympy"} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", text], check=True)
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        "grammar g; letter c in 0..3; follow a -> b where a + b <= k; end",
+        "let most() = k; grammar g; letter c in 0..3; follow a -> b where a + b <= most(); end",
+        "let most() = k; grammar h(f); letter c in 0..3; start c <= f[0](); end; let g = h([most])",
+        "grammar h; letter c in 1..k; end; grammar g; letter c in 1..term(h, 1); end",
+        "lattice g; rows k; site v in 0..k; rule v < k or at(0, 1) != k; end",
+    ],
+)
+def test_no_later_definition_changes_a_process(model):
+    session = hexdsl.Session()
+    questions = ["members(p, 2)", "verify(p, 2)", "draw(kept)", "sample(p, 2, seed=1)"]
+    setting = ["let k = 2", model, "let p = process(g)", "let kept = members(g, 2)[-1]"]
+    before = entered(hexdsl.Session(), *setting, *questions)
+    assert entered(session, *setting, "let k = 1", "let most() = 0", *questions) == before
+    assert before[1] == "true" and entered(session, "members(g, 2)") != before[:1]
+
+
+def test_equal_arguments_that_show_differently_share_no_answers():
+    arguments = ["1", "true", "growth(1/(1 - z), 2)", "(1,)", "(true,)", "{1}", "{true}"]
+    questions = [f"alphabet(g({argument}))" for argument in arguments]
+    found = entered(hexdsl.Session(), "grammar g(a); letter c in [a]; end", *questions)
+    assert found == ["[1]", "[true]", "[1.0]", "[(1,)]", "[(true,)]", "[{1}]", "[{true}]"]
+
+
+def test_a_rounded_number_stands_for_the_integer_that_it_shows():
+    uses = "two in 1..3, two in 3..inf, -two in -2..0, z^two, [7, 8, 9][two], [0]*two, 1..two"
+    found = entered(hexdsl.Session(), "let two = growth(1/(1 - 2*z))", uses)
+    assert found == ["(true, false, true, z^2, 9, [0, 0], 1..2)"]
+
+
+def test_a_recurrence_takes_names_that_its_symbols_leave_free():
+    found = entered(hexdsl.Session(), "symbols a, n", "recurrence(a/(1 - n*z))")
+    assert found == ["b(k) = n*b(k - 1) for k >= 1, with b(0) = a"]

@@ -114,3 +114,30 @@ def test_equal_futures_are_merged():
     assert ask(clauses, "info(g).states") >= 50
     # One state is left, between the start and the finish.
     assert ask(clauses, "info(g).reduced_states") == 3
+
+
+FIRST_PRIME = sympy.prevprime(2**62)
+
+
+@pytest.mark.parametrize(
+    "weight",
+    [
+        2**500 * z,
+        2**4000 * z**2,
+        FIRST_PRIME * z,
+        FIRST_PRIME**9 * z + z**2,
+        FIRST_PRIME * x * z + z**2,
+        2**500 * x * z + y * z,
+        z / FIRST_PRIME,
+    ],
+    ids=range(7),
+)
+def test_weights_that_the_first_primes_see_badly(weight):
+    assert equal(
+        ask(f"letter c in {{0}}; weight {weight}", 'gf(g, method="modular")'), words(weight)
+    )
+
+
+def test_five_hundred_free_rows():
+    text = 'lattice free; rows 500; site v in {0, 1}; end; gf(free, method="modular")'
+    assert equal(hexdsl.evaluate(text), words(2**500 * z))

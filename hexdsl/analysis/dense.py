@@ -154,6 +154,7 @@ def sections(function: Quotient, period: int, classes: Iterable[int]) -> Iterato
     for k in classes:
         part = section(top, k, period)
         common = part.gcd(bottom)
+        common *= bottom[0] / common[0]  # The denominator begins with 1, as a function's does.
         yield Quotient(part // common, bottom // common)
 
 

@@ -28,11 +28,15 @@ _PROBE = 60
 
 
 class Foreseen(NamedTuple):
-    """Term n of this function, which gains at least `rate` bits at each step."""
+    """Term n of this function, which gains at least `rate` bits at each step.
+
+    The function has one term in every `period` of the first function.
+    """
 
     function: Quotient
     n: int
     rate: float
+    period: int = 1
 
 
 class _Root(NamedTuple):
@@ -45,6 +49,7 @@ class _Root(NamedTuple):
 
 
 def own_class(function: Quotient, n: int) -> Foreseen:
+    whole_period = 1
     # Each round merges roots, so there are no more rounds than roots.
     for _ in range(function.bottom.degree()):
         if function.bottom.is_constant() or n < len(function.top):
@@ -53,10 +58,11 @@ def own_class(function: Quotient, n: int) -> Foreseen:
         if period == 1:
             period, rate = refined(partial(_fastest, dense.reverse(function.bottom)))
         if period == 1:
-            return Foreseen(function, n, rate)
+            return Foreseen(function, n, rate, whole_period)
         (function,) = dense.sections(function, period, [n % period])
         n //= period
-    return Foreseen(function, n, 0)
+        whole_period *= period
+    return Foreseen(function, n, 0, whole_period)
 
 
 def fastest_rate(bottom: Dense) -> float:

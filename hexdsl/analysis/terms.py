@@ -165,7 +165,10 @@ def _with_symbols(function: Scalar, variable: str, index: int) -> Scalar:
         n //= 2
         if not has_looked_ahead and not top.is_zero() and _size(bottom) > _LARGE:
             has_looked_ahead = True
-            _look_ahead(function, variable, index, (before, bottom), n)
+            period = _look_ahead(function, variable, index, (before, bottom), n)
+            if period > 1:
+                own = arithmetic.run(True, _section, function, symbols, period, index % period)
+                return term(own, variable, index // period)
     above, below = (algebra.quotient(symbols, half(side, 0)) for side in (top, bottom))
     return algebra.divide(above, below) if above != 0 else 0
 
@@ -176,10 +179,11 @@ def _size(polynomial: Polynomial) -> int:
 
 def _look_ahead(
     function: Scalar, variable: str, index: int, steps: tuple[Polynomial, Polynomial], left: int
-) -> None:
+) -> int:
     """A polynomial's size grows as a power of n, which the last halving shows.
 
     That holds for the term too if its class grows at all, as it is seen to with numbers put in.
+    If the class does not grow, this gives its period, and otherwise 1.
     """
     before, after = steps
     growth = floor(log2(_size(after) / _size(before)) + 0.25)
@@ -187,13 +191,31 @@ def _look_ahead(
     size = _size(after) * stretch ** max(growth, 0)
     allowed = limits.current.get()
     if size <= 8 * allowed.max_memory and (growth > 1 or size <= len(after) * allowed.max_bits):
-        return
+        return 1
     with suppress(HexError):  # The denominator may vanish there.
         for number, name in enumerate(algebra.symbols_of(function), 3):
             function = function if name == variable else algebra.substitute(function, name, number)
     if algebra.symbols_of(function) != (variable,):
-        return
+        return 1
     quotient = dense.quotient_of(function, index)
-    if quotient.bottom[0] and helper_process.call(own_class, quotient, index).rate:
+    if not quotient.bottom[0]:
+        return 1
+    foreseen = helper_process.call(own_class, quotient, index)
+    if foreseen.rate:
         limits.check_memory(size // 8)
         raise _too_large()
+    return foreseen.period
+
+
+def _section(function: Scalar, symbols: tuple[str, ...], period: int, first: int) -> Scalar:
+    """The function of the terms a(period * n + first), by powers of the first symbol."""
+    top, bottom = algebra.lift(function, (*symbols, "#"))
+    ring = top.context()
+    variable, *others, power = ring.gens()
+    # Its roots are the powers of the denominator's, so at variable^period it is a multiple of that.
+    below = bottom.resultant(power - variable**period, 0)
+    above = top * (below.compose(variable, *others, variable**period) / bottom)
+    kept = {(p[0] // period, *p[1:-1]): c for p, c in above.terms() if p[0] % period == first}
+    renamed = {(p[-1], *p[1:-1]): c for p, c in below.terms()}
+    plain = algebra.ring(symbols)
+    return algebra.quotient(symbols, plain.from_dict(kept), plain.from_dict(renamed))

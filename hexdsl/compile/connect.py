@@ -13,6 +13,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from typing import Any
 
+from hexdsl import stopping
 from hexdsl.compile.edges import Numbering
 from hexdsl.compile.grammar import Cell, Connect, Letter
 
@@ -43,14 +44,17 @@ class Connectivity:
     def __init__(self, connect: Connect, letters: Sequence[Letter]) -> None:
         self.cells: Numbering[Cell] = Numbering()
         self._across = connect.across.remembered()
-        numbered = [[self.cells[cell] for cell in connect.cells(letter)] for letter in letters]
+        numbered = [
+            [self.cells[cell] for cell in connect.cells(letter)]
+            for letter in stopping.checked(letters)
+        ]
         self.beside = [0] * len(self.cells)
         for cell, number in self.cells.items():
             for other in self._numbers(connect.within.evaluate((cell,))):
                 self.beside[number] |= 1 << other
                 self.beside[other] |= 1 << number
         # Each letter's own pieces, which are also the frontier after a first letter.
-        self.parts = [self._split(mask_of(cells)) for cells in numbered]
+        self.parts = [self._split(mask_of(cells)) for cells in stopping.checked(numbered)]
         holders: list[list[int]] = [[] for _ in self.cells]
         for letter, cells in enumerate(numbered):
             for cell in cells:

@@ -5,6 +5,7 @@ Invariant: the node is the longest suffix of the word that begins some forbidden
 
 from collections.abc import Iterable
 
+from hexdsl import stopping
 from hexdsl.compile.grammar import Letter
 
 ROOT = 0
@@ -16,7 +17,7 @@ class Factors:
         self.forbidden = [False]
         for factor in factors:
             node = ROOT
-            for letter in factor:
+            for letter in stopping.checked(factor):
                 node = self._children[node].setdefault(letter, len(self._children))
                 if node == len(self._children):
                     self._children.append({})
@@ -25,7 +26,7 @@ class Factors:
         self._fallback = [ROOT] * len(self._children)
         self._steps: dict[tuple[int, Letter], int] = {}
         by_depth = list(self._children[ROOT].values())
-        for node in by_depth:
+        for node in stopping.checked(by_depth):
             for letter, child in self._children[node].items():
                 self._fallback[child] = self.step(self._fallback[node], letter)
                 self.forbidden[child] |= self.forbidden[self._fallback[child]]

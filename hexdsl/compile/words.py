@@ -220,7 +220,7 @@ class _Compiler:
             crossings = self.crossings(choices)
             for crossing, frontier in zip(crossings, frontiers):
                 candidates &= crossing.candidates(frontier)
-        for number in bits(candidates):
+        for number in stopping.checked(bits(candidates)):
             letter = self.letters[number]
             next_node = self.factors.step(node, letter) if self.grammar.factors else ROOT
             if self.factors.forbidden[next_node]:
@@ -253,7 +253,7 @@ class _Compiler:
                 yield (memory, after), self.weights.times(weight, edge_weight), own
 
     def _first_steps(self, affordable: int) -> Iterator[tuple[State, int, int]]:
-        for number in bits(self.viable & (1 << affordable) - 1):
+        for number in stopping.checked(bits(self.viable & (1 << affordable) - 1)):
             letter = self.letters[number]
             node = self.factors.step(ROOT, letter)
             if self.factors.forbidden[node]:

@@ -6,6 +6,7 @@ from io import StringIO
 from itertools import pairwise
 from math import log10
 
+from hexdsl import stopping
 from hexdsl.algebra import Rational
 from hexdsl.grammar.errors import HexError
 from hexdsl.pictures.picture import Picture
@@ -36,7 +37,9 @@ class Plot(Picture):
             digits = round(max((_log(a) for _, a in terms if a), default=0))
             shift = digits if abs(digits) > _FLOAT_DIGITS else 0
             self.title += f" / 10^{shift}" * bool(shift)
-            self.points = [(n, float(a / Fraction(10) ** shift)) for n, a in terms]
+            self.points = [
+                (n, float(a / Fraction(10) ** shift)) for n, a in stopping.checked(terms)
+            ]
         if not self.points:
             raise HexError(f"there is nothing to plot: {self.title} has no value in this range")
 

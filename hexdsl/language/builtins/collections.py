@@ -226,6 +226,8 @@ def _runs(s: Value) -> List:
     runs({1, 2, 3, 7})
     #> [(1, 3), (7, 7)]
     """
-    cells = {integer(p, "each item given to runs") for p in items_of(s, "the argument of runs")}
-    lows = sorted(p for p in cells if p - 1 not in cells)
-    return List(zip(lows, sorted(p for p in cells if p + 1 not in cells)))
+    items = stopping.checked(items_of(s, "the argument of runs"))
+    cells = {integer(p, "each item given to runs") for p in items}
+    lows = sorted(p for p in stopping.checked(cells) if p - 1 not in cells)
+    highs = sorted(p for p in stopping.checked(cells) if p + 1 not in cells)
+    return List(zip(lows, highs))
