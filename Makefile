@@ -12,7 +12,7 @@ test: $(VENV)/dev-installed
 
 # What depends on the version of Python.
 test-quick: $(VENV)/dev-installed
-	$(BIN)/pytest -q -n 2 tests/test_host.py tests/test_api.py tests/test_limits.py tests/test_released.py
+	$(BIN)/pytest -q -n 2 tests/api tests/runtime/test_host.py tests/runtime/test_limits.py
 
 # mypy cannot follow setuptools' package-dir, so it reads a copy laid out as the wheel is.
 lint: $(VENV)/dev-installed

@@ -26,7 +26,7 @@ class Word(Token):
 
 @dataclass
 class _Part:
-    """A piece of a node, with its full extent: brackets or a leading keyword included."""
+    """A part of a node, with its full extent: brackets or a leading keyword included."""
 
     span: Span
     value: Any

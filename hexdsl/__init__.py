@@ -6,10 +6,10 @@ The names in __all__ are the public API. Every submodule is private, and may cha
 from typing import TYPE_CHECKING, Any
 
 from hexdsl.grammar.errors import HexError, HexWarning
-from hexdsl.limits import Limits
-from hexdsl.output import Output
-from hexdsl.progress import Stage
+from hexdsl.runtime.limits import Limits
+from hexdsl.runtime.progress import Stage
 from hexdsl.session import Session
+from hexdsl.values.output import Output
 from hexdsl.version import __version__
 
 if TYPE_CHECKING:

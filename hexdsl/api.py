@@ -8,23 +8,24 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
-from hexdsl import algebra, stack, stopping
-from hexdsl.algebra import RationalFunction
+from hexdsl.algebra import scalars
+from hexdsl.algebra.rounded import Rounded
+from hexdsl.algebra.scalars import RationalFunction
+from hexdsl.algebra.sympy_bridge import from_sympy, note_symbols, to_sympy
 from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexError, Source
 from hexdsl.grammar.parser import parse
+from hexdsl.interactive.workspace import Workspace
 from hexdsl.language import files
-from hexdsl.language.answers import Algebraic, Answer, Recurrence
 from hexdsl.language.calls import call
 from hexdsl.language.interpreter import located
 from hexdsl.language.scope import Module
-from hexdsl.language.workspace import Workspace
-from hexdsl.limits import Limits
-from hexdsl.pictures.picture import Picture
-from hexdsl.rounded import Rounded
+from hexdsl.models.base import Model
+from hexdsl.runtime import stack, stopping
+from hexdsl.runtime.limits import Limits
 from hexdsl.session import Session
-from hexdsl.symbolic import from_sympy, note_symbols, to_sympy
-from hexdsl.values import Function, List, Opaque, Record, Value
+from hexdsl.values.formulas import Algebraic, Answer, Recurrence
+from hexdsl.values.kinds import Function, List, Opaque, Picture, Record, Value
 
 Result = TypeVar("Result")
 
@@ -157,7 +158,7 @@ class _Picture(_Data):
 class _Member(list[Any]):
     """A list that can still be drawn on its lattice when it is passed back in."""
 
-    _origin: Opaque
+    _origin: Model
 
     def __reduce__(self) -> tuple[Any, ...]:
         return list, (list(self),)  # A grammar cannot be pickled.
@@ -223,7 +224,7 @@ class _Crossing:
         if isinstance(value, Integral):
             return int(value)
         if isinstance(value, Fraction):
-            return algebra.rational(value)
+            return scalars.rational(value)
         if isinstance(value, range) and value.step == 1:
             return value
         if isinstance(value, list | range | tuple | set | frozenset):

@@ -13,41 +13,41 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from hexdsl import memory, pieces, watchdog
 from hexdsl.grammar.errors import HexError, HexWarning
-from hexdsl.limits import Limits
-from hexdsl.output import Output
-from hexdsl.progress import Stage
-from hexdsl.stopping import Errand
+from hexdsl.runtime import memory, tasks, watchdog
+from hexdsl.runtime.limits import Limits
+from hexdsl.runtime.progress import Stage
+from hexdsl.runtime.stopping import Errand
+from hexdsl.values.output import Output
 
 if TYPE_CHECKING:
-    from hexdsl.language.workspace import Workspace
+    from hexdsl.interactive.workspace import Workspace
 
 Result = TypeVar("Result")
 Emit = Callable[[Output], None]
 
 
 def _syntax() -> Any:
-    return import_module("hexdsl.language.editing")
+    return import_module("hexdsl.interactive.editing")
 
 
 def _places(
     checkpoint: str | os.PathLike[str] | None,
     scheduler: str | None,
     warn: Callable[[HexWarning], None],
-) -> pieces.Places:
+) -> tasks.Places:
     folder = cluster = None
     if "" in (checkpoint, scheduler):  # As from a shell variable that is not set.
         raise HexError("the checkpoint folder or the scheduler's address is empty")
     if checkpoint is not None:
-        from hexdsl.checkpoint import Folder
+        from hexdsl.runtime.checkpoint import Folder
 
         folder = Folder(checkpoint, warn)
     if scheduler is not None:
-        from hexdsl.cluster import Cluster
+        from hexdsl.runtime.cluster import Cluster
 
         cluster = Cluster(scheduler, warn)
-    return pieces.Places(folder, cluster)
+    return tasks.Places(folder, cluster)
 
 
 class Session:
@@ -90,7 +90,7 @@ class Session:
             if self._loaded is None:
                 _syntax()  # First, because typing needs it.
                 from hexdsl.export.formats import export
-                from hexdsl.language.workspace import Workspace
+                from hexdsl.interactive.workspace import Workspace
 
                 self._loaded = Workspace(
                     lambda warning: self.warn(warning),
@@ -103,7 +103,7 @@ class Session:
         workspace = self._workspace  # Loading the language does not count as work.
 
         def placed() -> Result:
-            pieces.places.set(self._places)
+            tasks.places.set(self._places)
             return work(workspace)
 
         try:

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from hexdsl import HexError, Limits, Session, __version__
 from hexdsl.repl.conversation import Conversation
-from hexdsl.repl.figures import Figures
+from hexdsl.repl.figure_folder import Figures
 from hexdsl.repl.screen import Screen, harmless
 
 _LIMITS = {
@@ -69,10 +69,10 @@ def _options() -> tuple[argparse.Namespace, Limits, Figures | None]:
     group.add_argument("--figures", metavar="DIR", help="also write each picture there, as SVG")
     group = parser.add_argument_group("long runs")
     group.add_argument(
-        "--checkpoint", metavar="DIR", help="keep finished pieces there, and go on from them"
+        "--checkpoint", metavar="DIR", help="keep finished tasks there, and go on from them"
     )
     group.add_argument(
-        "--scheduler", metavar="ADDRESS", help="compute the pieces on this Dask cluster"
+        "--scheduler", metavar="ADDRESS", help="compute the tasks on this Dask cluster"
     )
     limits = Limits()
     group = parser.add_argument_group("limits")

@@ -1,4 +1,4 @@
-"""Answer one input at the prompt: a command, a question, or a piece of program."""
+"""Answer one input at the prompt: a command, a question, or a part of program."""
 
 import gc
 import re

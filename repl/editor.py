@@ -50,17 +50,17 @@ class _Highlighter(Lexer):
         text = document.text
         name, rest = split_command(text)
         offset = len(text) - len(rest) if name else int(text.startswith("?"))
-        pieces = [("class:hex.keyword", text[:offset])]
+        texts = [("class:hex.keyword", text[:offset])]
         done = offset
         if takes_program(name):
             for kind, start, end in Session.tokens(text[offset:]):
-                pieces.append(("", text[done : offset + start]))
+                texts.append(("", text[done : offset + start]))
                 done = offset + end
-                pieces.append((f"class:hex.{kind}", text[offset + start : done]))
-        pieces.append(("", text[done:]))
+                texts.append((f"class:hex.{kind}", text[offset + start : done]))
+        texts.append(("", text[done:]))
         lines: list[StyleAndTextTuples] = [[]]
-        for style, piece in pieces:
-            first, *others = piece.split("\n")
+        for style, part in texts:
+            first, *others = part.split("\n")
             lines[-1].append((style, first))
             lines += [[(style, other)] for other in others]
         return lambda number: lines[number] if number < len(lines) else []

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from typing import TextIO
 
 from hexdsl import HexError, HexWarning, Output, Stage
-from hexdsl.repl.figures import Figures
+from hexdsl.repl.figure_folder import Figures
 from hexdsl.repl.shortening import shortened
 
 _PATIENCE = 1.0
@@ -117,7 +117,7 @@ class Screen:
 def _describe(stages: list[Stage]) -> str:
     if not stages:
         return "evaluating"
-    # The stages within a piece say less than the time left for all pieces.
+    # The stages within a task say less than the time left for all tasks.
     stage = next((each for each in stages if each.seconds_left), stages[-1])
     if not stage.total:
         return f"{stage.name}  {stage.done:,} {stage.unit}" if stage.done else stage.name

@@ -47,8 +47,8 @@ def _joined(parts: list[str], joints: list[str], room: int) -> str:
     if len(parts) <= 3 or joints[0] in (" for ", ", with ", ": "):
         short = [part for part in parts if len(part) <= room // len(parts)]
         share = (room - len("".join(short + joints))) // max(len(parts) - len(short), 1)
-        pieces = [shortened(part, share) for part in parts]
-        return "".join(piece + joint for piece, joint in zip(pieces, [*joints, ""]))
+        kept = [shortened(part, share) for part in parts]
+        return "".join(part + joint for part, joint in zip(kept, [*joints, ""]))
     head, tail = shortened(parts[0], room // 2), joints[-1] + shortened(parts[-1], room // 3)
     first, last = 1, len(parts) - 2
     while first < last and len(head) + len(parts[first]) < room * 2 // 3:

@@ -1,1 +1,1 @@
-"""Answers beyond the generating function."""
+"""What follows from a function or a process: far terms, formulas, growth, moments, samples."""

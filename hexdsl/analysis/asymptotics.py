@@ -11,10 +11,8 @@ from typing import NamedTuple
 
 import flint
 
-from hexdsl.algebra import Rational
-from hexdsl.analysis import dense, poles
-from hexdsl.analysis.dense import ONE, Dense, Quotient, X
-from hexdsl.analysis.numbers import (
+from hexdsl.algebra import dense
+from hexdsl.algebra.algebraic import (
     Digits,
     Number,
     rational_at,
@@ -23,8 +21,11 @@ from hexdsl.analysis.numbers import (
     rounded_ball,
     value_at,
 )
+from hexdsl.algebra.dense import ONE, Dense, Quotient, X
+from hexdsl.algebra.scalars import Rational
+from hexdsl.analysis import poles
+from hexdsl.analysis.closed_form import at_infinity
 from hexdsl.analysis.poles import Circle
-from hexdsl.analysis.residues import at_infinity
 
 
 class Leading(NamedTuple):

@@ -10,11 +10,11 @@ from collections.abc import Iterator
 from itertools import count, islice
 from typing import Any
 
-from hexdsl import algebra, arithmetic, limits, progress, stopping
-from hexdsl.algebra import SIZE, Rational, Scalar
-from hexdsl.analysis import dense
-from hexdsl.analysis.dense import ONE, Dense, Quotient
+from hexdsl.algebra import arithmetic, dense, scalars
+from hexdsl.algebra.dense import ONE, Dense, Quotient
+from hexdsl.algebra.scalars import SIZE, Rational, Scalar
 from hexdsl.grammar.errors import HexError
+from hexdsl.runtime import limits, progress, stopping
 
 # Up to this many terms in Q, and bits in each, Python's integers beat flint's products.
 _FEW_TERMS, _FEW_BITS = 40, 2000
@@ -25,12 +25,12 @@ _LONG_BLOCK, _LONG_BITS = 2000, 5 * 10**7
 
 def variable_of(function: Scalar) -> str:
     """A function of one symbol expands in that symbol, and any other in z."""
-    symbols = algebra.symbols_of(function)
+    symbols = scalars.symbols_of(function)
     return symbols[0] if len(symbols) == 1 else SIZE
 
 
 def refuse_pole(function: Scalar, variable: str) -> None:
-    if algebra.lowest_power(algebra.denominator(function), variable):
+    if scalars.lowest_power(scalars.denominator(function), variable):
         raise HexError(f"this function has a pole at {variable} = 0, so it has no power series")
 
 
@@ -38,11 +38,11 @@ def function_series(function: Scalar, variable: str, first: int, last: int) -> l
     """The coefficients of the variable's powers from first to last."""
     refuse_pole(function, variable)
     top, bottom = (
-        {k: c for k, c in algebra.coefficients(side, variable).items() if k <= last}
-        for side in (algebra.numerator(function), algebra.denominator(function))
+        {k: c for k, c in scalars.coefficients(side, variable).items() if k <= last}
+        for side in (scalars.numerator(function), scalars.denominator(function))
     )
     terms: Iterator[Scalar]
-    if set(algebra.symbols_of(function)) - {variable}:
+    if set(scalars.symbols_of(function)) - {variable}:
         terms = _with_symbols(top, bottom)
     elif _suits_integers(bottom):
         terms = _of_integers(top, bottom)
@@ -58,7 +58,7 @@ def _suits_integers(bottom: dict[int, Any]) -> bool:
 
 
 def _lagged(bottom: dict[int, Any]) -> list[tuple[int, Any]]:
-    return sorted((lag, algebra.negate(c)) for lag, c in bottom.items() if lag)
+    return sorted((lag, scalars.negate(c)) for lag, c in bottom.items() if lag)
 
 
 def _of_integers(top: dict[int, Any], bottom: dict[int, Any]) -> Iterator[int]:
@@ -83,8 +83,8 @@ def _with_symbols(top: dict[int, Scalar], bottom: dict[int, Scalar]) -> Iterator
         term = top.get(power, 0)
         for lag, factor in lagged:
             if (earlier := recent[(power - lag) % len(recent)]) != 0:
-                term = algebra.add(term, algebra.multiply(factor, earlier))
-        term = term if bottom[0] == 1 else algebra.divide(term, bottom[0])
+                term = scalars.add(term, scalars.multiply(factor, earlier))
+        term = term if bottom[0] == 1 else scalars.divide(term, bottom[0])
         recent[power % len(recent)] = term
         yield term
 

@@ -11,12 +11,12 @@ from itertools import zip_longest
 from math import comb, prod
 from typing import NamedTuple
 
-from hexdsl import algebra
-from hexdsl.algebra import SIZE, Rational, Scalar
-from hexdsl.analysis import dense, poles
-from hexdsl.analysis.dense import ONE, Dense, Quotient
-from hexdsl.analysis.numbers import Digits, Number, constant, equal, rational_at, rounded, value_at
-from hexdsl.analysis.residues import residue
+from hexdsl.algebra import dense, scalars
+from hexdsl.algebra.algebraic import Digits, Number, constant, equal, rational_at, rounded, value_at
+from hexdsl.algebra.dense import ONE, Dense, Quotient
+from hexdsl.algebra.scalars import SIZE, Rational, Scalar
+from hexdsl.analysis import poles
+from hexdsl.analysis.closed_form import residue
 from hexdsl.grammar.errors import HexError
 
 _HINT = "give a size n"
@@ -37,18 +37,18 @@ def diverges(function: Scalar, name: str) -> bool:
     The terms' denominators are powers of the function's own at z = 0. It is a series in any other
     symbols too, so its lowest term in those decides.
     """
-    below = algebra.denominator(function)
-    for other in sorted(algebra.symbols_of(below), key=lambda symbol: symbol != SIZE):
+    below = scalars.denominator(function)
+    for other in sorted(scalars.symbols_of(below), key=lambda symbol: symbol != SIZE):
         if other != name:
-            by_power = algebra.coefficients(below, other)
+            by_power = scalars.coefficients(below, other)
             below = by_power[min(by_power)]
     polynomial = dense.quotient_of(below).top
-    return dense.has_root_in_unit_disc(polynomial.right_shift(algebra.lowest_power(below, name)))
+    return dense.has_root_in_unit_disc(polynomial.right_shift(scalars.lowest_power(below, name)))
 
 
 def power_sums(function: Scalar, name: str, order: int) -> list[Scalar]:
     """The function with each power k of the symbol replaced by 1, by k, and so on to k^order."""
-    sides = algebra.numerator(function), algebra.denominator(function)
+    sides = scalars.numerator(function), scalars.denominator(function)
     if diverges(function, name):
         raise HexError(
             f"there are infinitely many objects of one size, "
@@ -57,20 +57,20 @@ def power_sums(function: Scalar, name: str, order: int) -> list[Scalar]:
     # The symbol goes first, because a common divisor costs far more with it than without.
     tops, bottoms = (_polynomial_sums(side, name, order) for side in sides)
     # Leibniz's rule on top = function * bottom. Sum j is scaled[j] / bottoms[0]^(j + 1).
-    scales = [algebra.power(bottoms[0], j) for j in range(order + 2)]
+    scales = [scalars.power(bottoms[0], j) for j in range(order + 2)]
     scaled: list[Scalar] = []
     for j in range(order + 1):
-        known = algebra.total(
-            algebra.product([comb(j, i), bottoms[i], scaled[j - i], scales[i - 1]])
+        known = scalars.total(
+            scalars.product([comb(j, i), bottoms[i], scaled[j - i], scales[i - 1]])
             for i in range(1, j + 1)
         )
-        scaled.append(algebra.subtract(algebra.multiply(tops[j], scales[j]), known))
-    return list(map(algebra.divide, scaled, scales[1:]))
+        scaled.append(scalars.subtract(scalars.multiply(tops[j], scales[j]), known))
+    return list(map(scalars.divide, scaled, scales[1:]))
 
 
 def _polynomial_sums(polynomial: Scalar, name: str, order: int) -> list[Scalar]:
-    by_power = algebra.coefficients(polynomial, name).items()
-    return [algebra.total(algebra.multiply(k**j, c) for k, c in by_power) for j in range(order + 1)]
+    by_power = scalars.coefficients(polynomial, name).items()
+    return [scalars.total(scalars.multiply(k**j, c) for k, c in by_power) for j in range(order + 1)]
 
 
 def limit(sums: list[Quotient], name: str, digits: int) -> Rational | Irrational:

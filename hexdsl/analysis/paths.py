@@ -15,12 +15,13 @@ from typing import Any
 
 import numpy as np
 
-from hexdsl import algebra, limits, progress, stopping
-from hexdsl.algebra import SIZE, Rational, Scalar
+from hexdsl.algebra import scalars
+from hexdsl.algebra.scalars import SIZE, Rational, Scalar
 from hexdsl.grammar.errors import HexError
-from hexdsl.process import FINISH, NO_LABEL, START, Array, Bundle, Process
-from hexdsl.solve import graph
-from hexdsl.solve.prepare import refuse_weightless_cycle, remembering_marks
+from hexdsl.process import graph
+from hexdsl.process.prepare import refuse_weightless_cycle, remembering_marks
+from hexdsl.process.process import FINISH, NO_LABEL, START, Array, Bundle, Process
+from hexdsl.runtime import limits, progress, stopping
 
 # What an edge counts for, by the power of z, given the numbers of its weight and its label.
 Measure = Callable[[int, int], Mapping[int, Rational]]
@@ -103,9 +104,9 @@ class Sampler:
 
     def _chances(self, weight: int, label: int) -> dict[int, Rational]:
         polynomial = self._process.weights[weight]
-        symbols = (SIZE, *(name for name in algebra.symbols_of(polynomial) if name != SIZE))
+        symbols = (SIZE, *(name for name in scalars.symbols_of(polynomial) if name != SIZE))
         chances: dict[int, Rational] = {}
-        for (power, *_), c in algebra.terms(polynomial, symbols):
+        for (power, *_), c in scalars.terms(polynomial, symbols):
             if power <= self.size:
                 chances[power] = chances.get(power, 0) + c
         if any(c < 0 for c in chances.values()):
@@ -127,7 +128,8 @@ class Sampler:
             stopping.check()
             ticket = random.randrange(self._table.ways[power, state])
             for step in self._table.onward(state, power):
-                ticket -= step[3]
+                *_, weight = step
+                ticket -= weight
                 if ticket < 0:
                     break
             edge, state, power, _ = step
@@ -143,7 +145,7 @@ def paths(process: Process, size: int) -> Iterator[tuple[Any, ...]]:
     """The labels along each path whose weight has a term in z^size."""
     process = _prepared(process, size)
     weights, labels = process.weight.tolist(), process.label.tolist()
-    powers = {k: algebra.coefficients(process.weights[k], SIZE).keys() for k in set(weights)}
+    powers = {k: scalars.coefficients(process.weights[k], SIZE).keys() for k in set(weights)}
 
     def count(weight: int, label: int) -> dict[int, int]:
         bundle = None if label == NO_LABEL else process.labels[label]
@@ -161,7 +163,7 @@ def paths(process: Process, size: int) -> Iterator[tuple[Any, ...]]:
 
 
 def _coefficient(weights: list[Scalar], size: int) -> Scalar:
-    return algebra.coefficients(algebra.product(weights), SIZE).get(size, 0)
+    return scalars.coefficients(scalars.product(weights), SIZE).get(size, 0)
 
 
 def _unbundled(label: Any) -> list[Any]:
@@ -192,8 +194,10 @@ def _walks(table: _Table, size: int) -> Iterator[list[int]]:
         branch = next(stack[-1], None)
         if branch is None:
             del stack[-1], edges[-1:]
-        elif branch[1] == FINISH:
-            yield [*edges, branch[0]]
+            continue
+        edge, target, powers = branch
+        if target == FINISH:
+            yield [*edges, edge]
         else:
-            edges.append(branch[0])
-            stack.append(branches(branch[1], branch[2]))
+            edges.append(edge)
+            stack.append(branches(target, powers))

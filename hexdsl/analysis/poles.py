@@ -12,9 +12,9 @@ from math import lcm
 
 import flint
 
-from hexdsl.analysis import dense
-from hexdsl.analysis.dense import Dense
-from hexdsl.analysis.numbers import Ball, Digits, Number, equal, exact, refined, rounded
+from hexdsl.algebra import dense
+from hexdsl.algebra.algebraic import Ball, Digits, Number, equal, exact, refined, rounded
+from hexdsl.algebra.dense import Dense
 from hexdsl.analysis.roots import clear_roots, outer_roots
 
 _LONGEST_PERIOD = 10**6

@@ -11,9 +11,9 @@ from functools import partial
 
 import flint
 
-from hexdsl.analysis import dense
-from hexdsl.analysis.dense import Dense
-from hexdsl.analysis.numbers import Ball, Number, refined
+from hexdsl.algebra import dense
+from hexdsl.algebra.algebraic import Ball, Number, refined
+from hexdsl.algebra.dense import Dense
 
 _LEAST_GRAEFFE_DEGREE = 40
 _FEW_STEPS, _MOST_STEPS = 10, 30

@@ -17,9 +17,9 @@ from typing import NamedTuple
 
 import flint
 
-from hexdsl.analysis import dense
-from hexdsl.analysis.dense import Dense, Quotient
-from hexdsl.analysis.numbers import Ball, Number, exact, refined
+from hexdsl.algebra import dense
+from hexdsl.algebra.algebraic import Ball, Number, exact, refined
+from hexdsl.algebra.dense import Dense, Quotient
 from hexdsl.analysis.roots import clear_roots, outer_roots
 
 _LONGEST_PERIOD = 10**5

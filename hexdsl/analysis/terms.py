@@ -13,46 +13,30 @@ foreseen, so that what cannot fit is refused before the long steps.
 from contextlib import suppress
 from math import floor, log2
 
-from hexdsl import algebra, arithmetic, helper_process, limits, stopping
-from hexdsl.algebra import Rational, Scalar
-from hexdsl.analysis import dense
-from hexdsl.analysis.dense import ONE, Dense, Quotient
-from hexdsl.analysis.expansion import refuse_pole
+from hexdsl.algebra import arithmetic, dense, scalars
+from hexdsl.algebra.arithmetic import Polynomial, bits, rational, times
+from hexdsl.algebra.dense import ONE, Dense, Quotient
+from hexdsl.algebra.scalars import Rational, Scalar
 from hexdsl.analysis.term_size import Foreseen, fastest_rate, own_class
-from hexdsl.arithmetic import Polynomial, bits, rational, times
 from hexdsl.grammar.errors import HexError, LimitError
+from hexdsl.runtime import helper_process, limits, stopping
 
 # Bits, times degree, that keep flint busy for a moment at most.
 _SHORT_WORK = 10**7
-# Up to this size, a series is summed from its beginning.
-LONGEST_SERIES = 2000
-# With further symbols each term is a jump of its own.
-_MOST_JUMPS = 8
 # Coefficients that have gained this many bits are growing, and a polynomial of this many is large.
 _GROWN, _LARGE = 4096, 10**6
 
 
-def is_far(first: int, last: int) -> bool:
-    """Whether these terms are few beside those that come before them."""
-    return first > LONGEST_SERIES and 4 * (last - first) < first
-
-
-def far_series(function: Scalar, variable: str, first: int, last: int) -> list[Scalar] | None:
-    """The terms from first to last, or None if jumping is not the way to them."""
-    refuse_pole(function, variable)
-    count = last + 1 - first
-    limits.check_collection(count)
-    if count > 1 and algebra.symbols_of(function) == (variable,):
-        quotient = dense.quotient_of(function, last)
-        return list(arithmetic.run(_is_long(quotient, last, count), _range, quotient, first, last))
-    if count > _MOST_JUMPS and last <= limits.current.get().max_items:
-        return None
-    return [term(function, variable, n) for n in range(first, last + 1)]
+def term_range(function: Scalar, first: int, last: int) -> list[Scalar]:
+    """For a function of one symbol, with no pole at 0."""
+    quotient = dense.quotient_of(function, last)
+    is_long = _is_long(quotient, last, last + 1 - first)
+    return list(arithmetic.run(is_long, _range, quotient, first, last))
 
 
 def term(function: Scalar, variable: str, n: int) -> Scalar:
     """For a function with no pole at 0."""
-    symbols = algebra.symbols_of(function)
+    symbols = scalars.symbols_of(function)
     if symbols != (variable,):
         return _with_symbols(function, variable, n)
     quotient = dense.quotient_of(function, n)
@@ -147,8 +131,8 @@ def _inverse_range(bottom: Dense, first: int, last: int, most_bits: int | None) 
 
 
 def _with_symbols(function: Scalar, variable: str, index: int) -> Scalar:
-    symbols = (variable, *(name for name in algebra.symbols_of(function) if name != variable))
-    top, bottom = algebra.lift(function, symbols)
+    symbols = (variable, *(name for name in scalars.symbols_of(function) if name != variable))
+    top, bottom = scalars.lift(function, symbols)
     ring, n = top.context(), index
 
     def half(polynomial: Polynomial, parity: int) -> Polynomial:
@@ -169,8 +153,8 @@ def _with_symbols(function: Scalar, variable: str, index: int) -> Scalar:
             if period > 1:
                 own = arithmetic.run(True, _section, function, symbols, period, index % period)
                 return term(own, variable, index // period)
-    above, below = (algebra.quotient(symbols, half(side, 0)) for side in (top, bottom))
-    return algebra.divide(above, below) if above != 0 else 0
+    above, below = (scalars.quotient(symbols, half(side, 0)) for side in (top, bottom))
+    return scalars.divide(above, below) if above != 0 else 0
 
 
 def _size(polynomial: Polynomial) -> int:
@@ -193,9 +177,9 @@ def _look_ahead(
     if size <= 8 * allowed.max_memory and (growth > 1 or size <= len(after) * allowed.max_bits):
         return 1
     with suppress(HexError):  # The denominator may vanish there.
-        for number, name in enumerate(algebra.symbols_of(function), 3):
-            function = function if name == variable else algebra.substitute(function, name, number)
-    if algebra.symbols_of(function) != (variable,):
+        for number, name in enumerate(scalars.symbols_of(function), 3):
+            function = function if name == variable else scalars.substitute(function, name, number)
+    if scalars.symbols_of(function) != (variable,):
         return 1
     quotient = dense.quotient_of(function, index)
     if not quotient.bottom[0]:
@@ -209,7 +193,7 @@ def _look_ahead(
 
 def _section(function: Scalar, symbols: tuple[str, ...], period: int, first: int) -> Scalar:
     """The function of the terms a(period * n + first), by powers of the first symbol."""
-    top, bottom = algebra.lift(function, (*symbols, "#"))
+    top, bottom = scalars.lift(function, (*symbols, "#"))
     ring = top.context()
     variable, *others, power = ring.gens()
     # Its roots are the powers of the denominator's, so at variable^period it is a multiple of that.
@@ -217,5 +201,5 @@ def _section(function: Scalar, symbols: tuple[str, ...], period: int, first: int
     above = top * (below.compose(variable, *others, variable**period) / bottom)
     kept = {(p[0] // period, *p[1:-1]): c for p, c in above.terms() if p[0] % period == first}
     renamed = {(p[-1], *p[1:-1]): c for p, c in below.terms()}
-    plain = algebra.ring(symbols)
-    return algebra.quotient(symbols, plain.from_dict(kept), plain.from_dict(renamed))
+    plain = scalars.ring(symbols)
+    return scalars.quotient(symbols, plain.from_dict(kept), plain.from_dict(renamed))

@@ -1,9 +1,9 @@
 """The OEIS's b-file: an index and a term on each line."""
 
-from hexdsl.arithmetic import digits
+from hexdsl.algebra.arithmetic import digits
 from hexdsl.grammar.errors import HexError
-from hexdsl.printing import brief
-from hexdsl.values import Value, items_of, kind_of, unrounded
+from hexdsl.values.kinds import Value, items_of, kind_of, unrounded
+from hexdsl.values.printing import brief
 
 
 def to_bfile(value: Value, offset: int) -> str:

@@ -4,8 +4,8 @@ from hexdsl.export.bfile import to_bfile
 from hexdsl.export.expressions import to_expression
 from hexdsl.export.json_lines import to_json
 from hexdsl.export.latex import to_latex
-from hexdsl.export.systems import SYSTEMS
-from hexdsl.values import Value
+from hexdsl.export.programs import PROGRAMS
+from hexdsl.values.kinds import Value
 
 
 def export(value: Value, name: str, offset: int) -> str | None:
@@ -19,4 +19,4 @@ def export(value: Value, name: str, offset: int) -> str | None:
             return to_latex(value)
         case "bfile":
             return to_bfile(value, offset)
-    return to_expression(value, SYSTEMS[name])
+    return to_expression(value, PROGRAMS[name])

@@ -5,14 +5,14 @@ import re
 from fractions import Fraction
 from typing import Any
 
-from hexdsl import algebra, stack
-from hexdsl.algebra import Factored, RationalFunction, Scalar
-from hexdsl.arithmetic import digits
-from hexdsl.language.answers import Answer
-from hexdsl.pictures.picture import Picture
-from hexdsl.printing import show
-from hexdsl.rounded import Rounded
-from hexdsl.values import Record, Value, items_of
+from hexdsl.algebra import scalars
+from hexdsl.algebra.arithmetic import digits
+from hexdsl.algebra.rounded import Rounded
+from hexdsl.algebra.scalars import Factored, RationalFunction, Scalar
+from hexdsl.runtime import stack
+from hexdsl.values.formulas import Answer
+from hexdsl.values.kinds import Picture, Record, Value, items_of
+from hexdsl.values.printing import show
 
 # From here on, a double cannot tell an integer from its neighbour.
 _INEXACT = 2**53
@@ -53,13 +53,13 @@ def _tagged(kind: str, /, **fields: Value) -> dict[str, Any]:
 
 def _function(value: RationalFunction) -> dict[str, Any]:
     def terms(polynomial: Scalar) -> Value:
-        return tuple((c, powers) for powers, c in sorted(algebra.terms(polynomial, value.symbols)))
+        return tuple((c, powers) for powers, c in sorted(scalars.terms(polynomial, value.symbols)))
 
     fields = {
         "text": show(value),
         "symbols": value.symbols,
-        "numerator": terms(algebra.numerator(value)),
-        "denominator": terms(algebra.denominator(value)),
+        "numerator": terms(scalars.numerator(value)),
+        "denominator": terms(scalars.denominator(value)),
     }
     if isinstance(value, Factored):
         factors = tuple((terms(base), power) for base, power in value.factors)

@@ -1,1 +1,1 @@
-"""The meaning of a syntax tree: values, scopes, imports and built-ins."""
+"""The meaning of a syntax tree: evaluation, scopes and imports."""

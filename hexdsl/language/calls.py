@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from types import GeneratorType
 
-from hexdsl.algebra import SCALARS
+from hexdsl.algebra.scalars import SCALARS
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.scope import near_name
-from hexdsl.values import Function, List, Overload, Value, collected, kind_of
+from hexdsl.values.kinds import Function, List, Overload, Value, collected, kind_of
 
 
 def call(function: Value, arguments: Sequence[Value], keywords: Mapping[str, Value]) -> Value:

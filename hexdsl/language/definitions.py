@@ -1,18 +1,14 @@
 """Functions and blocks that a program defines."""
 
 from collections.abc import Callable, Iterable
-from functools import partial
 from itertools import takewhile
 
-from hexdsl import limits, stack, stopping
 from hexdsl.grammar import tree
 from hexdsl.grammar.errors import Source, Span
 from hexdsl.language.expressions import Compiler, refuse_repeats
-from hexdsl.language.grammars import GrammarBlock, GrammarModel
-from hexdsl.language.lattice_model import LatticeModel
-from hexdsl.language.lattices import LatticeBlock
 from hexdsl.language.scope import Scope
-from hexdsl.values import Function, Overload, Value
+from hexdsl.runtime import limits, stack, stopping
+from hexdsl.values.kinds import Function, Overload, Value
 
 LAST = "_"
 # So few nested calls fit on any stack, and need no look at it.
@@ -75,7 +71,7 @@ def opening_comment(source: Source) -> str:
     return _prose(takewhile(lambda line: line.startswith("#"), source.text.splitlines()))
 
 
-def _function(
+def function_of(
     node: tree.Function | tree.Block,
     scope: Scope,
     call: Callable[..., Value],
@@ -122,16 +118,4 @@ def define_function(node: tree.Function, scope: Scope) -> Function:
             runtime.depth -= 1
 
     outer = compiler.names_read
-    return _function(node, scope, call, lambda: [scope.names.get(name) for name in outer])
-
-
-def define_block(node: tree.Block, scope: Scope) -> Value:
-    """The object itself or, with parameters, a function that returns one."""
-    model: Callable[..., Value]
-    if node.kind == "lattice":
-        model = partial(LatticeModel, LatticeBlock(node, scope))
-    else:
-        model = partial(GrammarModel, GrammarBlock(node, scope))
-    if node.parameters is None:
-        return model(())
-    return _function(node, scope, lambda *arguments: model(arguments))
+    return function_of(node, scope, call, lambda: [scope.names.get(name) for name in outer])

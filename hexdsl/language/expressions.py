@@ -5,8 +5,8 @@ from functools import partial, singledispatchmethod
 from itertools import islice
 from operator import itemgetter
 
-from hexdsl import algebra, stack, stopping
-from hexdsl.algebra import SCALARS
+from hexdsl.algebra import scalars
+from hexdsl.algebra.scalars import SCALARS
 from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexError, Span
 from hexdsl.grammar.parser import MAX_OPERATORS, too_deep
@@ -14,8 +14,9 @@ from hexdsl.language import operators
 from hexdsl.language.calls import call
 from hexdsl.language.scope import Scope, near_name
 from hexdsl.language.unknown import unknown_name
-from hexdsl.printing import brief
-from hexdsl.values import List, Opaque, Value, bounded, collected, items_of, kind_of
+from hexdsl.runtime import stack, stopping
+from hexdsl.values.kinds import List, Opaque, Value, bounded, collected, items_of, kind_of
+from hexdsl.values.printing import brief
 
 Frame = list[Value]
 Code = Callable[[Frame], Value]
@@ -179,7 +180,7 @@ class Compiler:
             operands = [code(frame) for _, code in steps]
             if is_long_sum and all(isinstance(each, SCALARS) for each in (value, *operands)):
                 signed = (operation(0, each) for (operation, _), each in zip(steps, operands))
-                return algebra.total([value, *signed])
+                return scalars.total([value, *signed])
             for position, (operation, _) in enumerate(steps):
                 try:
                     value = operation(value, operands[position])

@@ -6,10 +6,10 @@ import re
 import unicodedata
 from pathlib import Path
 
-from hexdsl import limits
 from hexdsl.grammar.errors import HexError, Source, Span
 from hexdsl.grammar.lexer import words
 from hexdsl.language.scope import near_name
+from hexdsl.runtime import limits
 
 LIBRARY = Path(__file__).parent.parent / "library"
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from hexdsl import algebra, stack, stopping, watchdog
+from hexdsl.algebra import scalars
 from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexError, HexWarning
 from hexdsl.grammar.parser import parse
@@ -12,16 +12,17 @@ from hexdsl.language import files, operators
 from hexdsl.language.builtins import BUILTINS
 from hexdsl.language.definitions import (
     comment_above,
-    define_block,
     define_function,
     names_bound,
     names_read,
     opening_comment,
 )
 from hexdsl.language.expressions import Compiler
+from hexdsl.language.instances import define_block
 from hexdsl.language.scope import Module, Runtime, Scope
-from hexdsl.printing import brief
-from hexdsl.values import Function, Value
+from hexdsl.runtime import stack, stopping, watchdog
+from hexdsl.values.kinds import Function, Value
+from hexdsl.values.printing import brief
 
 
 @contextmanager
@@ -127,7 +128,7 @@ def topic_asked(statement: tree.Statement, scope: Scope) -> str | None:
 
 
 def _declare(scope: Scope, name: str) -> None:
-    scope.bind(name, algebra.symbol(name))
+    scope.bind(name, scalars.symbol(name))
     scope.symbols.add(name)
 
 

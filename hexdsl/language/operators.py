@@ -4,12 +4,13 @@ import operator
 from collections.abc import Callable
 from fractions import Fraction
 
-from hexdsl import algebra, limits, stack
-from hexdsl.algebra import SCALARS, Scalar
-from hexdsl.arithmetic import on_numbers
+from hexdsl.algebra import scalars
+from hexdsl.algebra.arithmetic import on_numbers
+from hexdsl.algebra.scalars import SCALARS
 from hexdsl.grammar.errors import HexError
-from hexdsl.printing import brief
-from hexdsl.values import (
+from hexdsl.runtime import limits, stack
+from hexdsl.values.checks import scalar
+from hexdsl.values.kinds import (
     Generic,
     Infinity,
     List,
@@ -23,6 +24,7 @@ from hexdsl.values import (
     size_of,
     unrounded,
 )
+from hexdsl.values.printing import brief
 
 Binary = Callable[[Value, Value], Value]
 
@@ -44,19 +46,13 @@ def _both(left: Value, right: Value, kinds: tuple[type, ...]) -> bool:
     return isinstance(left, kinds) and isinstance(right, kinds)
 
 
-def scalar(value: Value, role: str) -> Scalar:
-    if not isinstance(value, SCALARS):
-        raise HexError(f"{role} must be a number or a rational function, not {kind_of(value)}")
-    return int(value) if isinstance(value, bool) else value
-
-
 def _as_set(value: Value) -> frozenset[Value]:
     return value if type(value) is frozenset else frozenset(items_of(value))
 
 
 def add(left: Value, right: Value) -> Value:
     if _both(left, right, SCALARS):
-        return algebra.add(left, right)
+        return scalars.add(left, right)
     if type(left) is type(right) and isinstance(left, _SEQUENCES):
         limits.check_collection(len(left) + len(right))
         return bounded(type(left)(left + right))
@@ -65,7 +61,7 @@ def add(left: Value, right: Value) -> Value:
 
 def subtract(left: Value, right: Value) -> Value:
     if _both(left, right, SCALARS):
-        return algebra.subtract(left, right)
+        return scalars.subtract(left, right)
     if _both(left, right, _SETS):
         return _as_set(left) - _as_set(right)
     return _otherwise("-", left, right)
@@ -73,7 +69,7 @@ def subtract(left: Value, right: Value) -> Value:
 
 def multiply(left: Value, right: Value) -> Value:
     if _both(left, right, SCALARS):
-        return algebra.multiply(left, right)
+        return scalars.multiply(left, right)
     for sequence, times in ((left, unrounded(right)), (right, unrounded(left))):
         if isinstance(sequence, _SEQUENCES) and isinstance(times, int):
             limits.check_collection(len(sequence) * times)
@@ -83,7 +79,7 @@ def multiply(left: Value, right: Value) -> Value:
 
 def divide(left: Value, right: Value) -> Value:
     if _both(left, right, SCALARS):
-        return algebra.divide(left, right)
+        return scalars.divide(left, right)
     return _otherwise("/", left, right)
 
 
@@ -101,7 +97,7 @@ def _division(symbol: str, divide: Binary) -> Binary:
 def power(base: Value, exponent: Value) -> Value:
     if not _both(base, exponent, SCALARS):
         return _otherwise("^", base, exponent)
-    return algebra.power(base, integer(exponent, "an exponent"))
+    return scalars.power(base, integer(exponent, "an exponent"))
 
 
 def union(left: Value, right: Value) -> Value:
@@ -212,7 +208,7 @@ ON_INTEGERS: dict[str, Binary] = {
 def _negate(value: Value) -> Value:
     if isinstance(value, Generic):
         return subtract(0, value)
-    return algebra.negate(scalar(unrounded(value), "what follows `-`"))
+    return scalars.negate(scalar(unrounded(value), "what follows `-`"))
 
 
 UNARY: dict[str, Callable[[Value], Value]] = {

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import Any
 
-from hexdsl import stack
 from hexdsl.grammar.errors import HexWarning
-from hexdsl.printing import printable
-from hexdsl.values import Function, Opaque, Value
+from hexdsl.models.base import Model
+from hexdsl.runtime import stack
+from hexdsl.values.kinds import Function, Opaque, Value
+from hexdsl.values.printing import printable
 
 _REMEMBERED_MODELS = 32
 
@@ -19,16 +20,16 @@ class Runtime:
 
     builtins: Mapping[str, Value]
     warn: Callable[[HexWarning], None]
-    # Compiled processes and answers, by their `block` and its arguments.
-    answers: dict[Any, dict[Any, Any]] = field(default_factory=dict)
+    # By their `block` and its arguments.
+    models: dict[Any, Model] = field(default_factory=dict)
     depth: int = 0
 
-    def memory_of(self, model: Hashable) -> dict[Any, Any]:
-        """One grammar's answers. Those of the grammar unused for longest make room."""
-        memory = self.answers[model] = self.answers.pop(model, {})
-        if len(self.answers) > _REMEMBERED_MODELS:
-            del self.answers[next(iter(self.answers))]
-        return memory
+    def model_of(self, key: Hashable, build: Callable[[], Model]) -> Model:
+        """The model that was unused for longest makes room."""
+        model = self.models[key] = self.models.pop(key) if key in self.models else build()
+        if len(self.models) > _REMEMBERED_MODELS:
+            del self.models[next(iter(self.models))]
+        return model
 
 
 class Scope:
@@ -54,14 +55,14 @@ class Scope:
     def _forget_answers(self, name: str) -> None:
         """Those that could depend on this name. A function passed as an argument could."""
         affected, waiting = {name}, [name]
-        while waiting and self.runtime.answers:
+        while waiting and self.runtime.models:
             found = set().union(*self._readers.get(waiting.pop(), [])) - affected
             affected |= found
             waiting += found
-        for model in list(self.runtime.answers):
-            is_own = model.block.scope is self
-            if (is_own and model.block.node.name in affected) or not model.has_plain_arguments:
-                del self.runtime.answers[model]
+        for key in list(self.runtime.models):
+            is_own = key.block.scope is self
+            if (is_own and key.block.node.name in affected) or not key.has_plain_arguments:
+                del self.runtime.models[key]
 
     def bind(self, name: str, value: Value, comment: str = "") -> None:
         if name in self.needed and self.names.get(name, self) is not value:

@@ -6,9 +6,9 @@ x runs to the right and y upwards. A picture shows the shape, not where it lies.
 from collections.abc import Mapping
 from math import sqrt
 
-from hexdsl import limits
 from hexdsl.grammar.errors import HexError
 from hexdsl.pictures.figure import CHARACTER, Drawing, Figure, Gallery, box, colours_of, label
+from hexdsl.runtime import limits
 
 Cells = Mapping[tuple[int, int], str]
 

@@ -6,8 +6,8 @@ from html import escape
 from itertools import zip_longest
 from typing import NamedTuple
 
-from hexdsl.pictures.picture import Picture
-from hexdsl.printing import printable
+from hexdsl.values.kinds import Picture
+from hexdsl.values.printing import printable
 
 INK = "#1f2937"
 COLOURS = ("#bcd4f6", "#fbd49a", "#b7e4c0", "#f6b8c0", "#d9c5f2", "#f5eea3", "#a8e3e6", "#d7d7d7")

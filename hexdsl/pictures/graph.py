@@ -8,9 +8,9 @@ from math import pi
 
 from hexdsl.grammar.errors import HexError
 from hexdsl.pictures.figure import CHARACTER, COLOURS, INK, Drawing, Figure, box, label
-from hexdsl.printing import brief
-from hexdsl.process import FINISH, NO_LABEL, START, Process
-from hexdsl.solve.prepare import remembering_marks
+from hexdsl.process.prepare import remembering_marks
+from hexdsl.process.process import FINISH, NO_LABEL, START, Process
+from hexdsl.values.printing import brief
 
 _MOST_STATES, _MOST_EDGES = 30, 120
 _RADIUS, _LINE = 22, 15

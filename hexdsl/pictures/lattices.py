@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from itertools import permutations
 
 from hexdsl.grammar.errors import HexError
+from hexdsl.lattices.description import Lattice
+from hexdsl.lattices.views import Matrix, applied, inverted
 from hexdsl.pictures.cells import Cells, Squares, axial
 from hexdsl.pictures.figure import Figure
 from hexdsl.pictures.words import text_of
-from hexdsl.printing import brief
-from hexdsl.sites.lattice import Lattice
-from hexdsl.sites.views import Matrix, applied, inverted
-from hexdsl.values import Value
+from hexdsl.values.kinds import Value
+from hexdsl.values.printing import brief
 
 
 def picture_of(lattice: Lattice, member: Sequence[Value]) -> Figure:

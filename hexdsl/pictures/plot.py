@@ -6,10 +6,10 @@ from io import StringIO
 from itertools import pairwise
 from math import log10
 
-from hexdsl import stopping
-from hexdsl.algebra import Rational
+from hexdsl.algebra.scalars import Rational
 from hexdsl.grammar.errors import HexError
-from hexdsl.pictures.picture import Picture
+from hexdsl.runtime import stopping
+from hexdsl.values.kinds import Picture
 
 STYLES = ("terms", "log", "ratios")
 _COLUMNS, _ROWS = 60, 12

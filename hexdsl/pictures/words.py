@@ -9,12 +9,12 @@ from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
 
-from hexdsl.compile.grammar import Grammar, Rule
 from hexdsl.grammar.errors import HexError
 from hexdsl.pictures.cells import Cells, Hexagons, Squares, fit_as_hexagons
 from hexdsl.pictures.figure import Figure, Letters
-from hexdsl.printing import printable, show
-from hexdsl.values import Value
+from hexdsl.values.kinds import Value
+from hexdsl.values.printing import printable, show
+from hexdsl.words.description import Grammar, Rule
 
 Columns = Sequence[Sequence[int]]
 Choice = tuple[Value, ...]

@@ -1,24 +1,63 @@
-"""Whether a series is found sooner modulo primes than in exact arithmetic.
+"""Whether a linear system is solved or summed sooner modulo primes than in exact arithmetic.
 
-The counts are rough, and decide only the time: both ways give the same terms. Nothing here loads
+The counts are rough, and decide only the time: both ways give the same answer. Nothing here loads
 numba, for which a small job must not wait.
 """
 
 from fractions import Fraction
 from math import comb, factorial, log2, prod
+from operator import add
 
 import flint
 
+from hexdsl.algebra import arithmetic
+from hexdsl.runtime import stopping
 from hexdsl.solve.schedule import Schedule
+from hexdsl.solve.system import System
 
+# Operations of elimination that take about as long as loading numba: a quarter of a second.
+_CHEAP = 2_000_000
+_MANY_BITS = 20_000  # In all coefficients together. The count of operations ignores their size.
 # Python's integers win until the work pays for loading numba, and on few edges, where Chinese
-# remaindering would cost more than the sweep.
+# remaindering would cost more than the pass.
 _MODULAR_WORK, _MODULAR_EDGES = 3_000_000, 200
 
 # In nanoseconds. Exactly: an edge, and one word of a polynomial on it.
 _EDGE, _WORD = 500, 4
 # Loading numba. Then, at one point and prime: an edge, a factor's value, and a coefficient's solve.
 _LOADING, _LANE, _FACTOR, _SOLVE = 10**9, Fraction(1, 2), 2000, 12_000
+
+
+def elimination_is_long(system: System) -> bool:
+    work = _work(system)
+    bits = sum(map(arithmetic.bits, system.coefficient.tolist()))
+    return work is None or work > _CHEAP or bits > _MANY_BITS
+
+
+def prefers_elimination(system: System) -> bool:
+    """Whether elimination should beat the modular method."""
+    return _work(system) is not None
+
+
+def _work(system: System) -> int | None:
+    """A rough count of the operations of elimination; None if the modular method needs fewer."""
+    if system.states > 200:
+        return None
+    rows = [{(0,) * len(system.symbols)} for _ in range(system.states)]
+    for state, monomial in zip(system.source.tolist(), system.monomial.tolist()):
+        rows[state].add(system.monomials[monomial])
+    degree = sum(max(map(sum, row)) for row in rows)
+    affordable = max(_CHEAP, 100 * degree + degree**2 // 100)
+    steps = system.states * max(len(system.source), system.states**2 // 8)
+    # A minor's monomials are among the products of one monomial from each row.
+    products = {(0,) * len(system.symbols)}
+    for row in stopping.checked(rows):
+        if len(products) * len(row) > _CHEAP:
+            return None
+        products = {tuple(map(add, old, new)) for old in products for new in row}
+        if steps * len(products) ** 2 // 8 > affordable:
+            return None
+    return steps * len(products) ** 2 // 8
 
 
 def prefers_primes(schedule: Schedule, first: int, last: int) -> bool:

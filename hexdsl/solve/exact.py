@@ -5,11 +5,12 @@ from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 
-from hexdsl import algebra, arithmetic, stopping
+from hexdsl.algebra import arithmetic, scalars
+from hexdsl.runtime import stopping
 from hexdsl.solve.schedule import Schedule, Term
 
 
-class ExactSweep:
+class ExactPass:
     def __init__(self, schedule: Schedule, parameters: tuple[str, ...]) -> None:
         element = _element(parameters)
         factors = [element(term) for term in schedule.terms]
@@ -46,7 +47,7 @@ class ExactSweep:
 def _element(parameters: tuple[str, ...]) -> Callable[[Term], Any]:
     if not parameters:
         return lambda term: _number(term.coefficient)
-    polynomials = algebra.ring(parameters)
+    polynomials = scalars.ring(parameters)
     return lambda term: polynomials.from_dict({term.powers: arithmetic.to_flint(term.coefficient)})
 
 
@@ -54,8 +55,8 @@ def _number(value: arithmetic.Rational) -> Any:
     return value.numerator if value.denominator == 1 else arithmetic.to_flint(value)
 
 
-def scalar(value: Any, parameters: tuple[str, ...]) -> algebra.Scalar:
+def scalar(value: Any, parameters: tuple[str, ...]) -> scalars.Scalar:
     """An entry of a vector as a scalar."""
     if hasattr(value, "monoms"):
-        return algebra.quotient(parameters, value)
+        return scalars.quotient(parameters, value)
     return arithmetic.rational(value)

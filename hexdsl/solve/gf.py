@@ -1,10 +1,12 @@
 """The generating function of a process, by whichever method suits each of its parts."""
 
-from hexdsl import algebra, progress, workers
-from hexdsl.algebra import Scalar
-from hexdsl.process import Process
+from hexdsl.algebra import scalars
+from hexdsl.algebra.scalars import Scalar
+from hexdsl.process.prepare import parts
+from hexdsl.process.process import Process
+from hexdsl.runtime import progress, threads
 from hexdsl.solve import direct
-from hexdsl.solve.prepare import parts
+from hexdsl.solve.estimate import prefers_elimination
 from hexdsl.solve.system import System, reduced, system_of
 
 PROOFS = {
@@ -21,7 +23,7 @@ def systems_of(process: Process) -> list[tuple[int, System]]:
 
 
 def method_for(systems: list[tuple[int, System]]) -> str:
-    return "sympy" if all(direct.is_cheap(system) for _, system in systems) else "modular"
+    return "sympy" if all(prefers_elimination(system) for _, system in systems) else "modular"
 
 
 def generating_function(systems: list[tuple[int, System]], method: str) -> Scalar:
@@ -31,10 +33,10 @@ def generating_function(systems: list[tuple[int, System]], method: str) -> Scala
         from hexdsl.solve.modular import solve
 
     def signed(part: tuple[int, System]) -> Scalar:
-        return algebra.multiply(part[0], solve(part[1]))
+        return scalars.multiply(part[0], solve(part[1]))
 
     with progress.stage("solving", "systems", len(systems)) as stage:
         # sympy holds the interpreter's lock, so more threads would gain nothing.
         if method == "sympy":
-            return algebra.total(map(signed, systems))
-        return algebra.total(workers.run_all(signed, systems, stage))
+            return scalars.total(map(signed, systems))
+        return scalars.total(threads.run_all(signed, systems, stage))

@@ -19,11 +19,11 @@ from typing import Any
 import flint
 import numpy as np
 
-from hexdsl import pieces, progress, stopping
-from hexdsl.algebra import Powers
+from hexdsl.algebra.scalars import Powers
+from hexdsl.runtime import progress, stopping, task_keys, tasks
 from hexdsl.solve.kernels import LANES
+from hexdsl.solve.residues import ModularPass, combine, primes_for
 from hexdsl.solve.schedule import Schedule
-from hexdsl.solve.sweep import ModularSweep, combine, primes_for
 
 _SPARE_TERMS = 12
 _SPARE_BITS = 24
@@ -47,26 +47,28 @@ def _recurrence(terms: list[int], prime: int) -> Residues:
     return [int(c) for c in reversed(_polynomials(prime).minpoly(terms).coeffs())]
 
 
+@task_keys.kind("hexdsl.solve.guess._search")
 def _search(
     schedule: Schedule, primes: list[int], points: list[list[int]], least: int
 ) -> list[Any]:
-    """A piece: how many terms settle the order, and Q in each lane."""
-    sweep = ModularSweep(schedule, primes, points)
-    known = sweep.run(least, [[1]] * LANES).T.tolist()
+    """A task: how many terms settle the order, and Q in each lane."""
+    vectors = ModularPass(schedule, primes, points)
+    known = vectors.run(least, [[1]] * LANES).T.tolist()
     spare = schedule.window + _SPARE_TERMS
     with progress.stage("finding the order", "terms") as stage:
-        while 2 * len(_recurrence(known[0], primes[0])) + spare > sweep.steps:
-            stage.done = sweep.steps
-            for lane, more in zip(known, sweep.run(sweep.steps // 4).T.tolist()):
+        while 2 * len(_recurrence(known[0], primes[0])) + spare > vectors.steps:
+            stage.done = vectors.steps
+            for lane, more in zip(known, vectors.run(vectors.steps // 4).T.tolist()):
                 lane += more
-    return [sweep.steps, [_recurrence(lane, prime) for lane, prime in zip(known, primes)]]
+    return [vectors.steps, [_recurrence(lane, prime) for lane, prime in zip(known, primes)]]
 
 
+@task_keys.kind("hexdsl.solve.guess._batch")
 def _batch(
     schedule: Schedule, order: int, primes: list[int], points: list[list[int]]
 ) -> list[Residues]:
-    """A piece: Q in each lane, from terms enough for this order."""
-    read = ModularSweep(schedule, primes, points).run(2 * order + 2, [[1]] * LANES)
+    """A task: Q in each lane, from terms enough for this order."""
+    read = ModularPass(schedule, primes, points).run(2 * order + 2, [[1]] * LANES)
     return [_recurrence(lane, prime) for lane, prime in zip(read.T.tolist(), primes)]
 
 
@@ -87,7 +89,7 @@ class Guess:
         self.points = [self._point(prime) for prime in self.primes]
         search = (self._schedule, self.primes, self.points, max(least, 4 * schedule.window + 32))
         with progress.stage("finding the order"):
-            (found,) = pieces.quietly(_search, [search])
+            (found,) = tasks.quietly(_search, [search])
         self.terms: int = found[0]
         # Q in each lane of the first batch.
         self.first: list[Residues] = found[1]
@@ -101,7 +103,7 @@ class Guess:
     def _batches(self, lanes: list[tuple[list[int], list[list[int]]]]) -> list[Residues]:
         """Q in every lane of these batches, each of which has its primes and points."""
         arguments = [(self._schedule, self.order, *batch) for batch in lanes]
-        found = [row for rows in pieces.quietly(_batch, arguments) for row in rows]
+        found = [row for rows in tasks.quietly(_batch, arguments) for row in rows]
         if max(map(len, found)) > self.order + 1:
             raise Unlucky
         return found
@@ -113,7 +115,7 @@ class Guess:
             yield list(zip(self.primes, self.first))
             while True:
                 # The width decides how many batches make a round, never what is in a batch.
-                count = min(pieces.width(), _WIDEST_ROUND)
+                count = min(tasks.width(), _WIDEST_ROUND)
                 batches = [list(islice(self._primes, LANES)) for _ in range(count)]
                 found = self._batches([(batch, []) for batch in batches])
                 yield list(zip(chain(*batches), found))

@@ -14,20 +14,21 @@ from math import prod
 
 import numpy as np
 
-from hexdsl import algebra, limits, pieces, progress
-from hexdsl.algebra import Scalar
-from hexdsl.process import Array
+from hexdsl.algebra import scalars
+from hexdsl.algebra.scalars import Scalar
+from hexdsl.process.process import Array
+from hexdsl.runtime import limits, progress, task_keys, tasks
 from hexdsl.solve.guess import vandermonde
 from hexdsl.solve.kernels import LANES
-from hexdsl.solve.schedule import Schedule
-from hexdsl.solve.sweep import (
+from hexdsl.solve.residues import (
     PRIME_BITS,
-    ModularSweep,
+    ModularPass,
     bits_needed,
     combine,
     degrees_needed,
     primes_for,
 )
+from hexdsl.solve.schedule import Schedule
 
 
 def interpolated_series(
@@ -40,26 +41,27 @@ def interpolated_series(
     ]
     schedule, scale, stretch = replace(schedule, terms=terms).integral()
     with progress.stage("bounding the integers"):
-        (bits,) = pieces.quietly(bits_needed, [(schedule, last + 1, [scale])])
-        (degrees,) = pieces.quietly(degrees_needed, [(schedule, last + 1)])
+        (bits,) = tasks.quietly(bits_needed, [(schedule, last + 1, [scale])])
+        (degrees,) = tasks.quietly(degrees_needed, [(schedule, last + 1)])
     widths = [degree + 1 for degree in degrees]
     primes = list(islice(primes_for(schedule), (bits + 1) // PRIME_BITS + 1))
     limits.check_memory(len(primes) * prod(widths) * (last + 1 - first) * 8)
     arguments = [(schedule, widths, scale, prime, first, last) for prime in primes]
-    rows = pieces.run("summing the series", "primes", _coefficients, arguments)
+    rows = tasks.run("summing the series", "primes", _coefficients, arguments)
     lifted = iter(combine([row.ravel() for row in rows], primes))
     box = list(product(*(range(0, w * stride, stride) for w, stride in zip(widths, strides))))
     found = []
     for k in range(first, last + 1):
-        scaled = algebra.polynomial(parameters, {p: c for p, c in zip(box, lifted) if c})
-        found.append(algebra.divide(scaled, scale * stretch**k))
+        scaled = scalars.polynomial(parameters, {p: c for p, c in zip(box, lifted) if c})
+        found.append(scalars.divide(scaled, scale * stretch**k))
     return found
 
 
+@task_keys.kind("hexdsl.solve.interpolate._coefficients")
 def _coefficients(
     schedule: Schedule, widths: list[int], scale: int, prime: int, first: int, last: int
 ) -> Array:
-    """A piece: a row for each term, with a residue for each monomial of the box."""
+    """A task: a row for each term, with a residue for each monomial of the box."""
     size = prod(widths)
     places = [prod(widths[k + 1 :]) for k in range(len(widths))]
     candidates = ([pow(ratio, j, prime) for j in range(size)] for ratio in count(2))
@@ -68,7 +70,7 @@ def _coefficients(
     for low in range(0, size, LANES):
         lanes = (nodes[low : low + LANES] * LANES)[:LANES]
         points = [[pow(node, place, prime) for place in places] for node in lanes]
-        sweep = ModularSweep(schedule, [prime] * LANES, points)
-        values.append(sweep.run(last + 1, [[scale % prime]] * LANES)[first:].copy())
+        vectors = ModularPass(schedule, [prime] * LANES, points)
+        values.append(vectors.run(last + 1, [[scale % prime]] * LANES)[first:].copy())
     solve = vandermonde(nodes, prime)
     return np.array([solve(row[:size].tolist()) for row in np.hstack(values)], np.uint64)

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from hexdsl.jit import compiled, importing
-from hexdsl.process import Array
+from hexdsl.process.process import Array
+from hexdsl.runtime.jit import compiled, importing
 
 with importing():
     from llvmlite import ir

@@ -10,13 +10,14 @@ from collections.abc import Sequence
 from fractions import Fraction
 from itertools import count
 
-from hexdsl import algebra, pieces, progress
-from hexdsl.algebra import Powers, Rational, Scalar
-from hexdsl.process import Array
-from hexdsl.solve.exact import ExactSweep, scalar
+from hexdsl.algebra import scalars
+from hexdsl.algebra.scalars import Powers, Rational, Scalar
+from hexdsl.process.process import Array
+from hexdsl.runtime import progress, task_keys, tasks
+from hexdsl.solve.exact import ExactPass, scalar
 from hexdsl.solve.guess import Guess, Unlucky
+from hexdsl.solve.residues import ModularPass, lifted
 from hexdsl.solve.schedule import Schedule, schedule_in, schedule_of
-from hexdsl.solve.sweep import ModularSweep, lifted
 from hexdsl.solve.system import System
 
 # A polynomial in the variable, whose coefficients are polynomials in the parameters.
@@ -24,9 +25,9 @@ Coefficients = list[dict[Powers, Rational]]
 
 
 def solve(system: System) -> Scalar:
-    symbols = system.symbols or (algebra.SIZE,)
+    symbols = system.symbols or (scalars.SIZE,)
     by_total_degree = False
-    for variable in sorted(symbols, key=lambda name: name != algebra.SIZE):
+    for variable in sorted(symbols, key=lambda name: name != scalars.SIZE):
         if schedule := schedule_in(system, variable):
             break
     else:
@@ -44,10 +45,10 @@ def solve(system: System) -> Scalar:
             shrink = Fraction(1, stretch**lag) if stretch > 1 else 1
             for powers, c in coefficient.items():
                 terms[lag - sum(powers) if by_total_degree else lag, *powers] = c * shrink
-        return algebra.polynomial((variable, *parameters), terms)
+        return scalars.polynomial((variable, *parameters), terms)
 
     top, bottom = _proved_fraction(schedule, scale, parameters)
-    return algebra.divide(restored(top), algebra.multiply(restored(bottom), scale))
+    return scalars.divide(restored(top), scalars.multiply(restored(bottom), scale))
 
 
 def _proved_fraction(
@@ -79,22 +80,23 @@ def _steps_to_zero(schedule: Schedule, guess: Guess) -> int:
     lanes = (full * len(guess.first))[: len(guess.first)]
     primes, points = [guess.primes[k] for k in lanes], [guess.points[k] for k in lanes]
     feed = [guess.first[k] for k in lanes]
-    return pieces.quietly(_rehearsal, [(schedule, primes, points, feed, guess.terms)])[0]
+    return tasks.quietly(_rehearsal, [(schedule, primes, points, feed, guess.terms)])[0]
 
 
+@task_keys.kind("hexdsl.solve.modular._rehearsal")
 def _rehearsal(
     schedule: Schedule, primes: list[int], points: list[list[int]], feed: list[list[int]], most: int
 ) -> int:
-    """A piece: after how many steps the window is 0, or 0 if that takes too many."""
-    sweep = ModularSweep(schedule, primes, points)
-    sweep.run(len(feed[0]) + schedule.window, feed)
+    """A task: after how many steps the window is 0, or 0 if that takes too many."""
+    vectors = ModularPass(schedule, primes, points)
+    vectors.run(len(feed[0]) + schedule.window, feed)
     stride = 4
-    while not sweep.is_zero():
-        if sweep.steps > most:
+    while not vectors.is_zero():
+        if vectors.steps > most:
             return 0
-        sweep.run(stride)
+        vectors.run(stride)
         stride *= 2
-    return sweep.steps
+    return vectors.steps
 
 
 def proved_numerator(schedule: Schedule, feed: Sequence[int], steps: int) -> list[int]:
@@ -105,21 +107,22 @@ def proved_numerator(schedule: Schedule, feed: Sequence[int], steps: int) -> lis
     return numerator
 
 
+@task_keys.kind("hexdsl.solve.modular._proof")
 def _proof(schedule: Schedule, steps: int, feed: Sequence[int], primes: list[int]) -> Array:
-    """A piece: the numerator modulo each prime, or no rows unless the window ends as 0."""
-    sweep = ModularSweep(schedule, primes)
-    rows = sweep.run(steps, [[c % prime for c in feed] for prime in primes]).T
-    return rows if sweep.is_zero() else rows[:0]
+    """A task: the numerator modulo each prime, or no rows unless the window ends as 0."""
+    vectors = ModularPass(schedule, primes)
+    rows = vectors.run(steps, [[c % prime for c in feed] for prime in primes]).T
+    return rows if vectors.is_zero() else rows[:0]
 
 
 def _exact_numerator(
     schedule: Schedule, bottom: Coefficients, scale: int, steps: int, parameters: tuple[str, ...]
 ) -> Coefficients:
-    polynomials = algebra.ring(parameters)
+    polynomials = scalars.ring(parameters)
     feed = [polynomials.from_dict(coefficient) * scale for coefficient in bottom]
-    sweep = ExactSweep(schedule, parameters)
+    vectors = ExactPass(schedule, parameters)
     counted = progress.counting("proving the denominator", "terms", range(steps))
-    read = [sweep.step(feed[k] if k < len(feed) else 0) for k in counted]
-    if not sweep.is_zero():
+    read = [vectors.step(feed[k] if k < len(feed) else 0) for k in counted]
+    if not vectors.is_zero():
         raise Unlucky
-    return [dict(algebra.terms(scalar(value, parameters), parameters)) for value in read]
+    return [dict(scalars.terms(scalar(value, parameters), parameters)) for value in read]

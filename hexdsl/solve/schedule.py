@@ -13,18 +13,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hexdsl.algebra import Powers, Rational
-from hexdsl.process import FINISH, START, Array
-from hexdsl.solve import graph
+from hexdsl.algebra.scalars import Powers, Rational
+from hexdsl.process import graph
+from hexdsl.process.process import FINISH, START, Array
+from hexdsl.runtime import task_keys
 from hexdsl.solve.system import System
 
 
+@task_keys.record("Term", "lag powers coefficient")
 class Term(NamedTuple):
     lag: int
     powers: Powers  # of the parameters
     coefficient: Rational
 
 
+@task_keys.record("Schedule", "offsets target term terms depth")
 @dataclass(frozen=True, eq=False)
 class Schedule:
     # State v has the edges offsets[v] to offsets[v + 1]; each has a target and one of the terms.

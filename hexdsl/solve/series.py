@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 
-from hexdsl import algebra, progress
-from hexdsl.algebra import SIZE, Scalar
-from hexdsl.process import Array, Process
+from hexdsl.algebra import scalars
+from hexdsl.algebra.scalars import SIZE, Scalar
+from hexdsl.process.prepare import parts
+from hexdsl.process.process import Array, Process
+from hexdsl.runtime import progress, task_keys
 from hexdsl.solve.estimate import prefers_primes
-from hexdsl.solve.exact import ExactSweep, scalar
-from hexdsl.solve.layers import layered
-from hexdsl.solve.prepare import parts
+from hexdsl.solve.exact import ExactPass, scalar
+from hexdsl.solve.power_sums import with_power_sum
 from hexdsl.solve.schedule import Schedule, schedule_in
 from hexdsl.solve.system import System, reduced, system_of, truncated
 
@@ -17,7 +18,7 @@ def process_series(process: Process, first: int, last: int) -> list[Scalar]:
     """The coefficients of z^first to z^last."""
     totals: list[Scalar] = [0] * (last + 1 - first)
     for sign, system in _systems(process, last):
-        combine = algebra.add if sign > 0 else algebra.subtract
+        combine = scalars.add if sign > 0 else scalars.subtract
         totals = list(map(combine, totals, _system_series(system, first, last)))
     return totals
 
@@ -27,9 +28,9 @@ def process_sums(process: Process, name: str, size: int, order: int) -> list[Sca
     totals: list[Scalar] = [0] * (order + 1)
     for sign, system in _systems(process, size):
         for j in range(order + 1):
-            layers = reduced(layered(system, name, j), most_rounds=size + 1)
-            (found,) = _system_series(layers, size, size)
-            totals[j] = algebra.add(totals[j], algebra.multiply(sign, found))
+            copies = reduced(with_power_sum(system, name, j), most_rounds=size + 1)
+            (found,) = _system_series(copies, size, size)
+            totals[j] = scalars.add(totals[j], scalars.multiply(sign, found))
     return totals
 
 
@@ -52,26 +53,27 @@ def _system_series(system: System, first: int, last: int) -> list[Scalar]:
         if parameters:
             return interpolated_series(schedule, parameters, first, last)
         return _modular_series(schedule, first, last)
-    sweep = ExactSweep(schedule, parameters)
+    vectors = ExactPass(schedule, parameters)
     powers = progress.counting("summing the series", "terms", range(last + 1))
-    read = (sweep.step(int(k == 0)) for k in powers)
+    read = (vectors.step(int(k == 0)) for k in powers)
     return [scalar(value, parameters) for k, value in enumerate(read) if k >= first]
 
 
 def _modular_series(schedule: Schedule, first: int, last: int) -> list[Scalar]:
-    from hexdsl.solve.sweep import lifted
+    from hexdsl.solve.residues import lifted
 
     schedule, scale, stretch = schedule.integral()
     scaled = lifted("summing the series", schedule, last + 1, [scale], _residues, first)
-    assert scaled is not None, "these pieces have no check to fail"
-    return [algebra.divide(c, scale * stretch**k) for k, c in enumerate(scaled, first)]
+    assert scaled is not None, "these tasks have no check to fail"
+    return [scalars.divide(c, scale * stretch**k) for k, c in enumerate(scaled, first)]
 
 
+@task_keys.kind("hexdsl.solve.series._residues")
 def _residues(
     schedule: Schedule, steps: int, feed: list[int], primes: list[int], first: int
 ) -> Array:
-    """A piece: the terms from `first` on, with a row for each prime."""
-    from hexdsl.solve.sweep import ModularSweep
+    """A task: the terms from `first` on, with a row for each prime."""
+    from hexdsl.solve.residues import ModularPass
 
     fed = [[c % prime for c in feed] for prime in primes]
-    return ModularSweep(schedule, primes).run(steps, fed)[first:].T
+    return ModularPass(schedule, primes).run(steps, fed)[first:].T

@@ -14,9 +14,10 @@ from math import lcm
 
 import numpy as np
 
-from hexdsl import algebra, stopping
-from hexdsl.algebra import Powers, Rational
-from hexdsl.process import FINISH, START, Array, Process
+from hexdsl.algebra import scalars
+from hexdsl.algebra.scalars import Powers, Rational
+from hexdsl.process.process import FINISH, START, Array, Process
+from hexdsl.runtime import stopping
 
 # Refinement takes a round per step of the longest chain. Past this work it is not worth finishing.
 _MOST_WORK = 10**9
@@ -38,8 +39,8 @@ class System:
 def system_of(process: Process) -> System:
     used, weight = np.unique(process.weight, return_inverse=True)
     weights = [process.weights[number] for number in used.tolist()]
-    symbols = algebra.symbols_of(*weights)
-    expanded = [algebra.terms(each, symbols) for each in weights]
+    symbols = scalars.symbols_of(*weights)
+    expanded = [scalars.terms(each, symbols) for each in weights]
     flat = [term for terms in expanded for term in terms]
     monomials = sorted({powers for powers, _ in flat})
     number = {powers: position for position, powers in enumerate(monomials)}
@@ -60,9 +61,9 @@ def system_of(process: Process) -> System:
 
 def truncated(system: System, order: int) -> System:
     """Without the terms that have a higher power of z."""
-    if algebra.SIZE not in system.symbols:
+    if scalars.SIZE not in system.symbols:
         return system
-    place = system.symbols.index(algebra.SIZE)
+    place = system.symbols.index(scalars.SIZE)
     low = np.array([powers[place] <= order for powers in system.monomials])
     return _select(system, low[system.monomial])
 

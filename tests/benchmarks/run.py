@@ -1,7 +1,6 @@
 """Time whole hexdsl processes against their targets: `run.py [ROW...]`.
 
-To add a benchmark, add a row to ROWS. The environment variable YARDSTICK names the baseline
-program; without one, rows whose target is a ratio are timed but not judged.
+To add a benchmark, add a row to ROWS. A target may be a ratio to yardstick.py, the baseline.
 The exit status is 1 if an answer is wrong or a target is missed.
 """
 
@@ -19,7 +18,7 @@ from typing import NamedTuple
 
 HERE = Path(__file__).resolve().parent
 HEXDSL = Path(sysconfig.get_path("scripts")) / "hexdsl"
-YARDSTICK = Path(os.environ.get("YARDSTICK", HERE.parents[2] / "shared" / "yardstick.py"))
+YARDSTICK = HERE / "yardstick.py"
 SOLVER_RATIO = "solver-ratio"
 
 
@@ -205,7 +204,8 @@ ROWS = [
 
 def published(name):
     return [
-        int(term) for term in json.loads((HERE.parent / "oeis.json").read_text())[name]["terms"]
+        int(term)
+        for term in json.loads((HERE.parent / "data" / "oeis.json").read_text())[name]["terms"]
     ]
 
 
@@ -227,8 +227,6 @@ def time_limit(target, seconds):
     """The seconds allowed (None if unknown), and how to describe the target."""
     if not isinstance(target, Yardstick):
         return target, f"{target} s"
-    if not YARDSTICK.is_file():
-        return None, "no baseline"
     baseline = measure(sys.executable, YARDSTICK, target.height)
     if baseline.last_line is None:
         return None, "no baseline (it failed)"

@@ -1,12 +1,12 @@
-"""The table of built-in names. Each module adds its functions as it is imported."""
+"""The built-in names. Each module adds its functions as it is imported."""
 
-from hexdsl import algebra
+from hexdsl.algebra import scalars
 from hexdsl.language.builtins import analysis, collections, objects, polynomials, questions  # noqa: F401
-from hexdsl.language.builtins.table import FUNCTIONS
-from hexdsl.values import Infinity, Value
+from hexdsl.language.builtins.registry import FUNCTIONS
+from hexdsl.values.kinds import Infinity, Value
 
 BUILTINS: dict[str, Value] = {
     **FUNCTIONS,
-    algebra.SIZE: algebra.symbol(algebra.SIZE),
+    scalars.SIZE: scalars.symbol(scalars.SIZE),
     "inf": Infinity(),
 }

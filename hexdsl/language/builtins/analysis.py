@@ -1,22 +1,20 @@
 """Built-ins that read a generating function: far terms, recurrences, growth, formulas, moments."""
 
-from hexdsl import algebra, limits
-from hexdsl.algebra import SCALARS, SIZE, Rational, Scalar
-from hexdsl.analysis import asymptotics, moments, poles, residues, terms
-from hexdsl.analysis.dense import Quotient, quotient_of
-from hexdsl.analysis.expansion import function_series, refuse_pole, variable_of
-from hexdsl.analysis.numbers import Digits, worked_out
+from hexdsl.algebra import scalars
+from hexdsl.algebra.algebraic import Digits, worked_out
+from hexdsl.algebra.dense import Quotient, quotient_of
+from hexdsl.algebra.rounded import Rounded
+from hexdsl.algebra.scalars import SIZE, Rational, Scalar
+from hexdsl.analysis import asymptotics, closed_form, moments, poles
+from hexdsl.analysis.expansion import function_series
 from hexdsl.grammar.errors import HexError
-from hexdsl.language.answers import INDEX, ROOT, Algebraic, Asymptotic, ClosedForm, Recurrence
-from hexdsl.language.builtins.polynomials import symbol_of
-from hexdsl.language.builtins.questions import model_of
-from hexdsl.language.builtins.table import builtin
-from hexdsl.language.operators import scalar
-from hexdsl.rounded import Rounded
-from hexdsl.values import List, Value, integer
-
-# Up to this size, moments come from a model's series and need no generating function.
-_LONGEST_MARKED_SERIES = 1000
+from hexdsl.language.builtins.questions import sequence_of
+from hexdsl.language.builtins.registry import builtin
+from hexdsl.runtime import limits
+from hexdsl.values.checks import symbol_of
+from hexdsl.values.formulas import Algebraic, Asymptotic, ClosedForm, Recurrence
+from hexdsl.values.kinds import List, Value, integer
+from hexdsl.values.writer import INDEX, ROOT
 
 
 @builtin("term")
@@ -28,11 +26,7 @@ def _term(G: Value, n: Value) -> Scalar:
     #> 376
     """
     size = integer(n, "the size n", 0)
-    if isinstance(G, SCALARS):
-        return terms.term(*_function(G, "term"), size)
-    model = model_of(G, "term")
-    function = model.function_for(size) if size > terms.LONGEST_SERIES else None
-    return model.series(size, size)[0] if function is None else terms.term(function, SIZE, size)
+    return sequence_of(G, "term").term(size)
 
 
 @builtin("recurrence")
@@ -49,8 +43,8 @@ def _recurrence(G: Value) -> Recurrence:
     order = max(bottom)
     start = max(order, max(top, default=-1) + 1)
     initial = _initial(function, variable, start)
-    lead = algebra.negate(bottom[0])
-    lagged = (algebra.divide(bottom[k], lead) if k in bottom else 0 for k in range(1, order + 1))
+    lead = scalars.negate(bottom[0])
+    lagged = (scalars.divide(bottom[k], lead) if k in bottom else 0 for k in range(1, order + 1))
     return Recurrence(order, List(lagged), start, initial)
 
 
@@ -112,8 +106,8 @@ def _closed_form(G: Value) -> ClosedForm:
     quotient = _numeric(function, variable, "closed_form")
     start = max(len(quotient.top) - len(quotient.bottom) + 1, 0)
     parts = List(
-        (_in_root([polynomial]), algebra.divide(_in_root(tops), _in_root([bottom])))
-        for polynomial, tops, bottom in worked_out(residues.parts, [*quotient], 0, quotient)
+        (_in_root([polynomial]), scalars.divide(_in_root(tops), _in_root([bottom])))
+        for polynomial, tops, bottom in worked_out(closed_form.parts, [*quotient], 0, quotient)
     )
     return ClosedForm(parts, start, _initial(function, variable, start))
 
@@ -148,21 +142,17 @@ def _variance(G: Value, x: Value, n: Value = None, *, digits: Value = 10) -> Val
     if n is None:
         return _limit(G, x, digits, "variance", 2)
     first, second = _moments(G, x, n, "variance", 2)
-    return algebra.subtract(second, algebra.power(first, 2))
+    return scalars.subtract(second, scalars.power(first, 2))
 
 
 def _function(G: Value, caller: str) -> tuple[Scalar, str]:
     """The generating function, and the symbol that it expands in."""
-    if not isinstance(G, SCALARS):
-        return model_of(G, caller).generating_function(), SIZE
-    function = scalar(G, "a function")
-    variable = variable_of(function)
-    refuse_pole(function, variable)
-    return function, variable
+    sequence = sequence_of(G, caller)
+    return sequence.generating_function(), sequence.variable
 
 
 def _numeric(function: Scalar, variable: str, caller: str) -> Quotient:
-    if others := [name for name in algebra.symbols_of(function) if name != variable]:
+    if others := [name for name in scalars.symbols_of(function) if name != variable]:
         raise HexError(
             f"{caller} needs numbers as terms, but these depend on {' and '.join(others)}",
             hint=f"put in a value first, as in subs(gf(G), {others[0]}, 1)",
@@ -171,8 +161,8 @@ def _numeric(function: Scalar, variable: str, caller: str) -> Quotient:
 
 
 def _sides(function: Scalar, variable: str) -> list[dict[int, Scalar]]:
-    sides = algebra.numerator(function), algebra.denominator(function)
-    return [algebra.coefficients(side, variable) for side in sides]
+    sides = scalars.numerator(function), scalars.denominator(function)
+    return [scalars.coefficients(side, variable) for side in sides]
 
 
 def _initial(function: Scalar, variable: str, count: int) -> List:
@@ -192,7 +182,7 @@ def _number(value: Rational | Digits) -> Rational:
 
 def _in_root(by_index: list[list[Rational]]) -> Scalar:
     """A polynomial from its coefficients, by the power of n and then of r."""
-    return algebra.polynomial(
+    return scalars.polynomial(
         (INDEX, ROOT), {(i, j): c for i, row in enumerate(by_index) for j, c in enumerate(row)}
     )
 
@@ -209,37 +199,21 @@ def _marked(x: Value, caller: str) -> str:
 
 def _moments(G: Value, x: Value, n: Value, caller: str, order: int) -> list[Scalar]:
     name, size = _marked(x, caller), integer(n, "the size n", 0)
-    if isinstance(G, SCALARS):
-        total, *sums = _power_sums(_function(G, caller)[0], name, size, order)
-    else:
-        model = model_of(G, caller)
-        function = model.function_for(size) if size > _LONGEST_MARKED_SERIES else None
-        if function is None:
-            total, *sums = model.power_sums(name, size, order)
-        else:
-            total, *sums = _power_sums(function, name, size, order)
+    total, *sums = sequence_of(G, caller).power_sums(name, size, order)
     if total == 0:
         raise HexError(
             f"there is no {caller} at this size: it has no objects, or their weights add up to 0"
         )
-    return [algebra.divide(each, total) for each in sums]
-
-
-def _power_sums(function: Scalar, name: str, size: int, order: int) -> list[Scalar]:
-    if moments.diverges(function, name):  # Perhaps only at other sizes.
-        return moments.power_sums(terms.term(function, SIZE, size), name, order)
-    return [terms.term(each, SIZE, size) for each in moments.power_sums(function, name, order)]
+    return [scalars.divide(each, total) for each in sums]
 
 
 def _limit(G: Value, x: Value, digits: Value, caller: str, order: int) -> Rational | Algebraic:
     name, count = _marked(x, caller), _digits(digits)
-    function = (
-        _function(G, caller)[0] if isinstance(G, SCALARS) else model_of(G, caller).function_in_z()
-    )
+    function = sequence_of(G, caller).function_in_z()
     functions = moments.power_sums(function, name, order)
     sums = [_numeric(each, SIZE, f"the limit of a {caller}") for each in functions]
     found = worked_out(moments.limit, [*sums[0]], count, sums, caller, count)
     if not isinstance(found, moments.Irrational):
         return found
-    expression = algebra.divide(_in_root([found.top]), _in_root([found.bottom]))
+    expression = scalars.divide(_in_root([found.top]), _in_root([found.bottom]))
     return Algebraic(Rounded.of(*found.value), expression, _in_root([found.polynomial]))

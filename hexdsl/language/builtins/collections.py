@@ -7,12 +7,13 @@ from functools import reduce
 from math import comb
 from types import GeneratorType
 
-from hexdsl import algebra, limits, stopping
+from hexdsl.algebra import scalars
 from hexdsl.grammar.errors import HexError
 from hexdsl.language import operators
-from hexdsl.language.builtins.table import builtin
+from hexdsl.language.builtins.registry import builtin
 from hexdsl.language.calls import call
-from hexdsl.values import (
+from hexdsl.runtime import limits, stopping
+from hexdsl.values.kinds import (
     Generic,
     List,
     Value,
@@ -91,8 +92,8 @@ def _sum(s: Value, start: Value = 0) -> Value:
     kinds = set(map(type, items))
     if kinds <= {int, bool}:
         return sum(items)
-    if kinds <= {bool, *algebra.SCALARS}:
-        return algebra.total(items)
+    if kinds <= {bool, *scalars.SCALARS}:
+        return scalars.total(items)
     return reduce(operators.add, items)
 
 
@@ -104,7 +105,7 @@ def _prod(s: Value) -> Value:
     #> 120
     """
     items = items_of(s, "the argument of prod")
-    return algebra.product(operators.scalar(item, "each factor") for item in items)
+    return scalars.product(operators.scalar(item, "each factor") for item in items)
 
 
 @builtin("any", streams=True)

@@ -6,19 +6,18 @@ from fractions import Fraction
 from random import Random
 from typing import Any
 
-from hexdsl import algebra, limits, progress
-from hexdsl.algebra import SIZE, Scalar
+from hexdsl.algebra import scalars
+from hexdsl.algebra.scalars import SIZE, Scalar
 from hexdsl.analysis.paths import Sampler, paths
 from hexdsl.grammar.errors import HexError
-from hexdsl.language import drawing
+from hexdsl.language.builtins import drawing
 from hexdsl.language.builtins.questions import model_of, terms_of
-from hexdsl.language.builtins.table import builtin
-from hexdsl.language.freezing import frozen
-from hexdsl.language.models import Model
+from hexdsl.language.builtins.registry import builtin
+from hexdsl.models.base import Countable, Model
 from hexdsl.pictures import plot
-from hexdsl.pictures.picture import Picture
-from hexdsl.printing import brief, show
-from hexdsl.values import List, Value, integer, items_of, order_key
+from hexdsl.runtime import limits, progress
+from hexdsl.values.kinds import List, Picture, Value, integer, items_of, order_key
+from hexdsl.values.printing import brief, show
 
 
 def _member(origin: Model, labels: Sequence[Any]) -> List:
@@ -45,7 +44,7 @@ def _members(G: Value, n: Value) -> List:
     #> [[0, 0], [0, 1], [1, 0]]
     """
     model, size = model_of(G, "members"), integer(n, "the size", 0)
-    process, origin = model.labelled(size), frozen(model)
+    process, origin = model.labelled(size), G.frozen()
     found = []
     letters = 0
     with progress.stage("listing the members", "objects") as stage:
@@ -70,10 +69,10 @@ def _sample(G: Value, n: Value, *, seed: Value = None) -> List:
     model, size = model_of(G, "sample"), integer(n, "the size", 0)
     random = Random(None if seed is None else integer(seed, "the seed", 0))
     # A sampler is large, so only the latest is kept.
-    sampler = model.memory().get("sampler")
+    sampler = model.answers.get("sampler")
     if sampler is None or sampler.size != size:
-        sampler = model.memory()["sampler"] = Sampler(model.labelled(size), size)
-    return _member(frozen(model), sampler.path(random))
+        sampler = model.answers["sampler"] = Sampler(model.labelled(size), size)
+    return _member(G.frozen(), sampler.path(random))
 
 
 @builtin("verify")
@@ -89,10 +88,10 @@ def _verify(G: Value, L: Value) -> bool:
     model, last = model_of(G, "verify"), integer(L, "the number of terms", 0)
     limits.check_collection(last)
     # First, because it refuses infinitely many objects of one size, which no listing can show.
-    series = model.series(0, last)
+    series = model.summed(0, last)
     counts = Counter(model.listing(last))
-    total = algebra.total(algebra.multiply(weight, count) for weight, count in counts.items())
-    listed = algebra.coefficients(total, SIZE)
+    total = scalars.total(scalars.multiply(weight, count) for weight, count in counts.items())
+    listed = scalars.coefficients(total, SIZE)
     for power, term in enumerate(series):
         if term != listed.get(power, 0):
             raise HexError(
@@ -114,7 +113,7 @@ def _draw(x: Value, style: Value = None) -> Picture:
     draw({(0, 0), (1, 0), (3, 0)})
     #> [][] .[]
     """
-    if not isinstance(style, Model):
+    if not isinstance(style, Countable):
         _check_style(style, drawing.STYLES)
     return drawing.figure_of(x, style)
 
@@ -142,7 +141,7 @@ def _plot(G: Value, L: Value = None, *, style: Value = None) -> Picture:
     points = []
     for n, term in enumerate(terms, L.start if isinstance(L, range) else 1):
         if not isinstance(term, int | Fraction):
-            hint = "give the symbols values with subs" if algebra.symbols_of(term) else None
+            hint = "give the symbols values with subs" if scalars.symbols_of(term) else None
             raise HexError(f"plot needs numbers, but term {n} is {brief(term)}", hint=hint)
         points.append((n, term))
     return plot.Plot(points, style)

@@ -1,40 +1,34 @@
 """Built-ins for polynomials and rational functions."""
 
-from hexdsl import algebra, limits, stack
-from hexdsl.algebra import RationalFunction, Scalar
+from hexdsl.algebra import scalars
+from hexdsl.algebra.scalars import RationalFunction, Scalar
 from hexdsl.grammar.errors import HexError
-from hexdsl.language.builtins.table import builtin
-from hexdsl.language.operators import scalar
-from hexdsl.printing import brief
-from hexdsl.values import Value, integer, items_of
-
-
-def symbol_of(value: Value) -> str:
-    name = algebra.symbol_name(value)
-    if name is None:
-        raise HexError(f"a symbol is needed here, not {brief(value)}")
-    return name
+from hexdsl.language.builtins.registry import builtin
+from hexdsl.runtime import limits, stack
+from hexdsl.values.checks import scalar, symbol_of
+from hexdsl.values.kinds import Value, integer, items_of
+from hexdsl.values.printing import brief
 
 
 def _variable(function: Scalar, given: Value) -> str:
     """The symbol that was named, or else the function's only one."""
     if given is not None:
         return symbol_of(given)
-    symbols = algebra.symbols_of(function) or (algebra.SIZE,)
+    symbols = scalars.symbols_of(function) or (scalars.SIZE,)
     if len(symbols) > 1:
         raise HexError(f"say which symbol is meant: {' or '.join(symbols)}")
     return symbols[0]
 
 
 def _coefficients(function: Scalar, name: str, caller: str) -> dict[int, Scalar]:
-    below = algebra.denominator(function)
-    if name in algebra.symbols_of(below):
+    below = scalars.denominator(function)
+    if name in scalars.symbols_of(below):
         raise HexError(
             f"{caller} needs a polynomial in {name}, but {brief(function)} is not one",
             hint="take its numerator or denominator first, or ask for its series",
         )
-    above = algebra.coefficients(algebra.numerator(function), name)
-    return {power: algebra.divide(c, below) for power, c in above.items()}
+    above = scalars.coefficients(scalars.numerator(function), name)
+    return {power: scalars.divide(c, below) for power, c in above.items()}
 
 
 @builtin("numerator")
@@ -44,7 +38,7 @@ def _numerator(f: Value) -> Scalar:
     numerator((z^2 - z)/(z^2 - 1))
     #> z
     """
-    return algebra.numerator(scalar(f, "the argument of numerator"))
+    return scalars.numerator(scalar(f, "the argument of numerator"))
 
 
 @builtin("denominator")
@@ -54,7 +48,7 @@ def _denominator(f: Value) -> Scalar:
     denominator(z/(z^2 - 1))
     #> 1 - z^2
     """
-    return algebra.denominator(scalar(f, "the argument of denominator"))
+    return scalars.denominator(scalar(f, "the argument of denominator"))
 
 
 @builtin("degree")
@@ -87,7 +81,7 @@ def _factor(f: Value) -> Scalar:
     #> z/((1 - z)*(1 + z))
     """
     function = scalar(f, "the argument of factor")
-    return algebra.Factored(function) if isinstance(function, RationalFunction) else function
+    return scalars.Factored(function) if isinstance(function, RationalFunction) else function
 
 
 @builtin("expand")
@@ -113,7 +107,7 @@ def _subs(f: Value, x: Value, value: Value) -> Value:
     if isinstance(f, tuple):
         return stack.deeper(type(f), (_subs(item, x, value) for item in f))
     function = scalar(f, "the first argument of subs")
-    return algebra.substitute(function, symbol_of(x), scalar(value, "the value put in"))
+    return scalars.substitute(function, symbol_of(x), scalar(value, "the value put in"))
 
 
 @builtin("subs")
@@ -140,13 +134,13 @@ def _diff(f: Value, x: Value = None, n: Value = 1) -> Scalar:
     """
     function = scalar(f, "the first argument of diff")
     name = _variable(function, x)
-    if other := algebra.symbol_name(n):
-        return algebra.derivative(algebra.derivative(function, name), other)
+    if other := scalars.symbol_name(n):
+        return scalars.derivative(scalars.derivative(function, name), other)
     order = integer(n, "the order of a derivative", 0)
-    if name in algebra.symbols_of(algebra.denominator(function)):
+    if name in scalars.symbols_of(scalars.denominator(function)):
         limits.check_collection(order)  # The denominator gains a term each time.
     for _ in range(order):
-        function = algebra.derivative(function, name)
+        function = scalars.derivative(function, name)
         if function == 0:
             break
     return function

@@ -1,22 +1,31 @@
 """Built-ins that count: generating functions, series, and the processes behind them."""
 
-from hexdsl import algebra, limits
-from hexdsl.algebra import SCALARS, Scalar
-from hexdsl.analysis.expansion import function_series, variable_of
-from hexdsl.analysis.terms import far_series, is_far
+from hexdsl.algebra import scalars
+from hexdsl.algebra.scalars import SCALARS, Scalar
 from hexdsl.grammar.errors import HexError
-from hexdsl.language.builtins.table import builtin
-from hexdsl.language.four_tuple import process_of
-from hexdsl.language.freezing import frozen
-from hexdsl.language.models import CompiledModel, Model
-from hexdsl.language.operators import scalar
-from hexdsl.printing import brief
+from hexdsl.language.builtins.registry import builtin
+from hexdsl.models.base import Countable, Model
+from hexdsl.models.four_tuple import process_of
+from hexdsl.models.process_model import CompiledModel
+from hexdsl.models.sequence import Expansion, Terms
 from hexdsl.solve import gf
-from hexdsl.values import Function, List, Record, Value, integer, kind_of, size_of
+from hexdsl.values.checks import scalar
+from hexdsl.values.kinds import Function, List, Record, Value, integer, kind_of, size_of
+from hexdsl.values.printing import brief
 
 
 def model_of(value: Value, caller: str) -> Model:
-    if isinstance(value, Model):
+    return countable(value, caller).model
+
+
+def sequence_of(value: Value, caller: str) -> Terms:
+    if isinstance(value, SCALARS):
+        return Expansion(scalar(value, "a function"))
+    return model_of(value, caller)
+
+
+def countable(value: Value, caller: str) -> Countable:
+    if isinstance(value, Countable):
         return value
     hint = None
     if isinstance(value, Function):
@@ -27,7 +36,7 @@ def model_of(value: Value, caller: str) -> Model:
 
 
 @builtin("markov")
-def _markov(four_tuple: Value) -> Model:
+def _markov(four_tuple: Value) -> Countable:
     """The paper's [S, T, neighbours, weights] as a process: paths from S to T.
 
     Vertices count from 1. A neighbour is a vertex or [vertex, multiplicity]. Weight k means z^k.
@@ -48,7 +57,7 @@ def _gf(G: Value, *, method: Value = None) -> Scalar:
     """
     if method is not None and method not in gf.PROOFS:
         raise HexError(f'the method is "sympy" or "modular", not {brief(method)}')
-    if isinstance(G, algebra.RationalFunction):
+    if isinstance(G, scalars.RationalFunction):
         return G
     return model_of(G, "gf").generating_function(method)
 
@@ -67,24 +76,13 @@ def _series(G: Value, L: Value) -> List:
 
 
 def terms_of(G: Value, L: Value, caller: str) -> List:
-    counted = G if isinstance(G, SCALARS) else model_of(G, caller)
+    if not isinstance(G, SCALARS):
+        countable(G, caller)
     powers = L if isinstance(L, range) else range(1, integer(L, "the number of terms", 0) + 1)
     if not size_of(powers):
         return List()
     first, last = integer(powers[0], "the first power of a series", 0), powers[-1]
-    if is_far(first, last):
-        if isinstance(counted, Model):
-            jumped = counted.far_series(first, last)
-        else:
-            function = scalar(counted, "a function")
-            jumped = far_series(function, variable_of(function), first, last)
-        if jumped is not None:
-            return List(jumped)
-    limits.check_collection(last)
-    if isinstance(counted, Model):
-        return List(counted.series(first, last))
-    function = scalar(counted, "a function")
-    return List(function_series(function, variable_of(function), first, last))
+    return List(sequence_of(G, caller).series(first, last))
 
 
 @builtin("alphabet")
@@ -99,15 +97,14 @@ def _alphabet(G: Value) -> List:
 
 
 @builtin("process")
-def _process(G: Value) -> Model:
+def _process(G: Value) -> Countable:
     """The compiled process. It answers every question, and no later definition changes it.
 
     grammar bits; letter b in {0, 1}; avoid [1, 1]; end
     series(process(bits), 3)
     #> [2, 3, 5]
     """
-    model = model_of(G, "process")
-    return CompiledModel(model.labelled(None), model.letters(), frozen(model))
+    return CompiledModel(countable(G, "process"))
 
 
 @builtin("info")

@@ -1,0 +1,69 @@
+"""A number rounded to some significant digits, which remembers how many."""
+
+import decimal
+import re
+import sys
+from fractions import Fraction
+from typing import Any
+
+from hexdsl.algebra import scalars
+from hexdsl.algebra.arithmetic import digits
+
+_MOST_LEADING_ZEROS = 6
+
+
+class Rounded(Fraction):
+    """It is exactly mantissa * 10^exponent, and prints every digit of the mantissa."""
+
+    __slots__ = ("digits_text", "exponent", "mantissa")
+    digits_text: str
+    exponent: int
+    mantissa: int
+
+    @classmethod
+    def of(cls, mantissa: int, exponent: int) -> "Rounded":
+        exact = scalars.multiply(mantissa, scalars.power(10, exponent))
+        assert isinstance(exact, int | Fraction)
+        self = cls(exact)
+        self.mantissa, self.exponent = mantissa, exponent
+        self.digits_text = "-" * (mantissa < 0) + _text(digits(abs(mantissa)), exponent)
+        return self
+
+    def __new__(cls, *arguments: Any) -> Any:
+        # Fraction's own methods make values of their class from two integers. Those are exact.
+        return super().__new__(cls if len(arguments) == 1 else Fraction, *arguments)
+
+    def __repr__(self) -> str:
+        return self.digits_text
+
+    __str__ = __repr__
+
+    def __format__(self, form: str, /) -> str:
+        """As a float is formatted, but exactly. A mere width or alignment keeps its digits."""
+        if plain := re.fullmatch(r"(.?[<>^])?([1-9][0-9]*)?", form):
+            return format(self.digits_text, (plain[1] or ">") + (plain[2] or ""))
+        if sys.version_info >= (3, 12):
+            return format(Fraction(self), form)
+        exact = decimal.Decimal(f"{digits(self.mantissa)}e{self.exponent}")
+        with decimal.localcontext(rounding=decimal.ROUND_HALF_EVEN):
+            text = format(exact, form)
+        return re.sub(r"(?<=[eE][-+])(?=[0-9]\b)", "0", text)  # A float's exponent has two digits.
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Rounded.of, (self.mantissa, self.exponent)
+
+    def __copy__(self) -> "Rounded":
+        return self
+
+    def __deepcopy__(self, _: Any) -> "Rounded":
+        return self
+
+
+def _text(figures: str, exponent: int) -> str:
+    whole = len(figures) + exponent
+    if exponent == 0:
+        return figures
+    if exponent > 0 or whole < -_MOST_LEADING_ZEROS:
+        # Zeros before the point would pass for significant digits.
+        return f"{figures[0]}.{figures[1:]}".rstrip(".") + f"*10^{whole - 1}"
+    return f"{figures[:whole]}.{figures[whole:]}" if whole > 0 else f"0.{'0' * -whole}{figures}"

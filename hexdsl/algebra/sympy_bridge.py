@@ -1,0 +1,119 @@
+"""Scalars to and from sympy expressions, term by term: sympy never parses any text."""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+from hexdsl.algebra import scalars
+from hexdsl.algebra.arithmetic import Rational, digits
+from hexdsl.algebra.rounded import Rounded
+from hexdsl.algebra.scalars import Factored, RationalFunction, Scalar
+from hexdsl.grammar.errors import HexError
+from hexdsl.runtime import stack, stopping
+
+# A caller's own symbols, by name. They may carry assumptions, which make them differ in sympy.
+Symbols = Mapping[str, Any]
+
+
+def to_sympy(value: Scalar, own: Symbols | None = None) -> Any:
+    import sympy
+
+    if not isinstance(value, RationalFunction):
+        return sympy.Rational(value.numerator, value.denominator)
+    if isinstance(value, Factored):
+        factors = [to_sympy(base, own) ** power for base, power in value.factors]
+        return sympy.Mul(to_sympy(value.constant), *factors)
+    if not scalars.is_polynomial(value):
+        return to_sympy(scalars.numerator(value), own) / to_sympy(scalars.denominator(value), own)
+    symbols = [(own or {}).get(name, sympy.Symbol(name)) for name in value.symbols]
+    return sympy.Add(
+        *(
+            sympy.Mul(to_sympy(c), *(symbol**power for symbol, power in zip(symbols, powers)))
+            for powers, c in stopping.checked(scalars.terms(value, value.symbols))
+        )
+    )
+
+
+def note_symbols(found: Symbols, own: dict[str, Any]) -> None:
+    for name, symbol in found.items():
+        if own.setdefault(name, symbol) != symbol:
+            raise HexError(
+                f"two different sympy symbols are both named {name}",
+                hint="hexdsl tells symbols apart by name: use one of them, or rename the other",
+            )
+
+
+@stack.recursive
+def from_sympy(value: Any, own: dict[str, Any]) -> Scalar:
+    """Adds the symbols that it meets to `own`."""
+    import sympy
+
+    if isinstance(value, sympy.Rational):
+        return scalars.rational(Fraction(value.p, value.q))
+    if isinstance(value, sympy.Symbol) and value.name.isidentifier():
+        note_symbols({value.name: value}, own)
+        return scalars.symbol(value.name)
+    if isinstance(value, sympy.Add):
+        return scalars.total([from_sympy(each, own) for each in value.args])
+    if isinstance(value, sympy.Mul):
+        return scalars.product([from_sympy(each, own) for each in value.args])
+    if isinstance(value, sympy.Pow) and value.exp.is_Integer:
+        return scalars.power(from_sympy(value.base, own), int(value.exp))
+    raise HexError(f"hexdsl has no value like {value!r}")
+
+
+def recurrence(sequence: str, index: str, coefficients: Sequence[Scalar], own: Symbols) -> Any:
+    import sympy
+
+    a, n = sympy.Function(sequence), sympy.Symbol(index)
+    lagged = (to_sympy(c, own) * a(n - k) for k, c in enumerate(coefficients, 1))
+    return sympy.Eq(a(n), sympy.Add(*lagged), evaluate=False)
+
+
+def root_sums(parts: Sequence[tuple[Scalar, Scalar]], root: str, index: str) -> Any:
+    """The sum of coefficient * root^index over the roots of each (polynomial, coefficient)."""
+    import sympy
+
+    n, r = sympy.Symbol(index), sympy.Symbol(root)
+    sums = (
+        sympy.RootSum(to_sympy(p), sympy.Lambda(r, to_sympy(c) * r**n), r, quadratic=True)
+        for p, c in parts
+    )
+    return sympy.Add(*sums)
+
+
+def leading(
+    growth: Rational,
+    power: int,
+    constants: Sequence[Rational],
+    waves: Sequence[Sequence[Rational]],
+    index: str,
+) -> Any:
+    import sympy
+
+    n = sympy.Symbol(index)
+    cases = [
+        (_number(c), sympy.Eq(n % len(constants), k))
+        for k, c in enumerate(constants[:-1])
+        if c != constants[-1]
+    ]
+    factor = sympy.Piecewise(*cases, (_number(constants[-1]), True))
+    for amplitude, frequency, phase in (map(_number, wave) for wave in waves):
+        factor += amplitude * sympy.cos(frequency * n + phase)
+    return factor * n**power * _number(growth) ** n
+
+
+def at_greatest_root(expression: Scalar, polynomial: Scalar, root: str) -> Any:
+    import sympy
+
+    r = sympy.Symbol(root)
+    return to_sympy(expression).xreplace({r: sympy.Poly(to_sympy(polynomial), r).real_roots()[-1]})
+
+
+def _number(number: Rational) -> Any:
+    """A rounded number is a float, so that it does not pass for exact."""
+    import sympy
+
+    if isinstance(number, Rounded):
+        return sympy.Float(to_sympy(number), len(digits(abs(number.mantissa))))
+    return to_sympy(number)

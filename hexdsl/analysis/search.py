@@ -1,0 +1,73 @@
+"""List objects one by one, straight from their rules, as a check on the compiler and the solver.
+
+Nothing here merges two beginnings, or uses a process. A beginning is dropped only when
+  - it breaks a rule that no later letter can mend, or its weight is 0;
+  - its least power of z is already too high, since no weight has a negative power; or
+  - it has come back, without gaining a z, to a situation that it was in. That stretch could be
+    repeated at will, so an object with this beginning would make infinitely many of one size.
+"""
+
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from functools import cache
+from typing import TypeVar
+
+from hexdsl.algebra import scalars
+from hexdsl.algebra.scalars import SIZE, Scalar
+from hexdsl.runtime import limits, progress, stopping
+
+Beginning = TypeVar("Beginning")
+
+
+def count_try(stage: progress.Stage) -> None:
+    stopping.check()
+    stage.done += 1
+    if stage.done > limits.current.get().max_items:
+        what = "listing the objects one by one passes the limit of {} tries"
+        raise limits.passed("max-items", what, "verify fewer terms")
+
+
+def search(
+    root: Beginning,
+    tries: Callable[[Beginning, int], Iterable[tuple[Beginning, Scalar] | None]],
+    is_object: Callable[[Beginning], bool],
+    situation: Callable[[Beginning], Hashable],
+    last: int,
+) -> Iterator[Scalar]:
+    """The weight of each object whose least power of z is at most `last`.
+
+    `tries(beginning, power left)` gives each longer beginning with the weight gained, or None for
+    a try that broke a rule. `situation` is all that the rules can still ask about a beginning.
+    """
+    times = cache(scalars.multiply)
+    power_of = cache(lambda weight: scalars.lowest_power(weight, SIZE))
+    stack: list[tuple[Beginning, Scalar, frozenset[Hashable]]] = [(root, 1, frozenset())]
+    with progress.stage("listing one by one", "tries") as stage:
+        while stack:
+            beginning, weight, seen = stack.pop()
+            left = last - power_of(weight)
+            for tried in tries(beginning, left):
+                count_try(stage)
+                if tried is None or tried[1] == 0 or power_of(tried[1]) > left:
+                    continue
+                longer, gain = tried
+                stretch: frozenset[Hashable] = frozenset()
+                if not power_of(gain):
+                    stretch = seen | {situation(longer)}
+                    if len(stretch) == len(seen):
+                        continue
+                stack.append((longer, times(weight, gain), stretch))
+                if is_object(longer):
+                    yield stack[-1][1]
+
+
+def path_weights(
+    starts: Sequence[int],
+    finishes: Sequence[int],
+    neighbours: Sequence[Sequence[tuple[int, int]]],
+    weights: Sequence[Scalar],
+    last: int,
+) -> Iterator[Scalar]:
+    """Of a four-tuple's paths. Those that differ only in their parallel edges come as one."""
+    following = [[(vertex, 1) for vertex in starts], *neighbours]
+    steps = [[(v, scalars.multiply(weights[v - 1], k)) for v, k in row] for row in following]
+    return search(0, lambda v, _: steps[v], set(finishes).__contains__, lambda v: v, last)

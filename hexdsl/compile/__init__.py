@@ -1,1 +1,0 @@
-"""A grammar or a four-tuple, given as plain callables and data, to a process."""

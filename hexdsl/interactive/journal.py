@@ -1,0 +1,101 @@
+"""The statements that have succeeded in a session, and a program that repeats their effect.
+
+A `let` is computed at once, so it may need a definition that has since been replaced, or a value
+that was only shown. Those are kept in their place; whatever nothing needs is left out.
+"""
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from hexdsl.grammar import tree
+from hexdsl.language.definitions import LAST, comment_lines, names_bound, names_read
+from hexdsl.values.printing import show
+
+
+@dataclass(eq=False)
+class _Entry:
+    statement: tree.Statement
+    folder: Path
+    # The entries without which this one would give another value.
+    needs: list["_Entry"] = field(default_factory=list)
+    # The names that its functions and grammars look up whenever they are used.
+    later: set[str] = field(default_factory=set)
+
+
+# By name, the entries now in force: a function's by number of parameters, a value's under None.
+_InForce = dict[str, dict[int | None, _Entry]]
+
+
+class Journal:
+    def __init__(self) -> None:
+        self._statements: list[tuple[tree.Statement, Path]] = []
+
+    def record(self, statement: tree.Statement, folder: Path) -> None:
+        if not isinstance(statement, tree.Assert):
+            self._statements.append((statement, folder))
+
+    def script(self, folder: Path) -> str:
+        entries = [_Entry(*each) for each in self._statements]
+        in_force: _InForce = {}
+        for entry in entries:
+            _apply(entry, in_force)
+        waiting = _reached(in_force.keys() - {LAST}, in_force)
+        waiting += [e for e in entries if isinstance(e.statement, tree.Import | tree.Symbols)]
+        kept = set()
+        while waiting:
+            if (entry := waiting.pop()) not in kept:
+                kept.add(entry)
+                waiting += entry.needs
+        texts: list[str] = []
+        for entry in filter(kept.__contains__, entries):
+            text = _text(entry, folder)
+            if not (
+                isinstance(entry.statement, tree.Import | tree.Symbols) and [text] == texts[-1:]
+            ):
+                texts.append(text)
+        spaced = "".join(f"\n{text}\n\n" if "\n" in text else f"{text}\n" for text in texts)
+        return spaced.replace("\n\n\n", "\n\n").strip("\n") + "\n" if texts else ""
+
+
+def _apply(entry: _Entry, in_force: _InForce) -> None:
+    statement = entry.statement
+    if isinstance(statement, tree.Function | tree.Block):
+        entry.later = names_read(statement)
+        if statement.parameters is not None:
+            in_force.setdefault(statement.name, {})[len(statement.parameters)] = entry
+            return
+    elif isinstance(statement, tree.Let | tree.Show):
+        entry.needs = _reached(names_read(statement), in_force)
+        entry.later = {name for each in entry.needs for name in each.later}
+    for name in names_bound(statement):
+        in_force[name] = {None: entry}
+
+
+def _reached(names: Iterable[str], in_force: _InForce) -> list[_Entry]:
+    """The entries that using these names now may consult."""
+    seen = set(names)
+    waiting = list(seen)
+    reached = []
+    while waiting:
+        for entry in in_force.get(waiting.pop(), {}).values():
+            reached.append(entry)
+            waiting += entry.later - seen
+            seen |= entry.later
+    return reached
+
+
+def _text(entry: _Entry, folder: Path) -> str:
+    statement = entry.statement
+    if isinstance(statement, tree.Show):
+        return f"let {LAST} = {statement.span.text}"
+    if isinstance(statement, tree.Import) and isinstance(statement.target, tree.Literal):
+        path = Path(str(statement.target.value))
+        if not path.is_absolute():
+            path = Path(
+                os.path.relpath((entry.folder / path).parent.resolve(), folder.resolve()), path.name
+            )
+        alias = f" as {statement.alias}" if statement.alias else ""
+        return f"import {show(path.as_posix())}{alias}"
+    return "\n".join([*comment_lines(statement.span), statement.span.text])

@@ -1,0 +1,113 @@
+"""The state behind a session: one scope, and the record of how it came to be."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from hexdsl.grammar import tree
+from hexdsl.grammar.errors import HexWarning, Source
+from hexdsl.grammar.parser import parse
+from hexdsl.interactive import completion, editing, manual
+from hexdsl.interactive.journal import Journal
+from hexdsl.language import files
+from hexdsl.language.definitions import LAST
+from hexdsl.language.interpreter import Interpreter, located, topic_asked
+from hexdsl.runtime import stopping
+from hexdsl.values.kinds import Function, Picture, Value, forget_sizes
+from hexdsl.values.output import Output
+from hexdsl.values.printing import output_of, printable
+
+Emit = Callable[[Output], None]
+
+
+class Workspace:
+    def __init__(
+        self, warn: Callable[[HexWarning], None], export: Callable[[Value], str | None]
+    ) -> None:
+        self._export = export
+        self.interpreter = Interpreter(warn)
+        self.scope = self.interpreter.scope
+        self.journal = Journal()
+        # What reload() repeats, oldest first: by file, None to run it or the import that named it.
+        self._read: dict[tuple[Path, str | None], tree.Import | None] = {}
+        self._last: tuple[Value] | None = None
+
+    def run(self, program: str | bytes, name: str, emit: Emit) -> None:
+        source = Source(name, program) if isinstance(program, str) else files.decode(program, name)
+        self._run(source, Path(), emit)
+
+    def run_file(self, path: Path, emit: Emit) -> None:
+        source = files.read(path)
+        # Noted before it runs: a file with a fault is the one most likely to be reloaded.
+        self._note(path, None)
+        self._run(source, path.parent, emit)
+
+    def enter(self, text: str, emit: Emit) -> None:
+        self._run(Source("<prompt>", text), Path(), emit, typed=True)
+
+    def reload(self, emit: Emit) -> list[str]:
+        read = list(self._read.items())
+        for (path, _), statement in read:
+            if statement is None:
+                self._run(files.read(path), path.parent, emit)
+            else:
+                self.interpreter.forget_files()
+                self._execute(statement, Path(), emit, typed=False)
+        return list(dict.fromkeys(printable(str(path)) for (path, _), _ in read))
+
+    def _note(self, path: Path, statement: tree.Import | None) -> None:
+        key = path, statement.span.text if statement else None
+        self._read.pop(key, None)
+        self._read[key] = statement
+
+    def _run(self, source: Source, folder: Path, emit: Emit, typed: bool = False) -> None:
+        self.interpreter.forget_files()
+        for statement in parse(source):
+            self._execute(statement, folder, emit, typed)
+
+    def _execute(self, statement: tree.Statement, folder: Path, emit: Emit, typed: bool) -> None:
+        with located(statement):
+            if (topic := topic_asked(statement, self.scope)) is not None:
+                text = self.help(topic)
+                # What a program prints may have another program as its reader.
+                emit(Output(text=text, exported=None if typed else self._export(text)))
+                return
+            if typed and self._last is not None:
+                self.scope.bind(LAST, self._last[0])
+                self._last = None
+            value = self.interpreter.execute(statement, self.scope, folder)
+            self.journal.record(statement, folder)
+            if isinstance(statement, tree.Show):
+                self._last = (value,)
+                output = self._output(value)
+                stopping.check()  # The caller may have moved on.
+                emit(output)
+            elif typed and isinstance(statement, tree.Import):
+                if isinstance(statement.target, tree.Literal):
+                    self._note(Path(str(statement.target.value)), statement)
+                emit(Output(text=manual.offer(value, statement.alias)))
+
+    def _output(self, value: Value) -> Output:
+        svg = value.svg() if isinstance(value, Picture) else None
+        return replace(output_of(value), exported=self._export(value), svg=svg)
+
+    def forget_answers(self) -> None:
+        """Drop all that is kept only for speed."""
+        self.interpreter.runtime.models.clear()
+        forget_sizes()
+
+    def names(self) -> dict[str, str]:
+        names = sorted((name for name in self.scope.definitions if name != LAST), key=str.lower)
+        return {name: manual.gist(self.scope.definitions[name]) for name in names}
+
+    def help(self, topic: str) -> str:
+        return manual.about(topic, self.interpreter)
+
+    def completions(self, before: str) -> tuple[int, dict[str, str]]:
+        return completion.candidates(before, self.scope)
+
+    def signatures(self, before: str) -> list[str]:
+        for name in editing.open_calls(before):
+            if isinstance(function := self.scope.find(name), Function):
+                return [manual.headline(overload) for overload in function.overloads]
+        return []

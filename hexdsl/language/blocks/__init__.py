@@ -1,0 +1,1 @@
+"""The clauses of a `grammar` or a `lattice` block, to a plain grammar or lattice and its model."""

@@ -1,0 +1,217 @@
+"""Shapes that must reach given walls, swept with the bound on the cells that they still need."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hexdsl.lattices.description import Lattice
+from hexdsl.lattices.plane import bound
+from hexdsl.lattices.sweep.live import tally
+from hexdsl.lattices.sweep.machine import (
+    BEGINNING,
+    BOTTOM,
+    COLUMN_END,
+    FAR,
+    FARTHER,
+    FLAGS,
+    TOP,
+    WORD,
+    Machine,
+)
+from hexdsl.lattices.views import View
+from hexdsl.process.process import Array
+from hexdsl.runtime import jit, task_keys, threads
+
+# With fewer states, the bound's tables cost more than they save.
+_WORTH_PRUNING = 400
+_CHUNK = 2**16
+
+
+@task_keys.record("Box", "machine order toll needed far links")
+@dataclass(frozen=True, eq=False)
+class Box:
+    machine: Machine
+    order: int
+    # The least power of z of a filled site.
+    toll: int
+    # The flags that a shape must collect, and the first column that counts as far.
+    needed: int
+    far: int
+    # A row for each link of each site in one turn of the machine: column, row, dx, dy.
+    links: Array
+
+
+def links_of(lattice: Lattice, view: View, machine: Machine) -> Array:
+    links = []
+    for layer in machine.layers:
+        if layer.row != COLUMN_END and (site := view.site(layer.column, layer.row)):
+            for x, y in map(view.point, lattice.neighbours(site)):
+                if 0 <= y < view.rows:
+                    links.append((layer.column, layer.row, x - layer.column, y - layer.row))
+    return np.array(sorted(links), np.int64).reshape(-1, 4)
+
+
+@task_keys.kind("hexdsl.sites.box.count_shapes")
+def count_shapes(box: Box) -> list[list[int]]:
+    """Rows of: whether the shapes pass the far column, the powers of z and the atoms, the count."""
+    return [[*powers, count] for powers, count in tally(box.machine, box.order, Walls(box)).items()]
+
+
+class Walls:
+    """The goal of a sweep of a box."""
+
+    def __init__(self, box: Box) -> None:
+        self.box, self.needed = box, box.needed
+        self._graph: _Graph | None = None
+        self._mirrors = _mirrors(box)
+
+    def mark(self, column: int, row: int) -> int:
+        box = self.box
+        walls = (
+            BOTTOM * (row == 0) | TOP * (row == box.machine.rows - 1) | FAR * (column >= box.far)
+        )
+        return walls & box.needed | FARTHER * (column > box.far and box.needed & FAR != 0)
+
+    def fold(self, layer: int, states: Array, alive: Array) -> None:
+        if layer in self._mirrors:
+            machine = self.box.machine
+            kernel = jit.sized(_fold, 8 * len(states) * len(self._mirrors[layer]))
+            kernel(states, alive, machine.piece_word, machine.piece_bits, self._mirrors[layer])
+
+    def to_come(self, layer: int, column: int, states: Array) -> Array:
+        box, machine = self.box, self.box.machine
+        cells = np.zeros(len(states), np.int64)
+        if len(states) < _WORTH_PRUNING:
+            return cells
+        self._graph = self._graph or _Graph(box)
+        tables = self._graph.tables(layer, column)
+        kernel = jit.compiled(bound.cells_needed)
+
+        def work(low: int) -> None:
+            part = slice(low, low + _CHUNK)
+            kernel(
+                states[part],
+                machine.piece_word,
+                machine.piece_bits,
+                box.needed,
+                *tables,
+                cells[part],
+            )
+
+        threads.run_all(work, range(0, len(states), _CHUNK))
+        return cells * box.toll
+
+
+class _Graph:
+    """The sites from the machine's first column to past the far one, with their links.
+
+    All columns beyond those fold into one last column, where each row has every link that any of
+    them has. Folding keeps connected sets connected and makes none larger, so bounds stay bounds.
+    """
+
+    def __init__(self, box: Box) -> None:
+        self.box = box
+        machine, links = box.machine, box.links.tolist()
+        reach = max((dx for _, _, dx, _ in links), default=0)
+        beyond = machine.columns + max(box.far, 0) + reach + 1
+        self.near: dict[tuple[int, int], set[tuple[int, int]]] = {}
+        for phase, row, dx, dy in links:
+            for column in range(
+                -reach + (phase + reach) % machine.columns, beyond, machine.columns
+            ):
+                self._link((column, row), (min(column + dx, beyond), row + dy))
+            self._link((beyond, row), (beyond, row + dy))
+        spots = sorted(spot for spot in self.near if spot[0] >= 0)
+        self.numbers = {spot: number for number, spot in enumerate(spots)}
+        rows = [self._numbered(spot) for spot in spots]
+        self.offsets = np.cumsum([0, *map(len, rows)])
+        self.targets = np.array([number for row in rows for number in row], np.int64)
+        self.columns, self.rows = np.array(spots, np.int64).reshape(-1, 2).T
+
+    def _link(self, a: tuple[int, int], b: tuple[int, int]) -> None:
+        self.near.setdefault(a, set()).add(b)
+        self.near.setdefault(b, set()).add(a)
+
+    def _numbered(self, spot: tuple[int, int]) -> list[int]:
+        return [self.numbers[near] for near in self.near[spot] if near in self.numbers]
+
+    def tables(self, number: int, column: int) -> bound.Tables:
+        """For the states after this layer, in this column of the sweep."""
+        machine = self.box.machine
+        layer, following = (
+            machine.layers[number],
+            machine.layers[(number + 1) % len(machine.layers)],
+        )
+        row = machine.rows if layer.row == COLUMN_END else layer.row
+        is_open = (self.columns > layer.column) | (self.columns == layer.column) & (self.rows > row)
+        is_far = self.columns - layer.column + column >= self.box.far
+        walls = BOTTOM * (self.rows == 0) | TOP * (self.rows == machine.rows - 1) | FAR * is_far
+        shift = machine.columns if number + 1 == len(machine.layers) else 0
+        touched = [self._numbered((x + shift, y)) for x, y in following.frontier.tolist()]
+        ports = np.full((len(touched), max(map(len, touched), default=0)), -1, np.int64)
+        for own, nodes in zip(ports, touched):
+            own[: len(nodes)] = nodes
+        search = jit.compiled(bound.steiner_trees)
+        return bound.tables_of(
+            search(self.offsets, self.targets, np.where(is_open, walls // BOTTOM, -1), ports)
+        )
+
+
+def _mirrors(box: Box) -> dict[int, Array]:
+    """If the box is the same upside down: by column end, the image of each frontier site.
+
+    That is read off the machine's own tables, so it holds for the rules and weights too. A rule
+    that must remember something has fields, which have no mirror image; then nothing is folded.
+    """
+    machine, top = box.machine, box.machine.rows - 1
+    links = set(map(tuple, box.links.tolist()))
+    sites = {
+        (layer.column, layer.row): (layer.options.tolist(), sorted(layer.moves.tolist()))
+        for layer in machine.layers
+        if layer.row != COLUMN_END
+    }
+    is_symmetric = (
+        box.needed & TOP
+        and not any(
+            layer.moves[:, :BEGINNING].any() or len(layer.closings) for layer in machine.layers
+        )
+        and all((x, top - y, dx, -dy) in links for x, y, dx, dy in links)
+        and all(sites.get((x, top - y)) == own for (x, y), own in sites.items())
+    )
+    mirrors = {}
+    for number, layer in enumerate(machine.layers):
+        if is_symmetric and layer.row == COLUMN_END:
+            frontier = layer.frontier.tolist()
+            mirrors[number] = np.array(
+                [frontier.index([x, top - y]) for x, y in frontier], np.int64
+            )
+    return mirrors
+
+
+def _fold(states: Array, alive: Array, piece_word: int, piece_bits: int, mirror: Array) -> None:
+    """Replace each state by its mirror image, if that is the smaller."""
+    per_word = WORD // piece_bits
+    renamed = np.zeros(len(mirror) + 1, np.int64)
+    image = np.zeros(states.shape[1], np.int64)
+    for state in range(len(states)):
+        if not alive[state]:
+            continue
+        image[:] = states[state]
+        renamed[:] = 0
+        if (image[FLAGS] & BOTTOM != 0) != (image[FLAGS] & TOP != 0):
+            image[FLAGS] ^= BOTTOM | TOP
+        seen = 0
+        for site in range(len(mirror)):
+            word, place = piece_word + mirror[site] // per_word, mirror[site] % per_word
+            piece = states[state, word] >> place * piece_bits & (1 << piece_bits) - 1
+            if piece and not renamed[piece]:
+                seen += 1
+                renamed[piece] = seen
+            word, shift = piece_word + site // per_word, site % per_word * piece_bits
+            image[word] &= ~((1 << piece_bits) - 1 << shift)
+            image[word] |= renamed[piece] << shift
+        for word in range(len(image)):
+            if image[word] != states[state, word]:
+                if image[word] < states[state, word]:
+                    states[state] = image
+                break

@@ -1,0 +1,146 @@
+"""Shapes in the whole plane, by the finite-lattice method.
+
+Two linear forms give each shape a bounding box. A shape no higher than it is long is counted by a
+sweep along the first form, in a strip of exactly its height; any other by a sweep along the second.
+So a frontier is never longer than a box's shorter side. If exchanging the two forms is a symmetry
+of the links, the rules and the weights, one sweep serves for both.
+
+Invariant: every shape is counted once, in the box of its height whose corner has its position.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import combinations, product
+from math import lcm, prod
+from operator import add
+from typing import NamedTuple
+
+from hexdsl.algebra.scalars import Scalar
+from hexdsl.lattices.description import Lattice, Offset
+from hexdsl.lattices.plane.box import Box, count_shapes, links_of
+from hexdsl.lattices.rules.neighbourhoods import Neighbourhoods
+from hexdsl.lattices.sweep.atoms import Atoms
+from hexdsl.lattices.sweep.layout import machine_of
+from hexdsl.lattices.sweep.machine import BOTTOM, FAR, TOP
+from hexdsl.lattices.views import Matrix, Sublattice, View, applied, composed, inverted
+from hexdsl.runtime import limits, tasks
+
+Form = tuple[int, int]
+
+
+class _Share(NamedTuple):
+    box: Box
+    # How often a shape counts if it ends in the far column, and if it passes it.
+    times: tuple[int, int]
+
+
+def plane_series(neighbourhoods: Neighbourhoods, order: int) -> list[Scalar]:
+    """The coefficients of z^0 to z^order. Each filled site must cost some z."""
+    atoms = Atoms()
+    shares = list(_shares(neighbourhoods, _directions(neighbourhoods), order, atoms))
+    shares.sort(key=lambda share: -_cost(share.box))
+    costs = [_cost(share.box) for share in shares]
+    found = tasks.run("counting", "boxes", count_shapes, [(share.box,) for share in shares], costs)
+    counts: Counter[tuple[int, ...]] = Counter()
+    for share, rows in zip(shares, found):
+        for is_farther, *powers, count in rows:
+            counts[tuple(powers)] += share.times[is_farther] * count
+    return atoms.series(counts, order)
+
+
+def _cost(box: Box) -> float:
+    """Roughly: states multiply with the frontier, until few cells are left to spend on it."""
+    frontier = max(len(layer.frontier) for layer in box.machine.layers)
+    return 2.0 ** min(frontier, box.order // box.toll - frontier, 500)
+
+
+def _sublattice(lattice: Lattice) -> Sublattice:
+    """That of the links, widened if it is not two-dimensional."""
+    offsets = lattice.offsets
+    for unit in ((0, 1), (1, 0)):
+        spanned = Sublattice.spanned_by(offsets)
+        wider = Sublattice.spanned_by([*offsets, unit])
+        if bool(wider.step) + bool(wider.rise) > bool(spanned.step) + bool(spanned.rise):
+            offsets = [*offsets, unit]
+    return Sublattice.spanned_by(offsets)
+
+
+def _basis(sublattice: Sublattice) -> Matrix:
+    return (sublattice.step, sublattice.shear), (0, sublattice.rise)
+
+
+def _directions(neighbourhoods: Neighbourhoods) -> Matrix:
+    """The two forms, as the rows of a matrix: those that change least along the links.
+
+    Then boxes are low, and frontiers short. Of equally good pairs it takes one that is symmetric,
+    and one whose links lean backwards, since a sweep goes up each column.
+    """
+    lattice = neighbourhoods.lattice
+    coordinates = inverted(_basis(_sublattice(lattice)))
+    steps = [applied(coordinates, o) for each in (lattice.links or {}).values() for o in each]
+
+    def dot(f: Form, g: Form) -> int:
+        return int(sum(prod(applied((f, g), step)) for step in steps))
+
+    # Lagrange's reduction gives the shortest two; only their sum or difference can be as short.
+    u, v = (1, 0), (0, 1)
+    while True:
+        times = (2 * dot(u, v) + dot(u, u)) // (2 * dot(u, u)) if dot(u, u) else 0
+        v = (v[0] - times * u[0], v[1] - times * u[1])
+        if dot(v, v) >= dot(u, u):
+            break
+        u, v = v, u
+    forms = [u, v, (u[0] + v[0], u[1] + v[1]), (u[0] - v[0], u[1] - v[1])]
+    pairs = [(f, (sign * g[0], sign * g[1])) for f, g in combinations(forms, 2) for sign in (1, -1)]
+
+    def cost(pair: tuple[Form, Form]) -> tuple[int, bool, int]:
+        f, g = pair
+        is_symmetric = _is_symmetric(neighbourhoods, composed(pair, coordinates))
+        return dot(f, f) + dot(g, g), not is_symmetric, dot(f, g)
+
+    return composed(min(pairs, key=cost), coordinates)
+
+
+def _is_symmetric(neighbourhoods: Neighbourhoods, forms: Matrix) -> bool:
+    """Under the exchange of the two forms."""
+    return neighbourhoods.has_symmetry(composed(inverted(forms), (forms[1], forms[0])))
+
+
+def _shares(
+    neighbourhoods: Neighbourhoods, matrix: Matrix, order: int, atoms: Atoms
+) -> Iterator[_Share]:
+    lattice, toll = neighbourhoods.lattice, neighbourhoods.toll
+    exchanged = (matrix[1], matrix[0])
+    # Each link adds at most so much to one side of a box, to the other, and to both together.
+    steps = [applied(matrix, offset) for offset in [(0, 0), *lattice.offsets]]
+    lengths, heights = [abs(Fraction(f)) for f, _ in steps], [abs(Fraction(g)) for _, g in steps]
+    gain = min(max(lengths), max(heights), max(map(add, lengths, heights)) / 2)
+    highest = 1 + int((order // toll - 1) * gain) if order >= toll else 0
+    limits.check_collection(highest**3)
+    # A sweep's forms, how many columns more than rows a shape needs, and how often it counts.
+    sweeps = [(matrix, 0, (1, 1)), (exchanged, 1, (1, 1))]
+    if _is_symmetric(neighbourhoods, matrix):
+        sweeps = [(matrix, 0, (1, 2))]
+    for (forms, extra, times), rows in product(sweeps, range(highest, 0, -1)):
+        for view in _views(lattice, forms, rows):
+            machine = machine_of(neighbourhoods, view, atoms)
+            links = links_of(lattice, view, machine)
+            yield _Share(
+                Box(machine, order, toll, BOTTOM | TOP | FAR, rows - 1 + extra, links), times
+            )
+
+
+def _views(lattice: Lattice, matrix: Matrix, rows: int) -> Iterator[View]:
+    """One for each coset, and each position of a box's corner, up to the lattice's translations."""
+    sublattice, (width, height) = _sublattice(lattice), lattice.period
+    basis, repeat = _basis(sublattice), lcm(width, height)
+    vectors = [applied(basis, (i, j)) for i, j in product(range(repeat + 1), repeat=2)]
+    moves = [applied(matrix, (x, y)) for x, y in vectors if x % width == y % height == 0]
+    corners = Sublattice.spanned_by((int(x), int(y)) for x, y in moves)
+    spans: list[Offset] = [(sublattice.step, 0), (sublattice.shear, sublattice.rise)]
+    cosets = Sublattice.spanned_by([*spans, (width, 0), (0, height)])
+    for x, y in product(range(cosets.step), range(cosets.rise)):
+        for corner in product(range(corners.step), range(corners.rise)):
+            dx, dy = applied(inverted(matrix), corner)
+            yield View(rows, corners.step, (0,), (x, y), sublattice, (x + dx, y + dy), matrix)

@@ -1,0 +1,1 @@
+"""A lattice's rules and weights as decision diagrams."""

@@ -1,0 +1,23 @@
+"""The series of a strip from live sweeps, with no process."""
+
+from collections import Counter
+
+from hexdsl.algebra.scalars import Scalar
+from hexdsl.lattices.plane.box import Box, Walls, links_of
+from hexdsl.lattices.sweep.layout import Strip
+from hexdsl.lattices.sweep.live import Everything, Goal, tally
+from hexdsl.lattices.sweep.machine import BOTTOM
+from hexdsl.runtime import progress
+
+
+def strip_series(strip: Strip, order: int) -> list[Scalar]:
+    counts: Counter[tuple[int, ...]] = Counter()
+    for view, machine in strip.machines:
+        goal: Goal = Everything(machine)
+        if strip.toll:
+            links = links_of(strip.lattice, view, machine)
+            goal = Walls(Box(machine, order, strip.toll, BOTTOM, 0, links))
+        with progress.stage("sweeping", "powers of z", order) as stage:
+            for (_, *powers), count in tally(machine, order, goal, stage).items():
+                counts[tuple(powers)] += count
+    return strip.atoms.series(counts, order)

@@ -1,0 +1,85 @@
+"""A lattice as plain tables: a cycle of layers, each of which decides one site or ends a column.
+
+A state is a row of 63-bit words:
+  - flags, in the lowest bits;
+  - a field for each rule that has read some of its sites, but not all: its node in the diagram;
+  - the piece of each frontier site, numbered from 1 in order of appearance, or 0 if it is empty.
+
+A weight is a row of powers: that of z, and those of the atoms, which are all other factors.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from hexdsl.process.process import Array
+from hexdsl.runtime import task_keys
+
+WORD = 63
+
+# Flags. CLOSED: the one piece is complete. The marks: a site has been filled in the lowest row, in
+# the highest, in a far column, or in one beyond that. FINISHED stands for a whole object.
+CLOSED, FINISHED, BOTTOM, TOP, FAR, FARTHER = (1 << k for k in range(6))
+FLAG_BITS = 6
+
+# The row of the layer that ends a column, and its options.
+COLUMN_END = -1
+GO_ON, STOP = 0, 1
+
+# The columns of a layer's moves: the rule's old field, its new one, and where its transitions
+# begin. A field is read by its word, shift and mask, and written by the first two.
+OLD_WORD, OLD_SHIFT, OLD_MASK, NEW_WORD, NEW_SHIFT, BEGINNING = range(6)
+# The columns of its closings: a field, and where its transitions begin.
+CLOSING_WORD, CLOSING_SHIFT, CLOSING_MASK, CLOSING_BEGINNING = range(4)
+# The word of a state that holds the flags, and the column of a weight that holds the power of z.
+FLAGS = POWER_OF_Z = 0
+
+
+@task_keys.record("Layer", "column row options moves closings retained frontier touched sources")
+class Layer(NamedTuple):
+    column: int
+    row: int
+    # The numbers of the values that the site may take.
+    options: Array
+    # A row for each rule that reads the site.
+    moves: Array
+    # A row for each field after the layer: what it comes to if all later sites are blank.
+    closings: Array
+    # The bits that the layer leaves alone.
+    retained: Array
+    # The column and row of each frontier site before the layer, lowest first.
+    frontier: Array
+    # The frontier sites that this site touches, and where each site of the next frontier comes
+    # from. This site is number len(frontier).
+    touched: Array
+    sources: Array
+
+
+@task_keys.record("Entry", "layer state powers")
+class Entry(NamedTuple):
+    layer: int
+    state: Array
+    powers: Array
+
+
+@task_keys.record(
+    "Machine",
+    "layers entries rows columns next_node powers filled "
+    "words piece_word piece_bits shapes connected",
+)
+@dataclass(frozen=True, eq=False)
+class Machine:
+    layers: list[Layer]
+    entries: list[Entry]
+    rows: int
+    columns: int
+    # By transition, which is a beginning + node * len(filled) + value: the next node, or -1.
+    next_node: Array
+    powers: Array
+    # By value: whether it is not 0.
+    filled: Array
+    words: int
+    # The pieces begin at this word, with this many bits each.
+    piece_word: int
+    piece_bits: int
+    shapes: bool
+    connected: bool

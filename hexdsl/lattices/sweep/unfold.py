@@ -1,0 +1,133 @@
+"""Unfold a lattice's machines into a process, with one edge for each site and each column's end.
+
+The layers are visited in their cycle until no new state turns up. Invariant: each array or shape
+is exactly one path from START to FINISH that, for a shape, fills a site of the lowest row.
+"""
+
+from collections.abc import Iterator
+from itertools import accumulate
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hexdsl.lattices.sweep.layout import Strip
+from hexdsl.lattices.sweep.machine import COLUMN_END, FINISHED, FLAGS, Machine
+from hexdsl.lattices.sweep.step import StateTable, steps
+from hexdsl.process.builder import Numbering
+from hexdsl.process.process import FINISH, START, Array, Process
+from hexdsl.runtime import limits, progress
+
+
+class Corner(NamedTuple):
+    """The label of a first edge: the position in the unit cell of the first column's lowest row."""
+
+    x: int
+    y: int
+
+
+class Decision(NamedTuple):
+    """The label of any other edge: a row and the value that it takes, or the end of a column."""
+
+    row: int
+    value: Any
+
+
+class _Edges(NamedTuple):
+    """States are numbered within their layer. The layer None has START and FINISH."""
+
+    source_layer: int | None
+    source: Array
+    target_layer: int | None
+    target: Array
+    powers: Array
+    label: Array
+
+
+class TooLarge(Exception):
+    """The process has more states than the caller wants to store."""
+
+
+def unfolded(strip: Strip, most: int | None = None) -> Process:
+    lattice, atoms = strip.lattice, strip.atoms
+    labels: Numbering[tuple[type, Any]] = Numbering()
+    columns: list[list[Array]] = [[np.zeros(0, np.int32)] for _ in range(4)]
+    weights: Numbering[tuple[int, ...]] = Numbering()
+    states = 2
+    with progress.stage("building the process", "states") as stage:
+        for view, machine in strip.machines:
+            tables = [StateTable(machine.words) for _ in machine.layers]
+            found = []
+            for entry in machine.entries:
+                x = machine.layers[entry.layer].column % lattice.period[0]
+                label = np.array([labels[Corner, Corner(x, int(view.origin[1]))]])
+                target = tables[entry.layer].numbers(entry.state[None], np.array([True]))
+                first = np.array([START])
+                found.append(_Edges(None, first, entry.layer, target, entry.powers[None], label))
+            for edges in _explore(machine, tables, labels, lattice.values, stage):
+                if most is not None and stage.done > most:
+                    raise TooLarge
+                limits.check_states(stage.done)
+                found.append(edges)
+            sizes = [len(table.states) for table in tables]
+            firsts: dict[int | None, int] = dict(enumerate(accumulate(sizes, initial=states)))
+            firsts[None] = 0
+            states += sum(sizes)
+            for edges in found:
+                source = edges.source + firsts[edges.source_layer]
+                target = edges.target + firsts[edges.target_layer]
+                weight = _numbered(edges.powers, weights)
+                for column, part in zip(columns, (source, target, weight, edges.label)):
+                    column.append(part.astype(np.int32))
+
+    def describe(label: Corner | Decision) -> str:
+        if isinstance(label, Corner):
+            return "begin"
+        return "next column" if label.row == COLUMN_END else lattice.show(label.value)
+
+    source, target, weight, label = map(np.concatenate, columns)
+    listed = [each for _, each in labels.listed]
+    at_bottom = [isinstance(k, Decision) and k.row == 0 and k.value != 0 for k in listed]
+    marks = [np.array(at_bottom, bool)] if lattice.shapes else []
+    table = [atoms.weight(list(powers)) for powers in weights.listed]
+    return Process(states, source, target, weight, label, table, listed, describe, marks)
+
+
+def _numbered(powers: Array, weights: Numbering[tuple[int, ...]]) -> Array:
+    """Number the rows. They are told apart a column at a time, which sorts only integers."""
+    kind = np.zeros(len(powers), np.int64)
+    for column in powers.T:
+        _, examples, kind = np.unique(
+            kind * (column.max() + 1) + column, return_index=True, return_inverse=True
+        )
+    return np.array([weights[tuple(row)] for row in powers[examples].tolist()])[kind]
+
+
+def _explore(
+    machine: Machine,
+    tables: list[StateTable],
+    labels: Numbering[tuple[type, Any]],
+    values: Any,
+    stage: progress.Stage,
+) -> Iterator[_Edges]:
+    opened = [0] * len(tables)
+    while any(count < len(table.states) for count, table in zip(opened, tables)):
+        for number, layer in enumerate(machine.layers):
+            fresh = tables[number].states[opened[number] :]
+            if not len(fresh):
+                continue
+            stage.done += len(fresh)
+            alive, after, powers = steps(machine, layer, fresh)
+            source = opened[number] + np.arange(len(fresh)).repeat(len(layer.options))
+            opened[number] += len(fresh)
+            taken = [None if layer.row == COLUMN_END else values[k] for k in layer.options]
+            own = np.array([labels[Decision, Decision(layer.row, value)] for value in taken], int)
+            label = np.tile(own, len(fresh))
+            finished = alive & (after[:, FLAGS] & FINISHED != 0)
+            going = alive & ~finished
+            following = (number + 1) % len(tables)
+            target = tables[following].numbers(after, going)
+            target[finished] = FINISH
+            for target_layer, kept in ((following, going), (None, finished)):
+                if kept.any():
+                    parts = (target[kept], powers[kept], label[kept])
+                    yield _Edges(number, source[kept], target_layer, *parts)

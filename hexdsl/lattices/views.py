@@ -1,0 +1,111 @@
+"""Which sites a sweep visits, and in what coordinates.
+
+A connected piece lies in one coset of the sublattice that the links generate. So each coset gets a
+sweep of its own, in which every other site is 0.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from math import gcd, lcm
+from typing import NamedTuple
+
+from hexdsl.algebra.arithmetic import Rational
+from hexdsl.lattices.description import Lattice, Offset, Site
+
+Point = tuple[Rational, Rational]
+Matrix = tuple[Point, Point]  # by rows
+IDENTITY: Matrix = ((1, 0), (0, 1))
+
+
+def applied(matrix: Matrix, point: Point) -> Point:
+    (a, b), (c, d) = matrix
+    return a * point[0] + b * point[1], c * point[0] + d * point[1]
+
+
+def composed(outer: Matrix, inner: Matrix) -> Matrix:
+    (a, c), (b, d) = (applied(outer, column) for column in zip(*inner))
+    return (a, b), (c, d)
+
+
+def inverted(matrix: Matrix) -> Matrix:
+    (a, b), (c, d) = matrix
+    determinant = a * d - b * c
+    scale = determinant if abs(determinant) == 1 else 1 / Fraction(determinant)
+    return (d * scale, -b * scale), (-c * scale, a * scale)
+
+
+class Sublattice(NamedTuple):
+    """The sums of (step, 0) and (shear, rise). A step or a rise of 0 gives no vector."""
+
+    step: int
+    shear: int
+    rise: int
+
+    @staticmethod
+    def spanned_by(offsets: Iterable[Offset]) -> "Sublattice":
+        step = shear = rise = 0
+        for x, y in offsets:
+            while y:  # Euclid's algorithm, on the second coordinates.
+                times = rise // y
+                (shear, rise), (x, y) = (x, y), (shear - times * x, rise - times * y)
+            step = gcd(step, x)
+        if rise < 0:
+            shear, rise = -shear, -rise
+        return Sublattice(step, shear % step if step else shear, rise)
+
+    def has(self, x: int, y: int) -> bool:
+        times, rest = divmod(y, self.rise) if self.rise else (0, y)
+        x -= times * self.shear
+        return not rest and not (x % self.step if self.step else x)
+
+
+@dataclass(frozen=True)
+class View:
+    """The sweep's column and row of a site are matrix * (site - origin)."""
+
+    rows: int
+    # After this many columns, all looks the same again.
+    columns: int
+    # The columns in which an object may begin.
+    entries: tuple[int, ...]
+    # Only the sites of anchor + sublattice may be filled.
+    anchor: Site
+    sublattice: Sublattice
+    origin: Point = (0, 0)
+    matrix: Matrix = IDENTITY
+
+    def point(self, site: Site) -> Point:
+        return applied(self.matrix, (site[0] - self.origin[0], site[1] - self.origin[1]))
+
+    def site(self, column: int, row: int) -> Site | None:
+        x, y = applied(inverted(self.matrix), (column, row))
+        x, y = x + self.origin[0], y + self.origin[1]
+        return (int(x), int(y)) if x.denominator == y.denominator == 1 else None
+
+    def is_free(self, site: Site) -> bool:
+        return self.sublattice.has(site[0] - self.anchor[0], site[1] - self.anchor[1])
+
+
+def strip_views(lattice: Lattice, rows: int) -> Iterator[View]:
+    """Sweeps that between them count each object once.
+
+    A shape has its lowest site in row 0 and its first site in an entry column. There is a sweep for
+    each row of the unit cell that this can be.
+    """
+    offsets = [(1, 0), (0, 1)] if lattice.links is None else lattice.offsets
+    if lattice.wrap:
+        offsets = [*offsets, (0, rows)]
+    sublattice = Sublattice.spanned_by(offsets)
+    if not sublattice.step:  # No sweep would repeat itself.
+        sublattice = Sublattice.spanned_by([*offsets, (1, 0)])
+    width, height = lattice.period
+    columns = lcm(sublattice.step, width)
+    # Cosets that differ by whole periods share a sweep, which they enter at different columns.
+    for x in range(gcd(sublattice.step, width)):
+        if lattice.shapes:
+            for y in range(height):
+                yield View(rows, columns, tuple(range(columns)), (x, y), sublattice, (0, y))
+        else:
+            for y in range(min(sublattice.rise or rows, rows)):
+                yield View(rows, columns, tuple(range(0, columns, width)), (x, y), sublattice)

@@ -1,0 +1,165 @@
+"""What all models share: a process, the questions that it answers, and the answers so far."""
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from typing import Any, TypeVar
+
+from hexdsl.algebra.scalars import SIZE, Scalar
+from hexdsl.analysis import moments
+from hexdsl.grammar.errors import HexError
+from hexdsl.models import thresholds
+from hexdsl.models.sequence import Expansion, Terms
+from hexdsl.pictures.figure import Figure
+from hexdsl.pictures.words import letters_of
+from hexdsl.process.prepare import refuse_endless_sizes
+from hexdsl.process.process import Process
+from hexdsl.runtime import limits
+from hexdsl.solve import gf
+from hexdsl.solve.series import process_series, process_sums
+from hexdsl.solve.system import System
+from hexdsl.values.kinds import List, Opaque, Value
+
+Answer = TypeVar("Answer")
+
+
+class Countable(Opaque):
+    """A grammar, a lattice or a process, as a value of the language."""
+
+    @property
+    def model(self) -> "Model":
+        raise NotImplementedError
+
+    def frozen(self) -> "Model":
+        """A model that no later definition changes."""
+        return self.model
+
+
+class Model(Terms):
+    def __init__(self) -> None:
+        # By question, the answers found so far.
+        self.answers: dict[Hashable, Any] = {}
+
+    def letters(self) -> list[Value]:
+        raise NotImplementedError
+
+    def compile(self, order: int | None) -> Process:
+        """The whole process, or one that is right up to this power of z."""
+        raise NotImplementedError
+
+    def labelled(self, order: int | None) -> Process:
+        """As compile, with labels that tell all objects apart."""
+        return self.process() if order is None else self.compile(order)
+
+    def spell(self, labels: Sequence[Any]) -> List:
+        """The object of a path with these labels, as a new list."""
+        return List(labels)
+
+    def listing(self, last: int) -> Iterator[Scalar]:
+        """The weight of each object that can reach z^last or less, found without the process."""
+        raise NotImplementedError
+
+    def picture(self, member: List) -> Figure:
+        return letters_of(member)
+
+    def explain_zeros(self) -> None:
+        """An answer was all zeros: warn if that is because there is nothing to count."""
+
+    def remember(self, question: Hashable, find: Callable[[], Answer]) -> Answer:
+        if question not in self.answers:
+            self.answers[question] = find()
+        answer: Answer = self.answers[question]
+        return answer
+
+    def process(self) -> Process:
+        return self.remember("process", lambda: self.compile(None))
+
+    def systems(self) -> list[tuple[int, System]]:
+        return self.remember("systems", lambda: gf.systems_of(self.process()))
+
+    def facts(self) -> dict[str, Value]:
+        """What info() says."""
+        process, systems = self.process(), self.systems()
+        method = gf.method_for(systems)
+        return {
+            "letters": len(self.letters()),
+            "states": process.states,
+            "edges": len(process.source),
+            "systems": len(systems),
+            "reduced_states": sum(system.states for _, system in systems),
+            "reduced_edges": sum(len(system.source) for _, system in systems),
+            "method": method,
+            "proof": gf.PROOFS[method],
+        }
+
+    def generating_function(self, method: str | None = None) -> Scalar:
+        chosen = method or gf.method_for(self.systems())
+
+        def find() -> Scalar:
+            function = gf.generating_function(self.systems(), chosen)
+            if function == 0:
+                self.explain_zeros()
+            return function
+
+        return self.remember(("gf", chosen), find)
+
+    def series_process(self, last: int) -> Process | None:
+        """The process that a series sums, or None if find_series() has a better way."""
+        return self.answers.get("process") or self.compile(last)
+
+    def find_series(self, first: int, last: int) -> list[Scalar]:
+        return process_series(self.series_process(last) or self.compile(last), first, last)
+
+    def power_sums(self, name: str, size: int, order: int) -> list[Scalar]:
+        if size > thresholds.SUMMED_MOMENT and (expansion := self._expansion_for(size)):
+            return expansion.power_sums(name, size, order)
+
+        def find() -> list[Scalar]:
+            process = self.series_process(size)
+            if process is None:
+                return moments.power_sums(self.summed(size, size)[0], name, order)
+            sums = process_sums(process, name, size, order)
+            if sums[0] == 0:
+                self.explain_zeros()
+            return sums
+
+        return self.remember(("power sums", name, size, order), find)
+
+    def function_in_z(self) -> Scalar:
+        function = self.generating_function()
+        self.remember("sizes checked", lambda: refuse_endless_sizes(self.process()))
+        return function
+
+    def _expansion_for(self, size: int) -> Expansion | None:
+        """The function to jump to this size in, or None if the series must be summed after all.
+
+        The series has the last word, since a fault may lie beyond this size.
+        """
+        try:
+            return Expansion(self.function_in_z(), SIZE)
+        except HexError:
+            if size > limits.current.get().max_items:
+                raise
+            return None
+
+    def term(self, size: int) -> Scalar:
+        expansion = self._expansion_for(size) if size > thresholds.SUMMED_TERM else None
+        return expansion.term(size) if expansion else self.summed(size, size)[0]
+
+    def jumped(self, first: int, last: int) -> list[Scalar] | None:
+        if last <= thresholds.AFFORDABLE_SERIES:
+            try:
+                process = self.series_process(last) or self.process()
+            except HexError:
+                return None
+            if first < thresholds.STEPS_PER_STATE * process.states:
+                return None
+        expansion = self._expansion_for(last)
+        return expansion.jumped(first, last) if expansion else None
+
+    def summed(self, first: int, last: int) -> list[Scalar]:
+        def find() -> list[Scalar]:
+            found = self.find_series(first, last)
+            if all(term == 0 for term in found):
+                self.explain_zeros()
+            return found
+
+        return self.remember(("series", first, last), find)

@@ -1,0 +1,131 @@
+"""A lattice: which way each question about it is answered."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import Any
+
+from hexdsl.algebra.scalars import Scalar
+from hexdsl.grammar.errors import HexError
+from hexdsl.lattices.description import Lattice
+from hexdsl.lattices.listing import array_weights, shape_weights
+from hexdsl.lattices.plane.series import plane_series
+from hexdsl.lattices.rules.neighbourhoods import Neighbourhoods
+from hexdsl.lattices.strip import strip_series
+from hexdsl.lattices.sweep.layout import Strip
+from hexdsl.lattices.sweep.live import Stalled
+from hexdsl.lattices.sweep.machine import COLUMN_END
+from hexdsl.lattices.sweep.unfold import TooLarge, unfolded
+from hexdsl.models import thresholds
+from hexdsl.models.base import Model
+from hexdsl.pictures.figure import Figure
+from hexdsl.pictures.lattices import picture_of
+from hexdsl.process.process import Process
+from hexdsl.runtime import limits
+from hexdsl.values.kinds import List, Value
+
+
+class LatticeModel(Model):
+    def __init__(self, lattice: Lattice) -> None:
+        super().__init__()
+        self.lattice = lattice
+
+    @property
+    def neighbourhoods(self) -> Neighbourhoods:
+        return self.remember("neighbourhoods", lambda: Neighbourhoods(self.lattice))
+
+    def _strip(self, rows: int) -> Strip:
+        return self.remember(("strip", rows), lambda: Strip(self.neighbourhoods, rows))
+
+    def letters(self) -> list[Value]:
+        return list(self.lattice.values)
+
+    def _most_cells(self, order: int | None) -> int | None:
+        """Of a shape within this power of z."""
+        toll = self.neighbourhoods.toll
+        return order // toll if toll and order is not None else None
+
+    def _reach(self, order: int | None) -> int | None:
+        """The greatest height of a shape within this power of z, were there no `rows`."""
+        cells = self._most_cells(order)
+        rise = max((dy for _, dy in self.lattice.offsets), default=0)
+        return None if cells is None else 1 + max(cells - 1, 0) * rise
+
+    def _rows(self, order: int | None) -> int:
+        """As many rows as an object within this power of z can use."""
+        rows = min(
+            (k for k in (self.lattice.rows, self._reach(order)) if k is not None), default=None
+        )
+        if rows is None and order is None:
+            raise HexError(
+                "shapes in the whole plane have no finite process, and so no rational generating "
+                "function from one: their frontier can grow without bound",
+                hint="bound the height with `rows h`, or ask for a series",
+            )
+        if rows is None:
+            raise HexError(
+                "a filled site can weigh no power of z, so the size does not bound the cells of a "
+                "shape, and there may be infinitely many of one size",
+                hint="make each filled site's weight a multiple of z, or add `rows h`",
+            )
+        return rows
+
+    def compile(self, order: int | None) -> Process:
+        rows = self._rows(order)
+        if order is not None and rows == self.lattice.rows:
+            return self.process()
+        return unfolded(self._strip(rows))
+
+    def facts(self) -> dict[str, Value]:
+        if self.lattice.rows is not None:
+            return super().facts()
+        proof = "a series is summed exactly over bounding boxes, pruned by a proved lower bound"
+        return {"letters": len(self.letters()), "method": "boxes", "proof": proof}
+
+    def series_process(self, last: int) -> Process | None:
+        rows, answers = self._rows(last), self.answers
+        if rows == self._reach(last):
+            return None
+        if "process" not in answers:
+            most = limits.current.get().max_states
+            # In a live sweep, each power of a further symbol is a state of its own.
+            if last <= thresholds.LIVE_SERIES and not self._strip(rows).atoms:
+                most = min(most, thresholds.SMALL_PROCESS)
+            if most > answers.get("states passed", 0):
+                try:
+                    answers["process"] = unfolded(self._strip(rows), most)
+                except TooLarge:
+                    answers["states passed"] = most
+        return answers.get("process")
+
+    def find_series(self, first: int, last: int) -> list[Scalar]:
+        rows = self._rows(last)
+        if rows == self._reach(last):
+            return plane_series(self.neighbourhoods, last)[first:]
+        if self.series_process(last) is None:
+            with suppress(Stalled):
+                return strip_series(self._strip(rows), last)[first:]
+        return super().find_series(first, last)
+
+    def spell(self, labels: Sequence[Any]) -> List:
+        """An array is a list of columns, and a shape a list of cells (x, y) or (x, y, value)."""
+        (x, bottom), *decisions = labels
+        columns: list[list[Value]] = [[]]
+        cells = []
+        is_plain = set(self.lattice.values) <= {0, 1}
+        for row, value in decisions:
+            if row == COLUMN_END:
+                columns.append([])
+                x += 1
+                continue
+            columns[-1].append(value)
+            if value != 0:
+                cells.append((x, bottom + row) if is_plain else (x, bottom + row, value))
+        return List(cells if self.lattice.shapes else map(List, columns[:-1]))
+
+    def listing(self, last: int) -> Iterator[Scalar]:
+        if (cells := self._most_cells(last)) is not None:
+            return shape_weights(self.lattice, cells)
+        return array_weights(self.lattice, self._rows(last), last)
+
+    def picture(self, member: List) -> Figure:
+        return picture_of(self.lattice, member)

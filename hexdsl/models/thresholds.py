@@ -1,0 +1,32 @@
+"""Where one method gives way to another. Both sides give the same answer, so only time is at stake.
+
+Within one linear system, solve/estimate.py chooses between exact and modular arithmetic.
+"""
+
+# Up to this size a term is summed from the beginning. That needs no generating function, so it
+# works on an infinite process, and it takes about a second on the paper's strips.
+SUMMED_TERM = 2000
+# The same for a mean or a variance, which sums up to three copies of the states.
+SUMMED_MOMENT = 1000
+# A jump costs about as much as summing this many times the terms that it gives.
+JUMP_COST = 4
+# With further symbols each term is a jump of its own, so only a few are worth it.
+MOST_JUMPS = 8
+# A generating function costs about this many steps of the series for each state. Up to the size
+# below, a process with too many states for that is summed instead.
+STEPS_PER_STATE = 8
+AFFORDABLE_SERIES = 20_000
+
+# A tower's edges are the square of its letters, and those grow with the size. So a longer series
+# than this is taken from its generating function.
+TOWER_SERIES = 40
+
+# A live sweep pays for every column, and a process for one. So a series no longer than this is
+# swept live, unless its process has so few states that it is no matter.
+LIVE_SERIES = 40
+SMALL_PROCESS = 20_000
+
+
+def is_far(first: int, last: int) -> bool:
+    """Whether these terms are few beside those that come before them."""
+    return first > SUMMED_TERM and JUMP_COST * (last - first) < first

@@ -1,0 +1,1 @@
+"""The weighted Markov process, and what turns one process into another."""

@@ -1,0 +1,47 @@
+"""The paper's four-tuple [S, T, neighbours, weights] as a process."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from hexdsl.algebra.scalars import Scalar
+from hexdsl.process.builder import Edges, Numbering, Weights
+from hexdsl.process.process import FINISH, NO_LABEL, START, Bundle, Process
+from hexdsl.runtime import limits
+
+
+def compile_markov(
+    starts: Iterable[int],
+    finishes: Iterable[int],
+    neighbours: Sequence[Iterable[tuple[int, int]]],
+    vertex_weights: Sequence[Scalar],
+) -> Process:
+    """Vertices count from 1, and vertex v is state v + 1. Neighbours are (vertex, multiplicity).
+
+    A label is a vertex or, if there are parallel edges anywhere, a Bundle that numbers them from 1.
+    """
+    limits.check_states(len(neighbours))
+    edges = Edges()
+    weights = edges.weights
+    entering = [Weights.ONE] + [weights[weight] for weight in vertex_weights]
+
+    def enter(state: int, vertex: int, multiplicity: int) -> None:
+        weight = weights.times(entering[vertex], weights[multiplicity])
+        choices = (None,) if state == START else range(1, multiplicity + 1)
+        if weight != Weights.ZERO:
+            edges.add((state, vertex + 1, weight, labels[Bundle(vertex, choices)]))
+
+    labels: Numbering[Bundle] = Numbering()
+    for vertex in starts:
+        enter(START, vertex, 1)
+    for vertex, following in enumerate(neighbours, 1):
+        merged: Counter[int] = Counter()
+        for neighbour, multiplicity in following:
+            merged[neighbour] += multiplicity
+        for neighbour, multiplicity in merged.items():
+            enter(vertex + 1, neighbour, multiplicity)
+    for vertex in finishes:
+        edges.add((vertex + 1, FINISH, Weights.ONE, NO_LABEL))
+    states = len(neighbours) + 2
+    if any(label.size > 1 for label in labels.listed):
+        return edges.process(states, labels.listed, lambda label: f"vertex {label.letter}")
+    return edges.process(states, [label.letter for label in labels.listed], "vertex {}".format)

@@ -1,0 +1,81 @@
+"""Searches of a digraph given as arrays of edges."""
+
+from heapq import heappop, heappush
+
+import numpy as np
+
+from hexdsl.process.process import Array
+from hexdsl.runtime import jit
+
+
+def by_source(states: int, source: Array) -> tuple[Array, Array]:
+    """The edges in order of their source, and where each state's edges begin in that order."""
+    offsets = np.zeros(states + 1, np.int64)
+    np.cumsum(np.bincount(source, minlength=states), out=offsets[1:])
+    return np.argsort(source, kind="stable"), offsets
+
+
+def distances(
+    states: int, source: Array, target: Array, length: Array, root: int, bound: int
+) -> Array:
+    """The shortest way from the root to each state, or bound + 1 if there is none that short."""
+    order, offsets = by_source(states, source)
+    search = jit.sized(_dijkstra, len(source))
+    return search(offsets, target[order].astype(np.int64), length[order], root, bound)
+
+
+def _dijkstra(offsets: Array, target: Array, length: Array, root: int, bound: int) -> Array:
+    distance = np.full(len(offsets) - 1, bound + 1, np.int64)
+    distance[root] = 0
+    queue = [(distance[root], np.int64(root))]
+    while queue:
+        so_far, state = heappop(queue)
+        if so_far == distance[state]:
+            for edge in range(offsets[state], offsets[state + 1]):
+                reached = so_far + length[edge]
+                if reached < distance[target[edge]]:
+                    distance[target[edge]] = reached
+                    heappush(queue, (reached, target[edge]))
+    return distance
+
+
+def heights(states: int, source: Array, target: Array) -> Array:
+    """The longest way out of each state, or -1 where a way leads into a cycle."""
+    order, offsets = by_source(states, target)
+    waiting = np.bincount(source, minlength=states)
+    return jit.sized(_peel, len(source) + states)(offsets, source[order].astype(np.int64), waiting)
+
+
+def _peel(offsets: Array, source: Array, waiting: Array) -> Array:
+    height = np.where(waiting == 0, 0, -1)
+    queue = np.empty(len(waiting), np.int64)
+    sinks = np.flatnonzero(waiting == 0)
+    queue[: len(sinks)] = sinks
+    first, last = 0, len(sinks)
+    while first < last:
+        state = queue[first]
+        first += 1
+        for edge in range(offsets[state], offsets[state + 1]):
+            waiting[source[edge]] -= 1
+            if waiting[source[edge]] == 0:
+                height[source[edge]] = height[state] + 1
+                queue[last] = source[edge]
+                last += 1
+    return height
+
+
+def find_cycle(states: int, source: Array, target: Array) -> list[int]:
+    """The edges of some cycle, or an empty list."""
+    stuck = heights(states, source, target) < 0
+    edges = np.flatnonzero(stuck[source] & stuck[target])[::-1]
+    if not len(edges):
+        return []
+    way_out = dict(zip(source[edges].tolist(), edges.tolist()))
+    walk: list[int] = []
+    visited: dict[int, int] = {}
+    state = min(way_out)
+    while state not in visited:
+        visited[state] = len(walk)
+        walk.append(way_out[state])
+        state = int(target[walk[-1]])
+    return walk[visited[state] :]

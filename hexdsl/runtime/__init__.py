@@ -1,0 +1,1 @@
+"""How work runs: limits, progress, stopping, threads, tasks, checkpoints, clusters and numba."""

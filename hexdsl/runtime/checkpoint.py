@@ -1,0 +1,141 @@
+"""A folder of finished tasks, one file for each key. docs/long-runs.md gives the format.
+
+Invariant: a result is read only from a whole file that was written for that very key. A file gets
+its name once it is complete, and its checksum covers the key. What another release wrote is never
+deleted or replaced.
+"""
+
+import os
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from hashlib import sha256
+from io import BytesIO
+from math import prod
+from pathlib import Path
+from typing import Any
+from uuid import uuid4
+
+import numpy as np
+
+from hexdsl.grammar.errors import HexError, HexWarning
+
+_MAGIC, _VERSION = b"hexdsl checkpoint ", b"1"
+
+
+class Folder:
+    def __init__(self, path: str | os.PathLike[str], warn: Callable[[HexWarning], None]) -> None:
+        self._path = Path(path).absolute()
+        self._warn = warn
+        try:
+            # Now, and not after hours of work on the first task.
+            self._path.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=self._path).close()
+        except OSError as error:
+            cause = "it is no folder" if isinstance(error, FileExistsError) else error.strerror
+            raise HexError(f"cannot keep checkpoints in {self._path}: {cause}") from None
+
+    def read(self, key: str) -> Any:
+        """The result, or None. A file that cannot be used is reported."""
+        for path in self._paths(key):
+            try:
+                return _opened(path.read_bytes(), key)
+            except FileNotFoundError:
+                continue
+            except OSError as error:
+                fault = f"cannot be read ({error.strerror})"
+            except _Untrusted as error:
+                fault = str(error)
+            kept = "" if _may_replace(path) else "; the file is left as it is"
+            self._warn(HexWarning(f"the checkpoint {path} {fault}, so it is not used{kept}"))
+        return None
+
+    def _paths(self, key: str) -> list[Path]:
+        """The second name serves if another release's file has the first."""
+        return [self._path / f"{key}.piece", self._path / f"{key}.v{_VERSION.decode()}.piece"]
+
+    def write(self, key: str, result: Any) -> None:
+        rest = b"".join([key.encode(), b"\n", *_encoded(result)])
+        # Two runs may share a folder, so each draft has a name of its own.
+        draft = self._path / f"{uuid4().hex}.draft"
+        try:
+            with draft.open("xb") as file:
+                file.write(b"%s%s\n%s\n" % (_MAGIC, _VERSION, _checksum(rest)))
+                file.write(rest)
+                file.flush()
+                os.fsync(file.fileno())
+            usual, spare = self._paths(key)
+            draft.replace(usual if _may_replace(usual) else spare)
+        except OSError as error:
+            message = f"cannot write a checkpoint in {self._path}: {error.strerror}"
+            hint = "once that is mended, the same command goes on from the tasks that are there"
+            raise HexError(message, hint=hint) from None
+        finally:
+            with suppress(OSError):
+                draft.unlink()
+
+
+class _Untrusted(Exception):
+    """Its text says what is wrong with the file."""
+
+
+def _other_version(first_line: bytes) -> str | None:
+    version = first_line.removeprefix(_MAGIC).strip()
+    is_other = first_line.startswith(_MAGIC) and version not in (b"", _VERSION)
+    return version[:20].decode(errors="replace") if is_other else None
+
+
+def _may_replace(path: Path) -> bool:
+    """Not if another release wrote it, or might have."""
+    try:
+        with path.open("rb") as file:
+            return _other_version(file.readline(100)) is None
+    except OSError as error:
+        return isinstance(error, FileNotFoundError)
+
+
+def _checksum(content: bytes) -> bytes:
+    return sha256(content).hexdigest().encode()
+
+
+def _opened(content: bytes, key: str) -> Any:
+    if version := _other_version(content[:100].partition(b"\n")[0]):
+        raise _Untrusted(f"has format version {version}, not {int(_VERSION)}")
+    try:
+        first, checksum, rest = content.split(b"\n", 2)
+        if first != _MAGIC + _VERSION or checksum != _checksum(rest):
+            raise _Untrusted("is damaged")
+        stream = BytesIO(rest)
+        if stream.readline() != f"{key}\n".encode():
+            raise _Untrusted("belongs to another task")
+        return _decoded(stream)
+    except (ValueError, TypeError):
+        raise _Untrusted("is damaged") from None
+
+
+def _encoded(value: Any) -> Iterator[bytes]:
+    if isinstance(value, int | np.integer):
+        yield b"int %x\n" % int(value)
+    elif isinstance(value, list):
+        yield b"list %d\n" % len(value)
+        for item in value:
+            yield from _encoded(item)
+    elif isinstance(value, np.ndarray) and value.dtype.kind in "iu":
+        kind = value.dtype.newbyteorder("<")
+        yield " ".join(["array", kind.str[1:], *map(str, value.shape)]).encode() + b"\n"
+        yield value.astype(kind, copy=False).tobytes()
+    else:
+        raise TypeError(f"a task cannot give a {type(value).__name__}")
+
+
+def _decoded(stream: BytesIO) -> Any:
+    match stream.readline().decode().split():
+        case ["int", digits]:
+            return int(digits, 16)
+        case ["list", length]:
+            return [_decoded(stream) for _ in range(int(length))]
+        case ["array", name, *sizes] if name[0] in "iu":
+            kind, shape = np.dtype(f"<{name}"), [int(size) for size in sizes]
+            content = stream.read(prod(shape) * kind.itemsize)
+            return np.frombuffer(content, kind).reshape(shape).astype(name)
+    raise _Untrusted("is damaged")

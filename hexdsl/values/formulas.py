@@ -1,0 +1,155 @@
+"""Answers that are statements about the terms a(n), and numbers that are not rational.
+
+Each has members, an expression for sympy, and one layout that serves every notation.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from itertools import chain, count
+from typing import Any
+
+from hexdsl.algebra import scalars, sympy_bridge
+from hexdsl.algebra.rounded import Rounded
+from hexdsl.algebra.scalars import Rational, Scalar
+from hexdsl.algebra.sympy_bridge import Symbols
+from hexdsl.values.kinds import List, Opaque, Value, identity
+from hexdsl.values.notation import TEXT
+from hexdsl.values.printing import show
+from hexdsl.values.writer import INDEX, ROOT, Writer, radicals
+
+
+@dataclass(frozen=True)
+class Answer(Opaque):
+    """Its members are its fields."""
+
+    def members(self) -> Mapping[str, Value]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def text(self) -> str:
+        return self.written(Writer(TEXT, show))
+
+    def written(self, write: Writer) -> str:
+        raise NotImplementedError
+
+    def as_sympy(self, own: Symbols) -> Any:
+        raise NotImplementedError
+
+    def identity(self) -> Any:
+        return type(self), identity(tuple(self.members().values()))
+
+
+@dataclass(frozen=True)
+class Recurrence(Answer):
+    """a(n) is the sum of coefficients[k - 1] * a(n - k) from n = start; `initial` is from a(0)."""
+
+    order: int
+    coefficients: List
+    start: int
+    initial: List
+    kind = "a recurrence"
+
+    def names(self) -> tuple[str, str]:
+        """For the sequence and its index: a and n, unless the terms have symbols of those names."""
+        taken = scalars.symbols_of(*self.coefficients, *self.initial)
+
+        def free(letters: str) -> str:
+            candidates = chain(letters, (f"{letters[0]}{k}" for k in count(1)))
+            return next(name for name in candidates if name not in taken)
+
+        return free("abcuvw"), free("nkmji")
+
+    def written(self, write: Writer) -> str:
+        a, n = map(write.notation.symbol, self.names())
+        lagged = enumerate(self.coefficients, 1)
+        terms = [write.product(c, f"{a}({n} - {k})") for k, c in lagged if c != 0]
+        return write.law(terms, self.initial, a, n)
+
+    def as_sympy(self, own: Symbols) -> Any:
+        return sympy_bridge.recurrence(*self.names(), self.coefficients, own)
+
+
+@dataclass(frozen=True)
+class ClosedForm(Answer):
+    """From n = start, a(n) sums coefficient * r^n over the roots r of each part's polynomial.
+
+    A part is (polynomial, coefficient). If the polynomial is quadratic, r is not in a divisor.
+    """
+
+    parts: List
+    start: int
+    initial: List
+    kind = "a closed form"
+
+    def written(self, write: Writer) -> str:
+        notation, terms = write.notation, []
+        for polynomial, coefficient in self.parts:
+            roots = radicals(polynomial)
+            if roots and (notation.is_for_people or len(roots) == 1):
+                for root in roots:
+                    factor = scalars.substitute(coefficient, ROOT, root)
+                    terms.append(write.product(factor, write.to_the_n(root)))
+            else:
+                forms = {"polynomial": write.value(polynomial)}
+                forms["term"] = write.product(coefficient, f"{notation.root % forms}^n")
+                terms.append(notation.root_sum % forms)
+        return write.law(terms, self.initial)
+
+    def as_sympy(self, own: Symbols) -> Any:
+        return sympy_bridge.root_sums(self.parts, ROOT, INDEX)
+
+
+@dataclass(frozen=True)
+class Asymptotic(Answer):
+    """a(n) = (constants[n % period] + waves + o(1)) * n^power * growth^n.
+
+    A wave is (amplitude, frequency, phase), for amplitude * cos(frequency * n + phase).
+    """
+
+    growth: Rational
+    power: int
+    period: int
+    constants: List
+    waves: List
+    kind = "an asymptotic form"
+
+    def written(self, write: Writer) -> str:
+        notation, is_terse = write.notation, write.notation.is_for_people
+        exponent = "n" if self.power == 1 and is_terse else notation.power % ("n", self.power)
+        factors = [exponent if self.power else "", write.to_the_n(self.growth)]
+        scale = notation.before_number.join(filter(None, factors))
+        if self.period == 1 and not self.waves and is_terse:
+            return notation.equivalent % write.product(self.constants[0], scale)
+        terms = [write.value(c) for c in self.constants if c != 0 or not is_terse]
+        if self.period > 1:
+            terms = [
+                notation.periodic % {"items": write.value(self.constants), "period": self.period}
+            ]
+        for amplitude, frequency, phase in self.waves:
+            angle = [write.product(frequency, "n")]
+            if phase or not is_terse:
+                angle.append(write.value(phase) if is_terse else write.factor(phase))
+            terms.append(write.product(amplitude, notation.cosine % write.sum(angle)))
+        bracket = notation.brackets % (write.sum(terms) + " + o(1)" * is_terse)
+        return notation.leading % notation.after_sum.join(filter(None, [bracket, scale]))
+
+    def as_sympy(self, own: Symbols) -> Any:
+        return sympy_bridge.leading(self.growth, self.power, self.constants, self.waves, INDEX)
+
+
+@dataclass(frozen=True)
+class Algebraic(Answer):
+    """An irrational number: `expression` at the greatest real root r of `polynomial`."""
+
+    value: Rounded
+    expression: Scalar
+    polynomial: Scalar
+    kind = "an irrational number"
+
+    def written(self, write: Writer) -> str:
+        if roots := radicals(self.polynomial):
+            exact = scalars.substitute(self.expression, ROOT, roots[0])
+            return write.notation.radical % (write.value(exact), write.value(self.value))
+        return write.notation.irrational % write.value(self.value)
+
+    def as_sympy(self, own: Symbols) -> Any:
+        return sympy_bridge.at_greatest_root(self.expression, self.polynomial, ROOT)

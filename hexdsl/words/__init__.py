@@ -1,0 +1,1 @@
+"""A plain grammar to a process; and a listing of its words that uses no process."""

@@ -1,0 +1,156 @@
+"""The same tasks on a real Dask scheduler and two workers, all on loopback."""
+
+import json
+import os
+import signal
+import socket
+import sys
+from contextlib import ExitStack, contextmanager, suppress
+from types import SimpleNamespace
+
+import distributed
+import pytest
+from long_runs import LATTICES, allocate, echo, files, run_tasks, spin, started, until
+from support import ROOT, oeis
+
+import hexdsl
+from hexdsl.runtime import cluster as hexdsl_cluster
+from hexdsl.runtime import tasks
+
+# With no dashboard Dask still serves some pages, on every interface unless it is told otherwise.
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+
+@contextmanager
+def running(folder):
+    """A scheduler, with a way to add workers."""
+    with ExitStack() as stack, open(folder / "log", "w") as log:
+
+        def dask(*arguments):
+            options = {"stdout": log, "stderr": log, "cwd": folder}
+            options["env"] = os.environ | {"PYTHONPATH": str(ROOT / "tests" / "helpers")}
+            command = started(
+                "-m", "dask", *arguments, *LOOPBACK, command=sys.executable, **options
+            )
+            return stack.enter_context(command)
+
+        def announced():
+            with suppress(OSError, ValueError):
+                return json.loads((folder / "scheduler.json").read_text())["address"]
+
+        def worker():
+            options = ["--no-nanny", "--nthreads", 1, "--local-directory", folder]
+            return dask("worker", address, *options)
+
+        scheduler = dask("scheduler", "--port", 0, "--scheduler-file", "scheduler.json")
+        address = until(announced)
+        yield SimpleNamespace(address=address, scheduler=scheduler, worker=worker)
+
+
+@pytest.fixture(scope="module")
+def shared(tmp_path_factory):
+    with (
+        running(tmp_path_factory.mktemp("cluster")) as cluster,
+        distributed.Client(cluster.address, set_as_default=False) as cluster.client,
+    ):
+        cluster.workers = []
+        yield cluster
+        if client := hexdsl_cluster._clients.pop(cluster.address, None):
+            client.close()
+
+
+@pytest.fixture
+def cluster(shared):
+    """With two live workers."""
+    shared.workers = [worker for worker in shared.workers if worker.poll() is None]
+    shared.workers += [shared.worker() for _ in range(2 - len(shared.workers))]
+    until(lambda: len(shared.client.nthreads()) == 2)
+    return shared
+
+
+@pytest.mark.parametrize(
+    ("question", "wanted"),
+    [
+        ("degree(denominator(gf(hexes(16))))", 1419),
+        ("series(polyominoes, 18)", oeis("A001168", 18)),
+    ],
+    ids=["primes", "boxes"],
+)
+def test_a_worker_is_killed(question, wanted, cluster):
+    victim = cluster.workers[0]
+    (address,) = (a for a, pid in cluster.client.run(os.getpid).items() if pid == victim.pid)
+    # Frozen, it cannot finish the task that it is given, so it is sure to die with one.
+    victim.send_signal(signal.SIGSTOP)
+    with started("--scheduler", cluster.address, "-e", LATTICES + question) as process:
+        until(lambda: cluster.client.processing()[address] or process.poll() is not None)
+        assert process.poll() is None
+        victim.kill()
+        victim.wait()
+        assert process.communicate() == (f"{wanted}\n", "")
+
+
+@pytest.mark.parametrize(
+    "question", ['gf(runs(20), method="modular")', "series(polyominoes, 10)"], ids=["x", "boxes"]
+)
+def test_a_local_run_goes_on_from_the_cluster(question, cluster, tmp_path, monkeypatch):
+    wanted = hexdsl.evaluate(LATTICES + question)
+    monkeypatch.setattr(tasks, "TRIVIAL", 0)
+    monkeypatch.setattr(tasks, "timed", None)  # So nothing can be computed here.
+    for scheduler in cluster.address, None:
+        found = hexdsl.evaluate(LATTICES + question, checkpoint=tmp_path, scheduler=scheduler)
+        assert found == wanted
+    assert files(tmp_path)
+
+
+def test_limits_hold_on_a_worker(cluster):
+    options = {"scheduler": cluster.address, "limits": hexdsl.Limits(max_memory=2**33)}
+    assert run_tasks(allocate, [(1,), (2**32,)], **options) == [1, 2**32]
+    with pytest.raises(hexdsl.HexError, match=r"memory limit of 8GB\nhint: raise the limit"):
+        run_tasks(allocate, [(1,), (2**34,)], **options)
+
+
+def test_an_interrupt_frees_the_worker(cluster, tmp_path):
+    def interrupt(_):
+        if (tmp_path / "began").exists():
+            raise KeyboardInterrupt
+
+    session = hexdsl.Session(scheduler=cluster.address)
+    session.watcher = interrupt
+    with pytest.raises(KeyboardInterrupt):
+        run_tasks(spin, [(str(tmp_path),)], session)
+    until((tmp_path / "ended").exists)
+    session.watcher = None
+    assert run_tasks(echo, [(1,), (2,)], session) == [1, 2]
+
+
+def test_a_worker_with_other_code_is_refused(cluster, monkeypatch):
+    monkeypatch.setattr(hexdsl_cluster, "_CODE", "99")
+    with pytest.raises(hexdsl.HexError, match="a worker has hexdsl .*, but this is 99"):
+        run_tasks(echo, [(1,)], scheduler=cluster.address)
+
+
+def test_no_workers_and_then_no_scheduler(tmp_path):
+    text = LATTICES + 'gf(hexes(5), method="modular")'
+    with running(tmp_path) as cluster, started("--scheduler", cluster.address, "-e", text) as run:
+        assert "has no workers; waiting" in run.stderr.readline()
+        cluster.scheduler.kill()
+        output, errors = run.communicate()
+    assert (run.returncode, output) == (1, "")
+    assert cluster.address in errors
+    assert "Traceback" not in errors
+
+
+def test_an_address_that_does_not_answer():
+    with ExitStack() as stack:
+        runs = {}
+        for listens in False, True:  # One refuses, and one accepts but never speaks.
+            port = stack.enter_context(socket.socket())
+            port.bind(("127.0.0.1", 0))
+            if listens:
+                port.listen()
+            address = f"tcp://127.0.0.1:{port.getsockname()[1]}"
+            runs[address] = stack.enter_context(started("--scheduler", address, "-e", "1"))
+        for address, run in runs.items():
+            output, errors = run.communicate(timeout=25)  # Dask's own patience is 30 s.
+            assert (run.returncode, output) == (1, "")
+            assert errors.startswith(f"error: no Dask scheduler answers at {address}\n")
