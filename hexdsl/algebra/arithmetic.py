@@ -76,6 +76,18 @@ def on_numbers(operation: Callable[[Any, Any], Any], left: Rational, right: Rati
     return result
 
 
+def compared(test: Callable[[Any, Any], bool], left: Rational, right: Rational) -> bool:
+    """Python would multiply large fractions out, slowly, and could not be stopped."""
+    size = bits(left) + bits(right)
+    if size < _FLINT_NUMBER:
+        return test(left, right)
+    return run(size > _LONG_INTEGER, _compared, test, left, right)
+
+
+def _compared(test: Callable[[Any, Any], bool], left: Rational, right: Rational) -> bool:
+    return bool(test(to_flint(left), to_flint(right)))
+
+
 def run(is_long: bool, function: Callable[..., Result], *arguments: Any) -> Result:
     """Call a module-level function here or, if it may take long, in the helper process."""
     stopping.check()

@@ -46,7 +46,8 @@ class Rounded(Fraction):
             return format(Fraction(self), form)
         exact = decimal.Decimal(f"{digits(self.mantissa)}e{self.exponent}")
         with decimal.localcontext(rounding=decimal.ROUND_HALF_EVEN):
-            text = format(exact, form)
+            # Unlike a float, a Decimal has no usual precision.
+            text = format(exact, re.sub(r"^([^.]*)([eEfFgG%])$", r"\1.6\2", form))
         return re.sub(r"(?<=[eE][-+])(?=[0-9]\b)", "0", text)  # A float's exponent has two digits.
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -21,6 +21,8 @@ from hexdsl.algebra import dense
 from hexdsl.algebra.algebraic import Ball, Number, exact, refined
 from hexdsl.algebra.dense import Dense, Quotient
 from hexdsl.analysis.roots import clear_roots, outer_roots
+from hexdsl.grammar.errors import LimitError
+from hexdsl.runtime import limits
 
 _LONGEST_PERIOD = 10**5
 # The growth of the denominators is read off the term with this index, which has many divisors.
@@ -28,15 +30,11 @@ _PROBE = 60
 
 
 class Foreseen(NamedTuple):
-    """Term n of this function, which gains at least `rate` bits at each step.
-
-    The function has one term in every `period` of the first function.
-    """
+    """Term n of this function, which gains at least `rate` bits at each step."""
 
     function: Quotient
     n: int
     rate: float
-    period: int = 1
 
 
 class _Root(NamedTuple):
@@ -48,8 +46,12 @@ class _Root(NamedTuple):
     rate: float
 
 
+def too_large() -> LimitError:
+    advice = "the terms grow too fast for so large a size"
+    return limits.passed("max-bits", "this term would pass the limit of {} bits", advice)
+
+
 def own_class(function: Quotient, n: int) -> Foreseen:
-    whole_period = 1
     # Each round merges roots, so there are no more rounds than roots.
     for _ in range(function.bottom.degree()):
         if function.bottom.is_constant() or n < len(function.top):
@@ -58,11 +60,10 @@ def own_class(function: Quotient, n: int) -> Foreseen:
         if period == 1:
             period, rate = refined(partial(_fastest, dense.reverse(function.bottom)))
         if period == 1:
-            return Foreseen(function, n, rate, whole_period)
+            return Foreseen(function, n, rate)
         (function,) = dense.sections(function, period, [n % period])
         n //= period
-        whole_period *= period
-    return Foreseen(function, n, 0, whole_period)
+    return Foreseen(function, n, 0)
 
 
 def fastest_rate(bottom: Dense) -> float:
@@ -74,18 +75,31 @@ def fastest_rate(bottom: Dense) -> float:
 def _fastest(polynomial: Dense) -> tuple[int, float]:
     """The period of the roots that grow fastest, and their bits per step."""
     roots = _outermost(clear_roots(polynomial), 1, 0) if _fraction_rate(polynomial) == 0 else []
-    if not roots:
-        for factor, _ in dense.irreducibles(polynomial):
-            if not factor.numer().is_cyclotomic():
-                stride = dense.stride(factor)
-                found = outer_roots(dense.section(factor, 0, stride))
-                roots += _outermost(found, stride, _fraction_rate(factor))
+    roots = roots or _of_each_factor(polynomial)
     if not roots:
         return 1, 0
     fastest = max(roots, key=lambda root: root.rate)
-    rivals = [root for root in roots if root.modulus.overlaps(fastest.modulus)]
-    orders = [_order(a.turn - b.turn) for a, b in combinations(rivals, 2)]
-    return lcm(*orders, *(root.stride for root in rivals)), fastest.rate
+    return _period([root for root in roots if root.modulus.overlaps(fastest.modulus)]), fastest.rate
+
+
+def whole_period(bottom: Dense) -> int:
+    """A period that merges the outer roots of every factor with those that they could cancel."""
+    return refined(lambda: _period(_of_each_factor(dense.reverse(bottom))))
+
+
+def _period(roots: list[_Root]) -> int:
+    rivals = ((a, b) for a, b in combinations(roots, 2) if a.modulus.overlaps(b.modulus))
+    return lcm(*(_order(a.turn - b.turn) for a, b in rivals), *(root.stride for root in roots))
+
+
+def _of_each_factor(polynomial: Dense) -> list[_Root]:
+    roots = []
+    for factor, _ in dense.irreducibles(polynomial):
+        if not factor.numer().is_cyclotomic():
+            stride = dense.stride(factor)
+            found = outer_roots(dense.section(factor, 0, stride))
+            roots += _outermost(found, stride, _fraction_rate(factor))
+    return roots
 
 
 def _outermost(found: list[Number], stride: int, fraction_rate: float) -> list[_Root]:

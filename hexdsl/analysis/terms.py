@@ -10,21 +10,18 @@ The coefficients double in size at each step. Once they are seen to, the size of
 foreseen, so that what cannot fit is refused before the long steps.
 """
 
-from contextlib import suppress
-from math import floor, log2
-
 from hexdsl.algebra import arithmetic, dense, scalars
-from hexdsl.algebra.arithmetic import Polynomial, bits, rational, times
+from hexdsl.algebra.arithmetic import bits, rational
 from hexdsl.algebra.dense import ONE, Dense, Quotient
 from hexdsl.algebra.scalars import Rational, Scalar
-from hexdsl.analysis.term_size import Foreseen, fastest_rate, own_class
-from hexdsl.grammar.errors import HexError, LimitError
-from hexdsl.runtime import helper_process, limits, stopping
+from hexdsl.analysis.symbolic_term import symbolic_term
+from hexdsl.analysis.term_size import Foreseen, fastest_rate, own_class, too_large
+from hexdsl.runtime import limits
 
 # Bits, times degree, that keep flint busy for a moment at most.
 _SHORT_WORK = 10**7
-# Coefficients that have gained this many bits are growing, and a polynomial of this many is large.
-_GROWN, _LARGE = 4096, 10**6
+# Coefficients that have gained this many bits are growing.
+_GROWN = 4096
 
 
 def term_range(function: Scalar, first: int, last: int) -> list[Scalar]:
@@ -38,7 +35,7 @@ def term(function: Scalar, variable: str, n: int) -> Scalar:
     """For a function with no pole at 0."""
     symbols = scalars.symbols_of(function)
     if symbols != (variable,):
-        return _with_symbols(function, variable, n)
+        return symbolic_term(function, variable, n)
     quotient = dense.quotient_of(function, n)
     return arithmetic.run(_is_long(quotient, n), _term, quotient, n)
 
@@ -48,11 +45,12 @@ def _is_long(function: Quotient, n: int, count: int = 1) -> bool:
     return size * (max(map(len, function)) + count) > _SHORT_WORK
 
 
-def _grown_size(function: Quotient, n: int) -> int | None:
-    """The bits at which to look ahead. None if that would cost more than the term can."""
+def _grown_size(function: Quotient, n: int) -> int:
+    """The bits at which to look ahead. Short work is tried first, as far as the limit allows."""
+    most_bits = limits.current.get().max_bits
     if not _is_long(function, n):
-        return None
-    return 2 * max(map(dense.bits, function)) + len(function.bottom) + _GROWN
+        return most_bits
+    return min(2 * max(map(dense.bits, function)) + len(function.bottom) + _GROWN, most_bits)
 
 
 def _cannot_fit(foreseen: Foreseen, most_bits: int) -> bool:
@@ -61,17 +59,12 @@ def _cannot_fit(foreseen: Foreseen, most_bits: int) -> bool:
     return foreseen.rate > 0 and foreseen.n > (most_bits + margin) / foreseen.rate
 
 
-def _too_large() -> LimitError:
-    advice = "the terms grow too fast for so large a size"
-    return limits.passed("max-bits", "this term would pass the limit of {} bits", advice)
-
-
 def _term(function: Quotient, n: int) -> Rational:
     found = _by_halving(function, n, _grown_size(function, n))
     if found is None:
         foreseen = own_class(function, n)
         if _cannot_fit(foreseen, limits.current.get().max_bits):
-            raise _too_large()
+            raise too_large()
         found = _by_halving(foreseen.function, foreseen.n, None)
     assert found is not None
     return found
@@ -84,7 +77,7 @@ def _by_halving(function: Quotient, n: int, most_bits: int | None) -> Rational |
         if n < max(len(top), len(bottom)):
             top, bottom = top.truncate(n + 1), bottom.truncate(n + 1)
         size = max(dense.bits(top), dense.bits(bottom))
-        if most_bits and size > min(most_bits, limits.current.get().max_bits):
+        if most_bits and size > most_bits:
             return None
         limits.check_integer(size)
         limits.check_memory(size * (len(top) + len(bottom)))
@@ -128,78 +121,3 @@ def _inverse_range(bottom: Dense, first: int, last: int, most_bits: int | None) 
         limits.check_memory((dense.bits(found) + dense.bits(mirror)) * (skipped + count))
         found = mirror.mul_low(dense.inflated(found, 2), skipped + count).right_shift(skipped)
     return found
-
-
-def _with_symbols(function: Scalar, variable: str, index: int) -> Scalar:
-    symbols = (variable, *(name for name in scalars.symbols_of(function) if name != variable))
-    top, bottom = scalars.lift(function, symbols)
-    ring, n = top.context(), index
-
-    def half(polynomial: Polynomial, parity: int) -> Polynomial:
-        terms = stopping.checked(polynomial.terms())
-        kept = ((p, c) for p, c in terms if p[0] % 2 == parity and p[0] <= n)
-        return ring.from_dict({(p[0] // 2, *p[1:]): c for p, c in kept})
-
-    has_looked_ahead = False
-    while n and not top.is_zero():
-        terms = stopping.checked(bottom.terms())
-        mirror = ring.from_dict({p: -c if p[0] % 2 else c for p, c in terms})
-        before = bottom
-        top, bottom = half(times(top, mirror), n % 2), half(times(bottom, mirror), 0)
-        n //= 2
-        if not has_looked_ahead and not top.is_zero() and _size(bottom) > _LARGE:
-            has_looked_ahead = True
-            period = _look_ahead(function, variable, index, (before, bottom), n)
-            if period > 1:
-                own = arithmetic.run(True, _section, function, symbols, period, index % period)
-                return term(own, variable, index // period)
-    above, below = (scalars.quotient(symbols, half(side, 0)) for side in (top, bottom))
-    return scalars.divide(above, below) if above != 0 else 0
-
-
-def _size(polynomial: Polynomial) -> int:
-    return sum(64 + c.height_bits() for c in polynomial.coeffs())
-
-
-def _look_ahead(
-    function: Scalar, variable: str, index: int, steps: tuple[Polynomial, Polynomial], left: int
-) -> int:
-    """A polynomial's size grows as a power of n, which the last halving shows.
-
-    That holds for the term too if its class grows at all, as it is seen to with numbers put in.
-    If the class does not grow, this gives its period, and otherwise 1.
-    """
-    before, after = steps
-    growth = floor(log2(_size(after) / _size(before)) + 0.25)
-    stretch = left // (2 * int(after.degrees()[0]) + 1)
-    size = _size(after) * stretch ** max(growth, 0)
-    allowed = limits.current.get()
-    if size <= 8 * allowed.max_memory and (growth > 1 or size <= len(after) * allowed.max_bits):
-        return 1
-    with suppress(HexError):  # The denominator may vanish there.
-        for number, name in enumerate(scalars.symbols_of(function), 3):
-            function = function if name == variable else scalars.substitute(function, name, number)
-    if scalars.symbols_of(function) != (variable,):
-        return 1
-    quotient = dense.quotient_of(function, index)
-    if not quotient.bottom[0]:
-        return 1
-    foreseen = helper_process.call(own_class, quotient, index)
-    if foreseen.rate:
-        limits.check_memory(size // 8)
-        raise _too_large()
-    return foreseen.period
-
-
-def _section(function: Scalar, symbols: tuple[str, ...], period: int, first: int) -> Scalar:
-    """The function of the terms a(period * n + first), by powers of the first symbol."""
-    top, bottom = scalars.lift(function, (*symbols, "#"))
-    ring = top.context()
-    variable, *others, power = ring.gens()
-    # Its roots are the powers of the denominator's, so at variable^period it is a multiple of that.
-    below = bottom.resultant(power - variable**period, 0)
-    above = top * (below.compose(variable, *others, variable**period) / bottom)
-    kept = {(p[0] // period, *p[1:-1]): c for p, c in above.terms() if p[0] % period == first}
-    renamed = {(p[-1], *p[1:-1]): c for p, c in below.terms()}
-    plain = scalars.ring(symbols)
-    return scalars.quotient(symbols, plain.from_dict(kept), plain.from_dict(renamed))

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from hexdsl.algebra import scalars
-from hexdsl.algebra.arithmetic import on_numbers
+from hexdsl.algebra.arithmetic import compared, on_numbers
 from hexdsl.algebra.scalars import SCALARS
 from hexdsl.grammar.errors import HexError
 from hexdsl.runtime import limits, stack
@@ -144,7 +144,7 @@ def contains(item: Value, collection: Value) -> Value:
 def _ordering(symbol: str, test: Binary) -> Binary:
     def compare(left: Value, right: Value) -> Value:
         if _both(left, right, _NUMBERS):
-            return test(left, right)
+            return compared(test, left, right)
         if _both(left, right, (*_NUMBERS, Infinity)):
             return test(isinstance(left, Infinity), isinstance(right, Infinity))
         if type(left) is type(right):

@@ -10,7 +10,7 @@ from fractions import Fraction
 from itertools import islice
 from typing import Any, NamedTuple
 
-from hexdsl.algebra.arithmetic import digits, rational
+from hexdsl.algebra.arithmetic import digits, rational, to_flint
 from hexdsl.algebra.rounded import Rounded
 from hexdsl.algebra.scalars import RationalFunction
 from hexdsl.grammar.errors import HexError, LimitError
@@ -190,8 +190,10 @@ def order_key(value: Value) -> tuple[Any, ...]:
         return (0,)
     if isinstance(value, Generic):
         raise HexError(f"{value.kind} cannot be sorted")
-    if isinstance(value, int | Fraction):
+    if isinstance(value, int):
         return 1, value
+    if isinstance(value, Fraction):
+        return 1, to_flint(value)  # Which compares large fractions far sooner.
     if isinstance(value, str):
         return 2, value
     if isinstance(value, tuple):

@@ -139,7 +139,7 @@ def test_a_picture_can_be_pickled():
     assert pickle.loads(pickle.dumps(picture)).svg() == picture.svg()
 
 
-@pytest.mark.parametrize("form", [".4f", ".3e", "12.2f", "+.1%", "<9.4g", ",.1f"])
+@pytest.mark.parametrize("form", [".4f", ".3e", "12.2f", "+.1%", "<9.4g", ",.1f", "f", "e"])
 def test_a_rounded_number_is_formatted_as_a_float_is(form):
     assert format(hexdsl.evaluate("growth(1/(1 - z - z^2))"), form) == format(1.618033989, form)
 

@@ -126,6 +126,9 @@ def test_a_far_term_goes_by_its_own_class(large):
         "import HexANIMALS; term(strip(13), 10^9)",
         "term(1/(1 - z - z^2), 10^1000)",
         "term(1/(1 - z - x*z^2), 10^9)",
+        "term(1/(1 - z - x*z^2), 10^7)",
+        "term(1/(1 - (x - 2)*z), 10^12)",
+        "term(1/((1 - z)*(1 - x*z)), 10^12)",
         "mean(1/(1 - z - x*z^2), x, 10^12)",
     ],
 )
@@ -137,3 +140,16 @@ def test_a_hopeless_term_is_foreseen(question):
 def test_a_small_term_with_a_further_symbol_is_answered():
     assert ask("term(x/(1 - z)^2 + 1/(1 - (1 + x)*z^2), 10^12 + 1)") == (10**12 + 2) * x
     assert ask("term(x/(1 - z)^2 + 1/(1 - (1 + x)*z^3), 3*10^12 + 1)") == (3 * 10**12 + 2) * x
+
+
+@pytest.mark.parametrize(
+    ("small", "wanted"), [("1/(1 - x*z)", "x^(10^6)"), ("1/(1 - 2*z)", "2^(10^6)")]
+)
+@pytest.mark.parametrize("large", ["1/(1 - (1 + x)*z^3)", "1/(1 - (1 + x)*z) - 1/(1 + (1 + x)*z)"])
+def test_another_class_does_not_decide(large, small, wanted):
+    assert ask(f"term({large} + {small}, 10^6) == {wanted}") is True
+
+
+def test_a_zero_term_passes_a_low_limit_near_and_far():
+    low = hexdsl.Limits(max_bits=20_000)
+    assert hexdsl.evaluate("[term(1/(1 - 2*z^3), 10^k) for k in (5, 30)]", limits=low) == [0, 0]

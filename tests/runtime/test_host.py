@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 from textwrap import dedent
 
 import psutil
@@ -256,3 +257,18 @@ def test_a_numba_that_cannot_load_says_why(module, tmp_path):
     result = run("-i", stdin=text, env=os.environ | {"PYTHONPATH": str(tmp_path)})
     assert result.stdout.endswith("2\n")
     assert result.stderr.count("numba, which cannot be loaded: no such library") == 2
+
+
+def test_a_loop_at_any_depth_starts_few_threads(monkeypatch):
+    started = []
+    start = threading.Thread.start
+    monkeypatch.setattr(threading.Thread, "start", lambda own: started.append(start(own)))
+    text = "let g(x) = x; let d(k) = sum(g(i) for i in 1..500) if k == 0 else d(k - 1)"
+    assert hexdsl.evaluate(text + "; {d(k) for k in 1..140}") == {500 * 501 // 2}
+    assert len(started) < 140 * 5
+
+
+def test_large_fractions_are_ordered():
+    text = "let a = (3/7)^(10^5); let b = (5/11)^(10^5)"
+    text += "; (a < b, b < a, sorted([b, 1, a]) == [a, b, 1])"
+    assert hexdsl.evaluate(text) == (True, False, True)
