@@ -147,13 +147,28 @@ def rounded_ball(
         if ball.rel_accuracy_bits() < needed:
             return None
         middle, radius = exact(ball.mid()), exact(ball.rad())
-        low, high = _nearest(middle - radius, digits), _nearest(middle + radius, digits)
+        low, high = nearest(middle - radius, digits), nearest(middle + radius, digits)
         if low == high:
             return low
         tie = (low.exact() + high.exact()) / 2
-        return _nearest(tie, digits) if equals(rational(tie)) else None
+        return nearest(tie, digits) if equals(rational(tie)) else None
 
     return refined(attempt, needed)
+
+
+def rounded_rational(value: Rational, digits: int) -> Digits:
+    return nearest(to_flint(value), digits)
+
+
+def rounded_at_greatest_root(function: Quotient, polynomial: Dense, digits: int) -> Digits:
+    """The function's value, which must be irrational, at the polynomial's greatest real root."""
+
+    def enclose() -> Ball:
+        # flint lists the real roots first, in rising order, with no imaginary part at all.
+        root = [r for r, _ in polynomial.complex_roots() if r.imag.is_zero()][-1]
+        return (at(function.top, root) / at(function.bottom, root)).real
+
+    return rounded_ball(enclose, digits)
 
 
 def exact(point: Ball) -> Any:
@@ -162,7 +177,8 @@ def exact(point: Ball) -> Any:
     return mantissa * flint.fmpq(2) ** int(exponent)
 
 
-def _nearest(value: Any, digits: int) -> Digits:
+def nearest(value: Any, digits: int) -> Digits:
+    """Of a flint fraction that is not 0. A tie goes to the even digit."""
     size, ten = abs(value), flint.fmpq(10)
     exponent = (size.p.bit_length() - size.q.bit_length()) * 30103 // 100000 - digits
     while size < ten ** (exponent + digits - 1):

@@ -7,6 +7,7 @@ what could keep flint busy for about a second goes to the helper process.
 import operator
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import reduce
 from math import comb, prod
 from typing import Any, TypeAlias, TypeVar
 
@@ -196,6 +197,14 @@ def factored(polynomial: Polynomial) -> tuple[Rational, list[tuple[Polynomial, i
     """The content, and the irreducible factors with their multiplicities."""
     is_long = _dense_terms(polynomial) * _height(polynomial) > _LONG_FACTORING
     return run(is_long, _factored, polynomial)
+
+
+def primitive(polynomial: Polynomial) -> tuple[Rational, list[tuple[Polynomial, int]]]:
+    """As `factored`, but a polynomial of several terms stays one factor."""
+    if len(polynomial) == 1:
+        return _factored(polynomial)
+    content = reduce(flint.fmpq.gcd, polynomial.coeffs())
+    return rational(content), [(polynomial / content, 1)]
 
 
 def _factored(polynomial: Polynomial) -> tuple[Rational, list[tuple[Polynomial, int]]]:

@@ -55,6 +55,10 @@ def listed(polynomial: Dense) -> list[Rational]:
     return [rational(c) for c in polynomial.coeffs()]
 
 
+def scalar(polynomial: Dense, variable: str) -> Scalar:
+    return scalars.polynomial((variable,), {(k,): c for k, c in enumerate(listed(polynomial))})
+
+
 def linear(root: Rational) -> Dense:
     return X - to_flint(root)
 

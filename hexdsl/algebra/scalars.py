@@ -25,6 +25,7 @@ from hexdsl.algebra.arithmetic import (
     inverse,
     on_numbers,
     packed,
+    primitive,
     raised,
     rational,
     times,
@@ -84,17 +85,28 @@ class Factored(RationalFunction):
 
     __slots__ = ("constant", "factors")
 
-    def __init__(self, function: RationalFunction) -> None:
+    def __init__(self, function: RationalFunction, keeps_top: bool = False) -> None:
+        """If it keeps its top, the numerator is one factor, whether irreducible or not."""
         super().__init__(function.symbols, function.numerator, function.denominator)
         self.constant: Scalar = 1
         self.factors: list[tuple[Scalar, int]] = []
         for part, side in ((function.numerator, 1), (function.denominator, -1)):
-            content, factors = factored(part)
+            content, factors = primitive(part) if keeps_top and side > 0 else factored(part)
             for base, count in sorted(factors, key=lambda f: (f[0].total_degree(), len(f[0]))):
                 sign = 1 if base.coefficient(len(base) - 1) > 0 else -1
                 content *= sign**count
                 self.factors.append((quotient(self.symbols, sign * base), side * count))
             self.constant = multiply(self.constant, power(content, side))
+
+
+class PartialFractions(RationalFunction):
+    """A function that also knows the parts of which it is the sum."""
+
+    __slots__ = ("parts",)
+
+    def __init__(self, function: RationalFunction, parts: list[Scalar]) -> None:
+        super().__init__(function.symbols, function.numerator, function.denominator)
+        self.parts = parts
 
 
 Scalar: TypeAlias = int | Fraction | RationalFunction
@@ -263,6 +275,12 @@ def total(values: Iterable[Scalar]) -> Scalar:
 
 def product(values: Iterable[Scalar]) -> Scalar:
     return _in_pairs(multiply, [1, *values])
+
+
+def in_powers(coefficients: Iterable[Scalar]) -> Scalar:
+    """The sum of coefficients[k] * z^k."""
+    z = symbol(SIZE)
+    return total(multiply(c, power(z, k)) for k, c in enumerate(coefficients) if c != 0)
 
 
 def common_factor(polynomials: Iterable[Scalar]) -> Scalar:

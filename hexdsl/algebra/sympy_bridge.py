@@ -7,7 +7,7 @@ from typing import Any
 from hexdsl.algebra import scalars
 from hexdsl.algebra.arithmetic import Rational, digits
 from hexdsl.algebra.rounded import Rounded
-from hexdsl.algebra.scalars import Factored, RationalFunction, Scalar
+from hexdsl.algebra.scalars import Factored, PartialFractions, RationalFunction, Scalar
 from hexdsl.grammar.errors import HexError
 from hexdsl.runtime import stack, stopping
 
@@ -20,6 +20,8 @@ def to_sympy(value: Scalar, own: Symbols | None = None) -> Any:
 
     if not isinstance(value, RationalFunction):
         return sympy.Rational(value.numerator, value.denominator)
+    if isinstance(value, PartialFractions):
+        return sympy.Add(*(to_sympy(part, own) for part in value.parts))
     if isinstance(value, Factored):
         factors = [to_sympy(base, own) ** power for base, power in value.factors]
         return sympy.Mul(to_sympy(value.constant), *factors)
@@ -60,6 +62,25 @@ def from_sympy(value: Any, own: dict[str, Any]) -> Scalar:
     if isinstance(value, sympy.Pow) and value.exp.is_Integer:
         return scalars.power(from_sympy(value.base, own), int(value.exp))
     raise HexError(f"hexdsl has no value like {value!r}")
+
+
+def partial_fractions(function: Scalar, variable: str) -> list[Scalar]:
+    import sympy
+
+    parts = sympy.apart(to_sympy(function), sympy.Symbol(variable))
+    return [from_sympy(part, {}) for part in sympy.Add.make_args(parts)]
+
+
+def equations(
+    unknowns: Sequence[str], sums: Sequence[Sequence[tuple[Scalar, str]]], own: Symbols
+) -> list[Any]:
+    """Each unknown equals a sum of (coefficient, unknown), in which "" stands for 1."""
+    import sympy
+
+    def side(terms: Sequence[tuple[Scalar, str]]) -> Any:
+        return sympy.Add(*(to_sympy(c, own) * (sympy.Symbol(u) if u else 1) for c, u in terms))
+
+    return [sympy.Eq(sympy.Symbol(u), side(s), evaluate=False) for u, s in zip(unknowns, sums)]
 
 
 def recurrence(sequence: str, index: str, coefficients: Sequence[Scalar], own: Symbols) -> Any:

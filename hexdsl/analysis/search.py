@@ -16,6 +16,8 @@ from hexdsl.algebra.scalars import SIZE, Scalar
 from hexdsl.runtime import limits, progress, stopping
 
 Beginning = TypeVar("Beginning")
+# The (vertex, weight) of each first step, and then of the steps from each vertex, counted from 1.
+Onward = Sequence[Sequence[tuple[int, Scalar]]]
 
 
 def count_try(stage: progress.Stage) -> None:
@@ -60,14 +62,8 @@ def search(
                     yield stack[-1][1]
 
 
-def path_weights(
-    starts: Sequence[int],
-    finishes: Sequence[int],
-    neighbours: Sequence[Sequence[tuple[int, int]]],
-    weights: Sequence[Scalar],
-    last: int,
-) -> Iterator[Scalar]:
-    """Of a four-tuple's paths. Those that differ only in their parallel edges come as one."""
-    following = [[(vertex, 1) for vertex in starts], *neighbours]
-    steps = [[(v, scalars.multiply(weights[v - 1], k)) for v, k in row] for row in following]
-    return search(0, lambda v, _: steps[v], set(finishes).__contains__, lambda v: v, last)
+def path_weights(onward: Onward, finish: Sequence[Scalar], last: int) -> Iterator[Scalar]:
+    """Of a digraph's paths. Those that differ only in their parallel edges come as one."""
+    end = len(onward)
+    steps = [onward[0], *([*row, (end, weight)] for row, weight in zip(onward[1:], finish)), []]
+    return search(0, lambda v, _: steps[v], lambda v: v == end, lambda v: v, last)

@@ -3,13 +3,14 @@
 import re
 
 from hexdsl.algebra import scalars
-from hexdsl.algebra.scalars import SCALARS, Factored, RationalFunction, Scalar
+from hexdsl.algebra.scalars import SCALARS, Factored, PartialFractions, RationalFunction, Scalar
 from hexdsl.export.programs import PARI, Program
 from hexdsl.runtime import stack
 from hexdsl.values import typeset
-from hexdsl.values.formulas import Algebraic, Answer, Asymptotic, ClosedForm
+from hexdsl.values.formulas import Algebraic, Answer, Asymptotic, ClosedForm, Equations
 from hexdsl.values.kinds import Infinity, Record, Value, items_of
 from hexdsl.values.printing import show
+from hexdsl.values.tables import Table
 from hexdsl.values.writer import Writer
 
 # gp recurses once for each term of a sum, and keeps each power of z as a dense polynomial.
@@ -30,11 +31,14 @@ def to_expression(value: Value, program: Program) -> str:
     if isinstance(value, Infinity):
         return program.infinity
     write = Writer(program, lambda item: to_expression(item, program))
-    if isinstance(value, ClosedForm | Asymptotic):
-        return value.written(write)
+    if isinstance(value, ClosedForm | Asymptotic | Equations):
+        return value.formula(write)
     if isinstance(value, Algebraic):
         at, polynomial = write.factor(value.expression), write.value(value.polynomial)
-        return program.greatest_root % {"at": at, "polynomial": polynomial}
+        exact = program.greatest_root % {"at": at, "polynomial": polynomial}
+        return program.guess % exact if value.is_guess else exact
+    if isinstance(value, Table):
+        return to_expression(value.lines(), program)
     if isinstance(value, Record | Answer):
         fields = (
             program.field_form % (program.string(name), to_expression(item, program))
@@ -45,6 +49,8 @@ def to_expression(value: Value, program: Program) -> str:
 
 
 def _scalar(value: Scalar, program: Program) -> str:
+    if isinstance(value, PartialFractions):
+        return " + ".join(_scalar(part, program) for part in value.parts).replace("+ -", "- ")
     if program is PARI and isinstance(value, RationalFunction) and (text := _long_for_pari(value)):
         return text
     return typeset.scalar(value, program)

@@ -8,11 +8,13 @@ from typing import Any
 from hexdsl.algebra import scalars
 from hexdsl.algebra.arithmetic import digits
 from hexdsl.algebra.rounded import Rounded
-from hexdsl.algebra.scalars import Factored, RationalFunction, Scalar
+from hexdsl.algebra.scalars import Factored, PartialFractions, RationalFunction, Scalar
 from hexdsl.runtime import stack
 from hexdsl.values.formulas import Answer
 from hexdsl.values.kinds import Picture, Record, Value, items_of
 from hexdsl.values.printing import show
+from hexdsl.values.rejection import Rejection
+from hexdsl.values.tables import Table
 
 # From here on, a double cannot tell an integer from its neighbour.
 _INEXACT = 2**53
@@ -41,7 +43,7 @@ def _data(value: Value) -> Any:
         return _function(value)
     if isinstance(value, Record):
         return {name: _data(item) for name, item in value.fields}
-    details = value.members() if isinstance(value, Answer) else {}
+    details = value.members() if isinstance(value, Answer | Table | Rejection) else {}
     if isinstance(value, Picture):
         details = {"svg": value.svg()}
     return _tagged(re.sub("^an? ", "", value.kind), text=show(value), **details)
@@ -64,4 +66,6 @@ def _function(value: RationalFunction) -> dict[str, Any]:
     if isinstance(value, Factored):
         factors = tuple((terms(base), power) for base, power in value.factors)
         fields |= {"constant": value.constant, "factors": factors}
+    if isinstance(value, PartialFractions):
+        fields["parts"] = tuple(value.parts)
     return _tagged("rational function", **fields)

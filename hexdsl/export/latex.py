@@ -8,7 +8,8 @@ from hexdsl.values import typeset
 from hexdsl.values.formulas import Answer
 from hexdsl.values.kinds import Infinity, List, Record, Value, items_of
 from hexdsl.values.notation import Notation
-from hexdsl.values.printing import show
+from hexdsl.values.printing import plain, show
+from hexdsl.values.tables import Line, Table
 from hexdsl.values.writer import Writer
 
 _GREEK_NAMES = """alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho
@@ -43,9 +44,25 @@ def to_latex(value: Value) -> str:
     if isinstance(value, Infinity):
         return r"\infty"
     if isinstance(value, Answer):
-        return value.written(Writer(LATEX, to_latex))
+        return value.formula(Writer(LATEX, to_latex))
+    if isinstance(value, Line):
+        return r"\ ".join(map(_plain, value.items))
+    if isinstance(value, Table):
+        return _table(value)
     lines = [_text(line, "texttt") for line in show(value).split("\n")]
     return lines[0] if len(lines) == 1 else _array("l", lines)
+
+
+def _plain(value: Value) -> str:
+    return _text(plain(value), "text") if isinstance(value, str) else to_latex(value)
+
+
+def _table(table: Table) -> str:
+    # The braces keep a row that begins with [ or * from being read as an option of the line break.
+    rows = [" & ".join(f"{{{_plain(cell)}}}" for cell in row) for row in table.lines()]
+    if table.header is not None and table.rows:
+        rows[1] = rf"\hline {rows[1]}"
+    return _array("".join("r" if right else "l" for right in table.numeric_columns()) or "l", rows)
 
 
 def _symbol(name: str) -> str:
@@ -86,4 +103,8 @@ LATEX = Notation(
     cosine=r"\cos(%s)",
     radical=r"%s \approx %s",
     irrational=r"\approx %s",
+    guess=r"%s \quad \text{(a guess, not proved)}",
+    system=r"\begin{aligned} %s \end{aligned}",
+    equation="%s &= %s",
+    between_equations=r" \\ ",
 )

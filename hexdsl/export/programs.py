@@ -18,6 +18,7 @@ _SHORT = "alpha|beta|delta|epsilon|kappa|lambda|mu|nu|xi|rho|tau|[A-Za-z]([0-9]*
 class Program(Notation):
     tens: tuple[str, str] = ("*10^%s", "*10^(%s)")  # Maple refuses 10^-7.
     is_for_people: bool = False
+    between_equations: str = ", "
 
     constants: tuple[str, str, str]  # none, false and true
     list_form: str
@@ -88,6 +89,8 @@ MAPLE = Program(
     cosine="cos(%s)",
     root_sum="sum(%(term)s, r = RootOf(%(polynomial)s, r))",
     greatest_root="subs(r = RootOf(%(polynomial)s, r, max(fsolve(%(polynomial)s))), %(at)s)",
+    guess="%s (* a guess, not proved *)",
+    system="{%s}",
     string=_maple_string,
     symbol=partial(_symbol, f"(?![DIO]$)({_SHORT})", "_"),
 )
@@ -109,6 +112,9 @@ MATHEMATICA = Program(
     greatest_root=(
         "(%(at)s /. r -> Root[Function[r, %(polynomial)s], CountRoots[%(polynomial)s, r]])"
     ),
+    guess="%s (* a guess, not proved *)",
+    system="{%s}",
+    equation="%s == %s",
     string=_mathematica_string,
     symbol=partial(_symbol, "(?![CDEIKNO]$)([a-z][A-Za-z0-9]*|[A-Z][0-9]*)", "$"),
 )
@@ -129,6 +135,9 @@ PARI = Program(
     root_sum="trace(%(term)s)",
     root="Mod(r, %(polynomial)s)",
     greatest_root="subst(%(at)s, r, vecmax(polrootsreal(%(polynomial)s)))",
+    guess="%s /* a guess, not proved */",
+    system="[%s]",
+    equation="%s - (%s)",  # gp has no equations: each of these is 0.
     string=_pari_string,
     symbol=partial(_symbol, f"(?![IO]$)({_SHORT})", "_"),
 )

@@ -8,6 +8,7 @@ from hexdsl.algebra import scalars
 from hexdsl.algebra.arithmetic import compared, on_numbers
 from hexdsl.algebra.scalars import SCALARS
 from hexdsl.grammar.errors import HexError
+from hexdsl.models.base import Countable
 from hexdsl.runtime import limits, stack
 from hexdsl.values.checks import scalar
 from hexdsl.values.kinds import (
@@ -25,6 +26,7 @@ from hexdsl.values.kinds import (
     unrounded,
 )
 from hexdsl.values.printing import brief
+from hexdsl.values.rejection import Rejection
 
 Binary = Callable[[Value, Value], Value]
 
@@ -138,6 +140,8 @@ def contains(item: Value, collection: Value) -> Value:
             return item in collection
         except RecursionError:
             return any(equal(item, each) for each in collection)
+    if isinstance(collection, Countable):
+        return not isinstance(collection.model.judge(item), Rejection)
     return _otherwise("in", item, collection)
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from hexdsl.algebra.scalars import Scalar
+from hexdsl.grammar.errors import Span
 
 Site = tuple[int, int]
 Offset = tuple[int, int]
@@ -31,6 +32,8 @@ class Lattice:
     # None if there is no `connect`.
     links: Mapping[Site, frozenset[Offset]] | None
     show: Callable[[Any], str]
+    # Where each rule is written, and by its word each other clause.
+    clauses: Mapping[LocalRule | str, Span]
 
     def position(self, site: Site) -> Site:
         return site[0] % self.period[0], site[1] % self.period[1]

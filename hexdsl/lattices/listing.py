@@ -126,7 +126,7 @@ class _Arrays:
                 values = (*before, value)
                 fresh = {self.site(len(before))}
                 if lattice.shapes:
-                    fresh = _seeing(self.cells(values), offsets) - _seeing(
+                    fresh = seeing(self.cells(values), offsets) - seeing(
                         self.cells(before), offsets
                     )
                 waiting, weight = self.settled(values, [*pending, *fresh], so_far, False)
@@ -155,7 +155,7 @@ class _Arrays:
         return len(pieces) == 1 and is_tight, bool(pieces) and not has_ended
 
 
-def _seeing(cells: Iterable[Site], offsets: list[Site]) -> set[Site]:
+def seeing(cells: Iterable[Site], offsets: list[Site]) -> set[Site]:
     """The sites whose rules can notice these cells."""
     return {(x - dx, y - dy) for x, y in cells for dx, dy in offsets}
 
@@ -186,7 +186,7 @@ def shape_weights(lattice: Lattice, most_cells: int) -> Iterator[Scalar]:
                 heights = [y for _, y in shape]
                 if lattice.rows is not None and max(heights) - min(heights) >= lattice.rows:
                     continue
-                sites = _seeing(shape, offsets)
+                sites = seeing(shape, offsets)
                 for values in product(filled, repeat=size):
                     count_try(stage)
                     at = defaultdict(int, zip(shape, values))

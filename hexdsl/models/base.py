@@ -1,22 +1,26 @@
 """What all models share: a process, the questions that it answers, and the answers so far."""
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import Any, TypeVar
 
+import numpy as np
+
 from hexdsl.algebra.scalars import SIZE, Scalar
-from hexdsl.analysis import moments
+from hexdsl.analysis import modulo, moments
 from hexdsl.grammar.errors import HexError
 from hexdsl.models import thresholds
 from hexdsl.models.sequence import Expansion, Terms
 from hexdsl.pictures.figure import Figure
 from hexdsl.pictures.words import letters_of
-from hexdsl.process.prepare import refuse_endless_sizes
-from hexdsl.process.process import Process
+from hexdsl.process.prepare import refuse_endless_sizes, remembering_marks
+from hexdsl.process.process import Bundle, Process
 from hexdsl.runtime import limits
 from hexdsl.solve import gf
 from hexdsl.solve.series import process_series, process_sums
 from hexdsl.solve.system import System
+from hexdsl.solve.transfer import Steps, Transfer, small_enough, transfer_of
 from hexdsl.values.kinds import List, Opaque, Value
+from hexdsl.values.rejection import Verdict
 
 Answer = TypeVar("Answer")
 
@@ -57,6 +61,30 @@ class Model(Terms):
         """The weight of each object that can reach z^last or less, found without the process."""
         raise NotImplementedError
 
+    def judge(self, candidate: Value) -> Verdict:
+        """Its weight if it is an object, as `members` writes one; or why it is none."""
+        raise NotImplementedError
+
+    def weights(self, last: int) -> Iterable[Scalar]:
+        """Those of its rules, once the series up to this power of z has been found."""
+        return (self.answers.get("process") or self.compile(last)).weights
+
+    def steps(self) -> Steps:
+        """The whole process, with the states that lie between two steps."""
+        with small_enough(edges_per_step=1):
+            process = self.labelled(None)
+        process = remembering_marks(process)
+        return Steps(process, np.ones(process.states, bool))
+
+    def transfer(self) -> Transfer:
+        return self.remember("transfer", lambda: transfer_of(self.steps()))
+
+    def beginning(self, labels: Sequence[Any]) -> List:
+        """What a path from the start spells, if it ends between two steps."""
+        return self.spell(
+            [(k.letter, k.choices[0]) if isinstance(k, Bundle) else k for k in labels]
+        )
+
     def picture(self, member: List) -> Figure:
         return letters_of(member)
 
@@ -84,6 +112,7 @@ class Model(Terms):
             "states": process.states,
             "edges": len(process.source),
             "systems": len(systems),
+            "states_per_system": List(system.states for _, system in systems),
             "reduced_states": sum(system.states for _, system in systems),
             "reduced_edges": sum(len(system.source) for _, system in systems),
             "method": method,
@@ -145,15 +174,28 @@ class Model(Terms):
         return expansion.term(size) if expansion else self.summed(size, size)[0]
 
     def jumped(self, first: int, last: int) -> list[Scalar] | None:
-        if last <= thresholds.AFFORDABLE_SERIES:
-            try:
-                process = self.series_process(last) or self.process()
-            except HexError:
-                return None
-            if first < thresholds.STEPS_PER_STATE * process.states:
-                return None
-        expansion = self._expansion_for(last)
+        expansion = self._expansion_for(last) if self._repays_function(first, last) else None
         return expansion.jumped(first, last) if expansion else None
+
+    def _repays_function(self, saved: int, last: int) -> bool:
+        """Whether finding the generating function is worth this many steps of the series."""
+        if last > thresholds.AFFORDABLE_SERIES:
+            return True
+        try:
+            process = self.series_process(last) or self.process()
+        except HexError:
+            return False
+        return saved >= thresholds.STEPS_PER_STATE * process.states
+
+    def residues(self, first: int, last: int, modulus: int) -> list[Scalar]:
+        is_far = last > thresholds.SUMMED_TERM and self._repays_function(last, last)
+        if is_far and (expansion := self._expansion_for(last)):
+            modulo.refuse_denominators(self.weights(last), modulus)
+            return expansion.residues(first, last, modulus)
+        limits.check_collection(last)
+        terms = self.summed(first, last)
+        modulo.refuse_denominators(self.weights(last), modulus)
+        return [modulo.residue(term, modulus) for term in terms]
 
     def summed(self, first: int, last: int) -> list[Scalar]:
         def find() -> list[Scalar]:

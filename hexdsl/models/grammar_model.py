@@ -8,8 +8,10 @@ from hexdsl.pictures.figure import Figure
 from hexdsl.pictures.words import picture_of
 from hexdsl.process.process import Process
 from hexdsl.values.kinds import List, Value
+from hexdsl.values.rejection import Verdict
 from hexdsl.words.compiler import compile_grammar
 from hexdsl.words.description import Grammar
+from hexdsl.words.judge import judge_word
 from hexdsl.words.listing import word_weights
 
 
@@ -38,6 +40,10 @@ class GrammarModel(Model):
 
     def listing(self, last: int) -> Iterator[Scalar]:
         return word_weights(self.grammar_for(last), last)
+
+    def judge(self, candidate: Value) -> Verdict:
+        alphabet = self.remember("alphabet", lambda: frozenset(self.grammar.letters))
+        return judge_word(self.grammar, candidate, alphabet.__contains__)
 
     def picture(self, member: List) -> Figure:
         return picture_of(self.grammar, member)

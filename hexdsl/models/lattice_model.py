@@ -1,12 +1,15 @@
 """A lattice: which way each question about it is answered."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any
+
+import numpy as np
 
 from hexdsl.algebra.scalars import Scalar
 from hexdsl.grammar.errors import HexError
 from hexdsl.lattices.description import Lattice
+from hexdsl.lattices.judge import judge_object
 from hexdsl.lattices.listing import array_weights, shape_weights
 from hexdsl.lattices.plane.series import plane_series
 from hexdsl.lattices.rules.neighbourhoods import Neighbourhoods
@@ -14,14 +17,17 @@ from hexdsl.lattices.strip import strip_series
 from hexdsl.lattices.sweep.layout import Strip
 from hexdsl.lattices.sweep.live import Stalled
 from hexdsl.lattices.sweep.machine import COLUMN_END
-from hexdsl.lattices.sweep.unfold import TooLarge, unfolded
+from hexdsl.lattices.sweep.unfold import Decision, TooLarge, unfolded
 from hexdsl.models import thresholds
 from hexdsl.models.base import Model
 from hexdsl.pictures.figure import Figure
 from hexdsl.pictures.lattices import picture_of
-from hexdsl.process.process import Process
+from hexdsl.process.prepare import remembering_marks
+from hexdsl.process.process import FINISH, START, Process
 from hexdsl.runtime import limits
+from hexdsl.solve.transfer import Steps, small_enough
 from hexdsl.values.kinds import List, Value
+from hexdsl.values.rejection import Verdict
 
 
 class LatticeModel(Model):
@@ -126,6 +132,25 @@ class LatticeModel(Model):
         if (cells := self._most_cells(last)) is not None:
             return shape_weights(self.lattice, cells)
         return array_weights(self.lattice, self._rows(last), last)
+
+    def judge(self, candidate: Value) -> Verdict:
+        return judge_object(self.lattice, candidate)
+
+    def weights(self, last: int) -> Iterable[Scalar]:
+        return [self.lattice.column_weight, *self.neighbourhoods.weights]
+
+    def steps(self) -> Steps:
+        with small_enough(edges_per_step=self._rows(None) + 1):
+            process = self.process()
+        process = remembering_marks(process)
+        is_end = [isinstance(k, Decision) and k.row == COLUMN_END for k in process.labels]
+        ends = np.zeros(process.states, bool)
+        ends[process.source[process.marked(np.array(is_end, bool))]] = True
+        ends[[START, FINISH]] = True
+        return Steps(process, ends, self.lattice.column_weight)
+
+    def beginning(self, labels: Sequence[Any]) -> List:
+        return self.spell([*labels, Decision(COLUMN_END, None)])
 
     def picture(self, member: List) -> Figure:
         return picture_of(self.lattice, member)

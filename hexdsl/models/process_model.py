@@ -7,7 +7,9 @@ from hexdsl.algebra.scalars import Scalar
 from hexdsl.models.base import Countable, Model
 from hexdsl.pictures.figure import Figure
 from hexdsl.process.process import Process
+from hexdsl.solve.transfer import Steps
 from hexdsl.values.kinds import List, Value
+from hexdsl.values.rejection import Verdict
 
 
 class ProcessModel(Model, Countable):
@@ -43,6 +45,15 @@ class CompiledModel(ProcessModel):
 
     def listing(self, last: int) -> Iterator[Scalar]:
         return self.origin.listing(last)
+
+    def judge(self, candidate: Value) -> Verdict:
+        return self.origin.judge(candidate)
+
+    def steps(self) -> Steps:
+        return self.origin.steps()
+
+    def beginning(self, labels: Sequence[Any]) -> List:
+        return self.origin.beginning(labels)
 
     def picture(self, member: List) -> Figure:
         return self.origin.picture(member)

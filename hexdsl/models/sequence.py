@@ -2,8 +2,9 @@
 
 from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import SIZE, Scalar
-from hexdsl.analysis import moments, terms
+from hexdsl.analysis import modulo, moments, terms
 from hexdsl.analysis.expansion import function_series, refuse_pole, variable_of
+from hexdsl.grammar.errors import HexError
 from hexdsl.models import thresholds
 from hexdsl.runtime import limits
 
@@ -32,6 +33,10 @@ class Terms:
         limits.check_collection(last)
         return self.summed(first, last)
 
+    def residues(self, first: int, last: int, modulus: int) -> list[Scalar]:
+        """The series modulo a number."""
+        raise NotImplementedError
+
     def summed(self, first: int, last: int) -> list[Scalar]:
         """The series, term after term from its beginning."""
         raise NotImplementedError
@@ -57,6 +62,22 @@ class Expansion(Terms):
         if moments.diverges(function, name):  # Perhaps only at other sizes.
             return moments.power_sums(terms.term(function, SIZE, size), name, order)
         return [terms.term(each, SIZE, size) for each in moments.power_sums(function, name, order)]
+
+    def residues(self, first: int, last: int, modulus: int) -> list[Scalar]:
+        function, variable = self.function, self.variable
+        limits.check_collection(last + 1 - first)
+        modulo.refuse_denominators([function], modulus)
+        if set(scalars.symbols_of(function)) <= {variable}:
+            return list(modulo.term_range(function, first, last, modulus))
+        if scalars.symbols_of(scalars.coefficients(scalars.denominator(function), variable)[0]):
+            raise HexError(
+                "these terms are fractions in the other symbols, so they have no residues",
+                hint="put in values first, with subs",
+            )
+        if thresholds.is_far(first, last):
+            sizes = range(first, last + 1)
+            return [modulo.symbolic_term(function, variable, n, modulus) for n in sizes]
+        return [modulo.residue(term, modulus) for term in self.series(first, last)]
 
     def summed(self, first: int, last: int) -> list[Scalar]:
         return function_series(self.function, self.variable, first, last)

@@ -1,6 +1,6 @@
 """A grammar whose letters are all the integers from a first one on."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,14 +14,18 @@ from hexdsl.process.process import Process
 from hexdsl.solve import temperley
 from hexdsl.solve.temperley import Tower
 from hexdsl.values.kinds import Ray, Value, items_of
+from hexdsl.values.rejection import Verdict
 from hexdsl.words.compiler import compile_grammar
 from hexdsl.words.description import Grammar
+from hexdsl.words.judge import judge_word
 
 
 class Alphabet(NamedTuple):
     ray: Ray
     # The letters that can stand in a word within a power of z.
     within: Callable[[int], list[Value]]
+    # Those of some integers that the `letter` clause keeps.
+    kept: Callable[[list[Value]], list[Value]]
     # The grammar in the form of Temperley's method. It raises HexError if there is none.
     tower: Callable[[], Tower]
 
@@ -37,6 +41,17 @@ class UnboundedModel(GrammarModel):
             hint = "ask about one size, or bound the alphabet, as in `1..20`"
             raise HexError("the alphabet is unbounded, so it cannot be listed", hint=hint)
         return replace(self.grammar, letters=self.alphabet.within(order))
+
+    def judge(self, candidate: Value) -> Verdict:
+        ray, kept = self.alphabet.ray, self.alphabet.kept
+
+        def is_letter(item: Value) -> bool:
+            return isinstance(item, int) and item >= ray.first and bool(kept([item]))
+
+        return judge_word(self.grammar, candidate, is_letter)
+
+    def weights(self, last: int) -> Iterable[Scalar]:
+        return super().weights(min(last, thresholds.TOWER_SERIES))
 
     def generating_function(self, method: str | None = None) -> Scalar:
         return self.remember("tower", self._by_temperley)

@@ -1,11 +1,15 @@
-"""Searches of a digraph given as arrays of edges."""
+"""Searches of a graph."""
 
+from collections.abc import Hashable, Iterable
 from heapq import heappop, heappush
+from typing import TypeVar
 
 import numpy as np
 
 from hexdsl.process.process import Array
-from hexdsl.runtime import jit
+from hexdsl.runtime import jit, stopping
+
+Cell = TypeVar("Cell", bound=Hashable)
 
 
 def by_source(states: int, source: Array) -> tuple[Array, Array]:
@@ -79,3 +83,23 @@ def find_cycle(states: int, source: Array, target: Array) -> list[int]:
         walk.append(way_out[state])
         state = int(target[walk[-1]])
     return walk[visited[state] :]
+
+
+def pieces(cells: Iterable[Cell], links: Iterable[tuple[Cell, Cell]]) -> list[list[Cell]]:
+    """The connected parts, each beginning with its earliest cell. A link may lead to no cell."""
+    near: dict[Cell, list[Cell]] = {cell: [] for cell in cells}
+    for a, b in stopping.checked(links):
+        if a in near and b in near:
+            near[a].append(b)
+            near[b].append(a)
+    found, seen = [], set()
+    for first in near:
+        if first not in seen:
+            seen.add(first)
+            piece = [first]
+            for cell in stopping.checked(piece):
+                fresh = [other for other in dict.fromkeys(near[cell]) if other not in seen]
+                seen.update(fresh)
+                piece += fresh
+            found.append(piece)
+    return found

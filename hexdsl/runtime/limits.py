@@ -103,10 +103,16 @@ def check_collection(size: int) -> None:
         raise passed("max-items", "this would pass the limit of {} items in a collection")
 
 
+class TooManyStates(LimitError):
+    pass
+
+
 def check_states(count: int, advice: str | None = None) -> None:
     stopping.check()
     if count > current.get().max_states:
-        raise passed("max-states", "the process passes the limit of {} states", advice)
+        raise passed(
+            "max-states", "the process passes the limit of {} states", advice, TooManyStates
+        )
 
 
 def check_memory(size: int) -> None:

@@ -46,15 +46,16 @@ def kind(name: str) -> Callable[[Declared], Declared]:
 def record(name: str, fields: str) -> Callable[[Declared], Declared]:
     """Declare a class that tasks may take, with the fields that make its key, in their order.
 
-    A field that is added later needs a default, and enters a key only where it differs from that.
+    A field that is added later needs a default: None, a number or a tuple. It enters a key only
+    where it differs from that.
     """
 
     def declare(declared: Declared) -> Declared:
         listed = tuple(fields.split())
         parameters = inspect.signature(declared).parameters.values()
         later = {each.name: each.default for each in parameters if each.name not in listed}
-        if any(default is inspect.Parameter.empty for default in later.values()):
-            raise TypeError(f"a new field of {name} needs a default, to keep the released keys")
+        if not all(each is None or isinstance(each, int | tuple) for each in later.values()):
+            raise TypeError(f"a new field of {name} needs a default such as None, to keep its keys")
         _RECORDS[declared] = _Record(name, listed, later)
         return declared
 

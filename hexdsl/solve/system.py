@@ -92,22 +92,27 @@ def collected(system: System) -> System:
 
 def reduced(system: System, most_rounds: int | None = None) -> System:
     """The system with equal futures merged; unchanged if that would take too many rounds."""
+    return merged(system, most_rounds)[0]
+
+
+def merged(system: System, most_rounds: int | None = None) -> tuple[System, Array]:
+    """The reduced system, and the number that each state has in it."""
     affordable = _MOST_WORK // (len(system.source) + _ROUND_WORK)
     classes = _classes(system, min(affordable, most_rounds or affordable))
     if classes is None:
-        return system
+        return system, np.arange(system.states)
     _, leaders = np.unique(classes, return_index=True)
     # Number the classes in the order of their first states, which keeps START and FINISH.
     leader = leaders[classes]
     number = (np.cumsum(leader == np.arange(system.states)) - 1).astype(np.int32)[leader]
     rows = collected(replace(system, target=number[system.target]))
     if not _rows_agree(rows, leader):
-        return system
+        return system, np.arange(system.states)
     kept = _select(rows, leader[rows.source] == rows.source)
-    return replace(kept, states=len(leaders), source=number[kept.source])
+    return replace(kept, states=len(leaders), source=number[kept.source]), number
 
 
-def _scramble(values: Array) -> Array:
+def scramble(values: Array) -> Array:
     for factor in (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9):
         values = (values ^ (values >> np.uint64(29))) * np.uint64(factor)
     return values ^ (values >> np.uint64(32))
@@ -127,13 +132,13 @@ def _classes(system: System, rounds: int) -> Array | None:
         return None
     owners, firsts = np.unique(system.source, return_index=True)
     factor = _hashable(system.coefficient)
-    salt = _scramble(np.arange(1, len(system.monomials) + 1, dtype=np.uint64))[system.monomial]
+    salt = scramble(np.arange(1, len(system.monomials) + 1, dtype=np.uint64))[system.monomial]
     signature = np.full(system.states, 3, np.uint64)
     signature[[START, FINISH]] = 1, 2
     count = 0
     for _ in stopping.checked(range(rounds)):
-        signature = _scramble(signature)
-        terms = _scramble(signature[system.target] + salt) * factor
+        signature = scramble(signature)
+        terms = scramble(signature[system.target] + salt) * factor
         signature[owners] += np.add.reduceat(terms, firsts)
         previous, count = count, int(np.count_nonzero(np.diff(np.sort(signature)))) + 1
         if count == system.states:

@@ -1,9 +1,13 @@
-"""Take a value as a scalar, a weight or a symbol, or say why it is none."""
+"""Take a value as a scalar, a weight, a symbol or a matrix, or say why it is none."""
+
+from collections.abc import Callable
+from functools import cache
 
 from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import SCALARS, Scalar
 from hexdsl.grammar.errors import HexError
-from hexdsl.values.kinds import Value, kind_of
+from hexdsl.runtime import limits, stopping
+from hexdsl.values.kinds import Value, integer, kind_of, size_of, unrounded
 from hexdsl.values.printing import brief
 
 
@@ -30,3 +34,28 @@ def symbol_of(value: Value) -> str:
     if name is None:
         raise HexError(f"a symbol is needed here, not {brief(value)}")
     return name
+
+
+def digit_count(value: Value) -> int:
+    count = integer(value, "the number of digits", 1)
+    limits.check_integer(4 * count)
+    return count
+
+
+def square_matrix(value: Value, check: Callable[[Value], Scalar]) -> list[list[Scalar]]:
+    if not isinstance(value, tuple):
+        raise HexError(f"a matrix is a list of rows, not {kind_of(value)}")
+    limits.check_collection(len(value) ** 2)
+    check = cache(check)
+    rows = []
+    for number, row in enumerate(stopping.checked(value), 1):
+        if not isinstance(row, tuple | range):
+            raise HexError(f"row {number} of the matrix must be a list, not {kind_of(row)}")
+        if size_of(row) != len(value):
+            sizes = f"it has {len(value)} rows, and row {number} has length {size_of(row)}"
+            raise HexError(f"the matrix must be square, but {sizes}")
+        try:
+            rows.append([check(unrounded(entry)) for entry in row])
+        except HexError as error:
+            raise error._when(f"the row is {number}") from None
+    return rows

@@ -4,7 +4,7 @@ Each has members, an expression for sympy, and one layout that serves every nota
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from itertools import chain, count
 from typing import Any
 
@@ -20,13 +20,21 @@ from hexdsl.values.writer import INDEX, ROOT, Writer, radicals
 
 @dataclass(frozen=True)
 class Answer(Opaque):
-    """Its members are its fields."""
+    """Its members are its fields, less those that play no part in comparing it."""
+
+    # Whether it rests on `guess`.
+    is_guess: bool = field(default=False, kw_only=True, compare=False)
 
     def members(self) -> Mapping[str, Value]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        own = {each.name: getattr(self, each.name) for each in fields(self) if each.compare}
+        return {**own, "is_guess": True} if self.is_guess else own
 
     def text(self) -> str:
-        return self.written(Writer(TEXT, show))
+        return self.formula(Writer(TEXT, show))
+
+    def formula(self, write: Writer) -> str:
+        text = self.written(write)
+        return write.notation.guess % text if self.is_guess else text
 
     def written(self, write: Writer) -> str:
         raise NotImplementedError
@@ -47,6 +55,15 @@ class Recurrence(Answer):
     start: int
     initial: List
     kind = "a recurrence"
+
+    @property
+    def function(self) -> Scalar:
+        """Its generating function, in z."""
+        bottom = scalars.subtract(1, scalars.in_powers([0, *self.coefficients]))
+        whole = scalars.multiply(bottom, scalars.in_powers(self.initial))
+        by_power = scalars.coefficients(scalars.numerator(whole), scalars.SIZE)
+        top = scalars.in_powers([by_power.get(k, 0) for k in range(self.start)])
+        return scalars.divide(top, scalars.multiply(bottom, scalars.denominator(whole)))
 
     def names(self) -> tuple[str, str]:
         """For the sequence and its index: a and n, unless the terms have symbols of those names."""
@@ -78,6 +95,8 @@ class ClosedForm(Answer):
     parts: List
     start: int
     initial: List
+    # Its generating function, in z.
+    function: Scalar = field(compare=False)
     kind = "a closed form"
 
     def written(self, write: Writer) -> str:
@@ -153,3 +172,34 @@ class Algebraic(Answer):
 
     def as_sympy(self, own: Symbols) -> Any:
         return sympy_bridge.at_greatest_root(self.expression, self.polynomial, ROOT)
+
+
+@dataclass(frozen=True)
+class Equations(Answer):
+    """The first unknown is the generating function, and each other sums a state's futures."""
+
+    unknowns: List
+    states: List
+    start: List
+    matrix: List
+    finish: List
+    kind = "a system of equations"
+
+    def _sums(self) -> list[list[tuple[Scalar, str]]]:
+        """For each unknown, its terms as (coefficient, unknown). A constant has the unknown ""."""
+        names = ["", *self.unknowns[1:]]
+        rows = [(0, *self.start), *((end, *row) for end, row in zip(self.finish, self.matrix))]
+        return [[term for term in zip(row, names) if term[0] != 0] for row in rows]
+
+    def written(self, write: Writer) -> str:
+        notation = write.notation
+        lines = []
+        for unknown, terms in zip(self.unknowns, self._sums()):
+            right = (
+                write.product(c, notation.symbol(u)) if u else write.value(c) for c, u in terms
+            )
+            lines.append(notation.equation % (notation.symbol(unknown), write.sum(right)))
+        return notation.system % notation.between_equations.join(lines)
+
+    def as_sympy(self, own: Symbols) -> Any:
+        return sympy_bridge.equations(self.unknowns, self._sums(), own)

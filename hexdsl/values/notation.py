@@ -45,6 +45,12 @@ class Notation:
     # An irrational number, with its radicals and without.
     radical: str = "%s = %s..."
     irrational: str = "%s..."
+    # A formula that rests on a guess.
+    guess: str = "%s (a guess, not proved)"
+    # A system of equations.
+    system: str = "%s"
+    equation: str = "%s = %s"
+    between_equations: str = "\n"
 
 
 TEXT = Notation()

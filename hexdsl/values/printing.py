@@ -46,6 +46,13 @@ def brief(value: Value, width: int = 60) -> str:
     return text if len(text) <= width else text[: width - 3] + "..."
 
 
+def plain(value: Value) -> str:
+    """As `show`, but a string has no quotes."""
+    if not isinstance(value, str):
+        return show(value)
+    return "".join(c if c.isprintable() else _character(c) for c in value)
+
+
 def printable(text: str) -> str:
     """Text from a user, such as a comment, with every control character but the newline escaped."""
     return "".join(c if c.isprintable() or c == "\n" else _character(c) for c in text)
@@ -64,7 +71,8 @@ def output_of(value: Value) -> Output:
     is_fraction = isinstance(value, Fraction) or (
         isinstance(value, RationalFunction) and not scalars.is_polynomial(value)
     )
-    fraction = _sides(text) if is_fraction else None
+    is_sum = isinstance(value, scalars.PartialFractions)
+    fraction = _sides(text) if is_fraction and not is_sum else None
     return Output(text=text, summary=summary_of(value) + _degrees(value), fraction=fraction)
 
 

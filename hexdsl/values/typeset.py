@@ -5,7 +5,7 @@ import re
 from hexdsl.algebra import scalars
 from hexdsl.algebra.arithmetic import digits
 from hexdsl.algebra.rounded import Rounded
-from hexdsl.algebra.scalars import Factored, RationalFunction, Scalar
+from hexdsl.algebra.scalars import Factored, PartialFractions, RationalFunction, Scalar
 from hexdsl.runtime import stopping
 from hexdsl.values.notation import Notation
 
@@ -16,6 +16,8 @@ def scalar(value: Scalar, notation: Notation) -> str:
         return figures + (exponent and notation.tens[exponent.startswith("-")] % exponent)
     if not isinstance(value, RationalFunction):
         return _over(digits(value.numerator), digits(value.denominator), notation)
+    if isinstance(value, PartialFractions):
+        return " + ".join(scalar(part, notation) for part in value.parts).replace("+ -", "- ")
     if isinstance(value, Factored):
         return _factored(value, notation)
     if scalars.is_polynomial(value):
@@ -74,4 +76,7 @@ def _factored(value: Factored, notation: Notation) -> str:
     bottom = _product(constant.denominator, below, notation)
     if not notation.has_bar and len(below) + (constant.denominator != 1) > 1:
         bottom = f"({bottom})"
-    return _over(_product(constant.numerator, above, notation), bottom, notation)
+    top = _product(abs(constant.numerator), above, notation)
+    if notation.has_bar and bottom != "1" and abs(constant.numerator) == len(above) == 1:
+        top = top[1:-1] if top.startswith("(") and top.endswith(")") else top
+    return "-" * (constant < 0) + _over(top, bottom, notation)

@@ -2,8 +2,11 @@
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from operator import itemgetter
 from typing import Any
+
+from hexdsl.grammar.errors import Span
 
 Letter = Any
 Cell = Hashable
@@ -17,6 +20,7 @@ class Rule:
 
     evaluate: Callable[[tuple[Any, ...]], Any]
     reads: tuple[int, ...]
+    clause: Span | None = None
 
     def remembered(self) -> Callable[[tuple[Any, ...]], Any]:
         """The same function, evaluated once per distinct value of what it reads."""
@@ -47,6 +51,12 @@ class Follow:
 
 
 @dataclass(frozen=True)
+class Avoid:
+    factors: list[tuple[Letter, ...]]
+    clause: Span
+
+
+@dataclass(frozen=True)
 class Connect:
     cells: Callable[[Letter], Iterable[Cell]]
     within: Rule  # of (cell,)
@@ -59,13 +69,18 @@ class Grammar:
 
     letters: Sequence[Letter]
     show: Callable[[Any], str]
+    letter_clause: Span
     starts: list[Rule] = field(default_factory=list)
     finishes: list[Rule] = field(default_factory=list)
     somes: list[Rule] = field(default_factory=list)
     weights: list[Rule] = field(default_factory=list)
     follows: list[Follow] = field(default_factory=list)
-    factors: list[tuple[Letter, ...]] = field(default_factory=list)
+    avoids: list[Avoid] = field(default_factory=list)
     initial: tuple[Any, ...] = ()
     updates: list[Rule] = field(default_factory=list)
     guards: list[Rule] = field(default_factory=list)
     connects: list[Connect] = field(default_factory=list)
+
+    @cached_property
+    def factors(self) -> list[tuple[Letter, ...]]:
+        return [factor for avoid in self.avoids for factor in avoid.factors]

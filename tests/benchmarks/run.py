@@ -120,6 +120,14 @@ ROWS = [
         lambda line: line == "83169484376",
     ),
     Row(
+        "term-modulo",
+        # Of order 51. The second part is 0 where 50 divides n.
+        "term(1/(1 - 2*z) + z/(1 - 3*z^50), 10^10000, mod=10^9 + 7)",
+        10,
+        None,
+        lambda line: line == str(pow(2, 10**10000, 10**9 + 7)),
+    ),
+    Row(
         "two-boards",
         "import HexaFreeANIMALS; gfSeriesList([12, 12], 12)",
         3,

@@ -11,7 +11,9 @@ def test_program(path):
     check_program(path)
 
 
-def test_the_tour_prints_the_table_and_then_height_13():
-    lines = run(ROOT / "examples" / "tour.hex").stdout.splitlines()
-    assert lines[4] == "(4, (z + z^2)/(1 - 2*z + z^3), [1, 3, 6, 11, 19, 32, 53, 87])"
-    assert lines[8].endswith("z^316)")
+def test_the_tour_fits_a_screen_and_has_no_warning():
+    result = run(ROOT / "examples" / "tour.hex")
+    lines = result.stdout.splitlines()
+    assert len(lines) <= 60 and max(map(len, lines)) <= 100 and not result.stderr
+    assert "4  (z + z^2)/(1 - 2*z + z^3)" in lines
+    assert "degrees: 315 over 316" in lines

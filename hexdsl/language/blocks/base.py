@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 from hexdsl.grammar import tree
-from hexdsl.grammar.errors import HexError
+from hexdsl.grammar.errors import HexError, Span
 from hexdsl.language.expressions import Compiler, refuse_repeats
 from hexdsl.language.scope import Scope
 from hexdsl.models.base import Model
@@ -83,7 +83,11 @@ class Block:
                 error._at(node.span)
                 raise
 
-        return Rule(evaluate, reads)
+        return Rule(evaluate, reads, self.clause_of(node))
+
+    def clause_of(self, node: tree.Node) -> Span:
+        spans = (clause.span for clause in self.node.clauses)
+        return next((s for s in spans if s.start <= node.span.start < s.end), node.span)
 
     def constant(
         self,

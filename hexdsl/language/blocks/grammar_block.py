@@ -21,7 +21,7 @@ from hexdsl.process.process import Process
 from hexdsl.values.checks import weight_of
 from hexdsl.values.kinds import Ray, Value, items_of, kind_of
 from hexdsl.values.printing import brief
-from hexdsl.words.description import Connect, Follow, Grammar, Rule
+from hexdsl.words.description import Avoid, Connect, Follow, Grammar, Rule
 
 
 class GrammarBlock(Block):
@@ -68,7 +68,7 @@ class GrammarBlock(Block):
         rules = self.grammar(arguments, [])
         self._check_factors(rules, [ray.first])
         tower = partial(tower_of, self, arguments, ray.first)
-        return UnboundedModel(rules, Alphabet(ray, within, tower))
+        return UnboundedModel(rules, Alphabet(ray, within, partial(self.letters, arguments), tower))
 
     def _check_factors(self, grammar: Grammar, letters: Sequence[Value]) -> None:
         """Warn of a factor that holds a kind of value that no letter is."""
@@ -115,21 +115,24 @@ class GrammarBlock(Block):
         weights = [self.rule(arguments, node, inputs, weight_of) for node in self.plain("weight")]
         if not weights and not any(follow.weight for follow in follows):
             weights = [Rule(lambda _: scalars.symbol(scalars.SIZE), ())]
-        factors = [node for avoid in self.clauses(tree.Avoid) for node in avoid.factors]
         return Grammar(
             letters,
             show=brief,
+            letter_clause=self.letter.span,
             starts=conditions(self.plain("start")),
             finishes=conditions(self.plain("finish")),
             somes=conditions(self.plain("some")),
             weights=weights,
             follows=follows,
-            factors=[self.constant(arguments, node, _factor) for node in factors],
+            avoids=[self._avoid(arguments, avoid) for avoid in self.clauses(tree.Avoid)],
             initial=tuple(self.constant(arguments, track.initial) for track in tracks),
             updates=[self.rule(arguments, track.update, inputs) for track in tracks],
             guards=conditions([track.condition for track in tracks if track.condition]),
             connects=[self._connect(arguments, each) for each in self.clauses(tree.Connect)],
         )
+
+    def _avoid(self, arguments: Arguments, clause: tree.Avoid) -> Avoid:
+        return Avoid([self.constant(arguments, n, _factor) for n in clause.factors], clause.span)
 
     def _follow(self, arguments: Arguments, clause: tree.Follow) -> Follow:
         inputs = [*clause.window, *self.tracks]

@@ -7,7 +7,7 @@ from typing import Any
 from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import Scalar
 from hexdsl.grammar import tree
-from hexdsl.grammar.errors import HexError
+from hexdsl.grammar.errors import HexError, Span
 from hexdsl.language.blocks.base import Arguments, Block
 from hexdsl.language.expressions import refuse_repeats
 from hexdsl.language.scope import Scope
@@ -84,6 +84,11 @@ class LatticeBlock(Block):
         ]
         weights = [self._local(arguments, node, weight_of) for node in self._values("weight")]
         per_column = constants("per column", weight_of)
+        nodes = self._values("rule") + self._values("weight")
+        clauses: dict[LocalRule | str, Span] = dict(
+            zip(rules + weights, map(self.clause_of, nodes))
+        )
+        clauses |= {word: named[0].span for word, named in self.named.items()}
         z = scalars.symbol(scalars.SIZE)
         if not weights and not per_column:
             if self.shapes:
@@ -100,6 +105,7 @@ class LatticeBlock(Block):
             period=period,
             links=self._links(arguments, period) if "connect" in self.named else None,
             show=brief,
+            clauses=clauses,
         )
         if self.shapes:
             self._check_empty_plane(lattice)

@@ -12,7 +12,8 @@ from hexdsl.values.kinds import Function, Infinity, Opaque, Ray, Value
 # The built-ins whose results have only the symbols of their arguments.
 _PLAIN = frozenset(
     {"len", "min", "max", "sum", "prod", "any", "all", "abs", "sorted", "zip", "enumerate"}
-    | {"subsets", "tuples", "shift", "runs"}
+    | {"subsets", "tuples", "shift", "runs", "reversed"}
+    | {"binomial", "factorial", "gcd", "lcm", "floor", "ceil", "det"}
     | {"numerator", "denominator", "degree", "coeff", "factor", "expand", "subs", "diff"}
 )
 

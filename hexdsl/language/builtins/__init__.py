@@ -1,7 +1,16 @@
 """The built-in names. Each module adds its functions as it is imported."""
 
 from hexdsl.algebra import scalars
-from hexdsl.language.builtins import analysis, collections, objects, polynomials, questions  # noqa: F401
+from hexdsl.language.builtins import (  # noqa: F401
+    analysis,
+    collections,
+    matrices,
+    numbers,
+    objects,
+    polynomials,
+    questions,
+    showing,
+)
 from hexdsl.language.builtins.registry import FUNCTIONS
 from hexdsl.values.kinds import Infinity, Value
 

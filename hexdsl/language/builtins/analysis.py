@@ -5,28 +5,32 @@ from hexdsl.algebra.algebraic import Digits, worked_out
 from hexdsl.algebra.dense import Quotient, quotient_of
 from hexdsl.algebra.rounded import Rounded
 from hexdsl.algebra.scalars import SIZE, Rational, Scalar
-from hexdsl.analysis import asymptotics, closed_form, moments, poles
+from hexdsl.analysis import asymptotics, closed_form, guessing, moments, poles
 from hexdsl.analysis.expansion import function_series
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.builtins.questions import sequence_of
 from hexdsl.language.builtins.registry import builtin
 from hexdsl.runtime import limits
-from hexdsl.values.checks import symbol_of
-from hexdsl.values.formulas import Algebraic, Asymptotic, ClosedForm, Recurrence
-from hexdsl.values.kinds import List, Value, integer
+from hexdsl.values.checks import digit_count, scalar, symbol_of
+from hexdsl.values.formulas import Algebraic, Answer, Asymptotic, ClosedForm, Recurrence
+from hexdsl.values.kinds import List, Value, integer, items_of, kind_of, unrounded
 from hexdsl.values.writer import INDEX, ROOT
 
 
 @builtin("term")
-def _term(G: Value, n: Value) -> Scalar:
-    """The coefficient of z^n, also for n in the millions.
+def _term(G: Value, n: Value, *, mod: Value = None) -> Scalar:
+    """The coefficient of z^n, also for n in the millions; and modulo m, for n up to 10^10000.
 
     grammar bits; letter b in {0, 1}; avoid [1, 1]; end
     term(bits, 10^6) % 1000
     #> 376
+    term(bits, 10^100, mod=10^9)
+    #> 21484376
     """
     size = integer(n, "the size n", 0)
-    return sequence_of(G, "term").term(size)
+    if mod is None:
+        return sequence_of(G, "term").term(size)
+    return sequence_of(G, "term").residues(size, size, integer(mod, "the modulus", 1))[0]
 
 
 @builtin("recurrence")
@@ -38,14 +42,72 @@ def _recurrence(G: Value) -> Recurrence:
     recurrence(z/(1 - z - z^2))
     #> a(n) = a(n - 1) + a(n - 2) for n >= 2, with a(0) = 0, a(1) = 1
     """
-    function, variable = _function(G, "recurrence")
+    return _recurrence_of(*_function(G, "recurrence"), _is_guess(G))
+
+
+def _recurrence_of(function: Scalar, variable: str, is_guess: bool) -> Recurrence:
     top, bottom = _sides(function, variable)
     order = max(bottom)
     start = max(order, max(top, default=-1) + 1)
     initial = _initial(function, variable, start)
     lead = scalars.negate(bottom[0])
     lagged = (scalars.divide(bottom[k], lead) if k in bottom else 0 for k in range(1, order + 1))
-    return Recurrence(order, List(lagged), start, initial)
+    return Recurrence(order, List(lagged), start, initial, is_guess=is_guess)
+
+
+@builtin("recurrence")
+def _given_recurrence(coefficients: Value, initial: Value) -> Recurrence:
+    """The sequence with a(n) = c1*a(n - 1) + c2*a(n - 2) + ... after the terms a(0), a(1), ...
+
+    Any recurrence can be asked what a rational function can.
+
+    series(recurrence([1, 1], [0, 1]), 8)
+    #> [1, 1, 2, 3, 5, 8, 13, 21]
+    """
+    lagged, terms = _scalars(coefficients, "coefficient"), _scalars(initial, "initial term")
+    while lagged and lagged[-1] == 0:
+        lagged.pop()
+    if len(terms) < len(lagged):
+        wanted = f"{len(lagged)} initial term{'s' * (len(lagged) > 1)}"
+        raise HexError(f"this recurrence needs at least {wanted}, from a(0), but has {len(terms)}")
+    return Recurrence(len(lagged), List(lagged), len(terms), List(terms))
+
+
+@builtin("guess")
+def _guess(terms: Value, offset: Value = 1) -> Recurrence:
+    """The shortest linear recurrence that fits these terms. It is a guess, and always says so.
+
+    The first term is a(offset), and those before it are 0. An order d needs 2*d + 3 terms.
+
+    guess([1, 2, 4, 8, 16], offset=0)
+    #> a(n) = 2*a(n - 1) for n >= 1, with a(0) = 1 (a guess, not proved)
+    """
+    given, first = _scalars(terms, "term"), integer(offset, "the offset", 0)
+    limits.check_collection(first)
+    lagged = guessing.shortest_recurrence(given)
+    if lagged is None:
+        most = (len(given) - guessing.SPARE_TERMS) // 2
+        tried = f", and none of order {most} or less fits" if most >= 0 else ""
+        raise HexError(
+            f"too few terms to guess from: a recurrence of order d needs 2*d + 3{tried}",
+            hint=f"give more than these {len(given)}; or perhaps they obey no linear recurrence",
+        )
+    found = _given_recurrence(List(lagged), List([0] * first + given[: len(lagged)]))
+    return _recurrence_of(found.function, SIZE, is_guess=True)
+
+
+def _scalars(values: Value, role: str) -> list[Scalar]:
+    if not isinstance(values, tuple | range):
+        raise HexError(f"the {role}s must be a list, not {kind_of(values)}")
+    listed = [unrounded(scalar(value, f"each {role}")) for value in items_of(values)]
+    if SIZE in scalars.symbols_of(*listed):
+        hint = "use another symbol, declared with `symbols x`"
+        raise HexError(f"{SIZE} marks the size n, so no {role} can hold it", hint=hint)
+    return listed
+
+
+def _is_guess(G: Value) -> bool:
+    return isinstance(G, Answer) and G.is_guess
 
 
 @builtin("growth")
@@ -57,7 +119,7 @@ def _growth(G: Value, digits: Value = 10) -> Rounded:
     growth(z/(1 - z - z^2), 20)
     #> 1.6180339887498948482
     """
-    count = _digits(digits)
+    count = digit_count(digits)
     bottom = _numeric(*_function(G, "growth"), "growth").bottom
     if bottom.is_constant():
         return Rounded.of(0, 0)
@@ -75,7 +137,7 @@ def _asymptotic(G: Value, digits: Value = 10) -> Asymptotic:
     asymptotic(1/(1 - 4*z^2)^2)
     #> a(n) = ([1/2, 0][n % 2] + o(1))*n*2^n
     """
-    count = _digits(digits)
+    count = digit_count(digits)
     function = _numeric(*_function(G, "asymptotic"), "asymptotic")
     if function.bottom.is_constant():
         raise HexError(
@@ -90,6 +152,7 @@ def _asymptotic(G: Value, digits: Value = 10) -> Asymptotic:
         len(constants),
         List(map(_number, constants)),
         List(tuple(map(_number, wave)) for wave in waves),
+        is_guess=_is_guess(G),
     )
 
 
@@ -109,7 +172,10 @@ def _closed_form(G: Value) -> ClosedForm:
         (_in_root([polynomial]), scalars.divide(_in_root(tops), _in_root([bottom])))
         for polynomial, tops, bottom in worked_out(closed_form.parts, [*quotient], 0, quotient)
     )
-    return ClosedForm(parts, start, _initial(function, variable, start))
+    in_z = scalars.substitute(function, variable, scalars.symbol(SIZE))
+    return ClosedForm(
+        parts, start, _initial(function, variable, start), in_z, is_guess=_is_guess(G)
+    )
 
 
 @builtin("mean")
@@ -170,12 +236,6 @@ def _initial(function: Scalar, variable: str, count: int) -> List:
     return List(function_series(function, variable, 0, count - 1) if count else ())
 
 
-def _digits(digits: Value) -> int:
-    count = integer(digits, "the number of digits", 1)
-    limits.check_integer(4 * count)
-    return count
-
-
 def _number(value: Rational | Digits) -> Rational:
     return Rounded.of(*value) if isinstance(value, Digits) else value
 
@@ -208,7 +268,7 @@ def _moments(G: Value, x: Value, n: Value, caller: str, order: int) -> list[Scal
 
 
 def _limit(G: Value, x: Value, digits: Value, caller: str, order: int) -> Rational | Algebraic:
-    name, count = _marked(x, caller), _digits(digits)
+    name, count = _marked(x, caller), digit_count(digits)
     function = sequence_of(G, caller).function_in_z()
     functions = moments.power_sums(function, name, order)
     sums = [_numeric(each, SIZE, f"the limit of a {caller}") for each in functions]
@@ -216,4 +276,5 @@ def _limit(G: Value, x: Value, digits: Value, caller: str, order: int) -> Ration
     if not isinstance(found, moments.Irrational):
         return found
     expression = scalars.divide(_in_root([found.top]), _in_root([found.bottom]))
-    return Algebraic(Rounded.of(*found.value), expression, _in_root([found.polynomial]))
+    polynomial = _in_root([found.polynomial])
+    return Algebraic(Rounded.of(*found.value), expression, polynomial, is_guess=_is_guess(G))

@@ -151,6 +151,18 @@ def _sorted(s: Value, *, key: Value = None, reverse: Value = False) -> List:
     return List(sorted(items, key=_sort_key(key), reverse=bool(reverse)))
 
 
+@builtin("reversed")
+def _reversed(s: Value) -> List:
+    """The items of a list, tuple, range or string as a list, from the last to the first.
+
+    reversed(1..3)
+    #> [3, 2, 1]
+    """
+    if isinstance(s, frozenset):
+        raise HexError("a set has no order to reverse", hint="write sorted(s, reverse=true)")
+    return List(reversed(items_of(s, "the argument of reversed")))
+
+
 @builtin("zip")
 def _zip(s: Value, *more: Value) -> List:
     """The list of tuples of first items, of second items, and so on, up to the shortest.

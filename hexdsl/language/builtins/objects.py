@@ -75,6 +75,22 @@ def _sample(G: Value, n: Value, *, seed: Value = None) -> List:
     return _member(G.frozen(), sampler.path(random))
 
 
+@builtin("why")
+def _why(G: Value, x: Value) -> Value:
+    """The weight of x as an object of G; or the first clause that rejects it, and where.
+
+    x is written as members writes it, and a string is the word of its characters. `x in G` gives
+    just true or false. A rejection has the members clause, line and reason.
+
+    grammar tosses; letter c in "HT"; avoid "HH"; end
+    why(tosses, "HTH")
+    #> z^3
+    why(tosses, "THH").reason
+    #> "letters 2 to 3 are [\\"H\\", \\"H\\"]"
+    """
+    return model_of(G, "why").judge(x)
+
+
 @builtin("verify")
 def _verify(G: Value, L: Value) -> bool:
     """Check series(G, L) by listing the objects one by one, straight from the rules.

@@ -1,11 +1,13 @@
 """Built-ins for polynomials and rational functions."""
 
-from hexdsl.algebra import scalars
+from hexdsl.algebra import partial_fractions, scalars
 from hexdsl.algebra.scalars import RationalFunction, Scalar
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.builtins.registry import builtin
+from hexdsl.models.sequence import Expansion
 from hexdsl.runtime import limits, stack
 from hexdsl.values.checks import scalar, symbol_of
+from hexdsl.values.formulas import ClosedForm, Recurrence
 from hexdsl.values.kinds import Value, integer, items_of
 from hexdsl.values.printing import brief
 
@@ -64,13 +66,37 @@ def _degree(p: Value, x: Value = None) -> int:
 
 @builtin("coeff")
 def _coeff(p: Value, x: Value, k: Value = 1) -> Scalar:
-    """The coefficient of x^k in a polynomial.
+    """The coefficient of x^k in a polynomial, or in the power series of a rational function.
 
-    coeff((1 + z)^4, z, 2)
-    #> 6
+    [coeff((1 + z)^4, z, 2), coeff(1/(1 - 2*z), z, 10)]
+    #> [6, 1024]
     """
-    by_power = _coefficients(scalar(p, "the first argument of coeff"), symbol_of(x), "coeff")
-    return by_power.get(integer(k, "the power"), 0)
+    if isinstance(p, Recurrence | ClosedForm):
+        p = p.function
+    function, name = scalar(p, "the first argument of coeff"), symbol_of(x)
+    power = integer(k, "the power")
+    if name not in scalars.symbols_of(scalars.denominator(function)):
+        return _coefficients(function, name, "coeff").get(power, 0)
+    expansion = Expansion(function, name)
+    return expansion.term(power) if power >= 0 else 0
+
+
+@builtin("apart")
+def _apart(f: Value, x: Value = None) -> Scalar:
+    """The same function, which now prints in partial fractions in x, over the rationals.
+
+    Without x, that is its only symbol, or else z.
+
+    apart(z/((1 - z)^2*(1 - 2*z)))
+    #> -1/(1 - z) - 1/(1 - z)^2 + 2/(1 - 2*z)
+    """
+    function = scalar(f, "the first argument of apart")
+    has_z = scalars.SIZE in scalars.symbols_of(function)
+    name = scalars.SIZE if x is None and has_z else _variable(function, x)
+    is_fraction = name in scalars.symbols_of(scalars.denominator(function))
+    if isinstance(function, RationalFunction) and is_fraction:
+        return partial_fractions.apart(function, name)
+    return _expand(function)
 
 
 @builtin("factor")

@@ -5,11 +5,11 @@ from hexdsl.algebra.scalars import SCALARS, Scalar
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.builtins.registry import builtin
 from hexdsl.models.base import Countable, Model
-from hexdsl.models.four_tuple import process_of
 from hexdsl.models.process_model import CompiledModel
 from hexdsl.models.sequence import Expansion, Terms
 from hexdsl.solve import gf
 from hexdsl.values.checks import scalar
+from hexdsl.values.formulas import ClosedForm, Recurrence
 from hexdsl.values.kinds import Function, List, Record, Value, integer, kind_of, size_of
 from hexdsl.values.printing import brief
 
@@ -21,6 +21,8 @@ def model_of(value: Value, caller: str) -> Model:
 def sequence_of(value: Value, caller: str) -> Terms:
     if isinstance(value, SCALARS):
         return Expansion(scalar(value, "a function"))
+    if isinstance(value, Recurrence | ClosedForm):
+        return Expansion(value.function, scalars.SIZE)
     return model_of(value, caller)
 
 
@@ -30,21 +32,15 @@ def countable(value: Value, caller: str) -> Countable:
     hint = None
     if isinstance(value, Function):
         hint = f"give it its arguments: {value.overloads[0].signature}"
+    elif isinstance(value, tuple) and len(value) == 4 and not isinstance(value[0], SCALARS):
+        hint = f"make the four-tuple a process first: {caller}(markov([S, T, neighbours, weights]))"
+    elif isinstance(value, Record) and "matrix" in value.members():
+        hint = "make the matrix a process first, with markov(start, matrix, finish)"
+    elif isinstance(value, tuple) and value and isinstance(value[0], SCALARS):
+        hint = "guess(terms) looks for a recurrence in a list of terms"
     raise HexError(
         f"{caller} needs a grammar, a lattice or a process, not {kind_of(value)}", hint=hint
     )
-
-
-@builtin("markov")
-def _markov(four_tuple: Value) -> Countable:
-    """The paper's [S, T, neighbours, weights] as a process: paths from S to T.
-
-    Vertices count from 1. A neighbour is a vertex or [vertex, multiplicity]. Weight k means z^k.
-
-    gf(markov([{1}, {2}, [{[1, 2], [2, 3]}, {}], [1, 2]]))
-    #> 3*z^3/(1 - 2*z)
-    """
-    return process_of(four_tuple)
 
 
 @builtin("gf")
@@ -59,30 +55,37 @@ def _gf(G: Value, *, method: Value = None) -> Scalar:
         raise HexError(f'the method is "sympy" or "modular", not {brief(method)}')
     if isinstance(G, scalars.RationalFunction):
         return G
+    if isinstance(G, Recurrence | ClosedForm):
+        return G.function
     return model_of(G, "gf").generating_function(method)
 
 
 @builtin("series")
-def _series(G: Value, L: Value) -> List:
+def _series(G: Value, L: Value, *, mod: Value = None) -> List:
     """The coefficients of z^1 to z^L or, given a range a..b, of z^a to z^b.
 
-    G may also be a rational function. One in a single symbol expands in that symbol.
+    G may also be a recurrence, or a rational function, which expands in its only symbol or in z.
+    With mod=m, the coefficients are reduced modulo m.
 
     grammar bits; letter b in {0, 1}; avoid [1, 1]; end
     series(bits, 5)
     #> [2, 3, 5, 8, 13]
     """
-    return terms_of(G, L, "series")
+    return terms_of(G, L, "series", mod)
 
 
-def terms_of(G: Value, L: Value, caller: str) -> List:
-    if not isinstance(G, SCALARS):
+def terms_of(G: Value, L: Value, caller: str, mod: Value = None) -> List:
+    if not isinstance(G, (*SCALARS, Recurrence, ClosedForm)):
         countable(G, caller)
+    modulus = None if mod is None else integer(mod, "the modulus", 1)
     powers = L if isinstance(L, range) else range(1, integer(L, "the number of terms", 0) + 1)
     if not size_of(powers):
         return List()
     first, last = integer(powers[0], "the first power of a series", 0), powers[-1]
-    return List(sequence_of(G, caller).series(first, last))
+    sequence = sequence_of(G, caller)
+    return List(
+        sequence.residues(first, last, modulus) if modulus else sequence.series(first, last)
+    )
 
 
 @builtin("alphabet")
@@ -111,7 +114,8 @@ def _process(G: Value) -> Countable:
 def _info(G: Value) -> Record:
     """The sizes of the process before and after reduction, and how gf proves its answer.
 
-    The states include one start and one finish for each linear system.
+    A `some` clause, or a shape's lowest row, makes two linear systems: all words, less those that
+    miss it. Each has a start and a finish. reduced_states is their sum, which can pass states.
 
     grammar bits; letter b in {0, 1}; avoid [1, 1]; end
     info(bits).reduced_states

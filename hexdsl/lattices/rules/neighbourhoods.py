@@ -90,6 +90,8 @@ class Neighbourhoods:
         self.outside = len(lattice.values)
         self.nodes: Numbering[Node | str] = Numbering(["dead", "passed"])
         self.queries: dict[Query, None] = {HERE: None}
+        # All that the rules have given so far.
+        self.weights: set[Scalar] = set()
         self._runs = 0
         self._roots: dict[LocalRule, _Tree] = {}
         self._diagrams = Diagrams()
@@ -191,6 +193,8 @@ class Neighbourhoods:
         def walk(tree: _Tree) -> int:
             query = tree.query
             if query is None:
+                if not isinstance(tree.outcome, HexError):
+                    self.weights.add(tree.outcome)
                 return self._diagrams.leaf(tree.outcome)
             self.queries[query] = None
             site = resolve(query)

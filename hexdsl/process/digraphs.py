@@ -1,4 +1,4 @@
-"""The paper's four-tuple [S, T, neighbours, weights] as a process."""
+"""The paper's four-tuple [S, T, neighbours, weights], or a transfer matrix, as a process."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -6,10 +6,10 @@ from collections.abc import Iterable, Sequence
 from hexdsl.algebra.scalars import Scalar
 from hexdsl.process.builder import Edges, Numbering, Weights
 from hexdsl.process.process import FINISH, NO_LABEL, START, Bundle, Process
-from hexdsl.runtime import limits
+from hexdsl.runtime import limits, stopping
 
 
-def compile_markov(
+def compile_four_tuple(
     starts: Iterable[int],
     finishes: Iterable[int],
     neighbours: Sequence[Iterable[tuple[int, int]]],
@@ -45,3 +45,19 @@ def compile_markov(
     if any(label.size > 1 for label in labels.listed):
         return edges.process(states, labels.listed, lambda label: f"vertex {label.letter}")
     return edges.process(states, [label.letter for label in labels.listed], "vertex {}".format)
+
+
+def compile_matrix(
+    onward: Sequence[Iterable[tuple[int, Scalar]]], finish: Sequence[Scalar]
+) -> Process:
+    """`onward` has the (vertex, weight) of each first step, and then of those from each vertex."""
+    limits.check_states(len(finish))
+    edges = Edges()
+    for source, following in enumerate(stopping.checked(onward)):
+        for vertex, weight in following:
+            state = source + 1 if source else START
+            edges.add((state, vertex + 1, edges.weights[weight], vertex - 1))
+    for vertex, weight in enumerate(finish, 1):
+        if weight != 0:
+            edges.add((vertex + 1, FINISH, edges.weights[weight], NO_LABEL))
+    return edges.process(len(finish) + 2, range(1, len(finish) + 1), "vertex {}".format)

@@ -1,0 +1,114 @@
+"""Whether one array or shape belongs to a lattice: each clause is put to it in turn."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from hexdsl.algebra import scalars
+from hexdsl.lattices.description import Lattice, LocalRule, Site
+from hexdsl.lattices.listing import probes, seeing, weight_at
+from hexdsl.process.graph import pieces
+from hexdsl.values.kinds import Value, items_of
+from hexdsl.values.printing import brief
+from hexdsl.values.rejection import Rejection, Verdict, verdict_of
+
+Sites = dict[Site, Any]
+
+
+def judge_object(lattice: Lattice, candidate: Value) -> Verdict:
+    sites = _shape(lattice, candidate) if lattice.shapes else _array(lattice, candidate)
+    if isinstance(sites, Rejection):
+        return sites
+    values = set(lattice.values)
+    for site, value in sites.items():
+        if value not in values:
+            return Rejection(
+                f"the site {brief(site)} holds {brief(value)}", lattice.clauses["site"]
+            )
+    return verdict_of(_Object(lattice, sites).checks())
+
+
+def _array(lattice: Lattice, columns: Value) -> Sites | Rejection:
+    if isinstance(columns, str) and lattice.rows == 1:
+        is_digit = {str(value): value for value in lattice.values if value in range(10)}
+        columns = tuple((c if c in lattice.values else is_digit.get(c, c),) for c in columns)
+    if not (isinstance(columns, tuple) and columns):
+        return Rejection(f"an array is a list of one column or more, not {brief(columns)}")
+    for x, column in enumerate(columns):
+        if not isinstance(column, tuple | range | str):
+            return Rejection(f"a column is a list of values, not {brief(column)}")
+        if len(items_of(column)) != lattice.rows or not column:
+            reason = f"the column at x = {x} has length {len(column)}"
+            return Rejection(reason, lattice.clauses["rows"])
+    return {(x, y): value for x, column in enumerate(columns) for y, value in enumerate(column)}
+
+
+def _shape(lattice: Lattice, cells: Value) -> Sites | Rejection:
+    if not (isinstance(cells, tuple | frozenset) and cells):
+        return Rejection(f"a shape is a list of one cell or more, not {brief(cells)}")
+    sites: Sites = {}
+    for cell in items_of(cells):
+        is_cell = isinstance(cell, tuple) and len(cell) in (2, 3)
+        if not is_cell or not all(type(k) is int for k in cell[:2]) or cell[2:] == (0,):
+            return Rejection(f"a cell is (x, y) or (x, y, value other than 0), not {brief(cell)}")
+        x, y, *value = cell
+        if (x, y) in sites:
+            return Rejection(f"two cells lie at {brief((x, y))}")
+        sites[x, y] = value[0] if value else 1
+    return sites
+
+
+@dataclass
+class _Object:
+    lattice: Lattice
+    sites: Sites
+
+    def place(self, site: Site) -> Site:
+        lattice = self.lattice
+        return (site[0], site[1] % lattice.rows) if lattice.wrap and lattice.rows else site
+
+    def value(self, site: Site) -> Any:
+        return self.sites.get(self.place(site), 0 if self.lattice.shapes else None)
+
+    def checks(self) -> Iterator[Callable[[], Verdict]]:
+        lattice = self.lattice
+        centres = sorted(seeing(self.sites, probes(lattice)) if lattice.shapes else self.sites)
+        yield from (partial(self._rule, rule, centres) for rule in lattice.rules)
+        yield self._height if lattice.shapes else self._columns
+        if lattice.links is not None:
+            yield self._connect
+
+    def _rule(self, rule: LocalRule, centres: list[Site]) -> Verdict:
+        alone = replace(self.lattice, rules=[rule])
+
+        def at(site: Site) -> Verdict:
+            weight = weight_at(alone, site, self.value)
+            if weight != 0:
+                return weight
+            reason = f"it fails at the site {brief(site)}, which holds {brief(self.value(site))}"
+            return Rejection(reason, self.lattice.clauses.get(rule))
+
+        return verdict_of(partial(at, site) for site in centres)
+
+    def _columns(self) -> Verdict:
+        lattice = self.lattice
+        if lattice.column_weight == 0:
+            return Rejection("each column weighs 0", lattice.clauses["per column"])
+        return scalars.power(lattice.column_weight, max(self.sites)[0] + 1)
+
+    def _height(self) -> Verdict:
+        heights = [y for _, y in self.sites]
+        height, rows = max(heights) - min(heights) + 1, self.lattice.rows
+        if rows is None or height <= rows:
+            return 1
+        return Rejection(f"the shape is {brief(height)} rows high", self.lattice.clauses["rows"])
+
+    def _connect(self) -> Verdict:
+        cells = sorted(site for site, value in self.sites.items() if value != 0)
+        links = ((c, self.place(near)) for c in cells for near in self.lattice.neighbours(c))
+        found = pieces(cells, links)
+        if len(found) == 1:
+            return 1
+        reason = " is not joined to ".join(f"the site {brief(piece[0])}" for piece in found[:2])
+        return Rejection(reason or "every site is 0", self.lattice.clauses["connect"])
