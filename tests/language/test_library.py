@@ -1,5 +1,7 @@
 """The four bundled programs against animals that are grown cell by cell."""
 
+from itertools import combinations
+
 import pytest
 from animals import HEXAGONS, SQUARES, count
 from support import METHODS, equal, in_lowest_terms, oeis, s, taylor, x, z
@@ -10,6 +12,7 @@ STRIPS = {"HexANIMALS": HEXAGONS, "ANIMALS": SQUARES}
 FREE = {"HexaFreeANIMALS": HEXAGONS, "FreeANIMALS": SQUARES}
 HEIGHTS = [("HexANIMALS", n) for n in range(1, 10)] + [("ANIMALS", n) for n in range(1, 6)]
 SPANS = [[1], [4], [3, 3], [2, 4], [5, 3], [0, 3], [4, 2], [3, 4, 5], [2, 0, 5]]
+RANGES = [(0, -3), (0, -1), (0, 0), (0, 1), (0, 6), (0, 11), (1, 9), (3, 10), (-3, 4)]
 
 
 def ask(program, question):
@@ -109,3 +112,70 @@ def test_cells_and_columns_together(n, method):
 @pytest.mark.parametrize(("program", "height"), [("HexANIMALS", 12), ("ANIMALS", 7)])
 def test_the_lattice_agrees_with_the_columns(program, height):
     assert hexdsl.evaluate(f"import {program}; GF({height}, z) == gf(strip({height}))") is True
+
+
+def columns_of(program, call):
+    listed = ask(program, f"[sorted(column) for column in {call}]")
+    return sorted([tuple(interval) for interval in column] for column in listed)
+
+
+def all_columns(a, b):
+    """Every subset of a..b, as its intervals."""
+    rows = range(a, b + 1)
+    return sorted(
+        list(
+            zip((y for y in cells if y - 1 not in cells), (y for y in cells if y + 1 not in cells))
+        )
+        for size in range(len(rows) + 1)
+        for cells in combinations(rows, size)
+    )
+
+
+def is_hexagonal(column):
+    """Section 3: each interval has even size, and all begin at the same parity."""
+    parities = {low % 2 for low, _ in column}
+    return len(parities) <= 1 and all((high - low) % 2 for low, high in column)
+
+
+@pytest.mark.parametrize(
+    ("program", "call", "printed"),
+    [
+        (
+            "ANIMALS",
+            "PreLeftLetters(0, 2)",
+            "{{}, {[0,0]}, {[0,1]}, {[1,1]}, {[0,2]}, {[1,2]}, {[2,2]}, {[0,0], [2,2]}}",
+        ),
+        (
+            "HexANIMALS",
+            "PreLeftLetters(0, 5)",
+            "{{}, {[0,1]}, {[1,2]}, {[0,3]}, {[1,4]}, {[2,3]}, {[3,4]}, {[0,5]}, {[2,5]}, {[4,5]},"
+            " {[0,1],[4,5]}}",
+        ),
+        (
+            "FreeANIMALS",
+            "PreLeftLettersk(0, 4, 2)",
+            "{{[0,0],[2,2]},{[0,0],[2,3]},{[0,0],[3,3]},{[0,1],[3,3]}}",
+        ),
+    ],
+)
+def test_the_letters_that_the_paper_prints(program, call, printed):
+    assert ask(program, f"{call} == {printed}") is True
+
+
+@pytest.mark.parametrize(("a", "b"), RANGES)
+def test_letters_in_a_strip(a, b):
+    call, wanted = f"PreLeftLetters({a}, {b})", all_columns(a, b)
+    assert columns_of("ANIMALS", call) == wanted
+    assert columns_of("HexANIMALS", call) == list(filter(is_hexagonal, wanted))
+
+
+@pytest.mark.parametrize(("a", "b"), RANGES)
+def test_free_letters(a, b):
+    squares = [c for c in all_columns(a, b - 1) if c and c[0][0] == a]
+    hexagons = [c for c in all_columns(a, b - 2) if c and c[0][0] == a and is_hexagonal(c)]
+    assert columns_of("FreeANIMALS", f"PreLeftLetters({a}, {b})") == [[], *squares]
+    assert columns_of("HexaFreeANIMALS", f"PreLeftLetters({a}, {b})") == [[], *hexagons]
+    for k in (-1, 0, 1, 2, 3, 50):
+        call = f"PreLeftLettersk({a}, {b}, {k})"
+        assert columns_of("FreeANIMALS", call) == [c for c in squares if len(c) == k]
+        assert columns_of("HexaFreeANIMALS", call) == [[], *(c for c in hexagons if len(c) == k)]
