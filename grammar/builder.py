@@ -9,6 +9,7 @@ from lark import Token, Transformer
 
 from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexError, Span
+from hexdsl.grammar.habits import maple_call
 
 Children = list[Any]
 
@@ -82,8 +83,11 @@ class Builder(Transformer[Token, Any]):
         return tree.Symbols(_span(children), [str(name) for name in children[1::2]])
 
     def import_(self, children: Children) -> tree.Import:
-        word, alias = children[1], children[-1]
-        target = self.name([word]) if word.type == "NAME" else self.string([word])
+        word, alias = children[2 if children[1] == "(" else 1], children[-1]
+        text = str(word) if word.type == "NAME" else _unescape(word)
+        # A path has its ending, so a bare name is a bundled program's, in quotes too.
+        is_name = word.type == "NAME" or text.isidentifier()
+        target = tree.Name(word.span, text) if is_name else tree.Literal(word.span, text)
         return tree.Import(_span(children), target, alias and str(alias))
 
     def assert_(self, children: Children) -> tree.Assert:
@@ -164,14 +168,17 @@ class Builder(Transformer[Token, Any]):
         function, *given = _nodes(children)
         arguments = [node for node in given if not isinstance(node, tree.Keyword)]
         keywords = [node for node in given if isinstance(node, tree.Keyword)]
+        call = tree.Call(_span(children), function, arguments, keywords)
         if keywords and arguments and arguments[-1].span.start > keywords[0].span.start:
-            raise HexError("an argument without a name follows a named one", arguments[-1].span)
+            hint = maple_call(call) or "write the named arguments last"
+            message = "an argument without a name follows a named one"
+            raise HexError(message, arguments[-1].span, hint)
         named = set()
         for keyword in keywords:
             if keyword.name in named:
                 raise HexError(f"the argument {keyword.name} is given twice", keyword.span)
             named.add(keyword.name)
-        return tree.Call(_span(children), function, arguments, keywords)
+        return call
 
     def keyword(self, children: Children) -> tree.Keyword:
         return tree.Keyword(_span(children), str(children[0]), children[2])

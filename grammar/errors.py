@@ -1,6 +1,7 @@
 """Places in a program's text, and the root of all errors."""
 
 from dataclasses import dataclass
+from typing import Self
 
 from hexdsl.grammar.excerpt import excerpt, harmless
 
@@ -88,6 +89,12 @@ class _Report(Exception):
     def __str__(self) -> str:
         return self.render(colour=False)
 
+    def _at(self, span: Span) -> Self:
+        """Give it a place, unless it has a more exact one."""
+        if self._span is None:
+            self._span = span
+        return self
+
 
 class HexWarning(_Report, UserWarning):
     """The answer is right, but the program probably does not say what was meant."""
@@ -98,10 +105,9 @@ class HexWarning(_Report, UserWarning):
 class HexError(_Report):
     """A fault in a program or its input."""
 
-    def _at(self, span: Span) -> "HexError":
-        """Give the error a place, unless it has a more exact one."""
-        if self._span is None:
-            self._span = span
+    def _hinted(self, hint: str | None) -> "HexError":
+        """Take a better hint, if there is one."""
+        self._hint = hint or self._hint
         return self
 
     def _when(self, circumstances: str) -> "HexError":

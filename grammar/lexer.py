@@ -1,7 +1,8 @@
 """Cut text into words, and feed them to Lark's parser one at a time.
 
-Feeding them by hand settles two things that the grammar cannot say: a newline inside brackets is
-a space, and most keywords are names wherever the keyword could not stand.
+Feeding them by hand settles what the grammar cannot say: a newline inside brackets is a space,
+most keywords are names wherever the keyword could not stand, and an import may be typed as in
+Maple, with backquotes and a closing colon.
 """
 
 import unicodedata
@@ -33,6 +34,7 @@ _KINDS = {
     "NUMBER": "number",
     "STRING": "string",
     "COMMENT": "comment",
+    "BACKQUOTED": "error",
     "OPEN_STRING": "error",
     "STRAY": "error",
 }
@@ -102,6 +104,7 @@ class Reader:
             self.parser.parser_state.parse_conf.callbacks = {}
         self.brackets: list[Word] = []
         self.block: Word | None = None
+        self.in_import = False
 
     def skips(self, word: Word) -> bool:
         return word.type == "COMMENT" or (word in ("\n", "\r") and bool(self.brackets))
@@ -113,10 +116,16 @@ class Reader:
         is_soft = word in _types() and word.isidentifier() and word not in RESERVED
         if is_soft and word.type not in self.parser.choices():
             word.type = "NAME"
+        elif self.in_import and word == ":":
+            word.type = "SEPARATOR"
+        elif self.in_import and word.type == "BACKQUOTED":
+            word.type = "STRING"
         try:
             self.parser.feed_token(word)
         except UnexpectedToken:
             return False
+        if word.type in ("IMPORT", "READ", "SEPARATOR"):
+            self.in_import = word.type != "SEPARATOR"
         if word in CLOSERS:
             self.brackets.append(word)
         elif word in CLOSERS.values():

@@ -7,6 +7,7 @@ from difflib import get_close_matches
 
 from hexdsl.grammar.builder import Word
 from hexdsl.grammar.errors import HexError, Source, Span
+from hexdsl.grammar.habits import scientific
 from hexdsl.grammar.lexer import CLOSERS, RESERVED, Reader, opens_block, words
 
 _FUNCTION = "define a function as `let f(n) = n + 1`"
@@ -15,6 +16,8 @@ _CHOICE = "a choice is written `a if condition else b`"
 _LOOP = "a loop is a comprehension, as in `[k^2 for k in 1..5]`"
 _COMMENT = "a comment starts with `#`"
 _RANGE = "a range is written `1..5`"
+_DITTO = "at the prompt the last value is `_`; in a file, name it with `let`"
+_DITTOS = "only the last value is kept, as `_` at the prompt: name earlier ones with `let`"
 _IMMUTABLE = "values never change: name the new one, as in `let m = n + 1`"
 
 # Other languages' operators, found in the text at the fault.
@@ -30,9 +33,8 @@ _OPERATORS = {
     "=>": "write `>=` to compare, or `->` in a `follow` clause",
     "/*": _COMMENT,
     "===": "write `==`",
-    "!": "write `not a` to negate, and `prod(1..n)` for a factorial",
+    "!": "write `not a` to negate, and `factorial(n)` for n!",
     "\\": "write `-` for a difference of sets; to continue a line, leave a bracket open",
-    "`": 'a string is written "like this"',
     "∈": "write `in`",
     "∉": "write `not in`",
     "∪": "write `|`",
@@ -48,7 +50,7 @@ _OPENINGS = {
     **dict.fromkeys(["for", "while"], _LOOP),
     **dict.fromkeys(["if", "elif", "else"], _CHOICE),
     **dict.fromkeys(["//", "%"], _COMMENT),
-    "print": "an expression on a line of its own prints its value",
+    "print": "write `print(a, b)`; an expression on a line of its own also shows its value",
     "from": "write `import NAME`, which takes all of its definitions",
     "symbol": "write `symbols`",
 }
@@ -68,7 +70,8 @@ _INFIXES = {
 def syntax_error(source: Source, position: int) -> HexError:
     """The error for the word at this position, or for the end of the text."""
     fault = _Fault(source, position)
-    return fault.in_characters() or fault.in_brackets() or fault.in_block() or fault.in_words()
+    error = fault.in_habits() or fault.in_characters() or fault.in_brackets() or fault.in_block()
+    return error or fault.in_words()
 
 
 def _near(word: str, known: Iterable[str]) -> str | None:
@@ -108,6 +111,31 @@ class _Fault:
 
     def line_of(self, word: Word) -> int:
         return Span(self.source, word.start, word.end).line
+
+    def in_habits(self) -> HexError | None:
+        """What Maple reads as one word, but the lexer as several, or as something else."""
+        word, source = self.word, self.source
+        rest = source.text[word.start : word.start + 200].partition("\n")[0]
+        if number := scientific(source, word.start):
+            return HexError("a number cannot have an exponent after `e`", *number)
+        if word.startswith("`"):
+            return self.error("backquotes do not make a string", 'a string is written "like this"')
+        if word == "%" and "NUMBER" in self.accepted and self.last != "%":
+            if not self.before and re.match(r"%+\s*(\w|[-=*]{3})", rest):
+                return None  # A comment, as in TeX.
+            ditto = rest[: len(rest) - len(rest.lstrip("%"))][:3]
+            span = Span(source, word.start, word.start + len(ditto))
+            hint = _DITTO if ditto == "%" else _DITTOS
+            return HexError(f"`{ditto}` does not stand for an earlier value", span, hint)
+        if self.before == ["Digits"] and rest.startswith((":=", "=")):
+            hint = "numbers are exact; `decimal(x, 20)` rounds one to 20 digits"
+            return self.error("there is no setting `Digits`", hint, self.first)
+        if self.reader.in_import and word in (".", "..", "/", "\\", "~", "-"):
+            hint = 'write `read HexANIMALS` for a bundled program, or `read "mine.hex"` for a file'
+            return self.error(
+                f"a program's name cannot hold `{word}`, and a path needs quotes", hint
+            )
+        return None
 
     def in_characters(self) -> HexError | None:
         word, text = self.word, self.source.text
@@ -187,7 +215,8 @@ class _Fault:
         word, last = self.word, self.last
         if word in RESERVED and "NAME" in self.accepted and "NUMBER" not in self.accepted:
             return self.error(f"`{word}` is a reserved word", "choose another name")
-        if last in _OPENINGS and last.type == "NAME" and word.type in ("NAME", "NUMBER", "STRING"):
+        is_foreign = last in _OPENINGS and last.type == "NAME" and last != "print"
+        if is_foreign and word.type in ("NAME", "NUMBER", "STRING"):
             return self.error(f"`{last}` is not a word of this language", _OPENINGS[last], last)
         found = "the line ends" if word == "\n" else f"found `{word.value[:40]}`"
         if wanted := self._wanted():
@@ -239,6 +268,8 @@ class _Fault:
             return "write `abs(n)` for an absolute value, and `len(s)` for a size"
         if word in ("if", "when", "with", "such") and "where" in self.accepted:
             return "write `where`"
+        if word == "where" and "via" in self.before:
+            return "offsets take no condition: they link all the sites that are not 0"
         if last == "end" and last.type == "END":
             return "`end` stands alone"
         if not starts_value:
@@ -252,6 +283,8 @@ class _Fault:
             return "write `in`"
         if "==" not in self.accepted:
             return None
+        if self.reader.brackets and ("subs" in self.before or "eval" in self.before):
+            return "write `subs(f, x, 1)`, or `subs(f, [(x, 1), (y, 2)])` for several symbols"
         if self.first.type != "NAME" or self.reader.brackets:
             return "write `==` to compare"
         left = self.source.text[self.first.start : self.last.end]
@@ -261,8 +294,6 @@ class _Fault:
 
     def _juxtaposition_hint(self) -> str | None:
         word, last = self.word, self.last
-        if last.type == "NUMBER" and re.fullmatch(r"[eE][0-9]{1,9}", word):
-            return f"write `{last.value[:40]}*10^{word[1:]}`"
         if last.type == "NUMBER" and re.fullmatch(r"(_[0-9]+)+", word):
             return "write the digits with nothing between them"
         if "*" in self.accepted and word.type != "STRING" and last.type != "STRING":

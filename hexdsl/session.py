@@ -94,7 +94,7 @@ class Session:
 
                 self._loaded = Workspace(
                     lambda warning: self.warn(warning),
-                    lambda value: export(value, self.format, self.offset),
+                    lambda value, warn: export(value, self.format, self.offset, warn),
                 )
             return self._loaded
 

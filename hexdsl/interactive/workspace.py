@@ -18,12 +18,12 @@ from hexdsl.values.output import Output
 from hexdsl.values.printing import output_of, printable
 
 Emit = Callable[[Output], None]
+Warn = Callable[[HexWarning], None]
 
 
 class Workspace:
-    def __init__(
-        self, warn: Callable[[HexWarning], None], export: Callable[[Value], str | None]
-    ) -> None:
+    def __init__(self, warn: Warn, export: Callable[[Value, Warn], str | None]) -> None:
+        self._warn = warn
         self._export = export
         self.interpreter = Interpreter(warn)
         self.scope = self.interpreter.scope
@@ -70,7 +70,7 @@ class Workspace:
             if (topic := topic_asked(statement, self.scope)) is not None:
                 text = self.help(topic)
                 # What a program prints may have another program as its reader.
-                emit(Output(text=text, exported=None if typed else self._export(text)))
+                emit(Output(text=text, exported=None if typed else self._exported(text, statement)))
                 return
             if typed and self._last is not None:
                 self.scope.bind(LAST, self._last[0])
@@ -79,7 +79,7 @@ class Workspace:
             self.journal.record(statement, folder)
             if isinstance(statement, tree.Show):
                 self._last = (value,)
-                output = self._output(value)
+                output = self._output(value, statement)
                 stopping.check()  # The caller may have moved on.
                 emit(output)
             elif typed and isinstance(statement, tree.Import):
@@ -87,9 +87,12 @@ class Workspace:
                     self._note(Path(str(statement.target.value)), statement)
                 emit(Output(text=manual.offer(value, statement.alias)))
 
-    def _output(self, value: Value) -> Output:
+    def _output(self, value: Value, statement: tree.Statement) -> Output:
         svg = value.svg() if isinstance(value, Picture) else None
-        return replace(output_of(value), exported=self._export(value), svg=svg)
+        return replace(output_of(value), exported=self._exported(value, statement), svg=svg)
+
+    def _exported(self, value: Value, statement: tree.Statement) -> str | None:
+        return self._export(value, lambda warning: self._warn(warning._at(statement.span)))
 
     def forget_answers(self) -> None:
         """Drop all that is kept only for speed."""

@@ -10,10 +10,10 @@ from hexdsl.algebra.scalars import SCALARS
 from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexError, Span
 from hexdsl.grammar.parser import MAX_OPERATORS, too_deep
-from hexdsl.language import operators
+from hexdsl.language import hints, operators
 from hexdsl.language.calls import call
 from hexdsl.language.scope import Scope, near_name
-from hexdsl.language.unknown import unknown_name
+from hexdsl.language.unknown import UnknownName, unknown_name
 from hexdsl.runtime import stack, stopping
 from hexdsl.values.kinds import List, Opaque, Value, bounded, collected, items_of, kind_of
 from hexdsl.values.printing import brief
@@ -185,6 +185,8 @@ class Compiler:
                 try:
                     value = operation(value, operands[position])
                 except HexError as error:
+                    symbol = node.operators[position]
+                    error._hinted(hints.for_operator(symbol, value, operands[position]))
                     raise error._at(
                         node.operands[0].span.to(node.operands[position + 1].span)
                     ) from None
@@ -197,14 +199,18 @@ class Compiler:
         first, *rest = [self.compile(operand) for operand in node.operands]
         if len(rest) == 1:
             return _binary(node.operators[0], first, rest[0], node.span)
-        steps = [(operators.BINARY[symbol], code) for symbol, code in zip(node.operators, rest)]
+        steps = [(each, operators.BINARY[each], code) for each, code in zip(node.operators, rest)]
 
         def compare(frame: Frame) -> bool:
             left = first(frame)
-            for test, code in steps:
+            for symbol, test, code in steps:
                 right = code(frame)
-                if not test(left, right):
-                    return False
+                try:
+                    if not test(left, right):
+                        return False
+                except HexError as error:
+                    error._hinted(hints.for_operator(symbol, left, right))
+                    raise
                 left = right
             return True
 
@@ -235,14 +241,22 @@ class Compiler:
         function = self.compile(node.function)
         arguments = [self.compile(argument) for argument in node.arguments]
         keywords = {keyword.name: self.compile(keyword.value) for keyword in node.keywords}
+        scope = self.scope
 
         def apply(frame: Frame) -> Value:
-            callee = function(frame)
-            values = [argument(frame) for argument in arguments]
+            try:
+                callee = function(frame)
+                values = [argument(frame) for argument in arguments]
+            except UnknownName as error:
+                error._hinted(hints.for_maple_call(node, error, scope))
+                raise
             named = {name: code(frame) for name, code in keywords.items()} if keywords else keywords
             try:
                 return call(callee, values, named)
             except HexError as error:
+                if error._span is None:  # The fault is in this call, not in a function's body.
+                    error._hinted(hints.for_maple_call(node, error, scope))
+                    error._hinted(hints.for_call(node, callee, values))
                 error._through(node.span)
                 raise
 
@@ -264,7 +278,7 @@ class Compiler:
 
     @_compile.register
     def _member(self, node: tree.Member) -> Code:
-        return self._apply(lambda owner: _member_of(owner, node.name), [node.owner], node.span)
+        return self._apply(partial(_member_of, node, self.scope), [node.owner], node.span)
 
 
 def refuse_repeats(patterns: Sequence[tree.Pattern]) -> None:
@@ -300,17 +314,16 @@ def _binary(symbol: str, left: Code, right: Code, span: Span) -> Code:
         try:
             return on_integers(a, b) if type(a) is type(b) is int else general(a, b)
         except HexError as error:
-            error._at(span)
+            error._at(span)._hinted(hints.for_operator(symbol, a, b))
             raise
 
     return apply
 
 
-def _member_of(owner: Value, name: str) -> Value:
+def _member_of(node: tree.Member, scope: Scope, owner: Value) -> Value:
+    name = node.name
     members = owner.members() if isinstance(owner, Opaque) else {}
     if name not in members:
-        hint = near_name(name, members)
-        if not members:
-            hint = "values have no methods or attributes: call a function, as in `len(s)`"
+        hint = near_name(name, members) if members else hints.for_member(node, scope)
         raise HexError(f"{kind_of(owner)} has no member `{name}`", hint=hint)
     return members[name]

@@ -32,12 +32,28 @@ def bundled_names() -> list[str]:
     return sorted(path.stem for path in LIBRARY.glob("[!_]*.hex"))
 
 
-def bundled(name: str) -> Path:
+def bundled(name: str, folder: Path = Path()) -> Path:
+    """The folder is where a file of this name would be, if that was meant."""
     names = bundled_names()
-    if name not in names:
-        hint = near_name(name, names) or f"they are {', '.join(names)}; a file's path needs quotes"
-        raise HexError(f"there is no bundled program named {name}", hint=hint)
-    return LIBRARY / f"{name}.hex"
+    if name in names:
+        return LIBRARY / f"{name}.hex"
+    message = f"there is no bundled program named {name}"
+    if os.path.isfile(folder / f"{name}.hex"):
+        raise HexError(message, hint=f'write "{name}.hex" for the file')
+    if os.path.isdir(folder / name):
+        raise HexError(message, hint=f"{name} is a folder: name a .hex file in it, in quotes")
+    listed = f"they are {', '.join(names)}; a file's path needs quotes, and ends in .hex"
+    raise HexError(message, hint=_maple_package(name) or near_name(name, names) or listed)
+
+
+def _maple_package(name: str) -> str | None:
+    """What stands here for one of the paper's Maple packages."""
+    if name.upper() == "MARKOV":
+        return (
+            "nothing needs to be read: write `gf(markov([S, T, neighbours, weights]))`, "
+            "and see `help(markov)`"
+        )
+    return f"this program is bundled: write `read {name}`" if name in bundled_names() else None
 
 
 def imported(name: str, folder: Path) -> Path:
@@ -50,10 +66,8 @@ def imported(name: str, folder: Path) -> Path:
     spellings = (path, *(folder / unicodedata.normalize(form, name) for form in ("NFC", "NFD")))
     path = next((each for each in spellings if os.path.exists(each)), path)
     if path.suffix.lower() != ".hex":
-        hint = None
-        if name in bundled_names():
-            hint = f"a bundled program needs no quotes: `import {name}`"
-        elif os.path.isfile(f"{path}.hex"):
+        hint = _maple_package(path.stem)
+        if os.path.isfile(f"{path}.hex"):
             hint = f'write "{name}.hex"'
         what = "it is a folder, and " if os.path.isdir(path) else ""
         raise HexError(f"cannot import {name}: {what}only .hex files can be imported", hint=hint)
@@ -122,7 +136,7 @@ def _from_code_page(raw: Source) -> Source:
 
     source = Source(raw.name, _UNDECODED.sub(western, raw.text))
     for word in words(raw.text.translate(_PUNCTUATION)):
-        if word.type == "STRING":
+        if word.type in ("STRING", "BACKQUOTED"):
             found = _UNDECODED.search(raw.text, word.start + 1, word.end - 1)
         else:
             found = _UNDECODED.match(raw.text, word.start) if word.type == "STRAY" else None

@@ -17,6 +17,7 @@ from hexdsl.language.definitions import (
     names_read,
     opening_comment,
 )
+from hexdsl.language.differences import SHORT, first_difference
 from hexdsl.language.expressions import Compiler
 from hexdsl.language.instances import define_block
 from hexdsl.language.scope import Module, Runtime, Scope
@@ -76,7 +77,7 @@ class Interpreter:
         target = statement.target
         try:
             if isinstance(target, tree.Name):
-                module = self.load(files.bundled(target.name))
+                module = self.load(files.bundled(target.name, folder))
             else:
                 module = self.load(files.imported(str(target.value), folder))
         except HexError as error:
@@ -166,8 +167,15 @@ def _assert(condition: tree.Expression, scope: Scope) -> None:
         for symbol, operand in zip(condition.operators, condition.operands[1:]):
             right = _evaluate(operand, scope)
             if not operators.BINARY[symbol](left, right):
-                sides = f"{brief(left, 400)} {symbol} {brief(right, 400)}"
-                raise HexError(f"assertion failed: {sides} is false", condition.span)
+                raise HexError(f"assertion failed: {_falsity(left, symbol, right)}", condition.span)
             left = right
     elif not _evaluate(condition, scope):
         raise HexError("assertion failed", condition.span)
+
+
+def _falsity(left: Value, symbol: str, right: Value) -> str:
+    sides = brief(left, 400), brief(right, 400)
+    is_long = symbol == "==" and max(map(len, sides)) > SHORT
+    if is_long and (difference := first_difference(left, right)):
+        return f"{brief(left)} == {brief(right)} is false; {difference}"
+    return f"{sides[0]} {symbol} {sides[1]} is false"

@@ -9,6 +9,10 @@ from hexdsl.language.scope import near_name
 
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _EXACT = "all numbers are exact: integers and fractions"
+DECIMAL = "numbers are exact; `decimal(x, 10)` rounds one to 10 digits"
+# By custom these are sizes and indices, for which a symbol will not do.
+_INTEGERS = frozenset("hijklmnLN")
+_AT_A_SITE = ("at", "row", "around", "bond", "bonds")
 
 # The names of Python, Maple and mathematics.
 _HABITS = {
@@ -17,10 +21,15 @@ _HABITS = {
     **dict.fromkeys(["nops", "length", "numelems"], "write `len`"),
     **dict.fromkeys(["seq", "map", "list"], "write a comprehension: `[f(k) for k in 1..5]`"),
     **dict.fromkeys(["filter", "select"], "write a comprehension: `[k for k in S if k > 0]`"),
-    **dict.fromkeys(["sqrt", "pi", "Pi", "exp", "log", "float", "evalf"], _EXACT),
+    **dict.fromkeys(["sqrt", "pi", "Pi", "exp", "log"], _EXACT),
+    **dict.fromkeys(["evalf", "evalhf", "float", "Float", "round"], DECIMAL),
+    **dict.fromkeys(["printf", "lprint"], "write `print(a, b)`"),
+    **dict.fromkeys(["ezra", "Help"], "`help` lists the topics, and `help(name)` explains one"),
     **dict.fromkeys(["simplify", "normal"], "rational functions are always in lowest terms"),
     "range": "write `a..b`, which includes both ends",
-    "print": "an expression on a line of its own prints its value",
+    "_": "`_` is the last value shown at the prompt; in a file, name a value with `let`",
+    "restart": "at the prompt, `:reset` forgets all definitions",
+    "eval": "write `subs(f, x, value)`",
     "set": "write `{1, 2}`, or `{k for k in S}`",
     "with": "write `import NAME`",
     "taylor": "write `series`",
@@ -28,21 +37,45 @@ _HABITS = {
     "denom": "write `denominator`",
     "add": "write `sum(f(k) for k in 1..5)`",
     "mul": "write `prod(f(k) for k in 1..5)`",
-    "factorial": "write `prod(1..n)`",
     "end": "no block is open here",
 }
 
 
+class UnknownName(HexError):
+    """Its place is the name."""
+
+
 def unknown_name(node: tree.Name, known: Collection[str], is_called: bool) -> HexError:
     name = node.name
-    hint = _HABITS.get(name) or _mathematics(name, known)
+    hint = DECIMAL if name == "N" and is_called else _HABITS.get(name) or _mathematics(name, known)
+    if hint is None and name in _INTEGERS and not is_called and name.swapcase() not in known:
+        hint = f"write `let {name} = 5` if it is a size or an index, else `symbols {name}`"
     # Any short name is near to any other, and is more likely a symbol.
     if hint is None and (len(name) > 2 or is_called or name.swapcase() in known):
         hint = near_name(name[:100], known)
     if hint is None and len(name) <= 40:
         as_symbol = f"to make it a symbol, write `symbols {name}`"
         hint = f"define it first, as in `let {name}(n) = ...`" if is_called else as_symbol
-    return HexError(f"unknown name `{name}`", node.span, hint)
+    return UnknownName(f"unknown name `{name}`", node.span, hint)
+
+
+def away_from_site(error: UnknownName, lattice: tree.Block, *patterns: tree.Pattern) -> str | None:
+    """A hint, if a clause that is not evaluated at each site reads a site's names."""
+    place = error._span
+    names = {*_AT_A_SITE, *(each.name for part in patterns for each in tree.names_in(part))}
+    if place is None or place.source != lattice.span.source or place.text not in names:
+        return None
+    for clause in lattice.clauses:
+        if clause.span.start <= place.start < clause.span.end:
+            if not re.match(r"\w+\s+via\b", clause.span.text):
+                return (
+                    f"this clause is not evaluated at each site, so it cannot read `{place.text}`"
+                )
+            return (
+                f"offsets cannot depend on `{place.text}`, only on a `position` clause: they link "
+                "the sites that are not 0, and a `rule` says which values may be neighbours"
+            )
+    return None
 
 
 def _mathematics(name: str, known: Collection[str]) -> str | None:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from hexdsl.algebra.arithmetic import digits, rational, to_flint
 from hexdsl.algebra.rounded import Rounded
-from hexdsl.algebra.scalars import RationalFunction
+from hexdsl.algebra.scalars import RationalFunction, symbol_name
 from hexdsl.grammar.errors import HexError, LimitError
 from hexdsl.runtime import limits, stack
 
@@ -338,7 +338,18 @@ def unrounded(value: Value) -> Value:
 def integer(value: Value, role: str, least: int | None = None) -> int:
     number = unrounded(value)
     if not isinstance(number, int):
-        raise HexError(f"{role} must be an integer, not {kind_of(value)}")
+        name = symbol_name(value)
+        found = f"the symbol {name}" if name else kind_of(value)
+        raise HexError(f"{role} must be an integer, not {found}", hint=number_wanted(value))
     if least is not None and number < least:
         raise HexError(f"{role} must be at least {least}")
     return int(number)
+
+
+def number_wanted(*values: Value) -> str | None:
+    """A hint, if one of these has symbols where only a number will do."""
+    names = [value.symbols for value in values if isinstance(value, RationalFunction)]
+    if not names:
+        return None
+    hint = f"a number is needed in place of the symbol {' and the symbol '.join(names[0][:3])}"
+    return f"{hint}; to try several, write `[... for {names[0][0]} in 1..5]`"

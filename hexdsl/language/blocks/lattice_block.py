@@ -11,6 +11,7 @@ from hexdsl.grammar.errors import HexError, Span
 from hexdsl.language.blocks.base import Arguments, Block
 from hexdsl.language.expressions import refuse_repeats
 from hexdsl.language.scope import Scope
+from hexdsl.language.unknown import UnknownName, away_from_site
 from hexdsl.lattices.description import HERE, POSITION, ROW, Lattice, LocalRule, Offset, Query, Site
 from hexdsl.lattices.listing import weight_at
 from hexdsl.models.base import Model
@@ -64,7 +65,11 @@ class LatticeBlock(Block):
         return [value for clause in self.named.get(word, []) for value in clause.values]
 
     def model(self, arguments: Arguments) -> Model:
-        return LatticeModel(self.lattice(arguments))
+        try:
+            return LatticeModel(self.lattice(arguments))
+        except UnknownName as error:
+            error._hinted(away_from_site(error, self.node, self.position, self.value))
+            raise
 
     def lattice(self, arguments: Arguments) -> Lattice:
         def constants(word: str, check: Callable[[Value], Any]) -> list[Any]:
