@@ -95,6 +95,14 @@ def words(text: str) -> Iterator[Word]:
         yield word
 
 
+def as_name(text: str) -> str | None:
+    """The text in its plain spelling, if it is one name."""
+    word = next(words(text), None)
+    if word is None or (word.start, word.end) != (0, len(text)) or word in RESERVED:
+        return None
+    return str(word) if word.type == "NAME" or (word in _types() and word.isalpha()) else None
+
+
 class Reader:
     """The parser, with the brackets and the block that are open."""
 

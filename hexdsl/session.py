@@ -8,7 +8,7 @@ from __future__ import annotations
 import os
 import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -70,6 +70,8 @@ class Session:
         self._loaded: Workspace | None = None
         self._loading = threading.Lock()
         self._lingering: set[Errand[Any]] = set()
+        # The sympy symbols that came with `names`, which go back as they came.
+        self._symbols: dict[str, Any] = {}
         self._places = _places(checkpoint, scheduler, lambda warning: self.warn(warning))
 
     @property
@@ -112,6 +114,27 @@ class Session:
             workspace.forget_answers()
             memory.release()
             raise
+
+    def _guard(self, work: Callable[[], Result]) -> Result:
+        return self._guarded(lambda _: work())
+
+    def _evaluate(self, text: str, names: Mapping[str, Any] | None, typed: bool) -> Any:
+        from hexdsl.crossing import Crossing
+
+        if not isinstance(names, Mapping | None):
+            raise TypeError("names must be a dict, such as {'n': 5}")
+
+        def work(workspace: Workspace) -> Any:
+            incoming = Crossing(self._guard)
+            workspace.take(incoming.named(names or {}))
+            self._symbols = self._symbols | incoming.symbols
+            return Crossing(self._guard, self._symbols).to_python(workspace.evaluate(text, typed))
+
+        return self._guarded(work)
+
+    def evaluate(self, text: str, names: Mapping[str, Any] | None = None) -> Any:
+        """Define these Python values, run text as `enter` does, and return its last value."""
+        return self._evaluate(text, names, typed=True)
 
     def run(self, program: str | bytes, emit: Emit, *, name: str = "<string>") -> None:
         """Run a program, and hand each value that it shows to `emit`."""

@@ -32,6 +32,11 @@ def harmless(text: str) -> str:
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
+def size_note(output: Output) -> str:
+    """What stands under a value that was shortened."""
+    return f"{output.summary}, {len(output.text):,} characters; :show prints all of it"
+
+
 def _drawn(character: str, plain: str, stream: TextIO) -> str:
     return character if is_capable(stream) and "utf" in stream.encoding.lower() else plain
 
@@ -74,7 +79,7 @@ class Screen:
             self.write("\n".join([above, _drawn("─", "-", sys.stdout) * size, below]), sys.stdout)
         elif len(text) > _MOST_ROWS * width and "\n" not in text:
             self.write(shortened(text, 3 * width), sys.stdout)
-            self.remark(f"{output.summary}, {len(text):,} characters; :show prints all of it")
+            self.remark(size_note(output))
         else:
             self.whole(output)
 

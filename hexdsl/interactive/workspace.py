@@ -1,11 +1,11 @@
 """The state behind a session: one scope, and the record of how it came to be."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
 from hexdsl.grammar import tree
-from hexdsl.grammar.errors import HexWarning, Source
+from hexdsl.grammar.errors import HexWarning, Source, Span
 from hexdsl.grammar.parser import parse
 from hexdsl.interactive import completion, editing, manual
 from hexdsl.interactive.journal import Journal
@@ -45,6 +45,27 @@ class Workspace:
     def enter(self, text: str, emit: Emit) -> None:
         self._run(Source("<prompt>", text), Path(), emit, typed=True)
 
+    def evaluate(self, text: str, typed: bool) -> Value:
+        """The last value, with nothing printed. Help is a string."""
+        self.interpreter.forget_files()
+        last = None
+        for statement in parse(Source("<prompt>" if typed else "<string>", text)):
+            with located(statement):
+                topic = topic_asked(statement, self.scope)
+                value = self._value(statement, Path(), typed) if topic is None else self.help(topic)
+            last = value if isinstance(statement, tree.Show) else last
+        return last
+
+    def take(self, values: Mapping[str, Value]) -> None:
+        """Define values that come from Python. A saved program can only say that they did."""
+        for name, value in values.items():
+            self.scope.bind(name, value)
+            note = f"# {name} came from Python: define it here."
+            span = Span(Source("<python>", note), 0, len(note))
+            self.journal.record(
+                tree.Let(span, tree.Name(span, name), tree.Literal(span, None)), Path()
+            )
+
     def reload(self, emit: Emit) -> list[str]:
         read = list(self._read.items())
         for (path, _), statement in read:
@@ -72,20 +93,27 @@ class Workspace:
                 # What a program prints may have another program as its reader.
                 emit(Output(text=text, exported=None if typed else self._exported(text, statement)))
                 return
-            if typed and self._last is not None:
-                self.scope.bind(LAST, self._last[0])
-                self._last = None
-            value = self.interpreter.execute(statement, self.scope, folder)
-            self.journal.record(statement, folder)
+            value = self._value(statement, folder, typed)
             if isinstance(statement, tree.Show):
-                self._last = (value,)
                 output = self._output(value, statement)
                 stopping.check()  # The caller may have moved on.
                 emit(output)
             elif typed and isinstance(statement, tree.Import):
-                if isinstance(statement.target, tree.Literal):
-                    self._note(Path(str(statement.target.value)), statement)
                 emit(Output(text=manual.offer(value, statement.alias)))
+
+    def _value(self, statement: tree.Statement, folder: Path, typed: bool) -> Value:
+        """Run a statement, and keep what `_`, saving and reloading need of it."""
+        if typed and self._last is not None:
+            self.scope.bind(LAST, self._last[0])
+            self._last = None
+        value = self.interpreter.execute(statement, self.scope, folder)
+        self.journal.record(statement, folder)
+        match statement:
+            case tree.Show():
+                self._last = (value,)
+            case tree.Import(target=tree.Literal(value=path)) if typed:
+                self._note(Path(str(path)), statement)
+        return value
 
     def _output(self, value: Value, statement: tree.Statement) -> Output:
         svg = value.svg() if isinstance(value, Picture) else None

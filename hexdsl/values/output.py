@@ -16,3 +16,5 @@ class Output:
     exported: str | None = field(default=None, repr=False)
     # A whole SVG document, if the value is a picture.
     svg: str | None = field(default=None, repr=False)
+    # A fragment of HTML, if the value is a table.
+    html: str | None = field(default=None, repr=False)

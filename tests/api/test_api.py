@@ -1,10 +1,13 @@
 """The Python API."""
 
 import copy
+import inspect
 import pickle
+import pydoc
 import subprocess
 import sys
 
+import numpy
 import pytest
 import sympy
 from support import equal, s, x, z
@@ -147,3 +150,115 @@ def test_a_rounded_number_is_formatted_as_a_float_is(form):
 def test_a_rounded_number_shows_its_digits():
     two = hexdsl.evaluate("growth(1/(1 - 2*z), 4)")
     assert (f"{two}", f"{two:7}", f"{two:*<7}") == ("2.000", "  2.000", "2.000**")
+
+
+BITS = "grammar bits; letter b in {0, 1}; avoid [1, 1]; end; "
+
+
+@pytest.mark.parametrize(
+    ("given", "written"),
+    [
+        (sympy.Rational(1, 3), "1/3"),
+        (1 / (1 - z), "1/(1 - z)"),
+        ([{1}, (2, "a")], '[{1}, (2, "a")]'),
+        (sympy.Matrix([[1, z], [0, 2]]), "[[1, z], [0, 2]]"),
+        (sympy.ImmutableMatrix([1, 2]), "[[1], [2]]"),
+        (numpy.array([[1, 2], [3, 4]], dtype="uint8"), "[[1, 2], [3, 4]]"),
+        (numpy.arange(3), "[0, 1, 2]"),
+        (numpy.True_, "true"),
+        ([[1]] * 2, "[[1], [1]]"),
+    ],
+)
+def test_names(given, written):
+    assert hexdsl.evaluate(f"a == {written}", names={"a": given}) is True
+
+
+def test_names_reach_grammars_and_keep_their_symbols():
+    t = sympy.Symbol("t", positive=True)
+    text = "grammar g; letter c in 1..rows; weight w*z; end; g"
+    g = hexdsl.evaluate(text, names={"rows": 3, "w": t})
+    assert g.series(2) == hexdsl.evaluate("series(G, 2)", names={"G": g}) == [3 * t, 9 * t**2]
+
+
+ENDLESS: list = []
+ENDLESS.append(ENDLESS)
+
+
+@pytest.mark.parametrize(
+    ("names", "words"),
+    [
+        *(({"a": each}, "not exact") for each in [0.5, numpy.ones(2), sympy.Matrix([0.5]), 1j]),
+        ({"a": numpy.longdouble(1)}, "not exact"),
+        ({"a": numpy.broadcast_to(0, (10**6, 10**6))}, "limit"),
+        ({"a": ENDLESS}, "holds itself"),
+        ({"a": print}, "no value like .* \\(in `a`\\)"),
+        *(({key: 1}, "cannot be a name") for key in ["a b", "", " a", "2", "in", "+", 3]),
+        ({"a": {1: 2}}, "cannot be a name"),
+    ],
+)
+def test_names_refused(names, words):
+    with pytest.raises(hexdsl.HexError, match=words):
+        hexdsl.evaluate("1", names=names)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        BITS + "bits",
+        BITS + "process(bits)",
+        "lattice L; rows 1; site v in {0, 1}; rule not (v == 1 and at(1, 0) == 1); end; L",
+    ],
+)
+def test_questions_are_methods(text):
+    G = hexdsl.evaluate(text)
+    assert G.series(5) == G.series(L=range(1, 6)) == [2, 3, 5, 8, 13]
+    assert equal(G.gf(method="sympy"), (2 * z + z**2) / (1 - z - z**2))
+    assert G.process().term(10) == 144
+    assert G.recurrence().coefficients == [1, 1]
+    assert G.draw().svg().count("<svg") == 1
+    assert {"growth", "members", "plot", "verify"} <= set(dir(G)) and not hasattr(G, "len")
+    with pytest.raises(hexdsl.HexError, match="must be an integer"):
+        G.series("five")
+
+
+def test_in_is_the_languages_operator(monkeypatch):
+    G = hexdsl.evaluate(BITS + "bits")
+    monkeypatch.setattr("hexdsl.language.operators.contains", lambda word, _: len(word) == 2)
+    assert [0, 1] in G and [0] not in G
+
+
+def test_help_and_signatures():
+    animals = hexdsl.load("HexANIMALS")
+    G = animals.strip(3)
+    assert str(inspect.signature(animals.GF)) == "(n, s)" and animals.GF.__name__ == "GF"
+    assert str(inspect.signature(G.gf)) == "(*, method=None)"
+    assert str(inspect.signature(G.growth)) == "(digits=10)"
+    assert "at most n half-cells high" in pydoc.render_doc(animals.GF)
+    assert "Khaya(L)" in pydoc.render_doc(animals)
+    assert "in lowest terms" in pydoc.render_doc(G.gf) and "in lowest terms" in pydoc.render_doc(G)
+
+
+@pytest.mark.parametrize(
+    "text", ["let f((a, b)) = a", "let f(class) = 1", "let f() = 1; let f(a) = a"]
+)
+def test_a_signature_that_python_cannot_write(text):
+    f = hexdsl.evaluate(f"{text}; f")
+    assert inspect.signature(f).bind(1) and text.rpartition("let ")[2][:-4] in f.__doc__
+
+
+def test_a_record_is_a_dict_with_attributes():
+    record = hexdsl.evaluate("T", names={"T": {"matrix": sympy.Matrix([[z, 1], [2, 3]])}})
+    assert isinstance(record, dict) and record == {"matrix": [[z, 1], [2, 3]]}
+    assert sympy.Matrix(record.matrix).det() == 3 * z - 2
+    assert "matrix" in dir(record) and not hasattr(record, "start")
+    assert pickle.loads(pickle.dumps(record)).matrix == copy.deepcopy(record)["matrix"]
+    assert hexdsl.evaluate(BITS + "info(bits) == T", {"T": hexdsl.evaluate(BITS + "bits").info()})
+
+
+def test_a_session_keeps_python_values():
+    session = hexdsl.Session()
+    text = "grammar g; letter c in 1..n; end; let m = n; series(g, 2)"
+    assert session.evaluate(text, {"n": 2}) == [2, 4]
+    assert session.evaluate("series(g, 2)", {"n": 3}) == [3, 9]
+    assert session.evaluate("_[0] + m") == 5
+    assert "# n came from Python" in session.script()

@@ -66,9 +66,59 @@ def test_definitions_last_and_values_are_typeset(notebook):
     ]
 
 
-def test_long_values_and_help_are_plain(notebook):
-    assert notebook.shown("10^3000") == [{"text/plain": "1" + "0" * 3000}]
+def test_a_long_value_is_shortened(notebook):
+    (forms,) = notebook.shown("[k for k in 1..1000]")
+    value, note = forms.pop("text/plain").split("\n")
+    assert value.startswith("[1, 2, 3, ") and value.endswith(", 999, 1000]") and ", ..., " in value
+    assert len(value) < 300 and not forms
+    assert note == "a list of 1,000 items, 4,893 characters; :show prints all of it"
+    assert notebook.shown(":show") == [{"text/plain": str(list(range(1, 1001)))}]
+
+
+def test_help_is_plain(notebook):
     assert "gf(G" in "".join(notebook.shown("help(gf)"))
+    assert "gf(G" in notebook.run("%hex help(gf)")[1][0]["text"]
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "f = %hex gf(G)\nz = sympy.Symbol('z'); assert sympy.cancel(f - 2*z/(1 - 2*z)) == 0",
+        "H = %hex G\nassert H.series(3) == [2, 4, 8]",
+        "%hex 6*7\nlast = %hex _ + 1\nassert last == 43",
+        "k = 5\nS = %hex {k for k in 1..2} | {1 + 2}\nassert S == {1, 2, 3}",
+        "k = 5\ntext = %hex '$k {k}'\nassert text == '$k {k}'",
+        "def count(L):\n    a = %hex n=L: series(G, n)\n    return a\nassert count(1) == [2]",
+        "t = sympy.Symbol('t', positive=True)\n%hex t:\nsquare = %hex t^2\nassert square == t**2",
+        "terms = %hex read HexANIMALS: GFseries(3, 2)\nassert terms == [1, 2]",
+    ],
+)
+def test_a_line_returns_its_value(notebook, code):
+    notebook.shown("grammar G; letter c in {0, 1}; end")
+    assert notebook.run(f"import sympy\n{code}") == ("ok", [])
+
+
+def test_a_cell_is_given_python_values(notebook):
+    notebook.run("import sympy; width, grid, half = 3, sympy.Matrix([[1, 2], [3, 4]]), 0.5")
+    _, outputs = notebook.run("%%hex width, M = grid\nwidth*M[1][0]")
+    assert outputs[0]["data"]["text/plain"] == "9"
+    assert notebook.shown("width")[0]["text/plain"] == "3"
+    for cell, words in [
+        ("%%hex half\n1", "0.5 is not exact (in `half`)"),
+        ("%%hex absent\n1", "no Python variable `absent`"),
+        ("%%hex n=width+1\n1", "not the name of a Python variable"),
+        ("%%hex {width}\n1", "`{width}` is not the name"),
+        ("%%hex\ngrid", "`%%hex grid`"),
+    ]:
+        status, (error,) = notebook.run(cell)
+        assert status == "error" and words in "".join(error["traceback"])
+
+
+def test_html_is_shown(notebook):
+    code = """import hexdsl
+output = hexdsl.Output(text="1", summary="a table", html="<table></table>")
+get_ipython().find_cell_magic("hex").__self__.fitted(output)"""
+    assert notebook.run(code)[1][0]["data"] == {"text/plain": "1", "text/html": "<table></table>"}
 
 
 def test_picture(notebook):
