@@ -4,6 +4,7 @@ from hexdsl.algebra import scalars
 from hexdsl.language.builtins import (  # noqa: F401
     analysis,
     collections,
+    drawing,
     matrices,
     numbers,
     objects,

@@ -2,34 +2,25 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from fractions import Fraction
 from random import Random
 from typing import Any
 
 from hexdsl.algebra import scalars
-from hexdsl.algebra.scalars import SIZE, Scalar
+from hexdsl.algebra.scalars import SIZE
 from hexdsl.analysis.paths import Sampler, paths
 from hexdsl.grammar.errors import HexError
-from hexdsl.language.builtins import drawing
-from hexdsl.language.builtins.questions import model_of, terms_of
+from hexdsl.language.builtins.questions import model_of
 from hexdsl.language.builtins.registry import builtin
-from hexdsl.models.base import Countable, Model
-from hexdsl.pictures import plot
+from hexdsl.models.base import Model
 from hexdsl.runtime import limits, progress
-from hexdsl.values.kinds import List, Picture, Value, integer, items_of, order_key
-from hexdsl.values.printing import brief, show
+from hexdsl.values.kinds import List, Value, integer, order_key
+from hexdsl.values.printing import show
 
 
 def _member(origin: Model, labels: Sequence[Any]) -> List:
     member = origin.spell(labels)
     member.origin = origin
     return member
-
-
-def _check_style(style: Value, styles: Sequence[str]) -> None:
-    if style is not None and style not in styles:
-        known = ", ".join(map(show, styles))
-        raise HexError(f"there is no style {brief(style)}", hint=f"the styles are {known}")
 
 
 @builtin("members")
@@ -116,48 +107,3 @@ def _verify(G: Value, L: Value) -> bool:
                 hint="do not trust this series; please report the program that gave it",
             )
     return True
-
-
-@builtin("draw")
-def _draw(x: Value, style: Value = None) -> Picture:
-    """A picture of a member, a list of members, a word, a set of cells, or a small process.
-
-    A member knows its lattice. Cells (x, y) or (x, y, value), and lists of columns, take a style:
-    "square", "hex" (heights in half-cells), "axial" (hexagons, in whole cells), or a grammar that
-    has x as a word. "parity" puts hexagons beside their parity polyomino; "letters" spells a word.
-
-    draw({(0, 0), (1, 0), (3, 0)})
-    #> [][] .[]
-    """
-    if not isinstance(style, Countable):
-        _check_style(style, drawing.STYLES)
-    return drawing.figure_of(x, style)
-
-
-@builtin("plot")
-def _plot(G: Value, L: Value = None, *, style: Value = None) -> Picture:
-    """A plot of series(G, L), or of a list of numbers, against n.
-
-    The style is "terms", "log" or "ratios", for a(n)/a(n - 1). As SVG it needs matplotlib.
-
-    plot(1/(1 - 2*z), 6, style="ratios")
-    #> a(n)/a(n - 1)
-    #> 2 | *   *   *   *   *
-    #>   +------------------ n
-    #>     2               6
-    """
-    _check_style(style, plot.STYLES)
-    terms: Sequence[Scalar]
-    if L is not None:
-        terms = terms_of(G, L, "plot")
-    elif isinstance(G, tuple | range):
-        terms = items_of(G)
-    else:
-        raise HexError("plot needs a list of numbers, or a number of terms as in plot(G, 20)")
-    points = []
-    for n, term in enumerate(terms, L.start if isinstance(L, range) else 1):
-        if not isinstance(term, int | Fraction):
-            hint = "give the symbols values with subs" if scalars.symbols_of(term) else None
-            raise HexError(f"plot needs numbers, but term {n} is {brief(term)}", hint=hint)
-        points.append((n, term))
-    return plot.Plot(points, style)
