@@ -53,7 +53,7 @@ def _places(
 class Session:
     """`emit` and `warn` are called on the thread that works, `watcher` on the one that waits."""
 
-    FORMATS = ("text", "json", "latex", "maple", "mathematica", "pari", "bfile")
+    FORMATS = ("text", "json", "latex", "maple", "mathematica", "pari", "bfile", "dot")
 
     def __init__(
         self,

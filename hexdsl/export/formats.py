@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from hexdsl.export.bfile import to_bfile
+from hexdsl.export.dot import to_dot
 from hexdsl.export.expressions import to_expression
 from hexdsl.export.json_lines import to_json
 from hexdsl.export.latex import to_latex
@@ -22,4 +23,6 @@ def export(value: Value, name: str, offset: int, warn: Callable[[HexWarning], No
             return to_latex(value)
         case "bfile":
             return to_bfile(value, offset, warn)
+        case "dot":
+            return to_dot(value)
     return to_expression(value, PROGRAMS[name])

@@ -1,84 +1,127 @@
-"""Square and hexagonal cells at integer coordinates, each with a text that may be empty.
+"""Squares, hexagons and triangles at integer coordinates, each with a text that may be empty.
 
-x runs to the right and y upwards. A picture shows the shape, not where it lies.
+x runs to the right and y upwards. A picture shows the shape, not where it lies. Each kind of cell
+gives the `centre` and the `outline` of any cell, filled or not, as points of the drawing.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from math import sqrt
 
 from hexdsl.grammar.errors import HexError
-from hexdsl.pictures.figure import CHARACTER, Drawing, Figure, Gallery, box, colours_of, label
-from hexdsl.runtime import limits
+from hexdsl.pictures.colours import EMPTY, FILLED, Colours
+from hexdsl.pictures.figure import CHARACTER, Drawing, Figure, Gallery, label
+from hexdsl.runtime import limits, stopping
 
-Cells = Mapping[tuple[int, int], str]
+Cell = tuple[int, int]
+Cells = Mapping[Cell, str]
+Point = tuple[float, float]  # In a drawing, where y runs downwards.
 
-_BAND = 78  # characters
+_LINE = 79  # characters
 _HALF = 12  # Half the height of a hexagon.
 _SIDE = 2 * _HALF / sqrt(3)
 
 
-class _Tiles(Figure):
-    """Keeps its cells as (column from the left, row from the top)."""
-
-    overlap = 0  # How many characters two neighbouring columns share.
+class Tiles(Figure):
+    # In text: the characters from one column to the next, and how many two neighbours share.
+    pitch: int
+    overlap = 0
 
     def __init__(self, cells: Cells) -> None:
-        left = min((x for x, _ in cells), default=0)
-        top = max((y for _, y in cells), default=0)
-        self.cells = {(x - left, top - y): text for (x, y), text in sorted(cells.items())}
-        self.columns = max((x for x, _ in self.cells), default=0) + 1
-        self.rows = max((y for _, y in self.cells), default=0) + 1
+        self.cells = dict(sorted(cells.items()))
+        xs, ys = [x for x, _ in cells] or [0], [y for _, y in cells] or [0]
+        self.left, self.top = min(xs), max(ys)
+        self.columns, self.rows = max(xs) - self.left + 1, self.top - min(ys) + 1
         self.longest = max(map(len, cells.values()), default=0)
-        self.colours = colours_of(list(cells.values()))
         limits.check_collection(self.columns * self.rows)
+
+    def centre(self, cell: Cell) -> Point:
+        raise NotImplementedError
+
+    def corners(self, cell: Cell) -> Sequence[Point]:
+        """Clockwise, as seen from the centre."""
+        raise NotImplementedError
+
+    def size(self) -> tuple[float, float]:
+        """Of the whole drawing."""
+        raise NotImplementedError
+
+    def outline(self, cell: Cell) -> list[Point]:
+        x, y = self.centre(cell)
+        return [(x + dx, y + dy) for dx, dy in self.corners(cell)]
+
+    def place(self, cell: Cell) -> tuple[int, int]:
+        """Its column from the left, and its row from the top."""
+        return cell[0] - self.left, self.top - cell[1]
+
+    def values(self) -> Iterable[str]:
+        return self.cells.values()
+
+    def background(self) -> list[str]:
+        return []
+
+    def drawing(self, colours: Colours) -> Drawing:
+        elements = self.background()
+        for cell, text in stopping.checked(self.cells.items()):
+            points = " ".join(f"{x:z.1f},{y:z.1f}" for x, y in self.outline(cell))
+            elements.append(f'<polygon points="{points}" fill="{colours[text]}"/>')
+            if text not in (FILLED, EMPTY):
+                elements.append(label(*self.centre(cell), text))
+        return Drawing(*self.size(), elements)
 
     def text(self) -> str:
         """A terminal would wrap each long line by itself, so a wide shape is cut into bands."""
         lines = self.lines()
-        starts = range(0, len(lines[0]) - self.overlap, _BAND)
-        width = _BAND + self.overlap
+        step = self.pitch * max(1, (_LINE - self.overlap) // self.pitch)
+        starts = range(0, len(lines[0]) - self.overlap, step)
+        width = step + self.overlap
         bands = ("\n".join(line[k : k + width].rstrip() for line in lines) for k in starts)
         return "\n(continued)\n".join(bands)
 
 
-class Squares(_Tiles):
-    def lines(self) -> list[str]:
-        width = max(2, self.longest + 1)
+class Squares(Tiles):
+    def __init__(self, cells: Cells) -> None:
+        super().__init__(cells)
+        self.pitch = max(2, self.longest + 1)
+        self.wide = self.high = max(20, CHARACTER * self.longest + 8)
 
-        def shown(x: int, y: int) -> str:
-            return (self.cells.get((x, y), ".") or "[]").rjust(width)
+    def lines(self) -> list[str]:
+        def shown(column: int, row: int) -> str:
+            text = self.cells.get((self.left + column, self.top - row), EMPTY)
+            return {FILLED: "[]", EMPTY: "."}.get(text, text).rjust(self.pitch)
 
         return ["".join(shown(x, y) for x in range(self.columns)) for y in range(self.rows)]
 
-    def size(self) -> tuple[float, float]:
-        side = max(20, CHARACTER * self.longest + 8)
-        return side, side
+    def centre(self, cell: Cell) -> Point:
+        column, row = self.place(cell)
+        return (column + 0.5) * self.wide, (row + 0.5) * self.high
 
-    def drawing(self) -> Drawing:
-        wide, high = self.size()
-        width, height = self.columns * wide, self.rows * high
-        grid = [f"M{x * wide:.1f} 0V{height:.1f}" for x in range(self.columns + 1)]
-        grid += [f"M0 {y * high:.1f}H{width:.1f}" for y in range(self.rows + 1)]
-        elements = [f'<path d="{"".join(grid)}" stroke="#e0e3e8"/>']
-        for (x, y), text in self.cells.items():
-            elements.append(box(x * wide, y * high, wide, high, f'fill="{self.colours[text]}"'))
-            if text:
-                elements.append(label((x + 0.5) * wide, (y + 0.5) * high, text))
-        return Drawing(width, height, elements)
+    def corners(self, cell: Cell) -> Sequence[Point]:
+        x, y = self.wide / 2, self.high / 2
+        return (-x, -y), (x, -y), (x, y), (-x, y)
+
+    def size(self) -> tuple[float, float]:
+        return self.columns * self.wide, self.rows * self.high
+
+    def background(self) -> list[str]:
+        width, height = self.size()
+        grid = [f"M{x * self.wide:.1f} 0V{height:.1f}" for x in range(self.columns + 1)]
+        grid += [f"M0 {y * self.high:.1f}H{width:.1f}" for y in range(self.rows + 1)]
+        return [f'<path d="{"".join(grid)}" stroke="#e0e3e8"/>']
 
 
 class _HalfSquares(Squares):
     """Squares as wide as a column of hexagons and half as high as one, as the paper has them."""
 
-    def size(self) -> tuple[float, float]:
-        return max(1.5 * _SIDE, CHARACTER * self.longest + 8), _HALF
+    def __init__(self, cells: Cells) -> None:
+        super().__init__(cells)
+        self.wide, self.high = max(1.5 * _SIDE, CHARACTER * self.longest + 8), _HALF
 
 
 def fit_as_hexagons(cells: Cells) -> bool:
     return len({(x + y) % 2 for x, y in cells}) <= 1
 
 
-class Hexagons(_Tiles):
+class Hexagons(Tiles):
     """Heights are in half-cells: (x, y) touches (x, y + 2), (x + 1, y - 1) and (x + 1, y + 1)."""
 
     overlap = 1
@@ -91,37 +134,91 @@ class Hexagons(_Tiles):
                 hint='for heights in whole cells, use the style "axial"',
             )
         super().__init__(cells)
+        self.pitch = max(2, self.longest) + 1
+        scale = max(1, (CHARACTER * self.longest + 6) / (2 * _SIDE))
+        self.side, self.half = scale * _SIDE, scale * _HALF
 
     def lines(self) -> list[str]:
-        inner = max(2, self.longest)
-        canvas = [[" "] * ((inner + 1) * self.columns + 1) for _ in range(self.rows + 2)]
-        for (x, y), text in self.cells.items():
-            left = (inner + 1) * x
-            canvas[y][left + 1 : left + inner + 1] = "_" * inner
+        inner = self.pitch - 1
+        canvas = [[" "] * (self.pitch * self.columns + 1) for _ in range(self.rows + 2)]
+        for cell, text in self.cells.items():
+            column, row = self.place(cell)
+            left = self.pitch * column
+            canvas[row][left + 1 : left + inner + 1] = "_" * inner
             # Without a mark, a hole would look like a cell.
-            canvas[y + 1][left : left + inner + 2] = f"/{(text or '##').center(inner)}\\"
-            canvas[y + 2][left : left + inner + 2] = f"\\{'_' * inner}/"
-        return ["".join(row) for row in canvas]
+            canvas[row + 1][left : left + inner + 2] = f"/{(text or '##').center(inner)}\\"
+            canvas[row + 2][left : left + inner + 2] = f"\\{'_' * inner}/"
+        return ["".join(line) for line in canvas]
 
-    def drawing(self) -> Drawing:
-        scale = max(1, (CHARACTER * self.longest + 6) / (2 * _SIDE))
-        side, half = scale * _SIDE, scale * _HALF
-        corners = [(-1, 0), (-0.5, -1), (0.5, -1), (1, 0), (0.5, 1), (-0.5, 1)]
-        elements = []
-        for (column, row), text in self.cells.items():
-            x, y = (1.5 * column + 1) * side, (row + 1) * half
-            points = " ".join(f"{x + a * side:.1f},{y + b * half:.1f}" for a, b in corners)
-            elements.append(f'<polygon points="{points}" fill="{self.colours[text]}"/>')
-            if text:
-                elements.append(label(x, y, text))
-        return Drawing((1.5 * self.columns + 0.5) * side, (self.rows + 1) * half, elements)
+    def centre(self, cell: Cell) -> Point:
+        column, row = self.place(cell)
+        return (1.5 * column + 1) * self.side, (row + 1) * self.half
+
+    def corners(self, cell: Cell) -> Sequence[Point]:
+        x, y = self.side / 2, self.half
+        return (-2 * x, 0), (-x, -y), (x, -y), (2 * x, 0), (x, y), (-x, y)
+
+    def size(self) -> tuple[float, float]:
+        return (1.5 * self.columns + 0.5) * self.side, (self.rows + 1) * self.half
 
     def beside_parity_polyomino(self) -> Figure:
         """The paper's Figure 4: each hexagon becomes two squares, one above the other."""
-        halves = {(x, -y - k): text for (x, y), text in self.cells.items() for k in (0, 1)}
+        halves = {(x, y + k): text for (x, y), text in self.cells.items() for k in (0, 1)}
         return Gallery([self, _HalfSquares(halves)])
 
 
+def from_axial(cell: Cell) -> Cell:
+    """From whole cells, where (x, y) touches (x, y + 1), (x + 1, y) and (x + 1, y - 1)."""
+    return cell[0], 2 * cell[1] + cell[0]
+
+
 def axial(cells: Cells) -> Hexagons:
-    """Hexagons in whole cells: (x, y) touches (x, y + 1), (x + 1, y) and (x + 1, y - 1)."""
-    return Hexagons({(x, 2 * y + x): text for (x, y), text in cells.items()})
+    return Hexagons({from_axial(cell): text for cell, text in cells.items()})
+
+
+def points_up(cell: Cell) -> bool:
+    return sum(cell) % 2 == 0
+
+
+class Triangles(Tiles):
+    """(x, y) touches (x - 1, y) and (x + 1, y). If it points up it touches (x, y - 1) too."""
+
+    def __init__(self, cells: Cells) -> None:
+        super().__init__(cells)
+        # In text, a triangle is this many lines high, and twice as many characters wide.
+        self.pitch = self.overlap = 2 + max(1, (self.longest + 1) // 2)
+        self.side = max(32, 1.5 * CHARACTER * self.longest + 20)
+        self.high = self.side * sqrt(3) / 2
+        limits.check_collection(self.columns * self.rows * (self.pitch // 3) ** 2)
+
+    def lines(self) -> list[str]:
+        high = self.pitch
+        canvas = [[" "] * (high * (self.columns + 1)) for _ in range(high * self.rows + 1)]
+        for cell in stopping.checked(self.cells):
+            column, row = self.place(cell)
+            insides = [" " * 2 * k for k in range(high)]  # From the tip to the base.
+            insides[-2] = (self.cells[cell] or "##").center(len(insides[-2]))
+            if points_up(cell):
+                insides[-1] = "_" * len(insides[-1])
+                parts = ["", *(f"/{inside}\\" for inside in insides)]
+            else:
+                parts = ["_" * 2 * high, *(f"\\{inside}/" for inside in reversed(insides))]
+            for line, part in zip(canvas[high * row : high * (row + 1) + 1], parts):
+                for k, character in enumerate(part, high * (column + 1) - len(part) // 2):
+                    # The top line of one that points down must spare the corners above it.
+                    if character != "_" or line[k] == " ":
+                        line[k] = character
+        lines = ["".join(line) for line in canvas]
+        return lines if lines[0].strip() else lines[1:]
+
+    def centre(self, cell: Cell) -> Point:
+        column, row = self.place(cell)
+        return (column + 1) * self.side / 2, (row + (2 if points_up(cell) else 1) / 3) * self.high
+
+    def corners(self, cell: Cell) -> Sequence[Point]:
+        sign = 1 if points_up(cell) else -1
+        x, y = sign * self.side / 2, sign * self.high / 3
+        return (0, -2 * y), (x, y), (-x, y)
+
+    def size(self) -> tuple[float, float]:
+        return (self.columns + 1) * self.side / 2, self.rows * self.high

@@ -1,16 +1,16 @@
 """Pictures that are drawn here, without a library, and that can stand side by side."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from html import escape
 from itertools import zip_longest
 from typing import NamedTuple
 
+from hexdsl.pictures.colours import INK, Colours, colours_of
 from hexdsl.values.kinds import Picture
 from hexdsl.values.printing import printable
 
-INK = "#1f2937"
-COLOURS = ("#bcd4f6", "#fbd49a", "#b7e4c0", "#f6b8c0", "#d9c5f2", "#f5eea3", "#a8e3e6", "#d7d7d7")
+FONT = "DejaVu Sans Mono, Menlo, Consolas, monospace"
 CHARACTER = 7.5  # The width of one character of a label.
 _MARGIN, _GAP = 8, 24
 _PAGE_CHARACTERS, _PAGE_WIDTH = 80, 760
@@ -40,20 +40,23 @@ class Figure(Picture):
     def lines(self) -> list[str]:
         raise NotImplementedError
 
-    def drawing(self) -> Drawing:
+    def drawing(self, colours: Colours) -> Drawing:
         raise NotImplementedError
+
+    def values(self) -> Iterable[str]:
+        """The texts that need a colour. Figures that stand side by side share their colours."""
+        return ()
 
     def text(self) -> str:
         return "\n".join(line.rstrip() for line in self.lines())
 
     def svg(self) -> str:
-        drawing = self.drawing()
+        drawing = self.drawing(colours_of(self.values()))
         width, height = round(drawing.width) + 2 * _MARGIN, round(drawing.height) + 2 * _MARGIN
         head = (
             f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
             f'viewBox="{-_MARGIN} {-_MARGIN} {width} {height}" stroke="{INK}" '
-            'stroke-linejoin="round" font-family="DejaVu Sans Mono, Menlo, Consolas, monospace" '
-            'font-size="12" text-anchor="middle">'
+            f'stroke-linejoin="round" font-family="{FONT}" font-size="12" text-anchor="middle">'
         )
         # Dark ink needs its own paper in a dark notebook.
         paper = box(-_MARGIN, -_MARGIN, width, height, 'fill="white" stroke="none"')
@@ -79,20 +82,25 @@ class Gallery(Figure):
 
     figures: Sequence[Figure]
 
+    def values(self) -> Iterable[str]:
+        return (text for figure in self.figures for text in figure.values())
+
     def lines(self) -> list[str]:
         blocks = [figure.text().split("\n") for figure in self.figures]
         widths = [max(map(len, block)) for block in blocks]
         tall = any(len(block) > 1 for block in blocks)
+        # Arrays of one row, on adjacent lines, would read as one taller array.
+        spaced = not all(isinstance(figure, Letters) for figure in self.figures)
         lines = []
         for row in _rows(widths, 4, _PAGE_CHARACTERS if tall else 0):
             upwards = zip_longest(*(blocks[k][::-1] for k in row), fillvalue="")
             for parts in reversed(list(upwards)):
                 lines.append("    ".join(part.ljust(widths[k]) for k, part in zip(row, parts)))
-            lines += [""] * tall
-        return lines[:-1] if tall else lines
+            lines += [""] * spaced
+        return lines[:-1] if spaced else lines
 
-    def drawing(self) -> Drawing:
-        drawings = [figure.drawing() for figure in self.figures]
+    def drawing(self, colours: Colours) -> Drawing:
+        drawings = [figure.drawing(colours) for figure in self.figures]
         elements = []
         width = top = 0.0
         for row in _rows([each.width for each in drawings], _GAP, _PAGE_WIDTH):
@@ -111,11 +119,13 @@ class Letters(Figure):
 
     letters: Sequence[str]
 
+    def values(self) -> Iterable[str]:
+        return self.letters
+
     def lines(self) -> list[str]:
         return [" ".join(self.letters)]
 
-    def drawing(self) -> Drawing:
-        colours = colours_of(self.letters)
+    def drawing(self, colours: Colours) -> Drawing:
         elements = []
         left = 0.0
         for letter in self.letters:
@@ -124,11 +134,3 @@ class Letters(Figure):
             elements.append(label(left + width / 2, 12, letter))
             left += width
         return Drawing(left, 24, elements)
-
-
-def colours_of(texts: Sequence[str]) -> dict[str, str]:
-    """A digit or a single character keeps its colour from one picture to the next."""
-    return {
-        text: COLOURS[(ord(text) if len(text) == 1 else rank) % len(COLOURS)]
-        for rank, text in enumerate(sorted(set(texts)))
-    }

@@ -1,29 +1,42 @@
-"""A lattice's array or shape as a picture: hexagons if its links are a hexagon's, else squares."""
+"""A lattice's array or shape as hexagons or triangles if its links are theirs, else as squares."""
 
 from collections.abc import Sequence
 from itertools import permutations
 
 from hexdsl.grammar.errors import HexError
-from hexdsl.lattices.description import Lattice
+from hexdsl.lattices.description import Lattice, Site
 from hexdsl.lattices.views import Matrix, applied, inverted
-from hexdsl.pictures.cells import Cells, Squares, axial
+from hexdsl.pictures.cells import Cell, Cells, Hexagons, Squares, Tiles, Triangles, from_axial
+from hexdsl.pictures.colours import EMPTY, FILLED
 from hexdsl.pictures.figure import Figure
+from hexdsl.pictures.honeycomb import triangles
 from hexdsl.pictures.words import text_of
 from hexdsl.values.kinds import Value
 from hexdsl.values.printing import brief
 
 
 def picture_of(lattice: Lattice, member: Sequence[Value]) -> Figure:
-    cells = _cells(lattice, member)
-    if cells and (matrix := _to_axial(lattice)):
-        left, low = min(cells)
-        moved = {applied(matrix, (x - left, y - low)): text for (x, y), text in cells.items()}
-        if all(x.denominator == y.denominator == 1 for x, y in moved):
-            return axial({(int(x), int(y)): text for (x, y), text in moved.items()})
-    return Squares(cells)
+    texts = _texts(lattice, member)
+    if not lattice.shapes and FILLED in texts.values():
+        shown = [site for site, text in texts.items() if text == FILLED]
+    else:
+        shown = list(texts)
+    kind, cells = placed(lattice, shown)
+    if kind is Squares:  # Only they show the empty sites of an array of 0 and 1.
+        return Squares(texts)
+    return kind({cell: texts[site] for site, cell in cells.items()})
 
 
-def _cells(lattice: Lattice, member: Sequence[Value]) -> Cells:
+def placed(lattice: Lattice, sites: list[Site]) -> tuple[type[Tiles], dict[Site, Cell]]:
+    """The kind of cell that the links call for, and the cell of each of these sites."""
+    if sites and (cells := _hexagons(lattice, sites)):
+        return Hexagons, cells
+    if sites and (cells := triangles(lattice, sites)):
+        return Triangles, cells
+    return Squares, {site: site for site in sites}
+
+
+def _texts(lattice: Lattice, member: Sequence[Value]) -> Cells:
     for item in member:
         is_cell = isinstance(item, tuple) and [type(k) for k in item[:2]] == [int, int]
         if not (is_cell if lattice.shapes else isinstance(item, tuple)):
@@ -31,10 +44,20 @@ def _cells(lattice: Lattice, member: Sequence[Value]) -> Cells:
     if lattice.shapes:
         return {(x, y): "".join(map(text_of, value)) for x, y, *value in member}
     values = {(x, y): value for x, column in enumerate(member) for y, value in enumerate(column)}
-    if not set(values.values()) <= {0, 1}:
-        return {site: text_of(value) for site, value in values.items()}
-    is_hexagonal = _to_axial(lattice) is not None
-    return {site: "" if v else "." for site, v in values.items() if v or not is_hexagonal}
+    # The lattice's values count too, so that all its arrays are drawn alike.
+    if {*lattice.values, *values.values()} <= {0, 1}:
+        return {site: FILLED if value else EMPTY for site, value in values.items()}
+    return {site: text_of(value) for site, value in values.items()}
+
+
+def _hexagons(lattice: Lattice, sites: list[Site]) -> dict[Site, Cell] | None:
+    if (matrix := _to_axial(lattice)) is None:
+        return None
+    left, low = min(sites)
+    moved = {(x, y): applied(matrix, (x - left, y - low)) for x, y in sites}
+    if not all(x.denominator == y.denominator == 1 for x, y in moved.values()):
+        return None
+    return {site: from_axial((int(x), int(y))) for site, (x, y) in moved.items()}
 
 
 def _to_axial(lattice: Lattice) -> Matrix | None:

@@ -11,6 +11,7 @@ from fractions import Fraction
 
 from hexdsl.grammar.errors import HexError
 from hexdsl.pictures.cells import Cells, Hexagons, Squares, fit_as_hexagons
+from hexdsl.pictures.colours import FILLED
 from hexdsl.pictures.figure import Figure, Letters
 from hexdsl.values.kinds import Value
 from hexdsl.values.printing import printable, show
@@ -31,7 +32,7 @@ def letters_of(word: Sequence[Value]) -> Figure:
 
 
 def cells_of(columns: Columns) -> Cells:
-    return {(x, y): "" for x, column in enumerate(columns) for y in column}
+    return {(x, y): FILLED for x, column in enumerate(columns) for y in column}
 
 
 def picture_of(grammar: Grammar, word: Sequence[Value]) -> Figure:

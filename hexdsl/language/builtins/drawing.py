@@ -4,21 +4,23 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from hexdsl.algebra import scalars
-from hexdsl.algebra.scalars import Scalar
+from hexdsl.algebra.scalars import Rational
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.builtins.questions import terms_of
 from hexdsl.language.builtins.registry import builtin
 from hexdsl.models.base import Countable, Model
+from hexdsl.models.lattice_model import LatticeModel
 from hexdsl.pictures import plot
-from hexdsl.pictures.cells import Cells, Hexagons, Squares, axial
+from hexdsl.pictures.cells import Cells, Hexagons, Squares, Triangles, axial
 from hexdsl.pictures.figure import Figure, Gallery
 from hexdsl.pictures.graph import Graph
 from hexdsl.pictures.words import cells_of, letters_of, text_of
 from hexdsl.values.kinds import Function, List, Picture, Value, items_of, kind_of, unrounded
 from hexdsl.values.printing import brief, show
 
-_TILES = {"square": Squares, "hex": Hexagons, "axial": axial}
+_TILES = {"square": Squares, "hex": Hexagons, "axial": axial, "triangle": Triangles}
 STYLES = (*_TILES, "parity", "letters")
+_LONGEST_NAME = 32  # Of a series in a legend.
 
 
 @builtin("draw")
@@ -26,8 +28,9 @@ def _draw(x: Value, style: Value = None) -> Picture:
     """A picture of a member, a list of members, a word, a set of cells, or a small process.
 
     A member knows its lattice. Cells (x, y) or (x, y, value), and lists of columns, take a style:
-    "square", "hex" (heights in half-cells), "axial" (hexagons, in whole cells), or a grammar that
-    has x as a word. "parity" puts hexagons beside their parity polyomino; "letters" spells a word.
+    "square", "hex" (heights in half-cells), "axial" (hexagons, in whole cells), "triangle" (which
+    points up if x + y is even), or a grammar or lattice that has x as an object. "parity" puts
+    hexagons beside their parity polyomino; "letters" spells a word.
 
     draw({(0, 0), (1, 0), (3, 0)})
     #> [][] .[]
@@ -39,8 +42,9 @@ def _draw(x: Value, style: Value = None) -> Picture:
 
 @builtin("plot")
 def _plot(G: Value, L: Value = None, *, style: Value = None) -> Picture:
-    """A plot of series(G, L), or of a list of numbers, against n.
+    """A plot of series(G, L), of a list of numbers, or of a list of pairs (x, y).
 
+    For several series, give a list of these, each alone or in a pair ("name", series).
     The style is "terms", "log" or "ratios", for a(n)/a(n - 1). As SVG it needs matplotlib.
 
     plot(1/(1 - 2*z), 6, style="ratios")
@@ -50,20 +54,64 @@ def _plot(G: Value, L: Value = None, *, style: Value = None) -> Picture:
     #>     2               6
     """
     _check_style(style, plot.STYLES)
-    terms: Sequence[Scalar]
+    if not _holds_series(G, L):
+        return plot.Plot([_series(G, L, None)], style)
+    series = []
+    for item in items_of(G):
+        name, item = item if _is_named(item) else (None if L is None else brief(item), item)
+        series.append(_series(item, L, name and _short(text_of(name))))
+    return plot.Plot(series, style)
+
+
+def _short(name: str) -> str:
+    return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 3] + "..."
+
+
+def _is_named(item: Value) -> bool:
+    return isinstance(item, tuple) and len(item) == 2 and isinstance(item[0], str)
+
+
+def _holds_series(G: Value, L: Value) -> bool:
+    """Whether G is a list of series, rather than one."""
+    if not isinstance(G, tuple) or not G:
+        return False
     if L is not None:
-        terms = terms_of(G, L, "plot")
-    elif isinstance(G, tuple | range):
-        terms = items_of(G)
+        return not all(isinstance(item, int | Fraction) for item in G)
+    return _is_named(G[0]) or isinstance(G[0], List | range | frozenset | Countable)
+
+
+def _series(G: Value, L: Value, name: str | None) -> plot.Series:
+    if L is not None:
+        if isinstance(G, tuple | range | frozenset):
+            raise HexError(f"{brief(G)} is plotted as it is, and takes no number of terms")
+        items: Sequence[Value] = terms_of(G, L, "plot")
+    elif isinstance(G, tuple | range) or (isinstance(G, frozenset) and all(map(_is_pair, G))):
+        items = items_of(G)
     else:
-        raise HexError("plot needs a list of numbers, or a number of terms as in plot(G, 20)")
+        raise HexError(
+            "plot needs a list of numbers or of pairs (x, y), "
+            "or a number of terms as in plot(G, 20)"
+        )
+    if not items or type(items[0]) is not tuple:
+        terms = enumerate(items, L.start if isinstance(L, range) else 1)
+        return plot.Series(name, [(n, _number(term, f"term {n}")) for n, term in terms], "n")
     points = []
-    for n, term in enumerate(terms, L.start if isinstance(L, range) else 1):
-        if not isinstance(term, int | Fraction):
-            hint = "give the symbols values with subs" if scalars.symbols_of(term) else None
-            raise HexError(f"plot needs numbers, but term {n} is {brief(term)}", hint=hint)
-        points.append((n, term))
-    return plot.Plot(points, style)
+    for k, item in enumerate(items, 1):
+        if not _is_pair(item):
+            raise HexError(f"plot needs pairs (x, y), but item {k} is {brief(item)}")
+        points.append((_number(item[0], f"x in pair {k}"), _number(item[1], f"y in pair {k}")))
+    return plot.Series(name, points, "x")
+
+
+def _is_pair(item: Value) -> bool:
+    return type(item) is tuple and len(item) == 2
+
+
+def _number(value: Value, role: str) -> Rational:
+    if not isinstance(value, int | Fraction):
+        hint = "give the symbols values with subs" if scalars.symbols_of(value) else None
+        raise HexError(f"plot needs numbers, but {role} is {brief(value)}", hint=hint)
+    return value
 
 
 def _check_style(style: Value, styles: Sequence[str]) -> None:
@@ -89,7 +137,7 @@ def figure_of(value: Value, style: str | Countable | None) -> Figure:
     if not items:
         raise HexError(f"there is nothing to draw in {brief(value)}")
     origin = value.origin if isinstance(value, List) else None
-    if origin is None and all(map(_is_whole, items)):
+    if origin is None and all(map(_is_whole, items)) and not _is_array(items, style):
         return Gallery([figure_of(item, style) for item in items])
     if isinstance(style, Countable):
         return style.model.picture(List(items))
@@ -102,6 +150,8 @@ def figure_of(value: Value, style: str | Countable | None) -> Figure:
 
 def _restyled(own: Figure, member: List, style: str | None) -> Figure:
     if style is None or (style in ("hex", "axial") and isinstance(own, Hexagons)):
+        return own
+    if style == "triangle" and isinstance(own, Triangles):
         return own
     if style == "parity" and isinstance(own, Hexagons):
         return own.beside_parity_polyomino()
@@ -135,6 +185,15 @@ def _is_whole(item: Value) -> bool:
     if isinstance(item, frozenset):
         return bool(item) and all(map(_is_cell, item))
     return isinstance(item, List | Countable | Figure)
+
+
+def _is_array(items: Sequence[Value], style: Value) -> bool:
+    """Whether these lists are the columns of one array, rather than several objects."""
+    model = style.model if isinstance(style, Countable) else None
+    if not isinstance(model, LatticeModel) or model.lattice.shapes:
+        return False
+    values = model.lattice.values
+    return all(isinstance(item, List) and all(v in values for v in item) for item in items)
 
 
 def _cells(value: Value) -> Cells | None:

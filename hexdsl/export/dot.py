@@ -1,0 +1,21 @@
+"""A grammar, a lattice or a process as a graph in Graphviz's language."""
+
+from hexdsl.grammar.errors import HexError
+from hexdsl.pictures.graph import Graph
+from hexdsl.values.kinds import Function, Picture, Value, kind_of
+
+
+def to_dot(value: Value) -> str:
+    if isinstance(value, Graph):
+        return value.dot()
+    # All that can be counted has a model. Their class lies in a later folder.
+    if (model := getattr(value, "model", None)) is not None:
+        return Graph(model.process(), whole=True).dot()
+    kind = "another picture" if isinstance(value, Picture) else kind_of(value)
+    hint = "the format text shows any value"
+    if isinstance(value, Function):
+        hint = f"give it its arguments: {value.overloads[0].signature}"
+    raise HexError(
+        f"the format dot holds a grammar, a lattice, a process or the graph of one, not {kind}",
+        hint=hint,
+    )
