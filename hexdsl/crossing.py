@@ -17,8 +17,10 @@ from hexdsl.grammar.lexer import as_name
 from hexdsl.language.scope import Module
 from hexdsl.models.base import Countable
 from hexdsl.runtime import limits, stack, stopping, watchdog
-from hexdsl.values.formulas import Algebraic, Answer, Recurrence
+from hexdsl.values.formulas import Algebraic, Answer, Equations, Recurrence
 from hexdsl.values.kinds import Function, List, Opaque, Picture, Record, Value
+from hexdsl.values.rejection import Rejection
+from hexdsl.values.tables import Line, Table
 
 Guard = Callable[[Callable[[], Any]], Any]
 
@@ -30,6 +32,9 @@ _HANDLES: dict[type, Callable[[Any, handles.Passage], handles.Handle]] = {
     Module: handles.ProgramHandle,
     Algebraic: handles.IrrationalHandle,
     Answer: handles.AnswerHandle,
+    Table: handles.TableHandle,
+    Line: handles.MembersHandle,
+    Rejection: handles.MembersHandle,
 }
 
 
@@ -73,7 +78,7 @@ class Crossing:
         if not isinstance(value, Opaque):
             return value
         # The n and r of a formula are its own, whatever the caller's symbols are named.
-        is_formula = isinstance(value, Answer) and not isinstance(value, Recurrence)
+        is_formula = isinstance(value, Answer) and not isinstance(value, Recurrence | Equations)
         fitting = (handle for kind, handle in _HANDLES.items() if isinstance(value, kind))
         return next(fitting, handles.Handle)(value, Crossing(self.guard) if is_formula else self)
 

@@ -14,6 +14,7 @@ from hexdsl.models.base import Model
 from hexdsl.values.formulas import Algebraic, Answer
 from hexdsl.values.kinds import Function, Opaque, Overload, Picture, Value
 from hexdsl.values.printing import printable
+from hexdsl.values.tables import Table
 
 _Parameter = inspect.Parameter
 
@@ -77,10 +78,8 @@ class DataHandle(Handle):
         return type(self), (self._value, self._crossing.detached())
 
 
-class AnswerHandle(DataHandle):
-    """A recurrence, a formula or an irrational number. Its members are attributes."""
-
-    _value: Answer
+class MembersHandle(DataHandle):
+    """Its members are attributes."""
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
@@ -90,13 +89,29 @@ class AnswerHandle(DataHandle):
         return self._crossing.to_python(self._value.members()[name])
 
     def __dir__(self) -> list[str]:
-        return ["as_sympy", *self._value.members()]
+        return [*(name for name in dir(type(self)) if name[0] != "_"), *self._value.members()]
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, AnswerHandle) and self._value == other._value
+        return isinstance(other, MembersHandle) and self._value == other._value
 
     def __hash__(self) -> int:
         return hash(self._value)
+
+    def __bool__(self) -> bool:
+        return bool(self._value)
+
+
+class TableHandle(MembersHandle):
+    _value: Table
+
+    def _repr_html_(self) -> str:
+        return self._crossing.guarded(self._value.html)
+
+
+class AnswerHandle(MembersHandle):
+    """A recurrence, a formula, equations or an irrational number."""
+
+    _value: Answer
 
     def as_sympy(self) -> Any:
         return self._value.as_sympy(self._crossing.symbols)

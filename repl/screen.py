@@ -61,6 +61,8 @@ class Screen:
 
     def whole(self, output: Output) -> None:
         self.write(output.exported or output.text, sys.stdout)
+        if output._no_svg and self._figures:
+            raise output._no_svg
         if output.svg and self._figures:
             try:
                 path = self._figures.add(output.svg)

@@ -36,7 +36,7 @@ STATEMENTS = _by_first_word(
     """,
     """read Program
 
-    The same as import.
+    The same as import. As in Maple, the name may be in quotes, and a `:` may end it.
 
     read HexANIMALS
     Khaya(4)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from hexdsl.grammar import tree
-from hexdsl.grammar.errors import HexWarning, Source, Span
+from hexdsl.grammar.errors import HexError, HexWarning, LimitError, Source, Span
 from hexdsl.grammar.parser import parse
 from hexdsl.interactive import completion, editing, manual
 from hexdsl.interactive.journal import Journal
@@ -16,6 +16,7 @@ from hexdsl.runtime import stopping
 from hexdsl.values.kinds import Function, Picture, Value, forget_sizes
 from hexdsl.values.output import Output
 from hexdsl.values.printing import output_of, printable
+from hexdsl.values.tables import Table
 
 Emit = Callable[[Output], None]
 Warn = Callable[[HexWarning], None]
@@ -116,8 +117,15 @@ class Workspace:
         return value
 
     def _output(self, value: Value, statement: tree.Statement) -> Output:
-        svg = value.svg() if isinstance(value, Picture) else None
-        return replace(output_of(value), exported=self._exported(value, statement), svg=svg)
+        output = replace(output_of(value), exported=self._exported(value, statement))
+        if isinstance(value, Table):
+            return replace(output, html=value.html())
+        try:
+            return replace(output, svg=value.svg()) if isinstance(value, Picture) else output
+        except LimitError:
+            raise
+        except HexError as error:  # A library is missing, and the text needs none.
+            return replace(output, _no_svg=error)
 
     def _exported(self, value: Value, statement: tree.Statement) -> str | None:
         return self._export(value, lambda warning: self._warn(warning._at(statement.span)))

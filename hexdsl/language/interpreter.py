@@ -8,7 +8,7 @@ from hexdsl.algebra import scalars
 from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexError, HexWarning
 from hexdsl.grammar.parser import parse
-from hexdsl.language import files, operators
+from hexdsl.language import files, notices, operators
 from hexdsl.language.builtins import BUILTINS
 from hexdsl.language.definitions import (
     comment_above,
@@ -53,6 +53,10 @@ class Interpreter:
     def execute(self, statement: tree.Statement, scope: Scope, folder: Path) -> Value:
         """Return what the statement shows or imports. Imports are relative to the folder."""
         scope.note_reading(names_bound(statement), names_read(statement))
+        with notices.sent_to(self.runtime.warn, statement.span):
+            return self._run(statement, scope, folder)
+
+    def _run(self, statement: tree.Statement, scope: Scope, folder: Path) -> Value:
         match statement:
             case tree.Show():
                 return _evaluate(statement.value, scope)

@@ -71,7 +71,7 @@ class Model(Terms):
 
     def steps(self) -> Steps:
         """The whole process, with the states that lie between two steps."""
-        with small_enough(edges_per_step=1):
+        with small_enough(len(self.letters())):
             process = self.labelled(None)
         process = remembering_marks(process)
         return Steps(process, np.ones(process.states, bool))

@@ -65,7 +65,12 @@ def matrix_process(start: Value, matrix: Value, finish: Value) -> ProcessModel:
             raise HexError(
                 f"{name} must be a list with a weight for each row, not {kind_of(value)}"
             )
-        if len(items := items_of(value)) != len(rows):
+        items = items_of(value)
+        if items and all(
+            isinstance(item, tuple) for item in items
+        ):  # A matrix of one row or column.
+            items = [entry for item in items for entry in item]
+        if len(items) != len(rows):
             raise HexError(f"{name} has length {len(items)}, but the matrix has length {len(rows)}")
         return [weight_of(unrounded(item)) for item in items]
 

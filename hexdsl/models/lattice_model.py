@@ -140,7 +140,7 @@ class LatticeModel(Model):
         return [self.lattice.column_weight, *self.neighbourhoods.weights]
 
     def steps(self) -> Steps:
-        with small_enough(edges_per_step=self._rows(None) + 1):
+        with small_enough(len(self.letters()), edges_per_step=self._rows(None) + 1):
             process = self.process()
         process = remembering_marks(process)
         is_end = [isinstance(k, Decision) and k.row == COLUMN_END for k in process.labels]

@@ -26,8 +26,8 @@ from hexdsl.process.process import FINISH, NO_LABEL, START, Array, Process
 from hexdsl.runtime import limits, progress, stopping
 from hexdsl.solve.system import System, merged, scramble, system_of
 
-# Merging seldom leaves less than one state in this many.
-_MERGED_AWAY = 16
+# So many states may merge into one. The greater hope is kept only where states are cheap to build.
+_OFTEN_MERGED, _SELDOM_MERGED = 2, 16
 _PRIME = 2**31 - 1
 _HASHED_STEPS = 16
 
@@ -60,10 +60,11 @@ def _check_size(states: int) -> None:
 
 
 @contextmanager
-def small_enough(edges_per_step: int) -> Iterator[None]:
+def small_enough(letters: int, edges_per_step: int = 1) -> Iterator[None]:
     """Give up on building a process that is far too large for its matrix to be written out."""
     allowed = limits.current.get()
-    most = _MERGED_AWAY * isqrt(allowed.max_items) * edges_per_step
+    states, cheap = isqrt(allowed.max_items), allowed.max_items // max(2 * letters, 1)
+    most = min(max(cheap, _OFTEN_MERGED * states), _SELDOM_MERGED * states) * edges_per_step
     token = limits.current.set(replace(allowed, max_states=min(most, allowed.max_states)))
     try:
         yield

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from hexdsl.grammar.errors import HexError
+
 
 @dataclass(frozen=True, kw_only=True)
 class Output:
@@ -18,3 +20,5 @@ class Output:
     svg: str | None = field(default=None, repr=False)
     # A fragment of HTML, if the value is a table.
     html: str | None = field(default=None, repr=False)
+    # Why a picture has no SVG.
+    _no_svg: HexError | None = field(default=None, repr=False, compare=False)

@@ -221,12 +221,6 @@ def test_questions_are_methods(text):
         G.series("five")
 
 
-def test_in_is_the_languages_operator(monkeypatch):
-    G = hexdsl.evaluate(BITS + "bits")
-    monkeypatch.setattr("hexdsl.language.operators.contains", lambda word, _: len(word) == 2)
-    assert [0, 1] in G and [0] not in G
-
-
 def test_help_and_signatures():
     animals = hexdsl.load("HexANIMALS")
     G = animals.strip(3)
@@ -262,3 +256,22 @@ def test_a_session_keeps_python_values():
     assert session.evaluate("series(g, 2)", {"n": 3}) == [3, 9]
     assert session.evaluate("_[0] + m") == 5
     assert "# n came from Python" in session.script()
+
+
+def test_the_algebra_of_a_grammar_from_python():
+    G = hexdsl.evaluate('grammar g; letter c in "HT"; avoid "HH"; end; g')
+    T = G.transfer()
+    assert sympy.Matrix(T.matrix).det() == -(sympy.Symbol("z") ** 2)
+    names = {name: sympy.Matrix(T[name]) for name in ("start", "matrix", "finish")}
+    assert hexdsl.evaluate("series(markov(start, matrix, finish), 3)", names=names) == [2, 3, 5]
+    assert "HT" in G and "HH" not in G
+    assert not G.why("HH") and G.why("HH").clause == 'avoid "HH"'
+    assert "<td" in (html := hexdsl.evaluate('table([["<b>"]])')._repr_html_())
+    assert "&lt;b&gt;" in html
+
+
+def test_a_plot_is_shown_as_text_without_matplotlib(monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    outputs = []
+    hexdsl.Session().run("plot([1, 2])", outputs.append)
+    assert "*" in outputs[0].text and outputs[0].svg is None

@@ -268,3 +268,9 @@ def test_a_b_file_with_long_terms_is_written_with_a_warning():
     assert str(warning).startswith(
         "<string>:2:1: warning: term 2 and 1 more have over 1,000 digits"
     )
+
+
+def test_a_series_in_z_of_a_function_without_z_warns_once():
+    with pytest.warns(hexdsl.HexWarning, match="subs.f, s, z.") as caught:
+        hexdsl.evaluate("symbols s, t\n[series(1/(1 - s*t), k) for k in 1..3]")
+    assert len(caught) == 1 and "<string>:2:1" in str(caught[0].message)

@@ -15,5 +15,5 @@ def test_the_tour_fits_a_screen_and_has_no_warning():
     result = run(ROOT / "examples" / "tour.hex")
     lines = result.stdout.splitlines()
     assert len(lines) <= 60 and max(map(len, lines)) <= 100 and not result.stderr
-    assert "4  (z + z^2)/(1 - 2*z + z^3)" in lines
+    assert lines[12:14] == ["4     z + z^2", "over  1 - 2*z + z^3"]
     assert "degrees: 315 over 316" in lines

@@ -2,7 +2,8 @@
 
 from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import SCALARS, Scalar
-from hexdsl.grammar.errors import HexError
+from hexdsl.grammar.errors import HexError, HexWarning
+from hexdsl.language import notices
 from hexdsl.language.builtins.registry import builtin
 from hexdsl.models.base import Countable, Model
 from hexdsl.models.process_model import CompiledModel
@@ -20,6 +21,11 @@ def model_of(value: Value, caller: str) -> Model:
 
 def sequence_of(value: Value, caller: str) -> Terms:
     if isinstance(value, SCALARS):
+        symbols = scalars.symbols_of(value)
+        if len(symbols) > 1 and scalars.SIZE not in symbols:
+            message = f"{caller} expands in z, but this function has only {' and '.join(symbols)}"
+            hint = f"to expand in {symbols[0]}, write subs(f, {symbols[0]}, z)"
+            notices.warn(HexWarning(message, hint=hint))
         return Expansion(scalar(value, "a function"))
     if isinstance(value, Recurrence | ClosedForm):
         return Expansion(value.function, scalars.SIZE)
