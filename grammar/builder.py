@@ -46,6 +46,10 @@ def _nodes(children: Children) -> list[Any]:
     return [child for child in children if isinstance(child, tree.Node)]
 
 
+def _phrase(words: Children) -> str:
+    return " ".join(words).replace("relabeling", "relabelling")
+
+
 def _unescape(word: Word) -> str:
     def character(match: re.Match[str]) -> str:
         code = match[1]
@@ -115,10 +119,24 @@ class Builder(Transformer[Token, Any]):
     def where(self, children: Children) -> _Part:
         return _Part(_span(children), children[1])
 
-    edge_weight = step = where
+    edge_weight = step = finish = where
 
     def avoid(self, children: Children) -> tree.Avoid:
-        return tree.Avoid(_span(children), _nodes(children))
+        factors = [node for node in children if isinstance(node, tree.Expression)]
+        loops = [node for node in children if isinstance(node, tree.Loop)]
+        return tree.Avoid(_span(children), factors, loops)
+
+    def phrase(self, children: Children) -> tree.Phrase:
+        return tree.Phrase(_span(children), _phrase(children))
+
+    def total(self, children: Children) -> tree.Total:
+        term, allowed, *loops = _nodes(children)
+        return tree.Total(_span(children), term, allowed, loops)
+
+    def line_track(self, children: Children) -> tree.LineTrack:
+        _, pattern, _, direction, _, initial, _, update, where, finish = children
+        parts = (pattern, direction, initial, update, _value(where), _value(finish))
+        return tree.LineTrack(_span(children), *parts)
 
     def track(self, children: Children) -> tree.Track:
         _, pattern, _, initial, _, update, where = children
@@ -131,9 +149,10 @@ class Builder(Transformer[Token, Any]):
         return tree.PlainClause(_span(children), str(children[0]), children[1])
 
     def lattice_clause(self, children: Children) -> tree.LatticeClause:
-        phrases = {"COLUMN": "per column", "TRANSLATION": "up to translation"}
-        word = phrases.get(getattr(children[-1], "type", ""), str(children[0]))
         values = _nodes(children)
+        word = str(children[0]) if values else _phrase(children)
+        if word == "weight" and len(children) > 2:
+            word = _phrase(children[2:])
         pattern = values.pop(0) if word in ("site", "position") else None
         return tree.LatticeClause(_span(children), word, pattern, values)
 

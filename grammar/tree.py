@@ -128,6 +128,7 @@ class Follow(Clause):
 
 class Avoid(Clause):
     factors: list[Expression]
+    loops: list[Loop]
 
 
 class Track(Clause):
@@ -150,8 +151,31 @@ class PlainClause(Clause):
     value: Expression
 
 
+class Phrase(Clause):
+    """A grammar's clause with no expression, such as `wrap` or `up to rotation`."""
+
+    word: str
+
+
+class Total(Clause):
+    term: Expression
+    allowed: Expression
+    loops: list[Loop]
+
+
+class LineTrack(Clause):
+    """A lattice's `track ... along`."""
+
+    pattern: Pattern
+    direction: Expression
+    initial: Expression
+    update: Expression
+    condition: Expression | None
+    finish: Expression | None
+
+
 class LatticeClause(Clause):
-    """Its word is the first one, or "per column" or "up to translation"."""
+    """Its word is the first one, or "per column", or all its words if it has no expression."""
 
     word: str
     pattern: Pattern | None

@@ -36,6 +36,11 @@ def symbol_of(value: Value) -> str:
     return name
 
 
+def term_of(value: Value) -> int:
+    """What a letter or a site adds to a total. A truth value is 1 or 0."""
+    return integer(value, "each term of a total")
+
+
 def digit_count(value: Value) -> int:
     count = integer(value, "the number of digits", 1)
     limits.check_integer(4 * count)

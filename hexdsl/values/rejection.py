@@ -1,6 +1,7 @@
 """Why something is not an object of a grammar, a lattice or a process."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from hexdsl.algebra import scalars
@@ -10,6 +11,12 @@ from hexdsl.values.kinds import Opaque, Value
 from hexdsl.values.printing import plain
 
 _WIDEST_CLAUSE = 70
+
+
+def clause_text(clause: Span) -> str:
+    """For a message: on one line, and cut short if it is long."""
+    text = plain(" ".join(clause.text.split()))
+    return text if len(text) <= _WIDEST_CLAUSE else text[: _WIDEST_CLAUSE - 3] + "..."
 
 
 @dataclass(frozen=True)
@@ -29,10 +36,7 @@ class Rejection(Opaque):
     def text(self) -> str:
         if self.clause is None:
             return f"rejected: {self.reason}"
-        clause = plain(" ".join(self.clause.text.split()))
-        if len(clause) > _WIDEST_CLAUSE:
-            clause = clause[: _WIDEST_CLAUSE - 3] + "..."
-        return f"rejected by `{clause}` at {self.clause}: {self.reason}"
+        return f"rejected by `{clause_text(self.clause)}` at {self.clause}: {self.reason}"
 
 
 # An object's weight, or why it is none.
@@ -58,3 +62,14 @@ def verdict_of(checks: Iterable[Callable[[], Verdict]]) -> Verdict:
     if errors:
         raise errors[0]
     return scalars.product(each for each in verdicts if not isinstance(each, Rejection))
+
+
+@contextmanager
+def blamed(clause: Span) -> Iterator[None]:
+    """A limit that this work passes is put down to the clause, which the error then names."""
+    try:
+        yield
+    except LimitError as error:
+        if error._span is None:
+            error.message = f"for `{clause_text(clause)}`, {error.message}"
+        raise error._at(clause) from None

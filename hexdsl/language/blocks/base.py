@@ -8,12 +8,16 @@ from hexdsl.grammar.errors import HexError, Span
 from hexdsl.language.expressions import Compiler, refuse_repeats
 from hexdsl.language.scope import Scope
 from hexdsl.models.base import Model
-from hexdsl.runtime import stopping
-from hexdsl.values.kinds import Value
+from hexdsl.process.totals import Allowed
+from hexdsl.runtime import limits, stopping
+from hexdsl.values.kinds import Ray, Value, integer, items_of
 from hexdsl.values.printing import brief
+from hexdsl.values.rejection import clause_text
 from hexdsl.words.description import Rule
 
 Arguments = tuple[Value, ...]
+# The variables of a trailing `for`, with their values.
+Bound = Sequence[tuple[tree.Pattern, Value]]
 Kind = TypeVar("Kind", bound=tree.Clause)
 
 
@@ -51,6 +55,7 @@ class Block:
         inputs: Sequence[tree.Pattern] = (),
         check: Callable[[Value], Any] | None = None,
         explains: bool = True,
+        bound: Bound = (),
     ) -> Rule:
         """An expression as a function of the values that these patterns stand for.
 
@@ -63,10 +68,11 @@ class Block:
             first = compiler.size
             binders.append(compiler.binder(pattern))
             slots.append(range(first, compiler.size))
+        parameters += [compiler.binder(pattern) for pattern, _ in bound]
         code = compiler.compile(node)
         reads = tuple(k for k, own in enumerate(slots) if not compiler.slots_read.isdisjoint(own))
         blank = [None] * compiler.size
-        for bind, argument in zip(parameters, arguments):
+        for bind, argument in zip(parameters, [*arguments, *(value for _, value in bound)]):
             bind(blank, argument)
 
         def evaluate(values: tuple[Value, ...]) -> Value:
@@ -94,5 +100,45 @@ class Block:
         arguments: Arguments,
         node: tree.Expression,
         check: Callable[[Value], Any] | None = None,
+        bound: Bound = (),
     ) -> Any:
-        return self.rule(arguments, node, (), check).evaluate(())
+        return self.rule(arguments, node, (), check, bound=bound).evaluate(())
+
+    def turns(self, arguments: Arguments, loops: Sequence[tree.Loop]) -> list[Bound]:
+        """For a clause with a trailing `for`: what its variables are in each copy of the clause."""
+        turns: list[Bound] = [()]
+        for loop in loops:
+            longer: list[Bound] = []
+            for before in turns:
+                for value in self.constant(arguments, loop.source, _looped, before):
+                    bound = (*before, (loop.pattern, value))
+                    if all(self.constant(arguments, c, bool, bound) for c in loop.conditions):
+                        longer.append(bound)
+                    limits.check_collection(len(longer))
+            turns = longer
+        return turns
+
+    def allowed(self, arguments: Arguments, node: tree.Expression, bound: Bound = ()) -> Allowed:
+        """The S of `total E is S`."""
+        allowed: Allowed = self.constant(arguments, node, _allowed, bound)
+        return allowed
+
+
+def clash(first: Span, second: Span, hint: str | None = None) -> HexError:
+    """The error for two clauses that have no meaning together. It stands at the later one."""
+    first, second = sorted((first, second), key=lambda span: span.start)
+    message = f"`{clause_text(second)}` cannot be combined with `{clause_text(first)}`"
+    return HexError(f"{message} on line {first.line}", second, hint)
+
+
+def _looped(value: Value) -> Sequence[Value]:
+    return items_of(value, "what a `for` runs over")
+
+
+def _allowed(value: Value) -> Allowed:
+    if isinstance(value, Ray):
+        return Allowed(((value.first, None),))
+    if isinstance(value, range):
+        return Allowed(((value.start, value.stop - 1),) if value else ())
+    numbers = value if isinstance(value, tuple | frozenset) else [value]
+    return Allowed.among(integer(number, "a total") for number in numbers)
