@@ -244,15 +244,6 @@ LATTICE_CLAUSES = _by_first_word(
 
 # What a lattice's rules and weights can read.
 SITE_NAMES = _by_first_word(
-    """at(dx, dy)
-
-    In a lattice's rule or weight, the value dx columns to the right and dy rows up.
-    It is none outside an array, and 0 outside a shape.
-
-    lattice rising; rows 1; site v in 1..3; rule at(1, 0) == none or v < at(1, 0); end
-    series(rising, 4)
-    #> [3, 3, 1, 0]
-    """,
     """row
 
     In a lattice's rule or weight, the site's row. The lowest is 0. Shapes have no row.

@@ -1,6 +1,6 @@
 """Calling a function: choosing its definition, and matching named arguments."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from types import GeneratorType
 
 from hexdsl.algebra.scalars import SCALARS
@@ -15,7 +15,7 @@ def call(function: Value, arguments: Sequence[Value], keywords: Mapping[str, Val
         raise HexError(f"{kind_of(function)} cannot be called", hint=hint)
     overload = function.overloads[0]
     if keywords or overload.least != len(arguments):
-        overload = _choose(function, len(arguments), keywords)
+        overload = chosen(function, len(arguments), keywords)
     if arguments and type(arguments[0]) is GeneratorType and not overload.streams:
         arguments = [List(collected(arguments[0]))]
     if not keywords:
@@ -27,7 +27,7 @@ def call(function: Value, arguments: Sequence[Value], keywords: Mapping[str, Val
     return overload.call(*listed, **rest)
 
 
-def _accepts(overload: Overload, count: int, keywords: Mapping[str, Value]) -> bool:
+def _accepts(overload: Overload, count: int, keywords: Collection[str]) -> bool:
     if not keywords:
         return overload.takes(count)
     if overload.most is None:
@@ -43,7 +43,7 @@ def _optional(overload: Overload, count: int) -> list[str]:
     return [each.partition("=")[0] for each in overload.parameters[count:] if "=" in each]
 
 
-def _choose(function: Function, count: int, keywords: Mapping[str, Value]) -> Overload:
+def chosen(function: Function, count: int, keywords: Collection[str]) -> Overload:
     overloads: Sequence[Overload] = function.overloads
     if keywords:
         overloads = sorted(overloads, key=lambda overload: not overload.takes(count))

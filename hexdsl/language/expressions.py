@@ -61,12 +61,7 @@ class Compiler:
         parts = [self.binder(part) for part in pattern.parts]
 
         def unpack(frame: Frame, value: Value) -> None:
-            items = value if isinstance(value, tuple) else _items_to_split(value)
-            if len(items) != len(parts):
-                raise HexError(
-                    f"{brief(value)} does not split into {len(parts)} parts", pattern.span
-                )
-            for part, item in zip(parts, items):
+            for part, item in zip(parts, parts_of(pattern, value)):
                 part(frame, item)
 
         return unpack
@@ -278,7 +273,7 @@ class Compiler:
 
     @_compile.register
     def _member(self, node: tree.Member) -> Code:
-        return self._apply(partial(_member_of, node, self.scope), [node.owner], node.span)
+        return self._apply(partial(member_of, node, self.scope), [node.owner], node.span)
 
 
 def refuse_repeats(patterns: Sequence[tree.Pattern]) -> None:
@@ -290,8 +285,14 @@ def refuse_repeats(patterns: Sequence[tree.Pattern]) -> None:
             seen.add(name.name)
 
 
-def _items_to_split(value: Value) -> Sequence[Value]:
-    return items_of(value) if isinstance(value, str | frozenset | range) else ()
+def parts_of(pattern: tree.TuplePattern, value: Value) -> Sequence[Value]:
+    items: Sequence[Value] = value
+    if not isinstance(value, tuple):
+        items = items_of(value) if isinstance(value, str | frozenset | range) else ()
+    if len(items) != len(pattern.parts):
+        fault = f"{brief(value)} does not split into {len(pattern.parts)} parts"
+        raise HexError(fault, pattern.span)
+    return items
 
 
 def _placed(code: Code, span: Span) -> Code:
@@ -320,7 +321,7 @@ def _binary(symbol: str, left: Code, right: Code, span: Span) -> Code:
     return apply
 
 
-def _member_of(node: tree.Member, scope: Scope, owner: Value) -> Value:
+def member_of(node: tree.Member, scope: Scope, owner: Value) -> Value:
     name = node.name
     members = owner.members() if isinstance(owner, Opaque) else {}
     if name not in members:

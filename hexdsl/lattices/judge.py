@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 from hexdsl.algebra import scalars
-from hexdsl.lattices.description import Lattice, LocalRule, Site
-from hexdsl.lattices.listing import probes, seeing, weight_at
+from hexdsl.lattices.description import Lattice, LocalRule, Site, Total, Track
+from hexdsl.lattices.local import asker, probes, seeing, weight_at
 from hexdsl.process.graph import pieces
 from hexdsl.values.kinds import Value, items_of
 from hexdsl.values.printing import brief
@@ -17,7 +17,7 @@ Sites = dict[Site, Any]
 
 
 def judge_object(lattice: Lattice, candidate: Value) -> Verdict:
-    sites = _shape(lattice, candidate) if lattice.shapes else _array(lattice, candidate)
+    sites = _shape(lattice, candidate) if lattice.shapes else array_of(lattice, candidate)
     if isinstance(sites, Rejection):
         return sites
     values = set(lattice.values)
@@ -26,10 +26,10 @@ def judge_object(lattice: Lattice, candidate: Value) -> Verdict:
             return Rejection(
                 f"the site {brief(site)} holds {brief(value)}", lattice.clauses["site"]
             )
-    return verdict_of(_Object(lattice, sites).checks())
+    return verdict_of(Specimen(lattice, sites).checks())
 
 
-def _array(lattice: Lattice, columns: Value) -> Sites | Rejection:
+def array_of(lattice: Lattice, columns: Value) -> Sites | Rejection:
     if isinstance(columns, str) and lattice.rows == 1:
         is_digit = {str(value): value for value in lattice.values if value in range(10)}
         columns = tuple((c if c in lattice.values else is_digit.get(c, c),) for c in columns)
@@ -60,42 +60,84 @@ def _shape(lattice: Lattice, cells: Value) -> Sites | Rejection:
 
 
 @dataclass
-class _Object:
+class Specimen:
     lattice: Lattice
     sites: Sites
 
     def place(self, site: Site) -> Site:
+        lattice, (x, y) = self.lattice, site
+        if lattice.wrap_columns:
+            x %= self.columns
+        return x, y % lattice.rows if lattice.wrap and lattice.rows else y
+
+    @cached_property
+    def columns(self) -> int:
+        return max(self.sites)[0] + 1
+
+    @cached_property
+    def centres(self) -> list[Site]:
+        """The sites at which a rule, a weight or a total can matter."""
         lattice = self.lattice
-        return (site[0], site[1] % lattice.rows) if lattice.wrap and lattice.rows else site
+        return sorted(seeing(self.sites, probes(lattice)) if lattice.shapes else self.sites)
+
+    def at(self, rule: LocalRule, site: Site, held: Any = None) -> Any:
+        return rule.run(asker(self.lattice, site, self.value, held))
+
+    def image(self) -> list[Any]:
+        assert self.lattice.image
+        return [self.at(self.lattice.image, site) for site in self.centres]
 
     def value(self, site: Site) -> Any:
         return self.sites.get(self.place(site), 0 if self.lattice.shapes else None)
 
     def checks(self) -> Iterator[Callable[[], Verdict]]:
         lattice = self.lattice
-        centres = sorted(seeing(self.sites, probes(lattice)) if lattice.shapes else self.sites)
-        yield from (partial(self._rule, rule, centres) for rule in lattice.rules)
+        yield from (partial(self._rule, rule) for rule in lattice.rules)
+        yield from self.whole_checks()
         yield self._height if lattice.shapes else self._columns
         if lattice.links is not None:
             yield self._connect
 
-    def _rule(self, rule: LocalRule, centres: list[Site]) -> Verdict:
-        alone = replace(self.lattice, rules=[rule])
+    def whole_checks(self) -> Iterator[Callable[[], Verdict]]:
+        yield from (partial(self._total, total) for total in self.lattice.totals)
+        yield from (partial(self._track, track) for track in self.lattice.tracks)
 
+    def _total(self, total: Total) -> Verdict:
+        found = sum(self.at(total.term, site) for site in self.centres)
+        return 1 if found in total.allowed else Rejection(f"the total is {found}", total.clause)
+
+    def _track(self, track: Track) -> Verdict:
+        dx, dy = track.direction
+        held: Sites = {}
+        for x, y in self.centres:
+            kept = self.at(track.step, (x, y), held.get((x - dx, y - dy), track.initial))
+            if not kept:
+                return Rejection(f"its `where` fails at the site {brief((x, y))}", track.clause)
+            held[x, y] = kept[0]
+            is_last = (x + dx, y + dy) not in self.sites
+            if is_last and track.finish and not self.at(track.finish, (x, y), kept[0]):
+                reason = f"the line that ends at the site {brief((x, y))} holds {brief(kept[0])}"
+                return Rejection(reason, track.clause)
+        return 1
+
+    def _rule(self, rule: LocalRule) -> Verdict:
         def at(site: Site) -> Verdict:
-            weight = weight_at(alone, site, self.value)
+            weight = self.at(rule, site)
             if weight != 0:
                 return weight
             reason = f"it fails at the site {brief(site)}, which holds {brief(self.value(site))}"
-            return Rejection(reason, self.lattice.clauses.get(rule))
+            return Rejection(reason, rule.clause)
 
-        return verdict_of(partial(at, site) for site in centres)
+        return verdict_of(partial(at, site) for site in self.centres)
 
     def _columns(self) -> Verdict:
         lattice = self.lattice
         if lattice.column_weight == 0:
             return Rejection("each column weighs 0", lattice.clauses["per column"])
-        return scalars.power(lattice.column_weight, max(self.sites)[0] + 1)
+        if lattice.wrap_columns and self.columns % lattice.period[0]:
+            reason = f"{self.columns} columns are no whole number of unit cells"
+            return Rejection(reason, lattice.clauses["wrap columns"])
+        return scalars.power(lattice.column_weight, self.columns)
 
     def _height(self) -> Verdict:
         heights = [y for _, y in self.sites]

@@ -16,38 +16,16 @@ from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import SIZE, Scalar
 from hexdsl.analysis.search import count_try
 from hexdsl.grammar.errors import HexError, LimitError
-from hexdsl.lattices.description import POSITION, ROW, Lattice, Query, Site
+from hexdsl.lattices.description import Lattice, Site
+from hexdsl.lattices.judge import Sites, Specimen
+from hexdsl.lattices.local import NotYet, probes, seeing, weight_at
+from hexdsl.process.builder import Numbering
+from hexdsl.values.rejection import Rejection, verdict_of
 from hexdsl.runtime import progress
 
 Values = tuple[Any, ...]
-
-
-class _NotYet(Exception):
-    """A rule asks for a site that has no value so far."""
-
-
-def weight_at(lattice: Lattice, site: Site, value_of: Callable[[Site], Any]) -> Scalar:
-    """The product of the rules at a site. An error counts only if no other rule fails there."""
-
-    def ask(query: Query) -> Any:
-        if isinstance(query, str):
-            return {ROW: site[1], POSITION: lattice.position(site)}[query]
-        return value_of((site[0] + query[0], site[1] + query[1]))
-
-    weight: Scalar = 1
-    trouble: Exception | None = None
-    for rule in lattice.rules:
-        try:
-            weight = scalars.multiply(weight, rule(ask))
-        except LimitError:
-            raise
-        except (HexError, _NotYet) as error:
-            trouble = trouble if isinstance(trouble, _NotYet) else error
-        if weight == 0:
-            return 0
-    if trouble:
-        raise trouble
-    return weight
+# What passes the rules and has the right pieces, with its weight.
+Candidate = tuple[Sites, Scalar]
 
 
 def _pieces(lattice: Lattice, cells: set[Site], rows: int) -> list[list[Site]]:
@@ -62,12 +40,29 @@ def _pieces(lattice: Lattice, cells: set[Site], rows: int) -> list[list[Site]]:
     return pieces
 
 
-def array_weights(lattice: Lattice, rows: int, last: int) -> Iterator[Scalar]:
-    """The weight of each array, or shape in a strip, whose least power of z is at most `last`."""
+def weights_of(lattice: Lattice, candidates: Iterable[Candidate]) -> Iterator[Scalar]:
+    """Of those that pass the conditions on a whole object, and are not the same as an earlier."""
+    seen = set()
+    for sites, weight in candidates:
+        specimen = Specimen(lattice, sites)
+        if weight == 0 or isinstance(verdict_of(specimen.whole_checks()), Rejection):
+            continue
+        if lattice.image or lattice.relabels:
+            values = specimen.image() if lattice.image else list(sites.values())
+            names: Numbering[Any] = Numbering([None])
+            key = tuple(names[value] for value in values) if lattice.relabels else tuple(values)
+            if key in seen:
+                continue
+            seen.add(key)
+        yield weight
+
+
+def arrays(lattice: Lattice, rows: int, last: int) -> Iterator[Candidate]:
+    """Each array, or shape in a strip, whose least power of z is at most `last`."""
     corners = lattice.positions if lattice.shapes else [(0, 0)]
     with progress.stage("listing one by one", "tries") as stage:
         for corner in corners if rows else ():
-            yield from _Arrays(lattice, rows, last, corner).weights(stage)
+            yield from _Arrays(lattice, rows, last, corner).listed(stage)
 
 
 @dataclass
@@ -97,24 +92,28 @@ class _Arrays:
         def value_of(site: Site) -> Any:
             x, y = site[0] - self.corner[0], site[1] - self.corner[1]
             y = y % self.rows if self.lattice.wrap else y
+            if self.lattice.wrap_columns and 0 <= y < self.rows:
+                if x < 0 and not is_whole:
+                    raise NotYet
+                x = x % (len(values) // self.rows) if is_whole else x
             number = x * self.rows + y
             if x < 0 or not 0 <= y < self.rows or (is_whole and number >= len(values)):
                 return 0 if self.lattice.shapes else None
             if number >= len(values):
-                raise _NotYet
+                raise NotYet
             return values[number]
 
         still = []
         for site in waiting:
             try:
                 weight = scalars.multiply(weight, weight_at(self.lattice, site, value_of))
-            except _NotYet:
+            except NotYet:
                 still.append(site)
             if weight == 0:
                 break
         return still, weight
 
-    def weights(self, stage: progress.Stage) -> Iterator[Scalar]:
+    def listed(self, stage: progress.Stage) -> Iterator[Candidate]:
         lattice, offsets = self.lattice, probes(self.lattice) if self.lattice.shapes else []
         stack: list[tuple[Values, list[Site], Scalar]] = [((), [], 1)]
         while stack:
@@ -136,7 +135,7 @@ class _Arrays:
                 if is_object and self.matters(
                     whole := self.settled(values, waiting, weight, True)[1]
                 ):
-                    yield whole
+                    yield {self.site(number): v for number, v in enumerate(values)}, whole
                 if can_go_on:
                     stack.append((values, waiting, weight))
 
@@ -144,7 +143,8 @@ class _Arrays:
         """Whether the sites so far have the form of an object, and whether more of them might."""
         lattice = self.lattice
         if len(values) % self.rows or lattice.links is None:
-            return len(values) % self.rows == 0, True
+            width = lattice.period[0] if lattice.wrap_columns else 1
+            return len(values) % (self.rows * width) == 0, True
         cells, (x, _) = self.cells(values), self.site(len(values) - 1)
         pieces = _pieces(lattice, set(cells), self.rows)
         reach = max((dx for dx, _ in lattice.offsets), default=0)
@@ -155,34 +155,16 @@ class _Arrays:
         return len(pieces) == 1 and is_tight, bool(pieces) and not has_ended
 
 
-def seeing(cells: Iterable[Site], offsets: list[Site]) -> set[Site]:
-    """The sites whose rules can notice these cells."""
-    return {(x - dx, y - dy) for x, y in cells for dx, dy in offsets}
-
-
-def probes(lattice: Lattice) -> list[Site]:
-    """What the rules read on the empty plane. A site with no cell at these offsets weighs 1."""
-    offsets = set()
-    for x, y in lattice.positions:
-
-        def empty(site: Site, x: int = x, y: int = y) -> int:
-            offsets.add((site[0] - x, site[1] - y))
-            return 0
-
-        weight_at(lattice, (x, y), empty)
-    return sorted(offsets)
-
-
-def shape_weights(lattice: Lattice, most_cells: int) -> Iterator[Scalar]:
-    """The weight of each shape with at most this many cells."""
+def shapes(lattice: Lattice, most_cells: int) -> Iterator[Candidate]:
+    """Each shape with at most this many cells."""
     (width, height), offsets = lattice.period, probes(lattice)
     filled = [value for value in lattice.values if value != 0]
-    shapes = {frozenset([position]) for position in lattice.positions}
+    level = {frozenset([position]) for position in lattice.positions}
     size = 1
     with progress.stage("listing one by one", "tries") as stage:
-        while shapes and size <= most_cells:
+        while level and size <= most_cells:
             larger = set()
-            for shape in shapes:
+            for shape in level:
                 heights = [y for _, y in shape]
                 if lattice.rows is not None and max(heights) - min(heights) >= lattice.rows:
                     continue
@@ -190,7 +172,8 @@ def shape_weights(lattice: Lattice, most_cells: int) -> Iterator[Scalar]:
                 for values in product(filled, repeat=size):
                     count_try(stage)
                     at = defaultdict(int, zip(shape, values))
-                    yield scalars.product(weight_at(lattice, s, at.__getitem__) for s in sites)
+                    weights = (weight_at(lattice, site, at.__getitem__) for site in sites)
+                    yield dict(zip(shape, values)), scalars.product(weights)
                 if size == most_cells:
                     continue
                 for cell in {near for old in shape for near in lattice.neighbours(old)} - shape:
@@ -198,4 +181,4 @@ def shape_weights(lattice: Lattice, most_cells: int) -> Iterator[Scalar]:
                     left, low = min(x for x, _ in grown), min(y for _, y in grown)
                     dx, dy = left - left % width, low - low % height
                     larger.add(frozenset((x - dx, y - dy) for x, y in grown))
-            shapes, size = larger, size + 1
+            level, size = larger, size + 1

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from hexdsl.algebra.scalars import Scalar
+from hexdsl.algebra.scalars import SIZE, Scalar
+from hexdsl.algebra import scalars
 from hexdsl.grammar.errors import HexError
 from hexdsl.lattices.description import Lattice
 from hexdsl.lattices.judge import judge_object
-from hexdsl.lattices.listing import array_weights, shape_weights
+from hexdsl.lattices.listing import arrays, shapes, weights_of
 from hexdsl.lattices.plane.series import plane_series
 from hexdsl.lattices.rules.neighbourhoods import Neighbourhoods
 from hexdsl.lattices.strip import strip_series
@@ -27,7 +28,7 @@ from hexdsl.process.process import FINISH, START, Process
 from hexdsl.runtime import limits
 from hexdsl.solve.transfer import Steps, small_enough
 from hexdsl.values.kinds import List, Value
-from hexdsl.values.rejection import Verdict
+from hexdsl.values.rejection import Verdict, clause_text
 
 
 class LatticeModel(Model):
@@ -37,17 +38,33 @@ class LatticeModel(Model):
 
     @property
     def neighbourhoods(self) -> Neighbourhoods:
-        return self.remember("neighbourhoods", lambda: Neighbourhoods(self.lattice))
+        return self._neighbourhoods(None)
 
-    def _strip(self, rows: int) -> Strip:
-        return self.remember(("strip", rows), lambda: Strip(self.neighbourhoods, rows))
+    def _neighbourhoods(self, order: int | None) -> Neighbourhoods:
+        """Those that are right up to this power of z. They matter only to an endless track."""
+        columns = self.most_columns(order) if self.lattice.tracks else None
+        if "neighbourhoods" not in self.answers:
+            found = self.remember(("columns", columns), lambda: Neighbourhoods(self.lattice, columns))
+            if not found.slots.is_complete:
+                return found
+            self.answers["neighbourhoods"] = found
+        complete: Neighbourhoods = self.answers["neighbourhoods"]
+        return complete
+
+    def most_columns(self, order: int | None) -> int | None:
+        toll = scalars.lowest_power(self.lattice.column_weight, SIZE)
+        return order // toll if toll and order is not None else None
+
+    def strip(self, order: int | None) -> Strip:
+        neighbourhoods, rows = self._neighbourhoods(order), self._rows(order)
+        return self.remember((neighbourhoods, rows), lambda: Strip(neighbourhoods, rows))
 
     def letters(self) -> list[Value]:
         return list(self.lattice.values)
 
     def _most_cells(self, order: int | None) -> int | None:
         """Of a shape within this power of z."""
-        toll = self.neighbourhoods.toll
+        toll = self.neighbourhoods.toll if self.lattice.shapes else 0
         return order // toll if toll and order is not None else None
 
     def _reach(self, order: int | None) -> int | None:
@@ -76,10 +93,37 @@ class LatticeModel(Model):
         return rows
 
     def compile(self, order: int | None) -> Process:
-        rows = self._rows(order)
-        if order is not None and rows == self.lattice.rows:
+        rows, strip = self._rows(order), self.strip(order)
+        if order is None and strip.signed:
+            clause = self.lattice.totals[strip.signed[0]].clause
+            raise HexError(
+                f"`{clause_text(clause)}` has negative terms, so the process is infinite",
+                clause,
+                "there is only a series",
+            )
+        is_lower = rows != self.lattice.rows
+        if order is None or (is_lower and not self.lattice.totals):
+            return unfolded(strip)
+        if self._is_finite(order) and not self.lattice.totals:
             return self.process()
-        return unfolded(self._strip(rows))
+        # A total may have many more values than an object of this size can come to.
+        whole = None if is_lower else self._stored(order, thresholds.SMALL_PROCESS)
+        return whole or unfolded(Strip(self._neighbourhoods(order), rows, order))
+
+    def _is_finite(self, order: int) -> bool:
+        return self._neighbourhoods(order).slots.is_complete and not self.strip(order).signed
+
+    def _stored(self, order: int, most: int) -> Process | None:
+        """The whole process, if it has been built, or has no more states than this."""
+        answers = self.answers
+        most = min(most, limits.current.get().max_states)
+        is_hopeful = most > answers.get("states passed", 0) and self._is_finite(order)
+        if "process" not in answers and is_hopeful:
+            try:
+                answers["process"] = unfolded(self.strip(order), most)
+            except TooLarge:
+                answers["states passed"] = most
+        return answers.get("process")
 
     def facts(self) -> dict[str, Value]:
         if self.lattice.rows is not None:
@@ -88,20 +132,12 @@ class LatticeModel(Model):
         return {"letters": len(self.letters()), "method": "boxes", "proof": proof}
 
     def series_process(self, last: int) -> Process | None:
-        rows, answers = self._rows(last), self.answers
-        if rows == self._reach(last):
+        if self._rows(last) == self._reach(last):
             return None
-        if "process" not in answers:
-            most = limits.current.get().max_states
-            # In a live sweep, each power of a further symbol is a state of its own.
-            if last <= thresholds.LIVE_SERIES and not self._strip(rows).atoms:
-                most = min(most, thresholds.SMALL_PROCESS)
-            if most > answers.get("states passed", 0):
-                try:
-                    answers["process"] = unfolded(self._strip(rows), most)
-                except TooLarge:
-                    answers["states passed"] = most
-        return answers.get("process")
+        # In a live sweep, each power of a further symbol is a state of its own.
+        if last <= thresholds.LIVE_SERIES and not self.strip(last).atoms:
+            return self._stored(last, thresholds.SMALL_PROCESS)
+        return self._stored(last, limits.current.get().max_states)
 
     def find_series(self, first: int, last: int) -> list[Scalar]:
         rows = self._rows(last)
@@ -109,12 +145,13 @@ class LatticeModel(Model):
             return plane_series(self.neighbourhoods, last)[first:]
         if self.series_process(last) is None:
             with suppress(Stalled):
-                return strip_series(self._strip(rows), last)[first:]
+                return strip_series(self.strip(last), last)[first:]
         return super().find_series(first, last)
 
     def spell(self, labels: Sequence[Any]) -> List:
         """An array is a list of columns, and a shape a list of cells (x, y) or (x, y, value)."""
-        (x, bottom), *decisions = labels
+        corner, *decisions = labels
+        x, bottom = corner.x, corner.y
         columns: list[list[Value]] = [[]]
         cells = []
         is_plain = set(self.lattice.values) <= {0, 1}
@@ -130,14 +167,14 @@ class LatticeModel(Model):
 
     def listing(self, last: int) -> Iterator[Scalar]:
         if (cells := self._most_cells(last)) is not None:
-            return shape_weights(self.lattice, cells)
-        return array_weights(self.lattice, self._rows(last), last)
+            return weights_of(self.lattice, shapes(self.lattice, cells))
+        return weights_of(self.lattice, arrays(self.lattice, self._rows(last), last))
 
     def judge(self, candidate: Value) -> Verdict:
         return judge_object(self.lattice, candidate)
 
     def weights(self, last: int) -> Iterable[Scalar]:
-        return [self.lattice.column_weight, *self.neighbourhoods.weights]
+        return [self.lattice.column_weight, *self._neighbourhoods(last).weights]
 
     def steps(self) -> Steps:
         with small_enough(len(self.letters()), edges_per_step=self._rows(None) + 1):

@@ -7,7 +7,7 @@ from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import SCALARS, Scalar
 from hexdsl.grammar.errors import HexError
 from hexdsl.runtime import limits, stopping
-from hexdsl.values.kinds import Value, integer, kind_of, size_of, unrounded
+from hexdsl.values.kinds import Value, integer, items_of, kind_of, size_of, unrounded
 from hexdsl.values.printing import brief
 
 
@@ -39,6 +39,21 @@ def symbol_of(value: Value) -> str:
 def term_of(value: Value) -> int:
     """What a letter or a site adds to a total. A truth value is 1 or 0."""
     return integer(value, "each term of a total")
+
+
+def is_offset(value: Value) -> bool:
+    is_pair = isinstance(value, tuple) and len(value) == 2
+    return is_pair and all(type(unrounded(k)) is int for k in value)
+
+
+def offsets_of(value: Value) -> list[tuple[int, int]]:
+    """An offset, a collection of them, or `none`."""
+    is_many = isinstance(value, tuple | frozenset) and not is_offset(value)
+    items = items_of(value) if is_many else [] if value is None else [value]
+    for item in items:
+        if not is_offset(item):
+            raise HexError(f"an offset is a pair of integers such as (1, 0), not {brief(item)}")
+    return [(int(dx), int(dy)) for dx, dy in items]
 
 
 def digit_count(value: Value) -> int:

@@ -21,6 +21,8 @@ class Rule:
     evaluate: Callable[[tuple[Any, ...]], Any]
     reads: tuple[int, ...]
     clause: Span | None = None
+    # The same on diagrams, of a tuple whose items may vary. See language/lifting.
+    lift: Callable[..., int] | None = None
 
     def remembered(self) -> Callable[[tuple[Any, ...]], Any]:
         """The same function, evaluated once per distinct value of what it reads."""

@@ -6,6 +6,9 @@ from typing import Any, TypeVar
 from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexError, Span
 from hexdsl.language.expressions import Compiler, refuse_repeats
+from hexdsl.lattices.description import Ask
+from hexdsl.language.lifting.evaluator import lifted
+from hexdsl.process.diagrams import Diagrams, TooCostly
 from hexdsl.language.scope import Scope
 from hexdsl.models.base import Model
 from hexdsl.process.totals import Allowed
@@ -89,7 +92,11 @@ class Block:
                 error._at(node.span)
                 raise
 
-        return Rule(evaluate, reads, self.clause_of(node))
+        def lift(diagrams: Diagrams, values: Sequence[Value], read: Ask = _no_site) -> int:
+            given = [*zip(self.parameters, arguments), *((inputs[k], values[k]) for k in reads)]
+            return lifted(diagrams, node, self.scope, [*given, *bound], check or _same, read)
+
+        return Rule(evaluate, reads, self.clause_of(node), lift)
 
     def clause_of(self, node: tree.Node) -> Span:
         spans = (clause.span for clause in self.node.clauses)
@@ -129,6 +136,14 @@ def clash(first: Span, second: Span, hint: str | None = None) -> HexError:
     first, second = sorted((first, second), key=lambda span: span.start)
     message = f"`{clause_text(second)}` cannot be combined with `{clause_text(first)}`"
     return HexError(f"{message} on line {first.line}", second, hint)
+
+
+def _same(value: Value) -> Value:
+    return value
+
+
+def _no_site(query: Value) -> Value:
+    raise TooCostly
 
 
 def _looped(value: Value) -> Sequence[Value]:

@@ -8,22 +8,30 @@ from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import Scalar
 from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexError, Span
-from hexdsl.language.blocks.base import Arguments, Block
+from hexdsl.language.blocks.base import Arguments, Block, Bound, clash
+from hexdsl.language.blocks.site import Inputs, local_rule
+from hexdsl.lattices.local import asker, weight_at
 from hexdsl.language.expressions import refuse_repeats
 from hexdsl.language.scope import Scope
 from hexdsl.language.unknown import UnknownName, away_from_site
-from hexdsl.lattices.description import HERE, POSITION, ROW, Lattice, LocalRule, Offset, Query, Site
-from hexdsl.lattices.listing import weight_at
+from hexdsl.lattices.description import HERE, POSITION, ROW, Held, Lattice, LocalRule, Offset, Site, Total, Track
 from hexdsl.models.base import Model
-from hexdsl.models.lattice_model import LatticeModel
+from hexdsl.models.merged_lattice import model_of
 from hexdsl.runtime import limits
-from hexdsl.values.checks import weight_of
+from hexdsl.values.checks import is_offset, offsets_of, term_of, weight_of
 from hexdsl.values.kinds import Function, Overload, Value, integer, items_of, unrounded
 from hexdsl.values.printing import brief
 
-_ONCE = ("rows", "site", "position", "connect")
-# Where a rule's inputs stand. Later names hide earlier ones.
-_AT, _ROW, _POSITION, _VALUE = range(4)
+_ONCE = ("rows", "site", "position", "connect", "distinct")
+# Pairs of clauses that have no meaning together, each with a hint.
+_CLASHES = {
+    ("up to translation", "distinct"): None,
+    ("up to translation", "track"): "a track runs along the lines of an array",
+    ("up to translation", "up to relabelling"): "in a shape, the value 0 is not like the others",
+    ("up to translation", "wrap columns"): None,
+    ("wrap columns", "connect"): "pieces cannot be followed across the seam; `wrap` joins the rows",
+    ("distinct", "weight"): "many arrays give one image: only a `weight ... per column` is possible",
+}
 
 
 class LatticeBlock(Block):
@@ -35,6 +43,8 @@ class LatticeBlock(Block):
                 hint = "list all the offsets in one clause" if clause.word == "connect" else None
                 raise HexError(f"a lattice has only one `{clause.word}` clause", clause.span, hint)
             self.named.setdefault(clause.word, []).append(clause)
+        self.places = {word: clauses[0].span for word, clauses in self.named.items()}
+        self.places |= {"track": track.span for track in self.clauses(tree.LineTrack)[:1]}
         self.shapes = "up to translation" in self.named
         self._check_clauses()
         unnamed = tree.Name(node.span, "_")
@@ -42,6 +52,8 @@ class LatticeBlock(Block):
             self.named["position"][0].pattern if "position" in self.named else None
         ) or unnamed
         self.value = self.named["site"][0].pattern or unnamed
+        for track in self.clauses(tree.LineTrack):
+            refuse_repeats([self.position, self.value, track.pattern])
         refuse_repeats([self.position, self.value])
 
     def _check_clauses(self) -> None:
@@ -60,13 +72,16 @@ class LatticeBlock(Block):
             if self.shapes and word in self.named:
                 place = self.named[word][0].span
                 raise HexError(f"`{word}` has no meaning `up to translation`", place)
+        for (one, other), hint in _CLASHES.items():
+            if one in self.places and other in self.places:
+                raise clash(self.places[one], self.places[other], hint)
 
     def _values(self, word: str) -> list[tree.Expression]:
         return [value for clause in self.named.get(word, []) for value in clause.values]
 
     def model(self, arguments: Arguments) -> Model:
         try:
-            return LatticeModel(self.lattice(arguments))
+            return model_of(self.lattice(arguments))
         except UnknownName as error:
             error._hinted(away_from_site(error, self.node, self.position, self.value))
             raise
@@ -85,19 +100,14 @@ class LatticeBlock(Block):
             raise HexError(fault, self.named["wrap"][0].span)
 
         rules = [
-            self._local(arguments, node, lambda v: int(bool(v))) for node in self._values("rule")
+            self._local(arguments, node, _condition) for node in self._values("rule")
         ]
         weights = [self._local(arguments, node, weight_of) for node in self._values("weight")]
         per_column = constants("per column", weight_of)
-        nodes = self._values("rule") + self._values("weight")
-        clauses: dict[LocalRule | str, Span] = dict(
-            zip(rules + weights, map(self.clause_of, nodes))
-        )
-        clauses |= {word: named[0].span for word, named in self.named.items()}
         z = scalars.symbol(scalars.SIZE)
         if not weights and not per_column:
             if self.shapes:
-                weights = [lambda ask: z if ask(HERE) != 0 else 1]
+                weights = [LocalRule(lambda ask: z if ask(HERE) != 0 else 1)]
             else:
                 per_column = [z]
         lattice = Lattice(
@@ -110,49 +120,58 @@ class LatticeBlock(Block):
             period=period,
             links=self._links(arguments, period) if "connect" in self.named else None,
             show=brief,
-            clauses=clauses,
+            clauses=self.places,
+            wrap_columns="wrap columns" in self.named,
+            totals=list(self._totals(arguments)),
+            tracks=[self._track(arguments, *each) for each in enumerate(self.clauses(tree.LineTrack))],
+            image=next((self._local(arguments, node) for node in self._values("distinct")), None),
+            relabels="up to relabelling" in self.named,
         )
         if self.shapes:
             self._check_empty_plane(lattice)
         return lattice
 
     def _local(
-        self, arguments: Arguments, node: tree.Expression, check: Callable[[Value], Scalar]
+        self,
+        arguments: Arguments,
+        node: tree.Expression,
+        check: Callable[[Value], Any] | None = None,
+        more: Inputs = (),
+        bound: Bound = (),
     ) -> LocalRule:
-        inputs = [
-            tree.Name(node.span, "at"),
-            tree.Name(node.span, "row"),
-            self.position,
-            self.value,
-        ]
-        rule = self.rule(arguments, node, inputs, check, explains=False)
-        if self.shapes and _ROW in rule.reads:
+        inputs: Inputs = [(tree.Name(node.span, "row"), ROW), (self.position, POSITION), (self.value, HERE)]
+        rule, read = local_rule(self, arguments, node, [*inputs, *more], check, bound)
+        if self.shapes and ROW in read:
             hint = "a `position` clause gives a site's place modulo a period"
             raise HexError("`row` has no meaning `up to translation`", node.span, hint)
-        queries: dict[int, Query] = {_ROW: ROW, _POSITION: POSITION, _VALUE: HERE}
+        return rule
 
-        def local(ask: Callable[[Query], Any]) -> Scalar:
-            given = {k: ask(query) for k, query in queries.items() if k in rule.reads}
-            seen: dict[Offset, Value] = {}
+    def _totals(self, arguments: Arguments) -> Iterator[Total]:
+        for clause in self.clauses(tree.Total):
+            for bound in self.turns(arguments, clause.loops):
+                term = self._local(arguments, clause.term, term_of, bound=bound)
+                yield Total(term, self.allowed(arguments, clause.allowed, bound), clause.span)
 
-            def at(dx: Value, dy: Value) -> Value:
-                offset = integer(dx, "an offset"), integer(dy, "an offset")
-                seen[offset] = ask(offset)
-                return seen[offset]
-
-            function = Function("at", (Overload("at", ("dx", "dy"), at, 2, 2),))
-            try:
-                return rule.evaluate((function, *map(given.get, queries)))
-            except HexError as error:
-                facts = [f"{tree.written(inputs[k])} = {brief(v)}" for k, v in given.items()]
-                facts += [f"at{brief(offset)} = {brief(v)}" for offset, v in seen.items()]
-                raise error._when(", ".join(facts[:12])) if facts else error from None
-
-        return local
+    def _track(self, arguments: Arguments, number: int, clause: tree.LineTrack) -> Track:
+        dx, dy = self.constant(arguments, clause.direction, _direction)
+        for word, wraps in (("wrap", dy), ("wrap columns", dx)):
+            if wraps and word in self.places:
+                raise clash(clause.span, self.places[word], "a line that wraps has no beginning")
+        # [new for new in [E] for s in [new] if C], where `new` is a name that no program has.
+        span, conditions = clause.update.span, [clause.condition] if clause.condition else []
+        new = tree.Name(span, "the new value")
+        loops = [
+            tree.Loop(span, new, tree.Collection(span, "list", [clause.update]), []),
+            tree.Loop(span, clause.pattern, tree.Collection(span, "list", [new]), conditions),
+        ]
+        before, here = ([(clause.pattern, Held(number, k))] for k in ((-dx, -dy), HERE))
+        step = self._local(arguments, tree.Comprehension(span, "list", new, loops), more=before)
+        finish = clause.finish and self._local(arguments, clause.finish, _condition, more=here)
+        return Track((dx, dy), self.constant(arguments, clause.initial), step, finish, clause.span)
 
     def _links(self, arguments: Arguments, period: Offset) -> dict[Site, frozenset[Offset]]:
         rules = [
-            self.rule(arguments, node, [self.position], lambda v: list(_offsets(v)))
+            self.rule(arguments, node, [self.position], offsets_of)
             for node in self._values("connect")
         ]
         width, height = period
@@ -170,6 +189,13 @@ class LatticeBlock(Block):
     def _check_empty_plane(self, lattice: Lattice) -> None:
         nodes = self._values("rule") + self._values("weight")
         for position in lattice.positions:
+            for total in lattice.totals:
+                if term := total.term.run(asker(lattice, position, lambda _: 0)):
+                    raise HexError(
+                        f"this adds {brief(term)}, not 0, on the empty plane, where every site is 0",
+                        total.clause,
+                        "`up to translation`, a total takes in all the sites around the shape too",
+                    )
             if weight_at(lattice, position, lambda _: 0) == 1:
                 continue
             for node, rule in zip(nodes, lattice.rules):
@@ -184,25 +210,19 @@ class LatticeBlock(Block):
                     )
 
 
-def _is_offset(value: Value) -> bool:
-    return (
-        isinstance(value, tuple)
-        and len(value) == 2
-        and all(type(unrounded(k)) is int for k in value)
-    )
+def _condition(value: Value) -> int:
+    return int(bool(value))
 
 
-def _period(value: Value) -> Offset:
-    if not _is_offset(value) or min(value) < 1:
-        raise HexError(f"a period is a pair of positive integers, not {brief(value)}")
-    limits.check_collection(value[0] * value[1])
+def _direction(value: Value) -> Offset:
+    if not is_offset(value) or tuple(value) <= HERE:
+        hint = "a line is read to the right or straight up: along (1, 0), (0, 1), (1, 1), (1, -1)"
+        raise HexError(f"a track cannot run along {brief(value)}", hint=hint)
     return int(value[0]), int(value[1])
 
 
-def _offsets(value: Value) -> Iterator[Offset]:
-    """An offset, a collection of them, or `none`."""
-    is_many = isinstance(value, tuple | frozenset) and not _is_offset(value)
-    for item in value if is_many else () if value is None else [value]:
-        if not _is_offset(item):
-            raise HexError(f"an offset is a pair of integers such as (1, 0), not {brief(item)}")
-        yield int(item[0]), int(item[1])
+def _period(value: Value) -> Offset:
+    if not is_offset(value) or min(value) < 1:
+        raise HexError(f"a period is a pair of positive integers, not {brief(value)}")
+    limits.check_collection(value[0] * value[1])
+    return int(value[0]), int(value[1])

@@ -11,6 +11,7 @@ from hexdsl.language.builtins import (  # noqa: F401
     polynomials,
     questions,
     showing,
+    sites,
 )
 from hexdsl.language.builtins.registry import FUNCTIONS
 from hexdsl.values.kinds import Infinity, Value

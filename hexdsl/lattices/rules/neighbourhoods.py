@@ -1,119 +1,84 @@
-"""Tabulate a lattice's rules as decision diagrams over the sites around one site.
+"""All that a lattice says of one site, as one decision diagram over what the sweep decides.
 
-A rule is run with the answers known so far, until it asks about another site; then once more for
-each value of that site. So it is evaluated once per neighbourhood that it can tell apart. The tree
-of its questions is then put in the order of the sweep, with equal subtrees shared and common
-factors of the weights moved to the top.
+The diagrams of its rules and weights are multiplied together. So is a symbol for each total, to the
+power of the site's term. Common factors of the weights are then moved to the top.
 
 Invariant: two nodes are the same if and only if they weigh all completions alike. So a node is all
-that a state must remember of a rule, and DEAD comes as soon as no completion passes.
+that a state must remember of a site's rules, and DEAD comes as soon as no completion passes.
 """
 
-from collections.abc import Callable, Hashable, Sequence
-from contextlib import suppress
-from functools import cache, reduce
-from random import Random
+from collections.abc import Iterator, Sequence
+from functools import cache, partial, reduce
 from typing import Any, NamedTuple
 
 from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import Scalar
-from hexdsl.grammar.errors import HexError, LimitError
-from hexdsl.lattices.description import HERE, Lattice, LocalRule, Offset, Query, Site
-from hexdsl.lattices.rules.diagrams import Diagrams
+from hexdsl.grammar.errors import HexError
+from hexdsl.lattices.description import HERE, Held, Lattice, Query, Site
+from hexdsl.lattices.rules.slots import Slots
+from hexdsl.lattices.rules.tabulate import Failure, Known, Resolver, Tabulator, Variable
 from hexdsl.lattices.views import Matrix, applied
 from hexdsl.process.builder import Numbering
-from hexdsl.runtime import limits, progress, stack
+from hexdsl.process.diagrams import Place
+from hexdsl.runtime import stack
+from hexdsl.values.rejection import blamed
 
 DEAD, PASSED = 0, 1
-_MOST_SITES = 400
-_PROBES = 48
 
-
-class Variable(NamedTuple):
-    """A site that the sweep decides: where it lies from the centre, and its values by number."""
-
-    place: Offset
-    domain: tuple[int, ...]
-
-
-class Known(NamedTuple):
-    value: Any
-
-
-Resolver = Callable[[Query], Variable | Known]
+# The factor gained, and the next node.
+Edge = tuple[Scalar, int]
 
 
 class Node(NamedTuple):
-    place: Offset
-    # By value: the factor gained, and the next node.
-    edges: tuple[tuple[Scalar, int], ...]
+    place: Place
+    # By value.
+    edges: tuple[Edge, ...]
 
 
-class _Asked(Exception):
-    """Ends a run of a rule at a question with no answer yet."""
-
-
-class _Tree:
-    """What a rule does after some answers: it asks a query, or has an outcome."""
-
-    __slots__ = ("children", "outcome", "query")
-
-    def __init__(self, rule: LocalRule, answers: dict[Query, Any]) -> None:
-        def ask(query: Query) -> Any:
-            if query not in answers:
-                raise _Asked(query)
-            return answers[query]
-
-        self.children: dict[Hashable, _Tree] = {}
-        self.query: Query | None = None
-        self.outcome: Scalar | HexError = 0
-        try:
-            self.outcome = rule(ask)
-        except _Asked as asked:
-            self.query = asked.args[0]
-        except LimitError:
-            raise
-        except HexError as fault:  # It counts only where the site's other rules hold.
-            self.outcome = fault
-
-
-def _too_large() -> LimitError:
-    what = "a neighbourhood is too large to tabulate within the limit of {} cases"
-    return limits.passed("max-items", what, "write rules that each read fewer sites")
+def total_symbols(number: int) -> tuple[str, str]:
+    """Those whose powers are what a total gains, and what it loses. No program has such a name."""
+    return f"#{number}+", f"#{number}-"
 
 
 class Neighbourhoods:
-    def __init__(self, lattice: Lattice) -> None:
+    def __init__(self, lattice: Lattice, columns: int | None = None) -> None:
+        """With a number of columns, they need be right only for arrays no wider."""
         self.lattice = lattice
-        # In an array, one more value stands for `none`: a column beyond either end.
-        self.values = [*lattice.values, None]
-        self.outside = len(lattice.values)
+        self._tabulator = Tabulator(lattice)
+        self._diagrams = self._tabulator.diagrams
+        self.queries = self._tabulator.queries
+        self.slots = Slots(lattice, self._tabulator, columns)
+        # By slot, its values. In an array, one more stands for a column beyond either end.
+        self.answers = [(*lattice.values, None), *(slot.answers for slot in self.slots.listed)]
         self.nodes: Numbering[Node | str] = Numbering(["dead", "passed"])
-        self.queries: dict[Query, None] = {HERE: None}
         # All that the rules have given so far.
         self.weights: set[Scalar] = set()
-        self._runs = 0
-        self._roots: dict[LocalRule, _Tree] = {}
-        self._diagrams = Diagrams()
-        self._tabulated: dict[Hashable, int] = {}
         self._normal = cache(self._find_normal)
+        self._factored = cache(_factored)
+        self._product_of = cache(self._find_product)
+        self.renamed = cache(self._find_renamed)
         # Each filled site of a shape has at least z^toll. That is charged apart from the rest.
         self.toll = self._find_toll() if lattice.shapes else 0
 
-    def weigh(self, resolve: Resolver) -> tuple[Scalar, int]:
-        """The product of the rules at one site: a factor, and a node for the rest."""
+    def weigh(self, resolve: Resolver, is_strict: bool = False) -> Edge:
+        """The product of the rules at one site: a factor, and a node for the rest.
+
+        If it is strict, a neighbourhood that cannot occur is dead, which favours no value.
+        """
         diagram = self._product(resolve)
+        if is_strict:
+            diagram = self._tabulator.at_centre(diagram, resolve, is_strict)
         if self.toll:
             refund = scalars.power(scalars.symbol(scalars.SIZE), -self.toll)
             diagram = self._diagrams.times(diagram, self._if_filled(resolve, refund, 1))
-        return self._normal(diagram)
+        try:
+            return self._normal(diagram)
+        except Failure as failure:
+            raise self._tabulator.explained(diagram, failure, resolve) from None
 
     def _if_filled(self, resolve: Resolver, filled: Scalar, empty: Scalar) -> int:
-        centre = resolve(HERE)
-        if isinstance(centre, Known):
-            return self._diagrams.leaf(empty)
-        leaves = [self._diagrams.leaf(filled if value != 0 else empty) for value in self.values]
-        return self._choose(centre, {k: leaves[k] for k in centre.domain})
+        centre = self._tabulator.variable(resolve(HERE))
+        return self._diagrams.combined(lambda value: filled if value != 0 else empty, centre)
 
     def _find_toll(self) -> int:
         """Also finds every query, since it tabulates the rules with no site known."""
@@ -126,145 +91,111 @@ class Neighbourhoods:
         return min(powers, default=1)
 
     def _anywhere(self, position: Site) -> Resolver:
-        domain = tuple(range(self.outside))
-        return lambda query: Known(position) if isinstance(query, str) else Variable(query, domain)
+        answers = self.answers[0]
+        domain = tuple(range(len(answers) - 1))
+
+        def resolve(query: Query) -> Variable | Known:
+            if isinstance(query, tuple):
+                return Variable((*query, 0), domain, answers)
+            return Known(position)
+
+        return resolve
 
     def has_symmetry(self, matrix: Matrix) -> bool:
         """Whether this linear map keeps the links, and each neighbourhood's weight, of a shape."""
         offsets = self.lattice.offsets
         if self.lattice.period != (1, 1) or {applied(matrix, o) for o in offsets} != set(offsets):
             return False
-        images = {q: applied(matrix, q) for q in self.queries if not isinstance(q, str)}
+        images = {q: applied(matrix, q) for q in self.queries if isinstance(q, tuple)}
         if any(k.denominator != 1 for image in images.values() for k in image):
             return False
         plain = self._anywhere((0, 0))
 
         def moved(query: Query) -> Variable | Known:
-            if isinstance(query, str):
+            if not isinstance(query, tuple):
                 return plain(query)
-            return plain((int(images[query][0]), int(images[query][1])))
+            x, y = applied(matrix, query)
+            return plain((int(x), int(y)))
 
         return self._product(moved) == self._product(plain)
 
     def _product(self, resolve: Resolver) -> int:
-        """Sites whose queries resolve alike share one diagram."""
-        if (signature := tuple(map(resolve, self.queries))) not in self._tabulated:
-            with progress.stage("tabulating the rules", "neighbourhoods") as self._stage:
-                factors = [self._tabulate(rule, resolve) for rule in self.lattice.rules]
-            signature = tuple(map(resolve, self.queries))
-            self._tabulated[signature] = reduce(
-                self._diagrams.times, factors, self._diagrams.leaf(1)
-            )
-        return self._tabulated[signature]
+        tabulated = partial(self._tabulator.diagram, resolve=resolve)
+        rules = tuple(map(tabulated, self.lattice.rules))
+        terms = tuple(tabulated(total.term) for total in self.lattice.totals)
+        product = self._product_of(rules)
+        if not terms and not self.slots.listed:
+            return product
+        for factor in [*self._totals(terms), *self._slot_rules(resolve)]:
+            product = self._diagrams.times(product, factor)
+        return self._tabulator.at_centre(product, resolve)
 
-    def _run(self, rule: LocalRule, answers: dict[Query, Any]) -> _Tree:
-        self._runs += 1
-        self._stage.done = self._runs
-        if self._runs > limits.current.get().max_items or len(answers) > _MOST_SITES:
-            raise _too_large()
-        return _Tree(rule, answers)
+    def _find_product(self, rules: tuple[int, ...]) -> int:
+        leaves = (leaf for rule in rules for leaf in self._diagrams.leaves(rule))
+        self.weights.update(leaf for leaf in leaves if not isinstance(leaf, HexError))
+        return reduce(self._diagrams.times, rules, self._diagrams.leaf(1))
 
-    def _tabulate(self, rule: LocalRule, resolve: Resolver) -> int:
-        resolve = cache(resolve)
-        answers: dict[Query, Any] = {}
-        chosen: dict[Offset, int] = {}
+    def _totals(self, terms: Sequence[int]) -> Iterator[int]:
+        def weight(number: int, term: int | HexError) -> Scalar | HexError:
+            if isinstance(term, HexError):
+                return term
+            with blamed(self.lattice.totals[number].clause):
+                return scalars.power(scalars.symbol(total_symbols(number)[term < 0]), abs(term))
 
-        def answer(tree: _Tree, query: Query, value: Any) -> int:
-            answers[query] = value
-            if value not in tree.children:
-                tree.children[value] = self._run(rule, answers)
-            diagram = stack.deeper(walk, tree.children[value])
-            del answers[query]
-            return diagram
+        for number, diagram in enumerate(terms):
+            yield self._diagrams.combined(partial(weight, number), diagram)
 
-        def branch(site: Variable, go_on: Callable[[Any], int]) -> int:
-            if site.place in chosen:  # Under `wrap`, two offsets can be one site.
-                return go_on(self.values[chosen[site.place]])
-            children = {}
-            for number in self._possible(site, chosen):
-                chosen[site.place] = number
-                is_absent = site.place == HERE and number == self.outside
-                children[number] = (
-                    self._diagrams.leaf(1) if is_absent else go_on(self.values[number])
-                )
-                del chosen[site.place]
-            return self._choose(site, children)
-
-        def walk(tree: _Tree) -> int:
-            query = tree.query
-            if query is None:
-                if not isinstance(tree.outcome, HexError):
-                    self.weights.add(tree.outcome)
-                return self._diagrams.leaf(tree.outcome)
-            self.queries[query] = None
-            site = resolve(query)
-            if isinstance(site, Known):
-                return answer(tree, query, site.value)
-            return branch(site, lambda value: answer(tree, query, value))
-
-        if rule not in self._roots:
-            self._roots[rule] = self._run(rule, {})
-        if self._is_hopeless(rule, resolve):
-            raise _too_large()
-        centre = resolve(HERE)
-        if isinstance(centre, Known):
-            return walk(self._roots[rule])
-        return branch(centre, lambda _: walk(self._roots[rule]))
-
-    def _is_hopeless(self, rule: LocalRule, resolve: Resolver) -> bool:
-        """Foresee too many cases, by Knuth's estimate of a tree from random ways down it.
-
-        If a third of the ways pass 4 times the limit in choices, the leaves pass the limit.
-        """
-        random, most = Random(0), 4 * limits.current.get().max_items
-        is_deep = []
-        for _ in range(_PROBES):
-            chosen: dict[Offset, int] = {}
-            cases = 1
-
-            def ask(query: Query, chosen: dict[Offset, int] = chosen) -> Any:
-                nonlocal cases
-                site = resolve(query)
-                if isinstance(site, Known):
-                    return site.value
-                if site.place not in chosen:
-                    cases *= len(site.domain)
-                    if not 0 < cases <= most or len(chosen) > _MOST_SITES:
-                        raise _Asked(query)
-                    chosen[site.place] = random.choice(site.domain)
-                return self.values[chosen[site.place]]
-
-            with suppress(_Asked, HexError):
-                rule(ask)
-            is_deep.append(cases > most)
-        return 3 * sum(is_deep) >= _PROBES
-
-    def _possible(self, site: Variable, chosen: dict[Offset, int]) -> Sequence[int]:
-        """An array's columns have no gaps, so some mixtures of `none` and values cannot occur."""
-        if self.lattice.shapes:
-            return site.domain
-        x = site.place[0]
-        for (other, _), number in chosen.items():
-            if number != self.outside and min(0, other) <= x <= max(0, other):
-                return site.domain
-            if number == self.outside and min(0, x) <= other <= max(0, x):
-                return [self.outside]
-        return [*site.domain, self.outside]
-
-    def _choose(self, site: Variable, children: dict[int, int]) -> int:
-        """A value that cannot occur does as one that can, which adds nothing to remember."""
-        anything = next(iter(children.values()), self._diagrams.leaf(0))
-        every = tuple(children.get(number, anything) for number in range(len(self.values)))
-        return self._diagrams.choose(site.place, every)
+    def _slot_rules(self, resolve: Resolver) -> Iterator[int]:
+        """That each slot holds what it should."""
+        lattice, tabulator, combined = self.lattice, self._tabulator, self._diagrams.combined
+        tabulated = partial(tabulator.diagram, resolve=resolve)
+        held = [tabulator.variable(resolve(Held(k, HERE))) for k in range(len(self.slots.listed))]
+        for track, own in zip(lattice.tracks, held):
+            with blamed(track.clause):
+                yield combined(_is_kept, tabulated(track.step), own)
+            if track.finish:
+                beyond = tabulator.variable(resolve(track.direction))
+                yield combined(lambda holds, next: holds if next is None else 1, tabulated(track.finish), beyond)
+        if lattice.image:
+            yield combined(_is_image, tabulated(lattice.image), held[-1])
 
     @stack.recursive
-    def _find_normal(self, diagram: int) -> tuple[Scalar, int]:
+    def _find_normal(self, diagram: int) -> Edge:
         place, content = self._diagrams.listed[diagram]
         if place is None:
             if isinstance(content, HexError):
                 raise content
             return (content, PASSED) if content != 0 else (0, DEAD)
-        children = [self._normal(child) for child in content]
-        common = scalars.common_factor([factor for factor, _ in children])
-        edges = tuple((scalars.divide(factor, common), node) for factor, node in children)
-        return common, self.nodes[Node(place, edges)]
+        return self._node(place, [self._normal(child) for child in content])
+
+    def _node(self, place: Place, children: Sequence[Edge]) -> Edge:
+        factors, nodes = zip(*children)
+        common, rest = self._factored(factors)
+        return common, self.nodes[Node(place, tuple(zip(rest, nodes)))]
+
+    @stack.recursive
+    def _find_renamed(self, number: int, order: tuple[int, ...]) -> Edge:
+        """The node once each site value order[k] is called k. The factor is 1 or -1."""
+        node = self.nodes.listed[number]
+        if not isinstance(node, Node):
+            return 1, number
+        edges = node.edges
+        if node.place[2] == 0:
+            edges = (*(edges[k] for k in order), edges[-1])
+        children = [(weight, *self.renamed(child, order)) for weight, child in edges]
+        return self._node(node.place, [(scalars.multiply(w, s), k) for w, s, k in children])
+
+
+def _factored(factors: tuple[Scalar, ...]) -> tuple[Scalar, tuple[Scalar, ...]]:
+    common = scalars.common_factor(factors)
+    divided = {factor: scalars.divide(factor, common) for factor in set(factors)}
+    return common, tuple(map(divided.__getitem__, factors))
+
+
+def _is_kept(kept: Any, held: Any) -> Any:
+    """Beyond the array, where this does not matter, a rule gives 1."""
+    return int(held in kept) if isinstance(kept, tuple) else kept
+
+
+def _is_image(value: Any, held: Any) -> Any:
+    return value if isinstance(value, HexError) else int(value == held)

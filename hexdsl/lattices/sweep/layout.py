@@ -5,7 +5,6 @@ most one turn of the cycle, so the rule's copies in other columns never meet in 
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import cache, partial
 from itertools import pairwise
 from math import floor
@@ -15,40 +14,40 @@ import numpy as np
 
 from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import SIZE, Scalar
-from hexdsl.lattices.description import POSITION, ROW, Offset, Query, Site
-from hexdsl.lattices.rules.neighbourhoods import DEAD, Known, Neighbourhoods, Node, Variable
+from hexdsl.lattices.description import Site
+from hexdsl.lattices.rules.neighbourhoods import DEAD, PASSED, Edge, Neighbourhoods, total_symbols
+from hexdsl.lattices.sweep import ring, totals
 from hexdsl.lattices.sweep.atoms import Atoms
 from hexdsl.lattices.sweep.machine import (
     COLUMN_END,
     FLAG_BITS,
     GO_ON,
+    POWER_OF_Z,
     STOP,
     WORD,
     Entry,
+    Field,
     Layer,
     Machine,
+    Totals,
 )
+from hexdsl.lattices.sweep.readings import readings_of, treats_alike
+from hexdsl.lattices.sweep.spots import Spots
 from hexdsl.lattices.views import View, strip_views
-from hexdsl.process.builder import Numbering
 from hexdsl.process.process import Array
+from hexdsl.process.totals import Allowed
 from hexdsl.runtime import limits
-
-Edge = tuple[Scalar, int]
-
-
-class _Field(NamedTuple):
-    word: int = 0
-    shift: int = 0
-    mask: int = 0
+from hexdsl.values.rejection import blamed
 
 
-@dataclass
-class _Reading:
-    """A rule at one of its sites. Nodes are numbered within the reading, and -1 is dead."""
+class _Move(NamedTuple):
+    """A rule at one time. Nodes are numbered within the move, and -1 is dead."""
 
-    place: Offset | None  # None: it only waits.
+    time: int
     edges: list[list[Edge]]
     count: int  # of the nodes after it
+    # The value that stands for no site at all.
+    blank: int
 
 
 def machine_of(neighbourhoods: Neighbourhoods, view: View, atoms: Atoms) -> Machine:
@@ -58,124 +57,99 @@ def machine_of(neighbourhoods: Neighbourhoods, view: View, atoms: Atoms) -> Mach
 class Strip:
     """A lattice with so many rows, as the machines that between them count each object once."""
 
-    def __init__(self, neighbourhoods: Neighbourhoods, rows: int) -> None:
+    def __init__(self, neighbourhoods: Neighbourhoods, rows: int, order: int | None = None) -> None:
+        """With an order, a state also counts the power of z, and dies beyond that one."""
         self.lattice, self.toll = neighbourhoods.lattice, neighbourhoods.toll
+        self.answers = neighbourhoods.answers
         self.atoms = Atoms()
-        views = strip_views(self.lattice, rows)
-        self.machines = [(view, machine_of(neighbourhoods, view, self.atoms)) for view in views]
+        views = list(strip_views(self.lattice, rows))
+        layouts = [_Layout(neighbourhoods, view, self.atoms, order) for view in views]
+        self.machines = [(layout.spots.view, layout.machine()) for layout in layouts]
+        # Whether its options are ranks, so that it counts each class of relabellings once.
+        self.by_rank = all(layout.by_rank for layout in layouts)
+        # The totals that have a negative term, and so no bound.
+        self.signed = sorted({number for layout in layouts for number in layout.signed})
 
 
 class _Layout:
-    def __init__(self, neighbourhoods: Neighbourhoods, view: View, atoms: Atoms) -> None:
-        self.neighbourhoods, self.view, self.atoms = neighbourhoods, view, atoms
-        self.lattice = lattice = neighbourhoods.lattice
-        self.width = max(len(neighbourhoods.values), 2)
-        self.every = tuple(range(len(lattice.values)))
-        self.zero = tuple(k for k in self.every if lattice.values[k] == 0)
-        self.blank = self.zero[0] if lattice.shapes else neighbourhoods.outside
-        # Each layer lists the frontier, so the tables grow as the square of the rows.
-        limits.check_collection(view.rows**2 * view.columns)
-
-        self.sites: dict[tuple[int, int], Site] = {}
-        self.spots: list[tuple[int, int]] = []
-        for column in range(view.columns):
-            for row in range(view.rows):
-                site = view.site(column, row)
-                if site and (view.is_free(site) or not lattice.shapes):
-                    self.sites[column, row] = site
-                    self.spots.append((column, row))
-            self.spots.append((column, COLUMN_END))
-        self.turn = len(self.spots)
-        self.numbers = {spot: number for number, spot in enumerate(self.spots)}
+    def __init__(
+        self, neighbourhoods: Neighbourhoods, view: View, atoms: Atoms, order: int | None = None
+    ) -> None:
+        self.neighbourhoods, self.atoms, self.order = neighbourhoods, atoms, order
+        self.lattice = neighbourhoods.lattice
+        self.spots = spots = Spots(neighbourhoods, view)
+        self.turn = len(spots.listed)
+        self.width = max(len(neighbourhoods.answers[0]), 2)
+        self.by_rank = False
+        self.signed: list[int] = []
 
         self.transitions: list[Edge] = []
         self.table = cache(self._add_table)
-        self.readings = cache(self._find_readings)
-        self.moves: list[list[tuple[int, ...]]] = [[] for _ in self.spots]
-        self.closings: list[list[tuple[int, ...]]] = [[] for _ in self.spots]
+        self.readings = cache(partial(readings_of, neighbourhoods))
+        self.moves: list[list[tuple[int, ...]]] = [[] for _ in spots.listed]
+        # For each move, the number of layers since its rule's first.
+        self.ages: list[list[int]] = [[] for _ in spots.listed]
+        self.closings: list[list[tuple[int, ...]]] = [[] for _ in spots.listed]
         # By layer, the bits in use before it; and for an entry, its fields and its weights.
         self.used = [(1 << FLAG_BITS) - 1] * self.turn
-        firsts = [k for k in range(self.turn) if self.spots[k - 1][1] == COLUMN_END]
-        self.entering: dict[int, list[tuple[_Field, Edge]]] = {firsts[x]: [] for x in view.entries}
+        firsts = [k for k in range(self.turn) if spots.listed[k - 1].row == COLUMN_END]
+        self.entering: dict[int, list[tuple[Field, Edge]]] = {firsts[x]: [] for x in view.entries}
 
-    def time(self, column: int, row: int) -> int:
-        turns, column = divmod(column, self.view.columns)
-        return turns * self.turn + self.numbers[column, row]
+    def _width(self, time: int) -> int:
+        slot = self.spots.listed[time % self.turn].slot
+        return len(self.neighbourhoods.answers[slot]) if slot else self.width
 
-    def spot(self, site: Site) -> tuple[int, int] | None:
-        """The column and row in which the sweep decides a site, if it does."""
-        if self.lattice.shapes and not self.view.is_free(site):
-            return None
-        column, row = map(int, self.view.point(site))
-        row = row % self.view.rows if self.lattice.wrap else row
-        return (column, row) if 0 <= row < self.view.rows else None
-
-    def domain(self, site: Site) -> tuple[int, ...]:
-        return self.every if self.view.is_free(site) else self.zero
-
-    def centres(self) -> list[Site]:
-        """The sites whose rules read a site of the sweep: one from each class under the cycle."""
-        if not self.lattice.shapes:
-            return list(self.sites.values())
-        offsets = [query for query in self.neighbourhoods.queries if not isinstance(query, str)]
-        classes = {}
-        for x, y in self.sites.values():
-            for dx, dy in offsets:
-                column, row = self.view.point((x - dx, y - dy))
-                classes[column % self.view.columns, row] = (x - dx, y - dy)
-        return list(classes.values())
-
-    def resolve(self, centre: Site, base: tuple[int, int], query: Query) -> Variable | Known:
-        if isinstance(query, str):
-            return Known({ROW: centre[1], POSITION: self.lattice.position(centre)}[query])
-        site = (centre[0] + query[0], centre[1] + query[1])
-        spot = self.spot(site)
-        if spot is None:
-            return Known(self.neighbourhoods.values[self.blank])
-        return Variable((spot[0] - base[0], spot[1] - base[1]), self.domain(site))
-
-    def _find_readings(self, factor: Scalar, root: int) -> list[_Reading]:
-        nodes = self.neighbourhoods.nodes.listed
-        readings: list[_Reading] = []
-        level = [root]
-        while places := [node.place for k in level if isinstance(node := nodes[k], Node)]:
-            place = min(places)
-            after: Numbering[int] = Numbering()
-            table = []
-            for number in level:
-                node = nodes[number]
-                reads = isinstance(node, Node) and node.place == place
-                edges = (
-                    node.edges if isinstance(node, Node) and reads else [(1, number)] * self.width
-                )
-                scale = 1 if readings else factor
-                table.append(
-                    [(scalars.multiply(scale, w), -1 if k == DEAD else after[k]) for w, k in edges]
-                )
-            readings.append(_Reading(place, table, len(after)))
-            level = after.listed
-        return readings
-
-    def _add_table(self, edges: tuple[tuple[Edge, ...], ...]) -> int:
+    def _add_table(self, edges: tuple[tuple[Edge, ...], ...], width: int) -> int:
         beginning = len(self.transitions)
         for row in edges:
-            self.transitions += [*row, *[(0, -1)] * (self.width - len(row))]
+            self.transitions += [*row, *[(0, -1)] * (width - len(row))]
+        limits.check_collection(len(self.transitions) // 4)
         return beginning
 
-    def _timed(self, centre: Site) -> Iterator[tuple[int, _Reading]]:
-        column, row = map(floor, self.view.point(centre))
-        factor, root = self.neighbourhoods.weigh(partial(self.resolve, centre, (column, row)))
-        readings = self.readings(factor, root)
-        times = [self.time(column + s.place[0], row + s.place[1]) for s in readings if s.place]
-        for reading, (time, next_time) in zip(readings, pairwise([*times, *times[-1:]])):
-            yield time, reading
-            limits.check_collection((next_time - time) * self.turn)
-            waiting = _Reading(
-                None, [[(1, k)] * self.width for k in range(reading.count)], reading.count
-            )
-            yield from ((t, waiting) for t in range(time + self.turn, next_time, self.turn))
+    def _add_move(self, time: int, old: Field, new: Field, edges: Any, age: int = 0) -> None:
+        beginning = self.table(tuple(map(tuple, edges)), self._width(time))
+        self.moves[time % self.turn].append((*old, new.word, new.shift, beginning))
+        self.ages[time % self.turn].append(age)
 
-    def _allocate(self, count: int, times: range) -> _Field:
+    def _tops(self) -> dict[Site, Edge]:
+        """By centre, the diagram of its rules."""
+        lattice, spots = self.lattice, self.spots
+        centres = spots.centres()
+        # The middle row has the largest neighbourhoods: if those are hopeless, say so first.
+        middle = spots.view.rows // 2
+        inward = sorted(centres, key=lambda site: abs(int(spots.view.point(site)[1]) - middle))
+        weigh = self.neighbourhoods.weigh
+        # Ranks would have to rename a seam too, and 0 is special to pieces.
+        if lattice.relabels and not (lattice.image or lattice.wrap_columns or lattice.links):
+            tops = {centre: weigh(spots.resolver(centre), is_strict=True) for centre in inward}
+            self.by_rank = all(treats_alike(self.neighbourhoods, root) for _, root in tops.values())
+        if not self.by_rank:
+            tops = {centre: weigh(spots.resolver(centre)) for centre in inward}
+        return {centre: tops[centre] for centre in centres}
+
+    def _timed(self, centre: Site, top: Edge) -> Iterator[_Move]:
+        spots = self.spots
+        column, row = map(floor, spots.view.point(centre))
+        readings = self.readings(top, self.by_rank)
+        times = [spots.time(column + dx, row + dy, slot) for dx, dy, slot in (r.place for r in readings)]
+        if not readings and top != (1, PASSED):  # Nothing that is decided makes a difference.
+            time = spots.time(column, row)
+            yield _Move(time, [[(top[0], -1 if top[1] == DEAD else 0)] * self.width], 1, 0)
+        for reading, (time, next_time) in zip(readings, pairwise([*times, *times[-1:]])):
+            blank = spots.blank(reading.place[2])
+            yield _Move(time, reading.edges, reading.count, blank)
+            limits.check_collection((next_time - time) * self.turn)
+            if reading.renaming:
+                for later in range(time + 1, next_time):
+                    _, later_row, slot = spots.listed[later % self.turn]
+                    if later_row != COLUMN_END and not slot:
+                        yield _Move(later, reading.renaming, reading.count, spots.blank(0))
+            else:
+                waiting: list[list[Edge]] = [[(1, k)] * self._width(time) for k in range(reading.count)]
+                for later in range(time + self.turn, next_time, self.turn):
+                    yield _Move(later, waiting, reading.count, blank)
+
+    def _allocate(self, count: int, times: range) -> Field:
         bits = (count - 1).bit_length()
         taken = 0
         for time in times:
@@ -185,86 +159,110 @@ class _Layout:
             place += 1
         for time in times:
             self.used[time % self.turn] |= mask << place
-        return _Field(*divmod(place, WORD), mask)
+        return Field(*divmod(place, WORD), mask)
 
-    def _place(self, timed: list[tuple[int, _Reading]]) -> None:
+    def _for_good(self, count: int) -> Field:
+        return self._allocate(count, range(self.turn))
+
+    def _place(self, timed: list[_Move]) -> None:
         # What each node comes to if all later sites are blank.
         endings: list[list[Scalar]] = [[1]]
-        for _, reading in timed[:0:-1]:
-            blanks = [row[self.blank] for row in reading.edges]
+        for move in timed[:0:-1]:
+            blanks = [row[move.blank] for row in move.edges]
             endings.append(
                 [scalars.multiply(w, endings[-1][k]) if k >= 0 else 0 for w, k in blanks]
             )
-        old = _Field()
+        old = Field()
         opening: Edge = (1, 0)
-        for number, (time, reading) in enumerate(timed):
-            lifetime = range(time + 1, timed[min(number + 1, len(timed) - 1)][0] + 1)
-            new = self._allocate(reading.count, lifetime)
-            beginning = self.table(tuple(map(tuple, reading.edges)))
-            self.moves[time % self.turn].append((*old, new.word, new.shift, beginning))
+        for number, move in enumerate(timed):
+            lifetime = range(move.time + 1, timed[min(number + 1, len(timed) - 1)].time + 1)
+            new = self._allocate(move.count, lifetime)
+            self._add_move(move.time, old, new, move.edges, move.time - timed[0].time)
+            old = new
+            if self.lattice.wrap_columns:
+                continue
             if opening[1] >= 0:
-                weight, node = reading.edges[opening[1]][self.blank]
+                weight, node = move.edges[opening[1]][move.blank]
                 opening = scalars.multiply(opening[0], weight), node
             ending = endings.pop()
-            closing = self.table(tuple(((w, 0 if w != 0 else -1),) for w in ending))
+            closing = self.table(tuple(((w, 0 if w != 0 else -1),) for w in ending), self.width)
             for later in lifetime:
                 if any(weight != 1 for weight in ending):
                     self.closings[(later - 1) % self.turn].append((*new, closing))
                 self.entering.get(later % self.turn, []).append((new, opening))
-            old = new
 
-    def _charge(self, layer: int, weights: list[Scalar]) -> None:
-        """Weights by option, with nothing to remember."""
-        if any(weight != 1 for weight in weights):
-            row = tuple((weight, 0 if weight != 0 else -1) for weight in weights)
-            self.moves[layer].append((0, 0, 0, 0, 0, self.table((row,))))
-
-    def _frontiers(self) -> tuple[list[list[tuple[int, int, int]]], list[set[int]]]:
-        """By layer: the row, time and column of each frontier site; the times of its neighbours."""
-        frontiers: list[list[tuple[int, int, int]]] = [[] for _ in self.spots]
-        adjacent: list[set[int]] = [set() for _ in self.spots]
-        for (column, row), site in self.sites.items():
-            if self.view.is_free(site):
-                time = self.time(column, row)
-                spots = filter(None, map(self.spot, self.lattice.neighbours(site)))
-                adjacent[time] = {self.time(*spot) for spot in spots}
-                last = max(adjacent[time], default=time)
-                limits.check_collection((last - time) * self.turn)
-                for later in range(time + 1, last + 1):
-                    turns, layer = divmod(later, self.turn)
-                    back = (row, time - turns * self.turn, column - turns * self.view.columns)
-                    frontiers[layer].append(back)
-        return [sorted(frontier) for frontier in frontiers], adjacent
-
-    def machine(self) -> Machine:
+    def _charge(self) -> None:
+        """The weights that depend only on a layer's option."""
         lattice = self.lattice
-        centres = self.centres()
-        # The middle row has the largest neighbourhoods: if those are hopeless, say so first.
-        middle = self.view.rows // 2
-        inward = sorted(centres, key=lambda site: abs(int(self.view.point(site)[1]) - middle))
-        timed = {centre: list(self._timed(centre)) for centre in inward}
-        for centre in centres:
-            self._place(timed[centre])
         toll = scalars.power(scalars.symbol(SIZE), self.neighbourhoods.toll)
         per_site = [toll if value != 0 else 1 for value in lattice.values]
-        for time, (_, row) in enumerate(self.spots):
-            self._charge(time, [lattice.column_weight] * 2 if row == COLUMN_END else per_site)
+        for time, (_, row, slot) in enumerate(self.spots.listed):
+            weights = [lattice.column_weight] * 2 if row == COLUMN_END else per_site
+            if not slot and any(weight != 1 for weight in weights):
+                edges = [(weight, 0 if weight != 0 else -1) for weight in weights]
+                self._add_move(time, Field(), Field(), [edges])
 
-        frontiers, adjacent = self._frontiers()
+    def _count_values(self) -> None:
+        """A field for how many values have been used. Only the next rank stands for a new one."""
+        count = len(self.lattice.values)
+        field = self._for_good(count + 1)
+        edges = [
+            [(1, max(used, rank + 1)) for rank in range(min(used + 1, count))]
+            for used in range(count + 1)
+        ]
+        for time, (_, row, slot) in enumerate(self.spots.listed):
+            if row != COLUMN_END and not slot:
+                self._add_move(time, field, field, edges)
+
+    def _totals(self, weights: list[Scalar], gains: Array) -> Totals | None:
+        count, symbols = len(self.lattice.totals), scalars.symbols_of(*set(weights))
+        self.signed = [k for k in range(count) if total_symbols(k)[1] in symbols]
+        counters = [
+            totals.Counter(total.allowed, k - count, k in self.signed)
+            for k, total in enumerate(self.lattice.totals)
+        ]
+        if self.order is not None:
+            counters.append(totals.Counter(Allowed(((0, self.order),)), POWER_OF_Z))
+        return totals.totals_of(counters, gains, self._for_good) if counters else None
+
+    def machine(self) -> Machine:
+        lattice, spots = self.lattice, self.spots
+        for centre, top in self._tops().items():
+            self._place(list(self._timed(centre, top)))
+        self._charge()
+        if self.by_rank:
+            self._count_values()
+        of_rules = self.used[0]
+        openings = {
+            layer: (
+                sum(node << field.word * WORD + field.shift for field, (_, node) in fields),
+                scalars.product(weight for _, (weight, _) in fields),
+            )
+            for layer, fields in self.entering.items()
+            if all(node >= 0 for _, (_, node) in fields)
+        }
+        count = len(self.transitions)
+        weights = [weight for weight, _ in self.transitions] + [w for _, w in openings.values()]
+        powers, gains = self._powers(weights)
+        counted = self._totals(weights, gains[:count])
+
+        frontiers, adjacent = spots.frontiers()
         longest = max(map(len, frontiers))
         piece_word = -(-max(self.used).bit_length() // WORD)
         piece_bits = max(longest.bit_length(), 1)
         words = piece_word + -(-longest // (WORD // piece_bits))
+        seam = (1 << piece_word * WORD) - 1 << words * WORD if lattice.wrap_columns else 0
+        words += piece_word * lattice.wrap_columns
         layers = []
-        for time, (column, row) in enumerate(self.spots):
+        for time, (column, row, slot) in enumerate(spots.listed):
             times = [t for _, t, _ in frontiers[time]]
             turns, following = divmod(time + 1, self.turn)
             number = {t: k for k, t in enumerate([*times, time])}
-            retained = self.used[time]
+            retained = self.used[time] | seam
             for word, shift, mask, *_ in self.moves[time]:
                 retained &= ~(mask << word * WORD + shift)
             ending = (GO_ON,) if lattice.shapes else (GO_ON, STOP)
-            options = ending if row == COLUMN_END else self.domain(self.sites[column, row])
+            options = ending if row == COLUMN_END else spots.domain(spots.sites[column, row], slot)
             layer = Layer(
                 column,
                 row,
@@ -275,46 +273,47 @@ class _Layout:
                 frontier=_table([(x, y) for y, _, x in frontiers[time]]).reshape(-1, 2),
                 touched=_table([k for k, t in enumerate(times) if t in adjacent[time]]),
                 sources=_table([number[t + turns * self.turn] for _, t, _ in frontiers[following]]),
+                slot=slot,
+                width=self._width(time) if slot else 0,
             )
             layers.append(layer)
 
-        entries = {
-            layer: (
-                sum(node << field.word * WORD + field.shift for field, (_, node) in fields),
-                scalars.product(weight for _, (weight, _) in fields),
-            )
-            for layer, fields in self.entering.items()
-            if all(node >= 0 for _, (_, node) in fields)
-        }
-        weights = [weight for weight, _ in self.transitions] + [w for _, w in entries.values()]
-        powers = self._powers(weights)
-        return Machine(
+        entries = []
+        for k, (layer_number, (state, _)) in enumerate(openings.items(), count):
+            held = totals.opening(counted, [*powers[k], *gains[k]]) if counted else 0
+            if held is not None:
+                entries.append(Entry(layer_number, _words(state | held, words), powers[k]))
+        machine = Machine(
             layers,
-            [
-                Entry(layer, _words(state, words), own)
-                for (layer, (state, _)), own in zip(
-                    entries.items(), powers[len(self.transitions) :]
-                )
-            ],
-            self.view.rows,
-            self.view.columns,
+            entries,
+            spots.view.rows,
+            spots.view.columns,
             next_node=_table([node for _, node in self.transitions]),
-            powers=powers[: len(self.transitions)],
+            powers=powers[:count],
             filled=np.array([value != 0 for value in [*lattice.values, 0, 0][: self.width]]),
             words=words,
             piece_word=piece_word,
             piece_bits=piece_bits,
             shapes=lattice.shapes,
             connected=lattice.links is not None,
+            totals=counted,
         )
+        if not lattice.wrap_columns:
+            return machine
+        with blamed(lattice.clauses["wrap columns"]):
+            return ring.closed(machine, self.ages, _words(of_rules, piece_word))
 
-    def _powers(self, weights: list[Scalar]) -> Array:
-        factored = {w: self.atoms.powers(w) if w != 0 else {} for w in dict.fromkeys(weights)}
-        powers = np.zeros((len(weights), len(self.atoms) + 1), np.int64)
-        for row, weight in zip(powers, weights):
-            for column, power in factored[weight].items():
-                row[column] = power
-        return powers
+    def _powers(self, weights: list[Scalar]) -> tuple[Array, Array]:
+        """By weight: the powers of z and the atoms, and what the totals gain."""
+        number = {weight: k for k, weight in enumerate(dict.fromkeys(weights))}
+        split = [totals.gains_of(weight, len(self.lattice.totals)) for weight in number]
+        factored = [self.atoms.powers(rest) if rest != 0 else {} for rest, _ in split]
+        powers = np.zeros((len(number), len(self.atoms) + 1), np.int64)
+        for row, own in zip(powers, factored):
+            row[list(own)] = list(own.values())
+        gains = _table([own for _, own in split]).reshape(len(number), len(self.lattice.totals))
+        rows = _table([number[weight] for weight in weights])
+        return powers[rows], gains[rows]
 
 
 def _table(rows: Sequence[Any]) -> Array:

@@ -9,6 +9,7 @@ an object within the order.
 """
 
 from collections import Counter
+from itertools import groupby
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -19,10 +20,13 @@ from hexdsl.lattices.sweep.machine import (
     FINISHED,
     FLAGS,
     POWER_OF_Z,
-    Layer,
+    DIES,
+    Entry,
     Machine,
+    Steps,
 )
-from hexdsl.lattices.sweep.step import StateTable, Steps, steps
+from hexdsl.lattices.sweep.step import Stepper
+from hexdsl.lattices.sweep.table import StateTable
 from hexdsl.process.process import Array
 from hexdsl.runtime import jit, limits, progress
 
@@ -86,23 +90,23 @@ def tally(machine: Machine, order: int, goal: Goal, stage: progress.Stage | None
         np.zeros((0, 1), np.int64),
     )
     found: Tally = Counter()
-    entries = {entry.layer: entry for entry in machine.entries}
+    stepper = Stepper(machine)
+    entries = {layer: list(own) for layer, own in groupby(machine.entries, lambda e: e.layer)}
     lowest = idle = turns = 0
     while entries or len(live.states):
         for number, layer in enumerate(machine.layers):
-            if entry := entries.pop(number, None):
-                live = _with(
-                    live, np.append(entry.state, entry.powers[1:]), entry.powers[POWER_OF_Z]
-                )
+            if number in entries:
+                live = _with(live, entries.pop(number))
             if len(live.states):
                 column = turns * machine.columns + layer.column
                 mark = goal.mark(column, layer.row)
-                stepped = steps(machine, layer, live.states, mark, goal.needed)
-                goal.fold(number, stepped.states, stepped.alive)
+                stepped = stepper.steps(number, live.states, mark, goal.needed)
+                alive = stepped.fate != DIES
+                goal.fold(number, stepped.states, alive)
                 table.clear()
-                target = table.numbers(stepped.states, stepped.alive)
+                target = table.numbers(stepped.states, alive)
                 room = order - goal.to_come(number, column, table.states)
-                live = _gathered(live, layer, stepped, target, table.states, room, found)
+                live = _gathered(live, stepped, target, table.states, room, found)
         turns += 1
         if len(live.states):
             before, lowest = lowest, int(live.low.min())
@@ -114,20 +118,20 @@ def tally(machine: Machine, order: int, goal: Goal, stage: progress.Stage | None
     return found
 
 
-def _with(live: _Live, state: Array, power: int) -> _Live:
-    """And one more way. If its state is there already, the next layer adds the two."""
-    one = np.eye(1, live.counts.shape[1], dtype=np.int64)
+def _with(live: _Live, entries: list[Entry]) -> _Live:
+    """And one more way for each. If its state is there already, the next layer adds the two."""
+    _, states, powers = map(np.array, zip(*entries))
+    ones = np.eye(1, live.counts.shape[1], dtype=np.int64).repeat(len(entries), axis=0)
     return _Live(
-        np.vstack([live.states, state]),
-        np.append(live.low, power),
-        np.append(live.first, live.first[-1] + 1),
-        np.vstack([live.counts, one]),
+        np.vstack([live.states, np.hstack([states, powers[:, 1:]])]),
+        np.append(live.low, powers[:, POWER_OF_Z]),
+        np.append(live.first, live.first[-1] + 1 + np.arange(len(entries))),
+        np.vstack([live.counts, ones]),
     )
 
 
 def _gathered(
     live: _Live,
-    layer: Layer,
     stepped: Steps,
     target: Array,
     states: Array,
@@ -135,7 +139,7 @@ def _gathered(
     found: Tally,
 ) -> _Live:
     """The live states after a layer. Those that have finished go to the tally instead."""
-    edges = (len(layer.options), target, stepped.powers, live.low, live.first)
+    edges = (stepped.source, target, stepped.powers, live.low, live.first)
     size = 4 * len(target)
     place, kept, low, first, going = jit.sized(_ranges, size)(*edges, states, room)
     counts = live.counts
@@ -155,18 +159,18 @@ def _gathered(
 
 
 def _ranges(
-    options: int, target: Array, powers: Array, low: Array, first: Array, states: Array, room: Array
+    sources: Array, target: Array, powers: Array, low: Array, first: Array, states: Array, room: Array
 ) -> tuple[Array, Array, Array, Array, int]:
     """Keep the targets that have a power within their room: first the unfinished, then the rest."""
     least = np.full(len(states), 2**62, np.int64)
     most = np.full(len(states), -1, np.int64)
-    for source in range(len(low)):
-        for edge in range(source * options, (source + 1) * options):
-            state = target[edge]
-            if state >= 0 and low[source] + powers[edge, POWER_OF_Z] <= room[state]:
-                begin = low[source] + powers[edge, POWER_OF_Z]
-                end = min(begin + first[source + 1] - first[source] - 1, room[state])
-                least[state], most[state] = min(least[state], begin), max(most[state], end)
+    for edge in range(len(target)):
+        source = sources[edge]
+        state = target[edge]
+        if state >= 0 and low[source] + powers[edge, POWER_OF_Z] <= room[state]:
+            begin = low[source] + powers[edge, POWER_OF_Z]
+            end = min(begin + first[source + 1] - first[source] - 1, room[state])
+            least[state], most[state] = min(least[state], begin), max(most[state], end)
     count = int(np.count_nonzero(most >= 0))
     place = np.full(len(states), -1, np.int32)
     kept = np.empty((count, states.shape[1]), np.int64)
@@ -191,7 +195,7 @@ def _ranges(
 
 
 def _add(
-    options: int,
+    sources: Array,
     target: Array,
     powers: Array,
     low: Array,
@@ -204,18 +208,18 @@ def _add(
 ) -> bool:
     """False if the limbs are too few."""
     limbs = counts.shape[1]
-    for source in range(len(low)):
-        for edge in range(source * options, (source + 1) * options):
-            if target[edge] < 0 or place[target[edge]] < 0:
-                continue
-            state = place[target[edge]]
-            to = new_first[state] + low[source] + powers[edge, POWER_OF_Z] - new_low[state]
-            for k in range(min(first[source + 1] - first[source], new_first[state + 1] - to)):
-                carry = 0
-                for limb in range(limbs):
-                    carry += sums[to + k, limb] + counts[first[source] + k, limb]
-                    sums[to + k, limb] = carry & (1 << _LIMB) - 1
-                    carry >>= _LIMB
-                if carry:
-                    return False
+    for edge in range(len(target)):
+        source = sources[edge]
+        if target[edge] < 0 or place[target[edge]] < 0:
+            continue
+        state = place[target[edge]]
+        to = new_first[state] + low[source] + powers[edge, POWER_OF_Z] - new_low[state]
+        for k in range(min(first[source + 1] - first[source], new_first[state + 1] - to)):
+            carry = 0
+            for limb in range(limbs):
+                carry += sums[to + k, limb] + counts[first[source] + k, limb]
+                sums[to + k, limb] = carry & (1 << _LIMB) - 1
+                carry >>= _LIMB
+            if carry:
+                return False
     return True

@@ -1,9 +1,11 @@
-"""A lattice as plain tables: a cycle of layers, each of which decides one site or ends a column.
+"""A lattice as plain tables: a cycle of layers, each of which decides a slot or ends a column.
 
 A state is a row of 63-bit words:
   - flags, in the lowest bits;
   - a field for each rule that has read some of its sites, but not all: its node in the diagram;
-  - the piece of each frontier site, numbered from 1 in order of appearance, or 0 if it is empty.
+  - a field for each total;
+  - the piece of each frontier site, numbered from 1 in order of appearance, or 0 if it is empty;
+  - on a ring of columns, the rules' fields as they were at the start.
 
 A weight is a row of powers: that of z, and those of the atoms, which are all other factors.
 """
@@ -21,6 +23,9 @@ WORD = 63
 CLOSED, FINISHED, BOTTOM, TOP, FAR, FARTHER = (1 << k for k in range(6))
 FLAG_BITS = 6
 
+# What has become of a step.
+DIES, GOES_ON, ENDS = range(3)
+
 # The row of the layer that ends a column, and its options.
 COLUMN_END = -1
 GO_ON, STOP = 0, 1
@@ -28,10 +33,25 @@ GO_ON, STOP = 0, 1
 # The columns of a layer's moves: the rule's old field, its new one, and where its transitions
 # begin. A field is read by its word, shift and mask, and written by the first two.
 OLD_WORD, OLD_SHIFT, OLD_MASK, NEW_WORD, NEW_SHIFT, BEGINNING = range(6)
-# The columns of its closings: a field, and where its transitions begin.
-CLOSING_WORD, CLOSING_SHIFT, CLOSING_MASK, CLOSING_BEGINNING = range(4)
 # The word of a state that holds the flags, and the column of a weight that holds the power of z.
 FLAGS = POWER_OF_Z = 0
+
+
+class Field(NamedTuple):
+    word: int = 0
+    shift: int = 0
+    mask: int = 0
+
+
+class Steps(NamedTuple):
+    """A row for each state and option that the rules allow, in that order."""
+
+    source: Array
+    # The option's place among the layer's.
+    option: Array
+    fate: Array
+    states: Array
+    powers: Array
 
 
 @task_keys.record("Layer", "column row options moves closings retained frontier touched sources")
@@ -42,7 +62,8 @@ class Layer(NamedTuple):
     options: Array
     # A row for each rule that reads the site.
     moves: Array
-    # A row for each field after the layer: what it comes to if all later sites are blank.
+    # For each field after the layer, its word, shift and mask, and the beginning of a table of what
+    # it comes to if all later sites are blank.
     closings: Array
     # The bits that the layer leaves alone.
     retained: Array
@@ -52,6 +73,9 @@ class Layer(NamedTuple):
     # from. This site is number len(frontier).
     touched: Array
     sources: Array
+    # Slot 0 is the site's value. Any other has its own number of values, as its tables' width.
+    slot: int = 0
+    width: int = 0
 
 
 @task_keys.record("Entry", "layer state powers")
@@ -59,6 +83,15 @@ class Entry(NamedTuple):
     layer: int
     state: Array
     powers: Array
+
+
+@task_keys.record("Totals", "gains fields runs")
+class Totals(NamedTuple):
+    # By transition: further columns of its weight, with what each total gains.
+    gains: Array
+    # A row for each total, and for each run of the values that they may end with. See totals.py.
+    fields: Array
+    runs: Array
 
 
 @task_keys.record(
@@ -83,3 +116,6 @@ class Machine:
     piece_bits: int
     shapes: bool
     connected: bool
+    totals: Totals | None = None
+    # On a ring: by word, the bits that must come back to what they were. They end the state.
+    seam: Array | None = None

@@ -1,24 +1,28 @@
-"""Unfold a lattice's machines into a process, with one edge for each site and each column's end.
+"""Unfold a lattice's machines into a process, with one edge for each slot and each column's end.
 
 The layers are visited in their cycle until no new state turns up. Invariant: each array or shape
 is exactly one path from START to FINISH that, for a shape, fills a site of the lowest row.
 """
 
-from collections.abc import Iterator
-from itertools import accumulate
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import accumulate, groupby
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from hexdsl.lattices.sweep.layout import Strip
-from hexdsl.lattices.sweep.machine import COLUMN_END, FINISHED, FLAGS, Machine
-from hexdsl.lattices.sweep.step import StateTable, steps
+from hexdsl.lattices.sweep.machine import COLUMN_END, ENDS, GOES_ON, Layer, Machine
+from hexdsl.lattices.sweep.step import Stepper
+from hexdsl.lattices.sweep.table import StateTable
 from hexdsl.process.builder import Numbering
-from hexdsl.process.process import FINISH, START, Array, Process
+from hexdsl.process.process import FINISH, NO_LABEL, START, Array, Process
 from hexdsl.runtime import limits, progress
 
 
-class Corner(NamedTuple):
+@dataclass(frozen=True)
+class Corner:
     """The label of a first edge: the position in the unit cell of the first column's lowest row."""
 
     x: int
@@ -30,6 +34,13 @@ class Decision(NamedTuple):
 
     row: int
     value: Any
+
+
+class Rank(NamedTuple):
+    """A Decision up to relabelling: the value is the one that so many others have come after."""
+
+    row: int
+    rank: int
 
 
 class _Edges(NamedTuple):
@@ -57,13 +68,13 @@ def unfolded(strip: Strip, most: int | None = None) -> Process:
         for view, machine in strip.machines:
             tables = [StateTable(machine.words) for _ in machine.layers]
             found = []
-            for entry in machine.entries:
-                x = machine.layers[entry.layer].column % lattice.period[0]
-                label = np.array([labels[Corner, Corner(x, int(view.origin[1]))]])
-                target = tables[entry.layer].numbers(entry.state[None], np.array([True]))
-                first = np.array([START])
-                found.append(_Edges(None, first, entry.layer, target, entry.powers[None], label))
-            for edges in _explore(machine, tables, labels, lattice.values, stage):
+            for number, entries in groupby(machine.entries, lambda entry: entry.layer):
+                _, entered, powers = map(np.array, zip(*entries))
+                x = machine.layers[number].column % lattice.period[0]
+                label = np.full(len(powers), labels[Corner, Corner(x, int(view.origin[1]))])
+                target = tables[number].numbers(entered, np.ones(len(powers), bool))
+                found.append(_Edges(None, np.full(len(powers), START), number, target, powers, label))
+            for edges in _explore(machine, tables, partial(_labels, strip, labels), stage):
                 if most is not None and stage.done > most:
                     raise TooLarge
                 limits.check_states(stage.done)
@@ -79,9 +90,11 @@ def unfolded(strip: Strip, most: int | None = None) -> Process:
                 for column, part in zip(columns, (source, target, weight, edges.label)):
                     column.append(part.astype(np.int32))
 
-    def describe(label: Corner | Decision) -> str:
+    def describe(label: Corner | Decision | Rank) -> str:
         if isinstance(label, Corner):
             return "begin"
+        if isinstance(label, Rank):
+            return f"rank {label.rank}"
         return "next column" if label.row == COLUMN_END else lattice.show(label.value)
 
     source, target, weight, label = map(np.concatenate, columns)
@@ -102,28 +115,35 @@ def _numbered(powers: Array, weights: Numbering[tuple[int, ...]]) -> Array:
     return np.array([weights[tuple(row)] for row in powers[examples].tolist()])[kind]
 
 
+def _labels(strip: Strip, labels: Numbering[tuple[type, Any]], layer: Layer) -> Array:
+    """By option. An object is spelt by its sites' values, or under `distinct` by its image."""
+    answers = strip.answers[layer.slot]
+    if layer.row == COLUMN_END:
+        return np.full(len(layer.options), labels[Decision, Decision(COLUMN_END, None)])
+    if layer.slot != (len(strip.answers) - 1 if strip.lattice.image else 0):
+        return np.full(len(layer.options), NO_LABEL)
+    if strip.by_rank:
+        return np.array([labels[Rank, Rank(layer.row, k)] for k in layer.options.tolist()], int)
+    return np.array([labels[Decision, Decision(layer.row, answers[k])] for k in layer.options], int)
+
+
 def _explore(
     machine: Machine,
     tables: list[StateTable],
-    labels: Numbering[tuple[type, Any]],
-    values: Any,
+    labels_of: Callable[[Layer], Array],
     stage: progress.Stage,
 ) -> Iterator[_Edges]:
-    opened = [0] * len(tables)
+    stepper, opened = Stepper(machine), [0] * len(tables)
     while any(count < len(table.states) for count, table in zip(opened, tables)):
         for number, layer in enumerate(machine.layers):
             fresh = tables[number].states[opened[number] :]
             if not len(fresh):
                 continue
             stage.done += len(fresh)
-            alive, after, powers = steps(machine, layer, fresh)
-            source = opened[number] + np.arange(len(fresh)).repeat(len(layer.options))
+            source, option, fate, after, powers = stepper.steps(number, fresh)
+            source, label = source + opened[number], labels_of(layer)[option]
             opened[number] += len(fresh)
-            taken = [None if layer.row == COLUMN_END else values[k] for k in layer.options]
-            own = np.array([labels[Decision, Decision(layer.row, value)] for value in taken], int)
-            label = np.tile(own, len(fresh))
-            finished = alive & (after[:, FLAGS] & FINISHED != 0)
-            going = alive & ~finished
+            finished, going = fate == ENDS, fate == GOES_ON
             following = (number + 1) % len(tables)
             target = tables[following].numbers(after, going)
             target[finished] = FINISH

@@ -1,0 +1,86 @@
+"""The totals of a state.
+
+A total's terms are spread over the transitions of the rules' fields, as weights are. If no term is
+negative, then no transition's gain is, and the total is capped where more cannot matter. Otherwise
+it has a whole word, and the process is infinite.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from hexdsl.algebra import scalars
+from hexdsl.algebra.scalars import Scalar
+from hexdsl.lattices.rules.neighbourhoods import total_symbols
+from hexdsl.lattices.sweep.machine import DIES, ENDS, WORD, Field, Steps, Totals
+from hexdsl.process.process import Array
+from hexdsl.process.totals import Allowed
+
+# The columns of a total's row: its field, the column of the weights that it gains from (counted
+# from their end, if negative), what the field holds for 0, its cap, whether a total that reaches the
+# cap lives, and where its runs begin and end.
+_WORD, _SHIFT, _MASK, _COLUMN, _ZERO, _CAP, _IS_ENDLESS, _FIRST_RUN, _END_RUN = range(9)
+# No sweep gains this much: a term is less than 2^30.
+_FAR = 2**60
+
+
+class Counter(NamedTuple):
+    allowed: Allowed
+    column: int
+    is_signed: bool = False
+
+
+def gains_of(weight: Scalar, count: int) -> tuple[Scalar, list[int]]:
+    """A weight without the totals' symbols, and what each total gains by it."""
+    gains = [0] * count
+    for number in range(count if isinstance(weight, scalars.RationalFunction) else 0):
+        for name, sign in zip(total_symbols(number), (1, -1)):
+            if power := scalars.lowest_power(weight, name):
+                gains[number] += sign * power
+                weight = scalars.divide(weight, scalars.power(scalars.symbol(name), power))
+    return weight, gains
+
+
+def totals_of(counters: Sequence[Counter], gains: Array, allocate: Callable[[int], Field]) -> Totals:
+    fields, runs = [], []
+    for allowed, column, is_signed in counters:
+        zero = _FAR if is_signed else 0
+        cap = 2 * _FAR if is_signed else min(allowed.cap, _FAR)
+        first = len(runs)
+        for least, greatest in allowed.runs:
+            ends = (least, _FAR if greatest is None else greatest)
+            runs.append([zero + min(max(end, -_FAR), _FAR) for end in ends])
+        field = allocate(cap + allowed.is_endless)
+        fields.append((*field, column, zero, cap, allowed.is_endless, first, len(runs)))
+    return Totals(gains, np.array(fields, np.int64), np.array(runs, np.int64).reshape(-1, 2))
+
+
+def opening(totals: Totals, powers: Sequence[int]) -> int | None:
+    """The bits of the totals in a first state with this weight. None if it is too heavy already."""
+    bits = 0
+    for row in totals.fields.tolist():
+        held = row[_ZERO] + int(powers[row[_COLUMN]])
+        if held >= row[_CAP] and not row[_IS_ENDLESS]:
+            return None
+        bits |= min(held, row[_CAP]) << row[_WORD] * WORD + row[_SHIFT]
+    return bits
+
+
+def advance(fields: Array, runs: Array, steps: Steps) -> None:
+    _, _, fate, after, gained = steps
+    for total in range(len(fields)):
+        word, shift, mask = fields[total, _WORD], fields[total, _SHIFT], fields[total, _MASK]
+        column, cap = fields[total, _COLUMN] % gained.shape[1], fields[total, _CAP]
+        for out in range(len(fate)):
+            before = after[out, word] >> shift & mask
+            held = min(before + gained[out, column], cap)
+            if held == cap and not fields[total, _IS_ENDLESS]:
+                fate[out] = DIES
+                continue
+            after[out, word] += (held - before) * (1 << shift)
+            if fate[out] == ENDS:
+                fate[out] = DIES
+                for run in range(fields[total, _FIRST_RUN], fields[total, _END_RUN]):
+                    if runs[run, 0] <= held <= runs[run, 1]:
+                        fate[out] = ENDS

@@ -1,0 +1,156 @@
+"""Lattices in which many arrays are one object: under `distinct`, or `up to relabelling`."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from hexdsl.algebra import scalars
+from hexdsl.algebra.scalars import Scalar
+from hexdsl.grammar.errors import HexError
+from hexdsl.lattices.description import Lattice
+from hexdsl.lattices.judge import array_of
+from hexdsl.lattices.sweep.machine import COLUMN_END
+from hexdsl.lattices.sweep.layout import Strip
+from hexdsl.lattices.sweep.unfold import Corner, Decision, Rank
+from hexdsl.models.base import Model
+from hexdsl.models.lattice_model import LatticeModel
+from hexdsl.pictures.figure import Figure
+from hexdsl.pictures.lattices import picture_of
+from hexdsl.process import image, relabelling
+from hexdsl.process.process import Process
+from hexdsl.values.kinds import List, Value, order_key
+from hexdsl.values.printing import brief
+from hexdsl.values.rejection import Rejection, Verdict, blamed
+
+
+def model_of(lattice: Lattice) -> Model:
+    if lattice.image:
+        return _Images(lattice)
+    return _Relabelled(lattice) if lattice.relabels else LatticeModel(lattice)
+
+
+def _is_site(label: Any) -> bool:
+    return isinstance(label, Decision) and label.row != COLUMN_END
+
+
+class _Derived(LatticeModel):
+    """Its process is made from that of all the arrays."""
+
+    def __init__(self, lattice: Lattice) -> None:
+        super().__init__(lattice)
+        self.arrays = LatticeModel(lattice)
+
+    def strip(self, order: int | None) -> Strip:
+        return self.arrays.strip(order)
+
+    def weights(self, last: int) -> Iterable[Scalar]:
+        return self.arrays.weights(last)
+
+    def series_process(self, last: int) -> Process | None:
+        return Model.series_process(self, last)
+
+    def find_series(self, first: int, last: int) -> list[Scalar]:
+        return Model.find_series(self, first, last)
+
+    def one_of_each(self, process: Process, values: Sequence[Value], order: int | None) -> Process:
+        clause = self.lattice.clauses["up to relabelling"]
+        fixed = object()
+        try:
+            with blamed(clause):
+                return relabelling.one_of_each(
+                    process,
+                    values,
+                    lambda label: label.value if _is_site(label) else fixed,
+                    lambda label, value: label._replace(value=value),
+                    order,
+                )
+        except relabelling.Unlike as unlike:
+            one, other = (LatticeModel.spell(self, path) for path in (unlike.path, unlike.twin))
+            verdict = self.judge(other)
+            fate = "has another weight"
+            if isinstance(verdict, Rejection):
+                fate = f"is {verdict.text()}"
+            raise HexError(
+                f"the clauses do not treat all values alike: {brief(one, 200)} is an object, "
+                f"but {brief(other, 200)} {fate}",
+                clause,
+                "up to relabelling, a clause may compare values only with == and !=",
+            ) from None
+
+
+class _Relabelled(_Derived):
+    """If each site's rules treat the values alike, the sweep itself counts each class once."""
+
+    def _by_rank(self, order: int | None) -> bool:
+        return self.strip(order).by_rank
+
+    def compile(self, order: int | None) -> Process:
+        if self._by_rank(order):
+            return self.arrays.labelled(order)
+        with blamed(self.lattice.clauses["up to relabelling"]):
+            process = self.arrays.labelled(order)
+        is_whole = process is self.arrays.answers.get("process")
+        if not is_whole:
+            return self.one_of_each(process, self.lattice.values, order)
+        return self.remember("process", lambda: self.one_of_each(process, self.lattice.values, None))
+
+    def series_process(self, last: int) -> Process | None:
+        if self._by_rank(last):
+            return self.arrays.series_process(last)
+        return super().series_process(last)
+
+    def find_series(self, first: int, last: int) -> list[Scalar]:
+        if self._by_rank(last):
+            return self.arrays.find_series(first, last)
+        return super().find_series(first, last)
+
+    def spell(self, labels: Sequence[Any]) -> List:
+        """New values come in the order of the `site` clause."""
+        by_rank = list(self.lattice.values)
+        spelt = []
+        for label in labels:
+            if isinstance(label, Rank):
+                by_rank.insert(0, by_rank.pop(label.rank))
+                label = Decision(label.row, by_rank[0])
+            spelt.append(label)
+        return super().spell(spelt)
+
+
+class _Images(_Derived):
+    def compile(self, order: int | None) -> Process:
+        columns, rows = self.most_columns(order), self.lattice.rows or 0
+        depth = None if columns is None else 1 + columns * (rows + 1)
+        weight = self.lattice.column_weight
+        with blamed(self.lattice.clauses["distinct"]):
+            hidden = self.arrays.labelled(order)
+            process = image.image(hidden, hidden.labels, hidden.describe, depth)
+        process = image.weighed(process, lambda k: weight if k == Decision(COLUMN_END, None) else 1)
+        if not self.lattice.relabels:
+            return process
+        used = (process.labels[k] for k in set(process.label.tolist()) if k >= 0)
+        values = {label.value for label in used if _is_site(label)} - {None}
+        return self.one_of_each(process, sorted(values, key=order_key), order)
+
+    def judge(self, candidate: Value) -> Verdict:
+        lattice = self.lattice
+        if isinstance(sites := array_of(lattice, candidate), Rejection):
+            return sites
+        columns, rows = max(sites)[0] + 1, lattice.rows or 0
+        word: list[Any] = [Corner(0, 0)]
+        for (_, y), value in sites.items():
+            word += [Decision(y, value), *[Decision(COLUMN_END, None)] * (y == rows - 1)]
+        weight = scalars.power(lattice.column_weight, columns)
+        order = scalars.lowest_power(weight, scalars.SIZE) or None
+        with blamed(lattice.clauses["distinct"]):
+            hidden = self.arrays.labelled(order)
+        matched = image.first_miss(hidden, hidden.labels, word)
+        if matched is None:
+            return weight
+        x, y = divmod(max(matched - 1, 0), rows + 1)
+        reason = "no array of this width has this image"
+        if x < columns and y < rows:
+            reason = f"no image has these values up to the site {brief((x, y))}"
+        return Rejection(reason, lattice.clauses["distinct"])
+
+    def picture(self, member: List) -> Figure:
+        return picture_of(replace(self.lattice, values=()), member)
