@@ -1,13 +1,13 @@
 """Whether one array or shape belongs to a lattice: each clause is put to it in turn."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
 
 from hexdsl.algebra import scalars
 from hexdsl.lattices.description import Lattice, LocalRule, Site, Total, Track
-from hexdsl.lattices.local import asker, probes, seeing, weight_at
+from hexdsl.lattices.local import asker, probes, seeing
 from hexdsl.process.graph import pieces
 from hexdsl.values.kinds import Value, items_of
 from hexdsl.values.printing import brief

@@ -7,7 +7,7 @@ only when it breaks a rule, when its power of z is too high, or when it can neve
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
@@ -15,13 +15,12 @@ from typing import Any
 from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import SIZE, Scalar
 from hexdsl.analysis.search import count_try
-from hexdsl.grammar.errors import HexError, LimitError
 from hexdsl.lattices.description import Lattice, Site
 from hexdsl.lattices.judge import Sites, Specimen
 from hexdsl.lattices.local import NotYet, probes, seeing, weight_at
 from hexdsl.process.builder import Numbering
-from hexdsl.values.rejection import Rejection, verdict_of
 from hexdsl.runtime import progress
+from hexdsl.values.rejection import Rejection, verdict_of
 
 Values = tuple[Any, ...]
 # What passes the rules and has the right pieces, with its weight.

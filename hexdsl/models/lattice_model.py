@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from hexdsl.algebra.scalars import SIZE, Scalar
 from hexdsl.algebra import scalars
+from hexdsl.algebra.scalars import SIZE, Scalar
 from hexdsl.grammar.errors import HexError
 from hexdsl.lattices.description import Lattice
 from hexdsl.lattices.judge import judge_object
@@ -44,7 +44,9 @@ class LatticeModel(Model):
         """Those that are right up to this power of z. They matter only to an endless track."""
         columns = self.most_columns(order) if self.lattice.tracks else None
         if "neighbourhoods" not in self.answers:
-            found = self.remember(("columns", columns), lambda: Neighbourhoods(self.lattice, columns))
+            found = self.remember(
+                ("columns", columns), lambda: Neighbourhoods(self.lattice, columns)
+            )
             if not found.slots.is_complete:
                 return found
             self.answers["neighbourhoods"] = found

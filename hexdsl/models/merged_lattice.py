@@ -9,8 +9,8 @@ from hexdsl.algebra.scalars import Scalar
 from hexdsl.grammar.errors import HexError
 from hexdsl.lattices.description import Lattice
 from hexdsl.lattices.judge import array_of
-from hexdsl.lattices.sweep.machine import COLUMN_END
 from hexdsl.lattices.sweep.layout import Strip
+from hexdsl.lattices.sweep.machine import COLUMN_END
 from hexdsl.lattices.sweep.unfold import Corner, Decision, Rank
 from hexdsl.models.base import Model
 from hexdsl.models.lattice_model import LatticeModel
@@ -92,7 +92,9 @@ class _Relabelled(_Derived):
         is_whole = process is self.arrays.answers.get("process")
         if not is_whole:
             return self.one_of_each(process, self.lattice.values, order)
-        return self.remember("process", lambda: self.one_of_each(process, self.lattice.values, None))
+        return self.remember(
+            "process", lambda: self.one_of_each(process, self.lattice.values, None)
+        )
 
     def series_process(self, last: int) -> Process | None:
         if self._by_rank(last):

@@ -4,9 +4,9 @@ Invariant: every path reads places in rising order, and equal diagrams have the 
 """
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import cache
 from itertools import repeat
-from dataclasses import dataclass
 from typing import Any
 
 from hexdsl.algebra import scalars
@@ -130,7 +130,9 @@ class Diagrams:
             place, content = source.listed[each]
             if place is None:
                 return self.leaf(outcome(content))
-            return self.node(place, tuple(walk(content[k]) for k in order(place) or range(len(content))))
+            return self.node(
+                place, tuple(walk(content[k]) for k in order(place) or range(len(content)))
+            )
 
         return walk(diagram)
 

@@ -43,6 +43,30 @@ def _dijkstra(offsets: Array, target: Array, length: Array, root: int, bound: in
     return distance
 
 
+def reached(states: int, source: Array, target: Array, roots: Array) -> Array:
+    """Whether some root has a way to each state."""
+    order, offsets = by_source(states, source)
+    search = jit.sized(_flood, len(source))
+    return search(offsets, target[order].astype(np.int64), np.unique(roots).astype(np.int64))
+
+
+def _flood(offsets: Array, target: Array, roots: Array) -> Array:
+    is_reached = np.zeros(len(offsets) - 1, np.bool_)
+    is_reached[roots] = True
+    stack = np.empty(len(is_reached), np.int64)
+    size = len(roots)
+    stack[:size] = roots
+    while size:
+        size -= 1
+        state = stack[size]
+        for edge in range(offsets[state], offsets[state + 1]):
+            if not is_reached[target[edge]]:
+                is_reached[target[edge]] = True
+                stack[size] = target[edge]
+                size += 1
+    return is_reached
+
+
 def heights(states: int, source: Array, target: Array) -> Array:
     """The longest way out of each state, or -1 where a way leads into a cycle."""
     order, offsets = by_source(states, target)

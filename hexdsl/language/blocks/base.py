@@ -6,11 +6,11 @@ from typing import Any, TypeVar
 from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexError, Span
 from hexdsl.language.expressions import Compiler, refuse_repeats
-from hexdsl.lattices.description import Ask
 from hexdsl.language.lifting.evaluator import lifted
-from hexdsl.process.diagrams import Diagrams, TooCostly
 from hexdsl.language.scope import Scope
+from hexdsl.lattices.description import Ask
 from hexdsl.models.base import Model
+from hexdsl.process.diagrams import Diagrams, TooCostly
 from hexdsl.process.totals import Allowed
 from hexdsl.runtime import limits, stopping
 from hexdsl.values.kinds import Ray, Value, integer, items_of

@@ -5,21 +5,31 @@ from dataclasses import replace
 from typing import Any
 
 from hexdsl.algebra import scalars
-from hexdsl.algebra.scalars import Scalar
 from hexdsl.grammar import tree
-from hexdsl.grammar.errors import HexError, Span
+from hexdsl.grammar.errors import HexError
 from hexdsl.language.blocks.base import Arguments, Block, Bound, clash
 from hexdsl.language.blocks.site import Inputs, local_rule
-from hexdsl.lattices.local import asker, weight_at
 from hexdsl.language.expressions import refuse_repeats
 from hexdsl.language.scope import Scope
 from hexdsl.language.unknown import UnknownName, away_from_site
-from hexdsl.lattices.description import HERE, POSITION, ROW, Held, Lattice, LocalRule, Offset, Site, Total, Track
+from hexdsl.lattices.description import (
+    HERE,
+    POSITION,
+    ROW,
+    Held,
+    Lattice,
+    LocalRule,
+    Offset,
+    Site,
+    Total,
+    Track,
+)
+from hexdsl.lattices.local import asker, weight_at
 from hexdsl.models.base import Model
 from hexdsl.models.merged_lattice import model_of
 from hexdsl.runtime import limits
 from hexdsl.values.checks import is_offset, offsets_of, term_of, weight_of
-from hexdsl.values.kinds import Function, Overload, Value, integer, items_of, unrounded
+from hexdsl.values.kinds import Value, integer, items_of
 from hexdsl.values.printing import brief
 
 _ONCE = ("rows", "site", "position", "connect", "distinct")
@@ -30,7 +40,10 @@ _CLASHES = {
     ("up to translation", "up to relabelling"): "in a shape, the value 0 is not like the others",
     ("up to translation", "wrap columns"): None,
     ("wrap columns", "connect"): "pieces cannot be followed across the seam; `wrap` joins the rows",
-    ("distinct", "weight"): "many arrays give one image: only a `weight ... per column` is possible",
+    (
+        "distinct",
+        "weight",
+    ): "many arrays give one image: only a `weight ... per column` is possible",
 }
 
 
@@ -99,9 +112,7 @@ class LatticeBlock(Block):
             fault = f"{brief(rows)} rows do not close into a cylinder with a period of {period[1]}"
             raise HexError(fault, self.named["wrap"][0].span)
 
-        rules = [
-            self._local(arguments, node, _condition) for node in self._values("rule")
-        ]
+        rules = [self._local(arguments, node, _condition) for node in self._values("rule")]
         weights = [self._local(arguments, node, weight_of) for node in self._values("weight")]
         per_column = constants("per column", weight_of)
         z = scalars.symbol(scalars.SIZE)
@@ -123,7 +134,9 @@ class LatticeBlock(Block):
             clauses=self.places,
             wrap_columns="wrap columns" in self.named,
             totals=list(self._totals(arguments)),
-            tracks=[self._track(arguments, *each) for each in enumerate(self.clauses(tree.LineTrack))],
+            tracks=[
+                self._track(arguments, *each) for each in enumerate(self.clauses(tree.LineTrack))
+            ],
             image=next((self._local(arguments, node) for node in self._values("distinct")), None),
             relabels="up to relabelling" in self.named,
         )
@@ -139,7 +152,11 @@ class LatticeBlock(Block):
         more: Inputs = (),
         bound: Bound = (),
     ) -> LocalRule:
-        inputs: Inputs = [(tree.Name(node.span, "row"), ROW), (self.position, POSITION), (self.value, HERE)]
+        inputs: Inputs = [
+            (tree.Name(node.span, "row"), ROW),
+            (self.position, POSITION),
+            (self.value, HERE),
+        ]
         rule, read = local_rule(self, arguments, node, [*inputs, *more], check, bound)
         if self.shapes and ROW in read:
             hint = "a `position` clause gives a site's place modulo a period"

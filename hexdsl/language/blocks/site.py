@@ -33,7 +33,9 @@ def local_rule(
     read = {k: query for k, (_, query) in enumerate(inputs, 1) if k in rule.reads}
 
     def values(ask: Ask) -> tuple[Value, ...]:
-        return FUNCTIONS["at"], *(ask(read[k]) if k in read else None for k in range(1, len(patterns)))
+        return FUNCTIONS["at"], *(
+            ask(read[k]) if k in read else None for k in range(1, len(patterns))
+        )
 
     def run(ask: Ask) -> Any:
         given = values(ask)

@@ -6,7 +6,6 @@ program's own function is followed into its body.
 Invariant: in each case, the result is what plain evaluation gives, or FAILED where that fails.
 """
 
-from hexdsl.lattices.description import Ask
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial, singledispatchmethod
 from math import prod
@@ -21,6 +20,7 @@ from hexdsl.language.expressions import member_of, parts_of
 from hexdsl.language.lifting import folds
 from hexdsl.language.lifting.cases import FAILED, Cases, Several, Truth, several, varies
 from hexdsl.language.scope import Scope
+from hexdsl.lattices.description import Ask
 from hexdsl.process.diagrams import Diagrams, TooCostly, Varying
 from hexdsl.runtime import stack
 from hexdsl.values.kinds import Function, List, Overload, Value

@@ -42,7 +42,9 @@ def builtin(cases: Cases, care: Truth, name: str, arguments: Sequence[Value]) ->
             ones = Several(List, [(there, 1) for there, _ in first.items])
             return cases.folded(care, operators.add, 0, ones)
         case "sorted":
-            return cases.folded(care, lambda s, k: List(sorted([*s, k], key=order_key)), List(), first)
+            return cases.folded(
+                care, lambda s, k: List(sorted([*s, k], key=order_key)), List(), first
+            )
         case "min" | "max":
             function = FUNCTIONS[name]
             best = cases.folded(care, lambda s, k: (call(function, [(*s, k)], {}),), (), first)

@@ -155,7 +155,11 @@ class Neighbourhoods:
                 yield combined(_is_kept, tabulated(track.step), own)
             if track.finish:
                 beyond = tabulator.variable(resolve(track.direction))
-                yield combined(lambda holds, next: holds if next is None else 1, tabulated(track.finish), beyond)
+                yield combined(
+                    lambda holds, next: holds if next is None else 1,
+                    tabulated(track.finish),
+                    beyond,
+                )
         if lattice.image:
             yield combined(_is_image, tabulated(lattice.image), held[-1])
 

@@ -6,7 +6,7 @@ expression reads later sites, the sweep guesses, and those sites end the wrong g
 Invariant: an array has exactly one right value in each slot, and that is among the slot's options.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from math import isqrt
 from typing import Any
 

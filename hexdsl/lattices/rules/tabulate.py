@@ -159,7 +159,9 @@ class Tabulator:
                 can = exists or self.has_ends
                 if before and before[0] == x:
                     can = exists == before[1]
-                elif before and before[1] != exists:  # Columns begin up to the centre, and end after.
+                elif (
+                    before and before[1] != exists
+                ):  # Columns begin up to the centre, and end after.
                     can = can and (before[0] < 0 if exists else x > 0)
                 can = can and (exists or x != 0)
                 children.append(onward(done + 1, (x, exists)) if can else diagrams.leaf(0))

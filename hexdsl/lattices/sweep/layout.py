@@ -131,7 +131,9 @@ class _Layout:
         spots = self.spots
         column, row = map(floor, spots.view.point(centre))
         readings = self.readings(top, self.by_rank)
-        times = [spots.time(column + dx, row + dy, slot) for dx, dy, slot in (r.place for r in readings)]
+        times = [
+            spots.time(column + dx, row + dy, slot) for dx, dy, slot in (r.place for r in readings)
+        ]
         if not readings and top != (1, PASSED):  # Nothing that is decided makes a difference.
             time = spots.time(column, row)
             yield _Move(time, [[(top[0], -1 if top[1] == DEAD else 0)] * self.width], 1, 0)
@@ -145,7 +147,9 @@ class _Layout:
                     if later_row != COLUMN_END and not slot:
                         yield _Move(later, reading.renaming, reading.count, spots.blank(0))
             else:
-                waiting: list[list[Edge]] = [[(1, k)] * self._width(time) for k in range(reading.count)]
+                waiting: list[list[Edge]] = [
+                    [(1, k)] * self._width(time) for k in range(reading.count)
+                ]
                 for later in range(time + self.turn, next_time, self.turn):
                     yield _Move(later, waiting, reading.count, blank)
 

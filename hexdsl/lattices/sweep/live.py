@@ -16,11 +16,11 @@ import numpy as np
 
 from hexdsl.lattices.sweep.machine import (
     BOTTOM,
+    DIES,
     FARTHER,
     FINISHED,
     FLAGS,
     POWER_OF_Z,
-    DIES,
     Entry,
     Machine,
     Steps,
@@ -159,7 +159,13 @@ def _gathered(
 
 
 def _ranges(
-    sources: Array, target: Array, powers: Array, low: Array, first: Array, states: Array, room: Array
+    sources: Array,
+    target: Array,
+    powers: Array,
+    low: Array,
+    first: Array,
+    states: Array,
+    room: Array,
 ) -> tuple[Array, Array, Array, Array, int]:
     """Keep the targets that have a power within their room: first the unfinished, then the rest."""
     least = np.full(len(states), 2**62, np.int64)

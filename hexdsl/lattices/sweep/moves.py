@@ -88,7 +88,9 @@ def advance(weights: Weights, table: Table, states: Array, steps: Steps) -> int:
                 gained[count, factor] = 0
             for move in range(len(moves)):
                 transition = rows[move] + value
-                after[count, moves[move, NEW_WORD]] |= next_node[transition] << moves[move, NEW_SHIFT]
+                after[count, moves[move, NEW_WORD]] |= (
+                    next_node[transition] << moves[move, NEW_SHIFT]
+                )
                 if weighs[transition]:
                     for factor in range(powers.shape[1]):
                         gained[count, factor] += powers[transition, factor]

@@ -24,10 +24,34 @@ def advance(machine: Machine, layer: Layer, mark: int, states: Array, steps: Ste
     ends_column = layer.row == COLUMN_END
     fills = machine.filled[layer.options] & (not ends_column)
     kernel = jit.sized(_advance, len(steps.source) * 4 * (2 + len(layer.frontier)))
-    kernel(fills, len(layer.frontier), layer.touched, layer.sources, machine.piece_word, machine.piece_bits, machine.shapes, ends_column, mark, states, steps)
+    kernel(
+        fills,
+        len(layer.frontier),
+        layer.touched,
+        layer.sources,
+        machine.piece_word,
+        machine.piece_bits,
+        machine.shapes,
+        ends_column,
+        mark,
+        states,
+        steps,
+    )
 
 
-def _advance(fills: Array, size: int, touched: Array, sources: Array, piece_word: int, piece_bits: int, shapes: bool, ends_column: bool, mark: int, states: Array, steps: Steps) -> None:
+def _advance(
+    fills: Array,
+    size: int,
+    touched: Array,
+    sources: Array,
+    piece_word: int,
+    piece_bits: int,
+    shapes: bool,
+    ends_column: bool,
+    mark: int,
+    states: Array,
+    steps: Steps,
+) -> None:
     source, option, fate, after, _ = steps
     piece = np.zeros(size + 1, np.int64)
     joined = np.zeros(size + 2, np.int64)
@@ -75,7 +99,12 @@ def _advance(fills: Array, size: int, touched: Array, sources: Array, piece_word
             after[out, FLAGS] |= CLOSED
             if shapes:
                 fate[out] = ENDS
-        elif ends_column and shapes and not pieces:  # A shape begins in its first column.
-            fate[out] = DIES
-        elif fate[out] == ENDS and pieces != 1 and not was_closed:
+        elif (
+            ends_column
+            and shapes
+            and not pieces
+            or fate[out] == ENDS
+            and pieces != 1
+            and not was_closed
+        ):  # A shape begins in its first column.
             fate[out] = DIES

@@ -34,7 +34,9 @@ class Spots:
                 site = view.site(column, row)
                 if site and (view.is_free(site) or not lattice.shapes):
                     self.sites[column, row] = site
-                    self.listed += [Spot(column, row, k) for k in range(len(neighbourhoods.answers))]
+                    self.listed += [
+                        Spot(column, row, k) for k in range(len(neighbourhoods.answers))
+                    ]
             self.listed.append(Spot(column, COLUMN_END))
         self._numbers = {spot: number for number, spot in enumerate(self.listed)}
 
@@ -78,11 +80,15 @@ class Spots:
         def resolve(query: Query) -> Variable | Known:
             if isinstance(query, str):
                 return Known({ROW: centre[1], POSITION: self.lattice.position(centre)}[query])
-            slot, (dx, dy) = (query.track + 1, query.offset) if isinstance(query, Held) else (0, query)
+            slot, (dx, dy) = (
+                (query.track + 1, query.offset) if isinstance(query, Held) else (0, query)
+            )
             site, answers = (centre[0] + dx, centre[1] + dy), self.neighbourhoods.answers[slot]
             if (spot := self.spot(site)) is None:
                 return Known(answers[self.blank(slot)])
-            return Variable((spot[0] - column, spot[1] - row, slot), self.domain(site, slot), answers)
+            return Variable(
+                (spot[0] - column, spot[1] - row, slot), self.domain(site, slot), answers
+            )
 
         return resolve
 

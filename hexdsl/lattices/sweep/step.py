@@ -10,7 +10,6 @@ import numpy as np
 
 from hexdsl.lattices.sweep import moves, pieces, totals
 from hexdsl.lattices.sweep.machine import (
-    COLUMN_END,
     DIES,
     ENDS,
     FARTHER,
@@ -45,7 +44,11 @@ class Stepper:
         def work(low: int) -> Steps:
             found = self._chunk(number, states[low : low + size], mark, needed)
             found.source[:] += low
-            return Steps(*(column.copy() for column in found)) if 4 * len(found.source) < _CHUNK else found
+            return (
+                Steps(*(column.copy() for column in found))
+                if 4 * len(found.source) < _CHUNK
+                else found
+            )
 
         parts = threads.run_all(work, range(0, len(states), size))
         limits.check_memory(2 * sum(column.nbytes for part in parts for column in part))

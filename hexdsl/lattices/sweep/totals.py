@@ -42,7 +42,9 @@ def gains_of(weight: Scalar, count: int) -> tuple[Scalar, list[int]]:
     return weight, gains
 
 
-def totals_of(counters: Sequence[Counter], gains: Array, allocate: Callable[[int], Field]) -> Totals:
+def totals_of(
+    counters: Sequence[Counter], gains: Array, allocate: Callable[[int], Field]
+) -> Totals:
     fields, runs = [], []
     for allowed, column, is_signed in counters:
         zero = _FAR if is_signed else 0

@@ -73,7 +73,9 @@ def unfolded(strip: Strip, most: int | None = None) -> Process:
                 x = machine.layers[number].column % lattice.period[0]
                 label = np.full(len(powers), labels[Corner, Corner(x, int(view.origin[1]))])
                 target = tables[number].numbers(entered, np.ones(len(powers), bool))
-                found.append(_Edges(None, np.full(len(powers), START), number, target, powers, label))
+                found.append(
+                    _Edges(None, np.full(len(powers), START), number, target, powers, label)
+                )
             for edges in _explore(machine, tables, partial(_labels, strip, labels), stage):
                 if most is not None and stage.done > most:
                     raise TooLarge

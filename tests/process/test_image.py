@@ -1,0 +1,69 @@
+import random
+from itertools import product
+
+import pytest
+from small_processes import built, objects
+
+from hexdsl.algebra import scalars
+from hexdsl.process.image import HIDDEN, first_miss, image, weighed
+from hexdsl.process.prepare import trimmed
+from hexdsl.process.process import FINISH, NO_LABEL, START
+
+LETTERS = ["a", None, HIDDEN, "a", HIDDEN]
+LONGEST = 5
+
+
+def random_process(seed):
+    """Half of them have their states in a cycle of layers, as a lattice has."""
+    rng = random.Random(seed)
+    states, layers = range(2, rng.randint(4, 14)), rng.choice([1, 1, 2, 3])
+    rows = [(START, rng.choice(states), 1, rng.randrange(-1, 5)) for _ in range(2)]
+    for source in states:
+        for _ in range(rng.randint(1, 4)):
+            near = [k for k in states if (k - source - 1) % layers == 0]
+            target = rng.choice(near) if near and rng.random() < 0.85 else FINISH
+            rows.append((source, target, rng.choice([1, -1, 2]), rng.randrange(-1, 5)))
+    marks = [[rng.random() < 0.5 for _ in LETTERS] for _ in range(rng.choice([0, 0, 1, 2]))]
+    return built(rows, range(5), marks)
+
+
+def walk(process, word):
+    """The most letters of the word that begin an image, and whether the word is one."""
+    rows = list(zip(process.source.tolist(), process.target.tolist(), process.label.tolist()))
+    seen = {(START, 0, frozenset())}
+    waiting = list(seen)
+    for state, count, marks in waiting:  # A negative count has left the word after ~count letters.
+        for source, target, label in rows:
+            if source == state:
+                after = count
+                if label != NO_LABEL and LETTERS[label] is not HIDDEN and count >= 0:
+                    after = count + 1 if word[count : count + 1] == (LETTERS[label],) else ~count
+                own = {k for k, mark in enumerate(process.marks) if label >= 0 and mark[label]}
+                if (node := (target, after, marks | own)) not in seen:
+                    seen.add(node)
+                    waiting.append(node)
+    ends = [k for state, k, marks in seen if state == FINISH and len(marks) == len(process.marks)]
+    return max((max(k, ~k) for k in ends), default=0), len(word) in ends
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_each_visible_word_is_one_path(seed):
+    process = random_process(seed)
+    words = [word for n in range(LONGEST + 1) for word in product(["a", None], repeat=n)]
+    walks = {word: walk(process, word) for word in words}
+    for depth in (None, seed % LONGEST):
+        result = image(process, LETTERS, repr, depth)
+        longest = LONGEST if depth is None else depth
+        expected = [(word, 1) for word in words if walks[word][1] and len(word) <= longest]
+        assert sorted(objects(result, longest), key=repr) == sorted(expected, key=repr)
+        assert trimmed(result).states == result.states
+        assert (result.label[result.target == FINISH] == NO_LABEL).all()
+    for word in random.Random(seed).sample(words, 8):
+        count, is_image = walks[word]
+        assert first_miss(process, LETTERS, word) == (None if is_image else count)
+
+
+def test_weighed_drops_what_weighs_nothing():
+    z = scalars.symbol("z")
+    process = built([(START, 2, 1, 0), (START, 2, 1, 1), (2, FINISH, 1, NO_LABEL)], "ab")
+    assert objects(weighed(process, {"a": z, "b": 0}.get), 3) == [(("a",), z)]
