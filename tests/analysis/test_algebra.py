@@ -110,6 +110,14 @@ def test_a_guess_finds_the_function(seed):
     assert equal(ask(f"gf(guess({taylor(f, 9)}))"), f)
 
 
+def test_rounding_twice_never_gives_a_wrong_digit():
+    """1.49 and 1.51 are both 1.5 to two digits, but 1 and 2 to one."""
+    for rate in ("1.49", "1.51"):
+        with pytest.raises(hexdsl.HexError, match="halfway"):
+            ask(f"decimal(growth(1/(1 - {rate}*z), 2), 1)")
+    assert ask("[decimal(growth(1/(1 - r*z), 3), 1) for r in [1.49, 1.51]]") == [1, 2]
+
+
 def test_a_guess_needs_three_spare_terms():
     assert ask("guess([1, 1, 2, 3, 5, 8, 13]).coefficients") == [1, 1]
     assert ask("guess([7, 1, 2, 4, 8, 16, 32], offset=0).initial") == [7, 1]

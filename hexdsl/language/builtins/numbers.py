@@ -18,6 +18,7 @@ from hexdsl.runtime import limits, stack
 from hexdsl.values.checks import digit_count, scalar
 from hexdsl.values.formulas import Algebraic
 from hexdsl.values.kinds import List, Value, integer, items_of, kind_of, unrounded
+from hexdsl.values.printing import brief
 
 # A result of more bits keeps flint busy for a noticeable time.
 _LONG_BITS = 2**21
@@ -157,8 +158,15 @@ def _decimal(x: Value, digits: Value = 10) -> Value:
         find = algebraic.rounded_at_greatest_root
         return Rounded.of(*algebraic.worked_out(find, [*function, polynomial], count, *given))
     number = _number(x, "what decimal rounds")
-    if isinstance(number, Rounded) and len(arithmetic.digits(abs(number.mantissa))) <= count:
-        return number
+    if isinstance(number, Rounded):
+        dropped = arithmetic.digits(abs(number.mantissa))[count:]
+        if not dropped:
+            return number
+        if dropped.rstrip("0") == "5":
+            raise HexError(
+                f"{brief(number)} is rounded already and lies halfway, so it could go either way",
+                hint=f"round only once, as in growth(G, {count})",
+            )
     if number == 0:
         return Rounded.of(0, 0)
     is_long = arithmetic.bits(number) + 4 * count > _LONG_BITS // 4
