@@ -158,7 +158,7 @@ def quotient(symbols: tuple[str, ...], top: Polynomial, bottom: Polynomial = Non
 
 def _coprime_quotient(symbols: tuple[str, ...], top: Polynomial, bottom: Polynomial) -> Scalar:
     degrees = [max(pair) for pair in zip(top.degrees(), bottom.degrees())]
-    _check_degree(max(degrees, default=0))
+    check_degree(max(degrees, default=0))
     used = tuple(sorted(name for name, degree in zip(symbols, degrees) if degree > 0))
     if top.is_zero():
         return 0
@@ -172,7 +172,7 @@ def _coprime_quotient(symbols: tuple[str, ...], top: Polynomial, bottom: Polynom
     return RationalFunction(used, top, bottom)
 
 
-def _check_degree(degree: int) -> None:
+def check_degree(degree: int) -> None:
     stopping.check()
     if degree > limits.current.get().max_bits:
         raise limits.passed("max-bits", "this power of a symbol would pass the limit of {}")
@@ -257,7 +257,7 @@ def power(base: Scalar, exponent: int) -> Scalar:
     if not isinstance(base, RationalFunction):
         return on_numbers(operator.pow, base, exponent)
     top, bottom = base.numerator, base.denominator
-    _check_degree(int(max(*top.degrees(), *bottom.degrees())) * exponent)
+    check_degree(int(max(*top.degrees(), *bottom.degrees())) * exponent)
     return _coprime_quotient(base.symbols, raised(top, exponent), raised(bottom, exponent))
 
 

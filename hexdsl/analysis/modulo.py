@@ -19,6 +19,8 @@ from hexdsl.runtime import limits, progress, stopping
 
 # A polynomial of more bits, or a modulus, may keep flint busy for a noticeable time.
 _LONG_POLYNOMIAL, _LONG_MODULUS = 10**7, 4000
+# A denominator with more terms will not stay sparse.
+_GROWN_TERMS = 2000
 
 
 def refuse_denominators(values: Iterable[Scalar], modulus: int) -> None:
@@ -38,6 +40,24 @@ def residue(term: Scalar, modulus: int) -> Scalar:
     return scalars.polynomial(term.symbols, {p: _residue(c, modulus) for p, c in terms})
 
 
+def shared_range(
+    function: Scalar, variable: str, first: int, last: int, modulus: int
+) -> list[Scalar]:
+    """If only the numerator has further symbols, all its terms share the series of 1/Q."""
+    by_power = scalars.coefficients(scalars.numerator(function), variable)
+    inverse = scalars.divide(1, scalars.denominator(function))
+    low = max(first - max(by_power), 0)
+    limits.check_collection(last + 1 - low)
+    shared = term_range(inverse, low, last, modulus)
+    terms = (
+        scalars.total(
+            scalars.multiply(c, shared[n - k - low]) for k, c in by_power.items() if k <= n
+        )
+        for n in range(first, last + 1)
+    )
+    return [residue(term, modulus) for term in terms]
+
+
 def symbolic_term(function: Scalar, variable: str, n: int, modulus: int) -> Scalar:
     """For a function with further symbols, whose terms are polynomials. See terms.py."""
     symbols = (variable, *(name for name in scalars.symbols_of(function) if name != variable))
@@ -51,6 +71,11 @@ def symbolic_term(function: Scalar, variable: str, n: int, modulus: int) -> Scal
         return ring.from_dict({(p[0] // 2, *p[1:]): _residue(c, modulus) for p, c in kept})
 
     while n and not top.is_zero():
+        if len(bottom) > _GROWN_TERMS:
+            # The degrees double at each of the steps that remain.
+            scalars.check_degree(
+                int(max(bottom.degrees()[1:])) * (n // (1 + int(bottom.degrees()[0])))
+            )
         mirror = ring.from_dict({p: -c if p[0] % 2 else c for p, c in bottom.terms()})
         top, bottom = half(times(top, mirror), n % 2), half(times(bottom, mirror), 0)
         n //= 2

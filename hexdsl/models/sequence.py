@@ -75,6 +75,8 @@ class Expansion(Terms):
                 hint="put in values first, with subs",
             )
         if thresholds.is_far(first, last):
+            if set(scalars.symbols_of(scalars.denominator(function))) <= {variable}:
+                return modulo.shared_range(function, variable, first, last, modulus)
             sizes = range(first, last + 1)
             return [modulo.symbolic_term(function, variable, n, modulus) for n in sizes]
         return [modulo.residue(term, modulus) for term in self.series(first, last)]

@@ -80,6 +80,20 @@ def test_a_very_far_term():
     assert ask("term(z/(1 - z - z^2), 10^10000, mod=1000)") == sympy.fibonacci(index) % 1000
 
 
+def test_a_very_far_term_with_symbols_in_the_first_terms():
+    index = pow(10, 10000, 1500)
+    before, last = (sympy.fibonacci(index + k) % 1000 for k in (-1, 0))
+    assert ask("term(recurrence([1, 1], [x, y]), 10^10000, mod=1000)") == before * x + last * y
+    assert ask("series(x*z^5000/3, 4999..5001, mod=5)") == [0, 2 * x, 0]
+
+
+def test_a_residue_of_too_high_a_degree_is_refused_early():
+    with pytest.raises(hexdsl.HexError, match="power of a symbol"):
+        hexdsl.evaluate(
+            "symbols x; term(1/(1 - z - x*z), 10^100, mod=7)", limits=hexdsl.Limits(timeout=30)
+        )
+
+
 def test_residues_with_a_symbol():
     assert ask("term(1/(1 - z - x*z), 4096, mod=2)") == 1 + x**4096
     assert ask("term(1/(1 - z - x*z), 3, mod=3)") == 1 + x**3
