@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from functools import reduce
 from math import gcd, lcm
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import flint
 
@@ -36,6 +36,7 @@ from hexdsl.grammar.errors import HexError
 from hexdsl.runtime import limits, stopping
 
 Powers: TypeAlias = tuple[int, ...]
+Item = TypeVar("Item")
 
 SIZE = "z"
 
@@ -261,7 +262,7 @@ def power(base: Scalar, exponent: int) -> Scalar:
     return _coprime_quotient(base.symbols, raised(top, exponent), raised(bottom, exponent))
 
 
-def _in_pairs(combine: Callable[[Scalar, Scalar], Scalar], level: list[Scalar]) -> Scalar:
+def in_pairs(combine: Callable[[Item, Item], Item], level: list[Item]) -> Item:
     """Combine in a balanced tree, so that many values do not cost a quadratic time."""
     while len(level) > 1:
         odd = level[-1:] if len(level) % 2 else []
@@ -270,11 +271,11 @@ def _in_pairs(combine: Callable[[Scalar, Scalar], Scalar], level: list[Scalar]) 
 
 
 def total(values: Iterable[Scalar]) -> Scalar:
-    return _in_pairs(add, [0, *values])
+    return in_pairs(add, [0, *values])
 
 
 def product(values: Iterable[Scalar]) -> Scalar:
-    return _in_pairs(multiply, [1, *values])
+    return in_pairs(multiply, [1, *values])
 
 
 def in_powers(coefficients: Iterable[Scalar]) -> Scalar:

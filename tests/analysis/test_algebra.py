@@ -158,6 +158,7 @@ def test_a_guess_always_says_so(question, form):
         ("[binomial(-3, 2), binomial(2, 5), binomial(5, -1), binomial(-1, -1)]", [6, 0, 0, 0]),
         ("[binomial(10^30, 2), binomial(1/2, 2)]", [math.comb(10**30, 2), Fraction(-1, 8)]),
         ("[gcd(), gcd(-4, 6), lcm(0, 3), lcm(-4, 6), lcm()]", [0, 2, 0, 12, 1]),
+        ("lcm(1..3000)", math.lcm(*range(1, 3001))),
         ('reversed("ab")', ["b", "a"]),
         ("det([])", 1),
     ],

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from fractions import Fraction
-from functools import reduce
 from math import lgamma, log
 
 import flint
@@ -84,7 +83,8 @@ def _whole_factorial(n: int) -> int:
 def _folded(name: str, given: tuple[Value, ...], step: Callable[[int, int], int], unit: int) -> int:
     is_collection = len(given) == 1 and isinstance(given[0], tuple | frozenset | range)
     items = items_of(given[0]) if is_collection else given
-    return reduce(step, (integer(item, f"each argument of {name}") for item in items), unit)
+    level = [unit, *(integer(item, f"each argument of {name}") for item in items)]
+    return scalars.in_pairs(step, level)
 
 
 def _common_divisor(a: int, b: int) -> int:
