@@ -55,6 +55,8 @@ def from_sympy(value: Any, own: dict[str, Any]) -> Scalar:
     if isinstance(value, sympy.Symbol) and value.name.isidentifier():
         note_symbols({value.name: value}, own)
         return scalars.symbol(value.name)
+    if isinstance(value, sympy.Poly) and not value.domain.is_FiniteField:
+        return from_sympy(value.as_expr(), own)
     if isinstance(value, sympy.Add):
         return scalars.total([from_sympy(each, own) for each in value.args])
     if isinstance(value, sympy.Mul):

@@ -7,13 +7,18 @@ from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import SCALARS, Scalar
 from hexdsl.grammar.errors import HexError
 from hexdsl.runtime import limits, stopping
+from hexdsl.values.formulas import ClosedForm, Recurrence
 from hexdsl.values.kinds import Value, integer, items_of, kind_of, size_of, unrounded
 from hexdsl.values.printing import brief
 
 
 def scalar(value: Value, role: str) -> Scalar:
     if not isinstance(value, SCALARS):
-        raise HexError(f"{role} must be a number or a rational function, not {kind_of(value)}")
+        is_sequence = isinstance(value, Recurrence | ClosedForm)
+        raise HexError(
+            f"{role} must be a number or a rational function, not {kind_of(value)}",
+            hint="gf(...) gives its generating function" if is_sequence else None,
+        )
     return int(value) if isinstance(value, bool) else value
 
 
@@ -72,7 +77,7 @@ def square_matrix(value: Value, check: Callable[[Value], Scalar]) -> list[list[S
         if not isinstance(row, tuple | range):
             raise HexError(f"row {number} of the matrix must be a list, not {kind_of(row)}")
         if size_of(row) != len(value):
-            sizes = f"it has {len(value)} rows, and row {number} has length {size_of(row)}"
+            sizes = f"it has length {len(value)}, and row {number} has length {size_of(row)}"
             raise HexError(f"the matrix must be square, but {sizes}")
         try:
             rows.append([check(unrounded(entry)) for entry in row])

@@ -53,6 +53,11 @@ def test_partial_fractions(function, text):
     assert ask(f"{text} == {function}")
 
 
+def test_sympys_characteristic_polynomial_can_be_passed_in():
+    names = {"p": sympy.Matrix([[1, 1], [1, 0]]).charpoly(z)}
+    assert hexdsl.evaluate("p == z^2 - z - 1", names=names)
+
+
 def test_partial_fractions_in_one_of_two_symbols():
     text = shown("apart(1/((1 - z)*(1 - x*z)), z)")
     assert ask(f"{text} == 1/((1 - z)*(1 - x*z))") and text.count("/") == 2
@@ -206,6 +211,7 @@ def test_what_is_shown(text, form, wanted):
         ("term(1/(1 - x - z), 1, mod=5)", "fractions"),
         ("recurrence([1, 1], [1])", "2 initial terms"),
         ("recurrence([z], [1])", "marks the size"),
+        ("denominator(recurrence([2], [1]))", "gives its generating function"),
         ("coeff(1/x, x, 1)", "pole"),
         ("factorial(10^9)", "limit"),
         ("binomial(10^12, 10^11)", "limit"),
