@@ -31,8 +31,7 @@ def judge_object(lattice: Lattice, candidate: Value) -> Verdict:
 
 def array_of(lattice: Lattice, columns: Value) -> Sites | Rejection:
     if isinstance(columns, str) and lattice.rows == 1:
-        is_digit = {str(value): value for value in lattice.values if value in range(10)}
-        columns = tuple((c if c in lattice.values else is_digit.get(c, c),) for c in columns)
+        columns = tuple(columns)
     if not (isinstance(columns, tuple) and columns):
         return Rejection(f"an array is a list of one column or more, not {brief(columns)}")
     for x, column in enumerate(columns):
@@ -41,7 +40,12 @@ def array_of(lattice: Lattice, columns: Value) -> Sites | Rejection:
         if len(items_of(column)) != lattice.rows or not column:
             reason = f"the column at x = {x} has length {len(column)}"
             return Rejection(reason, lattice.clauses["rows"])
-    return {(x, y): value for x, column in enumerate(columns) for y, value in enumerate(column)}
+    digits = {c: int(c) for c in "0123456789" if c not in lattice.values}
+    return {
+        (x, y): digits.get(value, value) if isinstance(column, str) else value
+        for x, column in enumerate(columns)
+        for y, value in enumerate(column)
+    }
 
 
 def _shape(lattice: Lattice, cells: Value) -> Sites | Rejection:

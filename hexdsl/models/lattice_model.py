@@ -189,7 +189,12 @@ class LatticeModel(Model):
         return Steps(process, ends, self.lattice.column_weight)
 
     def beginning(self, labels: Sequence[Any]) -> List:
-        return self.spell([*labels, Decision(COLUMN_END, None)])
+        """A shape's beginning that ends in empty columns has a `none` for each."""
+        spelt = self.spell([*labels, Decision(COLUMN_END, None)])
+        if not self.lattice.shapes:
+            return spelt
+        last = labels[0].x + labels.count(Decision(COLUMN_END, None))
+        return List([*spelt, *[None] * (last - spelt[-1][0])])
 
     def picture(self, member: List) -> Figure:
         return picture_of(self.lattice, member)

@@ -145,7 +145,7 @@ def test_verify_names_the_first_difference(monkeypatch):
     compile_grammar = grammar_model.compile_grammar
 
     def forgetful(grammar, order):
-        return compile_grammar(replace(grammar, factors=[]), order)
+        return compile_grammar(replace(grammar, avoids=[]), order)
 
     monkeypatch.setattr(grammar_model, "compile_grammar", forgetful)
     with pytest.raises(HexError, match=r"z\^2 is 4 in the series, but 3 when"):

@@ -57,7 +57,8 @@ class LatticeBlock(Block):
                 raise HexError(f"a lattice has only one `{clause.word}` clause", clause.span, hint)
             self.named.setdefault(clause.word, []).append(clause)
         self.places = {word: clauses[0].span for word, clauses in self.named.items()}
-        self.places |= {"track": track.span for track in self.clauses(tree.LineTrack)[:1]}
+        if tracks := self.clauses(tree.LineTrack):
+            self.places["track"] = tracks[0].span
         self.shapes = "up to translation" in self.named
         self._check_clauses()
         unnamed = tree.Name(node.span, "_")
@@ -65,7 +66,7 @@ class LatticeBlock(Block):
             self.named["position"][0].pattern if "position" in self.named else None
         ) or unnamed
         self.value = self.named["site"][0].pattern or unnamed
-        for track in self.clauses(tree.LineTrack):
+        for track in tracks:
             refuse_repeats([self.position, self.value, track.pattern])
         refuse_repeats([self.position, self.value])
 
@@ -85,9 +86,9 @@ class LatticeBlock(Block):
             if self.shapes and word in self.named:
                 place = self.named[word][0].span
                 raise HexError(f"`{word}` has no meaning `up to translation`", place)
-        for (one, other), hint in _CLASHES.items():
+        for (one, other), advice in _CLASHES.items():
             if one in self.places and other in self.places:
-                raise clash(self.places[one], self.places[other], hint)
+                raise clash(self.places[one], self.places[other], advice)
 
     def _values(self, word: str) -> list[tree.Expression]:
         return [value for clause in self.named.get(word, []) for value in clause.values]
@@ -183,7 +184,7 @@ class LatticeBlock(Block):
         ]
         before, here = ([(clause.pattern, Held(number, k))] for k in ((-dx, -dy), HERE))
         step = self._local(arguments, tree.Comprehension(span, "list", new, loops), more=before)
-        finish = clause.finish and self._local(arguments, clause.finish, _condition, more=here)
+        finish = self._local(arguments, clause.finish, _condition, here) if clause.finish else None
         return Track((dx, dy), self.constant(arguments, clause.initial), step, finish, clause.span)
 
     def _links(self, arguments: Arguments, period: Offset) -> dict[Site, frozenset[Offset]]:
@@ -209,7 +210,7 @@ class LatticeBlock(Block):
             for total in lattice.totals:
                 if term := total.term.run(asker(lattice, position, lambda _: 0)):
                     raise HexError(
-                        f"this adds {brief(term)}, not 0, on the empty plane, where every site is 0",
+                        f"this adds {brief(term)}, not 0, on the empty plane, whose sites are 0",
                         total.clause,
                         "`up to translation`, a total takes in all the sites around the shape too",
                     )

@@ -27,8 +27,8 @@ def _answers(name: str, *arguments: Value) -> list[Value]:
     if (ask := current.get()) is None:
         raise HexError(
             f"`{name}` works only in a lattice's clause that is evaluated at a site",
-            hint="such a clause is a rule, a weight, a total, a track or `distinct`; the offsets of "
-            "`via` cannot depend on the sites, but a `rule` says which values may be neighbours",
+            hint="such a clause is a rule, a weight, a total, a track or `distinct`; offsets "
+            "cannot depend on `at`, but a `rule` says which values may be neighbours",
         )
     return [ask(query) for query in QUERIES[name](*arguments)]
 

@@ -105,7 +105,7 @@ class Tabulator:
         self._failures = cache(Failure)
 
     def diagram(self, rule: LocalRule, resolve: Resolver) -> int:
-        """Its leaves are the rule's values, and errors. A centre beyond the array has the leaf 1."""
+        """Its leaves are the rule's values, and errors. A centre beyond the array gives 1."""
         asked = self._asked.setdefault(rule, {HERE: None})
 
         @cache

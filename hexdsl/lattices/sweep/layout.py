@@ -45,7 +45,7 @@ class _Move(NamedTuple):
 
     time: int
     edges: list[list[Edge]]
-    count: int  # of the nodes after it
+    nodes: int  # after it
     # The value that stands for no site at all.
     blank: int
 
@@ -180,7 +180,7 @@ class _Layout:
         opening: Edge = (1, 0)
         for number, move in enumerate(timed):
             lifetime = range(move.time + 1, timed[min(number + 1, len(timed) - 1)].time + 1)
-            new = self._allocate(move.count, lifetime)
+            new = self._allocate(move.nodes, lifetime)
             self._add_move(move.time, old, new, move.edges, move.time - timed[0].time)
             old = new
             if self.lattice.wrap_columns:

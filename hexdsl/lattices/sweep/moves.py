@@ -46,7 +46,7 @@ class Table(NamedTuple):
 
 def weights_of(machine: Machine) -> Weights:
     powers = np.hstack([machine.powers, machine.totals.gains]) if machine.totals else machine.powers
-    return Weights(machine.next_node, powers, powers.any(axis=1))
+    return Weights(machine.next_node, powers, np.count_nonzero(powers, axis=1) > 0)
 
 
 def table_of(machine: Machine, layer: Layer) -> Table:

@@ -1,7 +1,7 @@
 """A ring of columns, as a closed walk of the machine.
 
-The rules' fields depend only on the last few columns. So the endless repetition of an array, however
-narrow, has one state at each seam, and the array is the one walk from that state back to it.
+The rules' fields depend only on the last few columns. So the endless repetition of an array,
+however narrow, has one state at each seam, and the array is the one walk from that state to itself.
 A sweep begins in every state that can recur, and carries it along.
 """
 

@@ -18,8 +18,8 @@ from hexdsl.process.process import Array
 from hexdsl.process.totals import Allowed
 
 # The columns of a total's row: its field, the column of the weights that it gains from (counted
-# from their end, if negative), what the field holds for 0, its cap, whether a total that reaches the
-# cap lives, and where its runs begin and end.
+# from their end, if negative), what the field holds for 0, its cap, whether a total that reaches
+# the cap lives, and where its runs begin and end.
 _WORD, _SHIFT, _MASK, _COLUMN, _ZERO, _CAP, _IS_ENDLESS, _FIRST_RUN, _END_RUN = range(9)
 # No sweep gains this much: a term is less than 2^30.
 _FAR = 2**60
@@ -45,7 +45,8 @@ def gains_of(weight: Scalar, count: int) -> tuple[Scalar, list[int]]:
 def totals_of(
     counters: Sequence[Counter], gains: Array, allocate: Callable[[int], Field]
 ) -> Totals:
-    fields, runs = [], []
+    fields = []
+    runs: list[list[int]] = []
     for allowed, column, is_signed in counters:
         zero = _FAR if is_signed else 0
         cap = 2 * _FAR if is_signed else min(allowed.cap, _FAR)
