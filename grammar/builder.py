@@ -150,11 +150,12 @@ class Builder(Transformer[Token, Any]):
 
     def lattice_clause(self, children: Children) -> tree.LatticeClause:
         values = _nodes(children)
-        word = str(children[0]) if values else _phrase(children)
-        if word == "weight" and len(children) > 2:
-            word = _phrase(children[2:])
-        pattern = values.pop(0) if word in ("site", "position") else None
-        return tree.LatticeClause(_span(children), word, pattern, values)
+        words = [child for child in children if isinstance(child, Word)]
+        into = values.pop() if "into" in words else None
+        word = _phrase([each for each in words if each not in (",", "in", "mod", "into")])
+        pattern = values.pop(0) if word in ("site", "tile", "position") else None
+        word = word.replace("weight per", "per")
+        return tree.LatticeClause(_span(children), word, pattern, values, into)
 
     def tuple_pattern(self, children: Children) -> tree.TuplePattern:
         return tree.TuplePattern(_span(children), _nodes(children))

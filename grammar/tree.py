@@ -175,11 +175,13 @@ class LineTrack(Clause):
 
 
 class LatticeClause(Clause):
-    """Its word is the first one, or "per column", or all its words if it has no expression."""
+    """Its word is the first one, or such as "per column", "connect via" or "no holes"."""
 
     word: str
     pattern: Pattern | None
     values: list[Expression]
+    # The S of `connect ... into S`.
+    into: Expression | None = None
 
 
 class Statement(Node):

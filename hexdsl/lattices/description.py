@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from hexdsl.algebra.scalars import Scalar
-from hexdsl.grammar.errors import Span
+from hexdsl.grammar.errors import HexError, Span
 from hexdsl.process.diagrams import Diagrams
 from hexdsl.process.totals import Allowed
 
@@ -21,10 +21,17 @@ class Held:
     offset: Offset
 
 
+@dataclass(frozen=True)
+class Bond:
+    """Asks whether the site has a bond along an offset, as 1 or 0."""
+
+    offset: Offset
+
+
 # A rule learns about its site only by asking: for the value at an offset, or for one of these.
-ROW, POSITION = "row", "position"
+ROW, POSITION, DEGREE = "row", "position", "bonds"
 HERE: Offset = (0, 0)
-Query = Offset | str | Held
+Query = Offset | str | Held | Bond
 Ask = Callable[[Query], Any]
 
 
@@ -36,6 +43,8 @@ class LocalRule:
     # The same on diagrams, where an answer may be a Varying. See language/lifting.
     lift: Callable[[Diagrams, Ask], int] | None = None
     clause: Span | None = None
+    # What is wrong with a site at which it fails.
+    fault: str = "fails it"
 
 
 @dataclass(frozen=True)
@@ -55,6 +64,23 @@ class Track:
     clause: Span
 
 
+# By position in the unit cell, the offsets to a site's neighbours, each given from both ends.
+Links = Mapping[Site, frozenset[Offset]]
+ONE_PIECE, ANY_NUMBER = Allowed(((1, 1),)), Allowed(((0, None),))
+# What a partition divides into pieces: the sites that are not 0 by their links or by their bonds,
+# or the sites that are 0 by their links.
+SITES, BONDS, ZEROS = "sites", "bonds", "zeros"
+
+
+@dataclass(frozen=True)
+class Partition:
+    kind: str
+    # The numbers of pieces that an object may have. Of ZEROS, those that do not reach the outside.
+    allowed: Allowed
+    is_acyclic: bool = False
+    piece_weight: Scalar = 1
+
+
 @dataclass(frozen=True, eq=False)
 class Lattice:
     values: Sequence[Any]
@@ -66,9 +92,8 @@ class Lattice:
     # Whether it counts shapes up to translation, and not arrays. Then 0 is among the values.
     shapes: bool
     period: Offset
-    # By position in the unit cell, the offsets to a site's neighbours, each given from both ends.
-    # None if there is no `connect`.
-    links: Mapping[Site, frozenset[Offset]] | None
+    # Those of `connect via`.
+    links: Links | None
     show: Callable[[Any], str]
     # Where the clauses are written, by their words.
     clauses: Mapping[str, Span]
@@ -78,6 +103,15 @@ class Lattice:
     # The E of `distinct E`.
     image: LocalRule | None = None
     relabels: bool = False
+    # Those of `bond via`.
+    bonds: Links | None = None
+    bond_weight: Scalar = 1
+    # One that must have a single piece comes first.
+    partitions: Sequence[Partition] = ()
+    # Then a site's value is the tile whose first cell lies there, as a set of cells, or else 0.
+    has_tiles: bool = False
+    # "rotation" or "rotation and reflection", for shapes that are the same under those.
+    turned: str | None = None
 
     def position(self, site: Site) -> Site:
         return site[0] % self.period[0], site[1] % self.period[1]
@@ -86,10 +120,41 @@ class Lattice:
     def positions(self) -> list[Site]:
         return [(x, y) for x in range(self.period[0]) for y in range(self.period[1])]
 
+    def links_of(self, partition: Partition) -> Links:
+        return (self.bonds if partition.kind == BONDS else self.links) or {}
+
+    def may_bond(self, site: Site, offset: Offset) -> bool:
+        if self.bonds is None:
+            raise HexError("`bond` needs a `bond via` clause in the lattice")
+        return offset in self.bonds[self.position(site)]
+
+    @property
+    def is_one_piece(self) -> bool:
+        return bool(self.partitions) and self.partitions[0].allowed == ONE_PIECE
+
+    @property
+    def graph(self) -> Links:
+        """The links that make an object one piece; or else any that it has."""
+        return (
+            self.links_of(self.partitions[0])
+            if self.is_one_piece
+            else self.links or self.bonds or {}
+        )
+
     @property
     def offsets(self) -> list[Offset]:
-        return sorted({offset for each in (self.links or {}).values() for offset in each})
+        return offsets_in(self.graph)
 
-    def neighbours(self, site: Site) -> list[Site]:
-        offsets = self.links[self.position(site)] if self.links else ()
+    def neighbours(self, site: Site, links: Links | None = None) -> list[Site]:
+        offsets = (links or self.graph).get(self.position(site), ())
         return [(site[0] + dx, site[1] + dy) for dx, dy in offsets]
+
+
+def offsets_in(links: Links | None) -> list[Offset]:
+    return sorted({offset for each in (links or {}).values() for offset in each})
+
+
+def tile_offsets(tile: frozenset[Site]) -> list[Offset]:
+    """Its cells, from the first."""
+    x, y = min(tile)
+    return sorted((cell[0] - x, cell[1] - y) for cell in tile)

@@ -1,78 +1,45 @@
 """Whether one array or shape belongs to a lattice: each clause is put to it in turn."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import product
 from typing import Any
 
 from hexdsl.algebra import scalars
-from hexdsl.lattices.description import Lattice, LocalRule, Site, Total, Track
-from hexdsl.lattices.local import asker, probes, seeing
+from hexdsl.lattices.description import (
+    BONDS,
+    ONE_PIECE,
+    ZEROS,
+    Lattice,
+    LocalRule,
+    Offset,
+    Partition,
+    Site,
+    Total,
+    Track,
+)
+from hexdsl.lattices.local import asker, implied_rules, probes, seeing
+from hexdsl.lattices.objects import Parts, Sites, parts_of, wrapped
 from hexdsl.process.graph import pieces
-from hexdsl.values.kinds import Value, items_of
+from hexdsl.runtime import limits
+from hexdsl.values.kinds import Value
 from hexdsl.values.printing import brief
 from hexdsl.values.rejection import Rejection, Verdict, verdict_of
 
-Sites = dict[Site, Any]
-
 
 def judge_object(lattice: Lattice, candidate: Value) -> Verdict:
-    sites = _shape(lattice, candidate) if lattice.shapes else array_of(lattice, candidate)
-    if isinstance(sites, Rejection):
-        return sites
-    values = set(lattice.values)
-    for site, value in sites.items():
-        if value not in values:
-            return Rejection(
-                f"the site {brief(site)} holds {brief(value)}", lattice.clauses["site"]
-            )
-    return verdict_of(Specimen(lattice, sites).checks())
+    parts = parts_of(lattice, candidate)
+    return parts if isinstance(parts, Rejection) else verdict_of(Specimen(lattice, parts).checks())
 
 
-def array_of(lattice: Lattice, columns: Value) -> Sites | Rejection:
-    if isinstance(columns, str) and lattice.rows == 1:
-        columns = tuple(columns)
-    if not (isinstance(columns, tuple) and columns):
-        return Rejection(f"an array is a list of one column or more, not {brief(columns)}")
-    for x, column in enumerate(columns):
-        if not isinstance(column, tuple | range | str):
-            return Rejection(f"a column is a list of values, not {brief(column)}")
-        if len(items_of(column)) != lattice.rows or not column:
-            reason = f"the column at x = {x} has length {len(column)}"
-            return Rejection(reason, lattice.clauses["rows"])
-    digits = {c: int(c) for c in "0123456789" if c not in lattice.values}
-    return {
-        (x, y): digits.get(value, value) if isinstance(column, str) else value
-        for x, column in enumerate(columns)
-        for y, value in enumerate(column)
-    }
-
-
-def _shape(lattice: Lattice, cells: Value) -> Sites | Rejection:
-    if not (isinstance(cells, tuple | frozenset) and cells):
-        return Rejection(f"a shape is a list of one cell or more, not {brief(cells)}")
-    sites: Sites = {}
-    for cell in items_of(cells):
-        is_cell = isinstance(cell, tuple) and len(cell) in (2, 3)
-        if not is_cell or not all(type(k) is int for k in cell[:2]) or cell[2:] == (0,):
-            return Rejection(f"a cell is (x, y) or (x, y, value other than 0), not {brief(cell)}")
-        x, y, *value = cell
-        if (x, y) in sites:
-            return Rejection(f"two cells lie at {brief((x, y))}")
-        sites[x, y] = value[0] if value else 1
-    return sites
-
-
-@dataclass
 class Specimen:
-    lattice: Lattice
-    sites: Sites
+    def __init__(self, lattice: Lattice, parts: Parts) -> None:
+        self.lattice = lattice
+        self.sites, self.bonds = parts
 
     def place(self, site: Site) -> Site:
-        lattice, (x, y) = self.lattice, site
-        if lattice.wrap_columns:
-            x %= self.columns
-        return x, y % lattice.rows if lattice.wrap and lattice.rows else y
+        return wrapped(self.lattice, site, self.columns)
 
     @cached_property
     def columns(self) -> int:
@@ -91,20 +58,25 @@ class Specimen:
         assert self.lattice.image
         return [self.at(self.lattice.image, site) for site in self.centres]
 
-    def value(self, site: Site) -> Any:
+    def value(self, site: Site, bond: Offset | None = None) -> Any:
+        if bond:
+            return (self.place(site), bond) in self.bonds
         return self.sites.get(self.place(site), 0 if self.lattice.shapes else None)
 
     def checks(self) -> Iterator[Callable[[], Verdict]]:
         lattice = self.lattice
-        yield from (partial(self._rule, rule) for rule in lattice.rules)
+        yield from (partial(self._rule, rule) for rule in [*implied_rules(lattice), *lattice.rules])
         yield from self.whole_checks()
         yield self._height if lattice.shapes else self._columns
-        if lattice.links is not None:
-            yield self._connect
+        yield self._bonds
 
     def whole_checks(self) -> Iterator[Callable[[], Verdict]]:
         yield from (partial(self._total, total) for total in self.lattice.totals)
         yield from (partial(self._track, track) for track in self.lattice.tracks)
+        for partition in self.lattice.partitions:
+            yield partial(self._holes if partition.kind == ZEROS else self._pieces, partition)
+            if partition.is_acyclic:
+                yield partial(self._cycles, partition)
 
     def _total(self, total: Total) -> Verdict:
         found = sum(self.at(total.term, site) for site in self.centres)
@@ -129,7 +101,7 @@ class Specimen:
             weight = self.at(rule, site)
             if weight != 0:
                 return weight
-            reason = f"it fails at the site {brief(site)}, which holds {brief(self.value(site))}"
+            reason = f"the site {brief(site)}, which holds {brief(self.value(site))}, {rule.fault}"
             return Rejection(reason, rule.clause)
 
         return verdict_of(partial(at, site) for site in self.centres)
@@ -150,11 +122,65 @@ class Specimen:
             return 1
         return Rejection(f"the shape is {brief(height)} rows high", self.lattice.clauses["rows"])
 
-    def _connect(self) -> Verdict:
+    def _bonds(self) -> Verdict:
+        weight = scalars.power(self.lattice.bond_weight, len(self.bonds))
+        return (
+            weight
+            if weight != 0
+            else Rejection("a bond weighs 0", self.lattice.clauses["per bond"])
+        )
+
+    def graph(self, partition: Partition) -> tuple[list[Site], list[tuple[Site, Site]]]:
+        """The sites that are not 0, and each link or bond between two of them."""
         cells = sorted(site for site, value in self.sites.items() if value != 0)
-        links = ((c, self.place(near)) for c in cells for near in self.lattice.neighbours(c))
-        found = pieces(cells, links)
-        if len(found) == 1:
+        if partition.kind == BONDS:
+            ends = [((x, y), (x + dx, y + dy)) for (x, y), (dx, dy) in sorted(self.bonds)]
+        else:
+            near = partial(self.lattice.neighbours, links=self.lattice.links)
+            ends = [(cell, other) for cell in cells for other in near(cell) if other > cell]
+        return cells, [(a, self.place(b)) for a, b in ends if self.value(b) not in (0, None)]
+
+    def _pieces(self, partition: Partition) -> Verdict:
+        found, clauses = pieces(*self.graph(partition)), self.lattice.clauses
+        if len(found) not in partition.allowed:
+            reason = f"there are {len(found)} pieces" if len(found) != 1 else "there is 1 piece"
+            if partition.allowed == ONE_PIECE:
+                apart = (f"the site {brief(piece[0])}" for piece in found[:2])
+                reason = " is not joined to ".join(apart) or "every site is 0"
+            return Rejection(
+                reason, clauses["connect" if partition.kind == BONDS else "connect via"]
+            )
+        weight = scalars.power(partition.piece_weight, len(found))
+        return weight if weight != 0 else Rejection("a piece weighs 0", clauses["per piece"])
+
+    def _cycles(self, partition: Partition) -> Verdict:
+        cells, ends = self.graph(partition)
+        found = pieces(cells, ends)
+        number = {cell: k for k, piece in enumerate(found) for cell in piece}
+        counts = Counter(number.get(a) for a, _ in ends)
+        for k, piece in enumerate(found):
+            if counts[k] >= len(piece):
+                reason = f"the piece of the site {brief(piece[0])} has a cycle"
+                return Rejection(reason, self.lattice.clauses["acyclic"])
+        return 1
+
+    def _holes(self, partition: Partition) -> Verdict:
+        lattice, sites = self.lattice, self.sites
+        near = partial(lattice.neighbours, links=lattice.links)
+        if lattice.shapes:  # All beyond its box is outside: see views.refuse_pockets.
+            xs, ys = (range(min(k), max(k) + 1) for k in zip(*sites))
+            limits.check_collection((xs.stop - xs.start) * (ys.stop - ys.start))
+            sites = dict.fromkeys(product(xs, ys), 0) | sites
+        zeros: list[Site | None] = [None, *(site for site, value in sites.items() if value == 0)]
+        ends = [
+            (a, self.place(b) if self.place(b) in sites else None)
+            for a in zeros
+            if a
+            for b in near(a)
+        ]
+        _, *holes = pieces(zeros, ends)
+        if not holes:
             return 1
-        reason = " is not joined to ".join(f"the site {brief(piece[0])}" for piece in found[:2])
-        return Rejection(reason or "every site is 0", self.lattice.clauses["connect"])
+        return Rejection(
+            f"the site {brief(holes[0][0])} lies in a hole", lattice.clauses["no holes"]
+        )

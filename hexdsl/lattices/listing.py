@@ -2,63 +2,69 @@
 
 Nothing here uses a diagram, a machine or a process. Arrays grow site by site, and a rule is
 evaluated as soon as all that it asks for is there. Shapes grow cell by cell, if z bounds their
-cells, and else as arrays do. A beginning is dropped
-only when it breaks a rule, when its power of z is too high, or when it can never be one piece.
+cells, and else as arrays do. A beginning is dropped only when it breaks a rule, when its power of z
+is too high, or when it can never be one piece.
 """
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from itertools import product
-from typing import Any
+from dataclasses import dataclass, replace
+from itertools import combinations, product
+from typing import Any, NamedTuple
 
 from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import SIZE, Scalar
 from hexdsl.analysis.search import count_try
-from hexdsl.lattices.description import Lattice, Site
-from hexdsl.lattices.judge import Sites, Specimen
-from hexdsl.lattices.local import NotYet, probes, seeing, weight_at
+from hexdsl.lattices.description import BONDS, HERE, Lattice, Offset, Site
+from hexdsl.lattices.judge import Specimen
+from hexdsl.lattices.local import NotYet, implied_rules, probes, seeing, weight_at
+from hexdsl.lattices.objects import Parts
 from hexdsl.process.builder import Numbering
+from hexdsl.process.graph import pieces
 from hexdsl.runtime import progress
 from hexdsl.values.rejection import Rejection, verdict_of
 
-Values = tuple[Any, ...]
-# What passes the rules and has the right pieces, with its weight.
-Candidate = tuple[Sites, Scalar]
+# What passes the rules, with its weight but for that of its pieces.
+Candidate = tuple[Parts, Scalar]
 
 
-def _pieces(lattice: Lattice, cells: set[Site], rows: int) -> list[list[Site]]:
-    pieces = []
-    while cells:
-        piece = [cells.pop()]
-        for cell in piece:
-            near = {(x, y % rows if lattice.wrap else y) for x, y in lattice.neighbours(cell)}
-            piece += near & cells
-            cells -= near
-        pieces.append(piece)
-    return pieces
+class _Choice(NamedTuple):
+    value: Any
+    # Those of the site's bonds that point forward.
+    bonds: tuple[Offset, ...]
+
+
+Choices = tuple[_Choice, ...]
 
 
 def weights_of(lattice: Lattice, candidates: Iterable[Candidate]) -> Iterator[Scalar]:
     """Of those that pass the conditions on a whole object, and are not the same as an earlier."""
     seen = set()
-    for sites, weight in candidates:
-        specimen = Specimen(lattice, sites)
-        if weight == 0 or isinstance(verdict_of(specimen.whole_checks()), Rejection):
+    for parts, weight in candidates:
+        specimen = Specimen(lattice, parts)
+        if weight == 0 or isinstance(rest := verdict_of(specimen.whole_checks()), Rejection):
             continue
         if lattice.image or lattice.relabels:
-            values = specimen.image() if lattice.image else list(sites.values())
+            values = specimen.image() if lattice.image else list(parts.sites.values())
             names: Numbering[Any] = Numbering([None])
             key = tuple(names[value] for value in values) if lattice.relabels else tuple(values)
-            if key in seen:
+            if (key, lattice.image or parts.bonds) in seen:
                 continue
-            seen.add(key)
-        yield weight
+            seen.add((key, lattice.image or parts.bonds))
+        yield scalars.multiply(weight, rest)
+
+
+def _subsets(items: list[Any]) -> Iterator[tuple[Any, ...]]:
+    return (chosen for size in range(len(items) + 1) for chosen in combinations(items, size))
+
+
+def _forward(lattice: Lattice, site: Site) -> list[Offset]:
+    return sorted(d for d in (lattice.bonds or {}).get(lattice.position(site), ()) if d > HERE)
 
 
 def arrays(lattice: Lattice, rows: int, last: int) -> Iterator[Candidate]:
     """Each array, or shape in a strip, whose least power of z is at most `last`."""
     corners = lattice.positions if lattice.shapes else [(0, 0)]
+    lattice = replace(lattice, rules=[*implied_rules(lattice), *lattice.rules])
     with progress.stage("listing one by one", "tries") as stage:
         for corner in corners if rows else ():
             yield from _Arrays(lattice, rows, last, corner).listed(stage)
@@ -66,7 +72,7 @@ def arrays(lattice: Lattice, rows: int, last: int) -> Iterator[Candidate]:
 
 @dataclass
 class _Arrays:
-    """An array, or the box around a shape, is its values, up each column in turn."""
+    """An array, or the box around a shape, is a choice for each site, up each column in turn."""
 
     lattice: Lattice
     rows: int
@@ -77,30 +83,34 @@ class _Arrays:
         x, y = divmod(number, self.rows)
         return self.corner[0] + x, self.corner[1] + y
 
-    def cells(self, values: Values) -> set[Site]:
-        return {self.site(number) for number, value in enumerate(values) if value != 0}
+    def parts(self, choices: Choices) -> Parts:
+        placed = [(self.site(number), choice) for number, choice in enumerate(choices)]
+        return Parts(
+            {site: value for site, (value, _) in placed if value != 0 or not self.lattice.shapes},
+            frozenset((site, offset) for site, (_, bonds) in placed for offset in bonds),
+        )
 
     def matters(self, weight: Scalar) -> bool:
         return weight != 0 and scalars.lowest_power(weight, SIZE) <= self.last
 
     def settled(
-        self, values: Values, waiting: Iterable[Site], weight: Scalar, is_whole: bool
+        self, choices: Choices, waiting: Iterable[Site], weight: Scalar, is_whole: bool
     ) -> tuple[list[Site], Scalar]:
         """Evaluate the rules at the waiting sites, as far as they can be."""
 
-        def value_of(site: Site) -> Any:
+        def value_of(site: Site, bond: Offset | None = None) -> Any:
             x, y = site[0] - self.corner[0], site[1] - self.corner[1]
             y = y % self.rows if self.lattice.wrap else y
             if self.lattice.wrap_columns and 0 <= y < self.rows:
                 if x < 0 and not is_whole:
                     raise NotYet
-                x = x % (len(values) // self.rows) if is_whole else x
+                x = x % (len(choices) // self.rows) if is_whole else x
             number = x * self.rows + y
-            if x < 0 or not 0 <= y < self.rows or (is_whole and number >= len(values)):
-                return 0 if self.lattice.shapes else None
-            if number >= len(values):
+            if x < 0 or not 0 <= y < self.rows or (is_whole and number >= len(choices)):
+                return 0 if self.lattice.shapes or bond else None
+            if number >= len(choices):
                 raise NotYet
-            return values[number]
+            return bond in choices[number].bonds if bond else choices[number].value
 
         still = []
         for site in waiting:
@@ -114,70 +124,93 @@ class _Arrays:
 
     def listed(self, stage: progress.Stage) -> Iterator[Candidate]:
         lattice, offsets = self.lattice, probes(self.lattice) if self.lattice.shapes else []
-        stack: list[tuple[Values, list[Site], Scalar]] = [((), [], 1)]
+        stack: list[tuple[Choices, list[Site], Scalar]] = [((), [], 1)]
         while stack:
             before, pending, so_far = stack.pop()
             if len(before) % self.rows == 0:
                 so_far = scalars.multiply(so_far, lattice.column_weight)
-            for value in lattice.values if self.matters(so_far) else ():
+            site = self.site(len(before))
+            options = product(lattice.values, _subsets(_forward(lattice, site)))
+            for value, bonds in options if self.matters(so_far) else ():
                 count_try(stage)
-                values = (*before, value)
-                fresh = {self.site(len(before))}
+                choices = (*before, _Choice(value, bonds))
+                fresh = {site}
                 if lattice.shapes:
-                    fresh = seeing(self.cells(values), offsets) - seeing(
-                        self.cells(before), offsets
-                    )
-                waiting, weight = self.settled(values, [*pending, *fresh], so_far, False)
-                if not self.matters(weight):
+                    fresh = seeing([site] * (value != 0), offsets)
+                    fresh -= seeing(self.parts(before).sites, offsets)
+                weight = scalars.multiply(so_far, scalars.power(lattice.bond_weight, len(bonds)))
+                waiting, weight = self.settled(choices, [*pending, *fresh], weight, False)
+                if not self.matters(weight) or (bonds and value == 0):
                     continue
-                is_object, can_go_on = self.judged(values)
-                if is_object and self.matters(
-                    whole := self.settled(values, waiting, weight, True)[1]
-                ):
-                    yield {self.site(number): v for number, v in enumerate(values)}, whole
+                is_object, can_go_on = self.judged(choices)
+                whole = self.settled(choices, waiting, weight, True)[1] if is_object else 0
+                if self.matters(whole):
+                    yield self.parts(choices), whole
                 if can_go_on:
-                    stack.append((values, waiting, weight))
+                    stack.append((choices, waiting, weight))
 
-    def judged(self, values: Values) -> tuple[bool, bool]:
+    def judged(self, choices: Choices) -> tuple[bool, bool]:
         """Whether the sites so far have the form of an object, and whether more of them might."""
         lattice = self.lattice
-        if len(values) % self.rows or lattice.links is None:
+        if len(choices) % self.rows or not lattice.is_one_piece:
             width = lattice.period[0] if lattice.wrap_columns else 1
-            return len(values) % (self.rows * width) == 0, True
-        cells, (x, _) = self.cells(values), self.site(len(values) - 1)
-        pieces = _pieces(lattice, set(cells), self.rows)
-        reach = max((dx for dx, _ in lattice.offsets), default=0)
-        has_ended = any(max(piece)[0] + reach <= x for piece in pieces)
+            return len(choices) % (self.rows * width) == 0, True
+        parts, (x, _) = self.parts(choices), self.site(len(choices) - 1)
+        if not parts.sites:
+            return False, False
+        cells, ends = Specimen(lattice, parts).graph(lattice.partitions[0])
+        found = pieces(cells, ends)
+        if lattice.partitions[0].kind == BONDS:
+            going_on = {site for site, (dx, _) in parts.bonds if site[0] + dx > x}
+        else:
+            reach = max((dx for dx, _ in lattice.offsets), default=0)
+            going_on = {cell for cell in cells if cell[0] + reach > x}
+        has_ended = any(going_on.isdisjoint(piece) for piece in found)
         if not lattice.shapes:
-            return len(pieces) == 1, len(pieces) <= 1 or not has_ended
+            return len(found) == 1, len(found) <= 1 or not has_ended
         is_tight = any(y == self.corner[1] for _, y in cells) and max(cells)[0] == x
-        return len(pieces) == 1 and is_tight, bool(pieces) and not has_ended
+        return len(found) == 1 and is_tight, not has_ended
 
 
 def shapes(lattice: Lattice, most_cells: int) -> Iterator[Candidate]:
     """Each shape with at most this many cells."""
-    (width, height), offsets = lattice.period, probes(lattice)
-    filled = [value for value in lattice.values if value != 0]
-    level = {frozenset([position]) for position in lattice.positions}
-    size = 1
+    filled, offsets = [value for value in lattice.values if value != 0], probes(lattice)
     with progress.stage("listing one by one", "tries") as stage:
-        while level and size <= most_cells:
-            larger = set()
-            for shape in level:
-                heights = [y for _, y in shape]
-                if lattice.rows is not None and max(heights) - min(heights) >= lattice.rows:
-                    continue
-                sites = seeing(shape, offsets)
-                for values in product(filled, repeat=size):
+        for cells in _outlines(lattice, most_cells):
+            centres = seeing(cells, offsets)
+            links = [
+                (c, d)
+                for c in cells
+                for d in _forward(lattice, c)
+                if (c[0] + d[0], c[1] + d[1]) in cells
+            ]
+            for values in product(filled, repeat=len(cells)):
+                for bonds in _subsets(links):
                     count_try(stage)
-                    at = defaultdict(int, zip(shape, values))
-                    weights = (weight_at(lattice, site, at.__getitem__) for site in sites)
-                    yield dict(zip(shape, values)), scalars.product(weights)
-                if size == most_cells:
-                    continue
-                for cell in {near for old in shape for near in lattice.neighbours(old)} - shape:
-                    grown = shape | {cell}
-                    left, low = min(x for x, _ in grown), min(y for _, y in grown)
-                    dx, dy = left - left % width, low - low % height
-                    larger.add(frozenset((x - dx, y - dy) for x, y in grown))
-            level, size = larger, size + 1
+                    parts = Parts(dict(zip(cells, values)), frozenset(bonds))
+                    value_of = Specimen(lattice, parts).value
+                    weight = scalars.power(lattice.bond_weight, len(bonds))
+                    for site in centres:
+                        if weight != 0:
+                            weight = scalars.multiply(weight, weight_at(lattice, site, value_of))
+                    yield parts, weight
+
+
+def _outlines(lattice: Lattice, most_cells: int) -> Iterator[frozenset[Site]]:
+    width, height = lattice.period
+    level = {frozenset([position]) for position in lattice.positions}
+    for size in range(1, most_cells + 1):
+        larger = set()
+        for shape in level:
+            heights = [y for _, y in shape]
+            if lattice.rows is not None and max(heights) - min(heights) >= lattice.rows:
+                continue
+            yield shape
+            beside = {near for old in shape for near in lattice.neighbours(old)} - shape
+            for cell in beside if size < most_cells else ():
+                grown = shape | {cell}
+                left, low = min(x for x, _ in grown), min(y for _, y in grown)
+                dx, dy = left - left % width, low - low % height
+                larger.add(frozenset((x - dx, y - dy) for x, y in grown))
+        if not (level := larger):
+            return

@@ -12,11 +12,12 @@ from hexdsl.runtime import progress
 
 def strip_series(strip: Strip, order: int) -> list[Scalar]:
     counts: Counter[tuple[int, ...]] = Counter()
-    for view, machine in strip.machines:
+    toll, bond_toll = strip.neighbourhoods.toll, strip.neighbourhoods.bond_toll
+    for spots, machine in strip.machines:
         goal: Goal = Everything(machine)
-        if strip.toll:
-            links = links_of(strip.lattice, view, machine)
-            goal = Walls(Box(machine, order, strip.toll, BOTTOM, 0, links))
+        if toll or bond_toll:
+            links = links_of(strip.lattice, spots.view, machine)
+            goal = Walls(Box(machine, order, toll, BOTTOM, 0, links, bond_toll))
         with progress.stage("sweeping", "powers of z", order) as stage:
             for (_, *powers), count in tally(machine, order, goal, stage).items():
                 counts[tuple(powers)] += count

@@ -7,15 +7,18 @@ sweep of its own, in which every other site is 0.
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import islice, product
 from math import gcd, lcm
 from typing import NamedTuple
 
 from hexdsl.algebra.arithmetic import Rational
-from hexdsl.lattices.description import Lattice, Offset, Site
+from hexdsl.grammar.errors import HexError
+from hexdsl.lattices.description import ZEROS, Lattice, Offset, Site
 
 Point = tuple[Rational, Rational]
 Matrix = tuple[Point, Point]  # by rows
 IDENTITY: Matrix = ((1, 0), (0, 1))
+_LONGEST_SEARCH = 10_000
 
 
 def applied(matrix: Matrix, point: Point) -> Point:
@@ -93,7 +96,9 @@ def strip_views(lattice: Lattice, rows: int) -> Iterator[View]:
     A shape has its lowest site in row 0 and its first site in an entry column. There is a sweep for
     each row of the unit cell that this can be.
     """
-    offsets = [(1, 0), (0, 1)] if lattice.links is None else lattice.offsets
+    # The zeros of the other cosets matter to an array's holes.
+    has_holes = not lattice.shapes and any(each.kind == ZEROS for each in lattice.partitions)
+    offsets = lattice.offsets if lattice.is_one_piece and not has_holes else [(1, 0), (0, 1)]
     if lattice.wrap:
         offsets = [*offsets, (0, rows)]
     sublattice = Sublattice.spanned_by(offsets)
@@ -109,3 +114,26 @@ def strip_views(lattice: Lattice, rows: int) -> Iterator[View]:
         else:
             for y in range(min(sublattice.rise or rows, rows)):
                 yield View(rows, columns, tuple(range(0, columns, width)), (x, y), sublattice)
+
+
+def refuse_pockets(lattice: Lattice, matrix: Matrix) -> None:
+    """A site beyond a shape's box must be outside: it must lead far away without coming back.
+
+    For the right side, where a sweep may stop within a column, the rest of that column counts.
+    """
+    sides = [lambda f, g: (f, g), lambda f, g: (-f, 0), lambda f, g: (g, 0), lambda f, g: (-g, 0)]
+    for (x, y), height in product(lattice.positions, sides):
+        reached, seen = [(x, y)], {(x, y)}
+        for site in islice(reached, _LONGEST_SEARCH):
+            if site != (x, y) and lattice.position(site) == (x, y):
+                break
+            for near in set(lattice.neighbours(site, lattice.links)) - seen:
+                if height(*applied(matrix, (near[0] - x, near[1] - y))) >= (0, 0):
+                    reached.append(near)
+                    seen.add(near)
+        else:
+            raise HexError(
+                f"`no holes` cannot be used with these links: the sites at position ({x}, {y}) "
+                "lead far away only on some sides, or on none",
+                lattice.clauses["no holes"],
+            )

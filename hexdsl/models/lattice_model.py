@@ -9,9 +9,10 @@ import numpy as np
 from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import SIZE, Scalar
 from hexdsl.grammar.errors import HexError
-from hexdsl.lattices.description import Lattice
+from hexdsl.lattices.description import HERE, Lattice
 from hexdsl.lattices.judge import judge_object
 from hexdsl.lattices.listing import arrays, shapes, weights_of
+from hexdsl.lattices.objects import Parts, Sites, wrapped, written
 from hexdsl.lattices.plane.series import plane_series
 from hexdsl.lattices.rules.neighbourhoods import Neighbourhoods
 from hexdsl.lattices.strip import strip_series
@@ -62,12 +63,12 @@ class LatticeModel(Model):
         return self.remember((neighbourhoods, rows), lambda: Strip(neighbourhoods, rows))
 
     def letters(self) -> list[Value]:
-        return list(self.lattice.values)
+        return list(self.lattice.values[self.lattice.has_tiles :])
 
     def _most_cells(self, order: int | None) -> int | None:
         """Of a shape within this power of z."""
-        toll = self.neighbourhoods.toll if self.lattice.shapes else 0
-        return order // toll if toll and order is not None else None
+        is_bounded = self.lattice.shapes and order is not None
+        return self.neighbourhoods.most_cells(order or 0) if is_bounded else None
 
     def _reach(self, order: int | None) -> int | None:
         """The greatest height of a shape within this power of z, were there no `rows`."""
@@ -90,7 +91,7 @@ class LatticeModel(Model):
             raise HexError(
                 "a filled site can weigh no power of z, so the size does not bound the cells of a "
                 "shape, and there may be infinitely many of one size",
-                hint="make each filled site's weight a multiple of z, or add `rows h`",
+                hint="make each filled site or each bond weigh a multiple of z, or add `rows h`",
             )
         return rows
 
@@ -150,22 +151,23 @@ class LatticeModel(Model):
                 return strip_series(self.strip(last), last)[first:]
         return super().find_series(first, last)
 
-    def spell(self, labels: Sequence[Any]) -> List:
-        """An array is a list of columns, and a shape a list of cells (x, y) or (x, y, value)."""
-        corner, *decisions = labels
-        x, bottom = corner.x, corner.y
-        columns: list[list[Value]] = [[]]
-        cells = []
-        is_plain = set(self.lattice.values) <= {0, 1}
-        for row, value in decisions:
+    def parts(self, labels: Sequence[Any]) -> Parts:
+        lattice, (corner, *decisions) = self.lattice, labels
+        x, bonds = corner.x, set()
+        sites: Sites = {}
+        for row, value, offsets in decisions:
+            site = (x, corner.y + row)
             if row == COLUMN_END:
-                columns.append([])
                 x += 1
-                continue
-            columns[-1].append(value)
-            if value != 0:
-                cells.append((x, bottom + row) if is_plain else (x, bottom + row, value))
-        return List(cells if self.lattice.shapes else map(List, columns[:-1]))
+            elif value != 0 or not lattice.shapes:
+                sites[site] = value
+            for dx, dy in offsets:  # On a ring, the earlier end may be the upper one.
+                other = wrapped(lattice, (x + dx, site[1] + dy), x + dx + 1)
+                bonds.add((site, (dx, dy)) if (dx, dy) > HERE else (other, (-dx, -dy)))
+        return Parts(sites, frozenset(bonds))
+
+    def spell(self, labels: Sequence[Any]) -> List:
+        return written(self.lattice, self.parts(labels))
 
     def listing(self, last: int) -> Iterator[Scalar]:
         if (cells := self._most_cells(last)) is not None:
@@ -176,7 +178,14 @@ class LatticeModel(Model):
         return judge_object(self.lattice, candidate)
 
     def weights(self, last: int) -> Iterable[Scalar]:
-        return [self.lattice.column_weight, *self._neighbourhoods(last).weights]
+        lattice = self.lattice
+        per_piece = (partition.piece_weight for partition in lattice.partitions)
+        return [
+            lattice.column_weight,
+            lattice.bond_weight,
+            *per_piece,
+            *self._neighbourhoods(last).weights,
+        ]
 
     def steps(self) -> Steps:
         with small_enough(len(self.letters()), edges_per_step=self._rows(None) + 1):
@@ -190,11 +199,11 @@ class LatticeModel(Model):
 
     def beginning(self, labels: Sequence[Any]) -> List:
         """A shape's beginning that ends in empty columns has a `none` for each."""
-        spelt = self.spell([*labels, Decision(COLUMN_END, None)])
+        spelt = self.spell(labels)
         if not self.lattice.shapes:
             return spelt
         last = labels[0].x + labels.count(Decision(COLUMN_END, None))
-        return List([*spelt, *[None] * (last - spelt[-1][0])])
+        return List([*spelt, *[None] * (last - max(self.parts(labels).sites)[0])])
 
     def picture(self, member: List) -> Figure:
         return picture_of(self.lattice, member)

@@ -8,7 +8,7 @@ from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import Scalar
 from hexdsl.grammar.errors import HexError
 from hexdsl.lattices.description import Lattice
-from hexdsl.lattices.judge import array_of
+from hexdsl.lattices.objects import array_of
 from hexdsl.lattices.sweep.layout import Strip
 from hexdsl.lattices.sweep.machine import COLUMN_END
 from hexdsl.lattices.sweep.unfold import Corner, Decision, Rank
@@ -155,4 +155,4 @@ class _Images(_Derived):
         return Rejection(reason, lattice.clauses["distinct"])
 
     def picture(self, member: List) -> Figure:
-        return picture_of(replace(self.lattice, values=()), member)
+        return picture_of(replace(self.lattice, values=(), bonds=None), member)

@@ -48,6 +48,14 @@ class Diagrams:
     def leaf(self, outcome: Value) -> int:
         return self._number(outcome if type(outcome) is int else identity(outcome), None, outcome)
 
+    def of(self, value: Value) -> int:
+        return value.diagram if type(value) is Varying else self.leaf(value)
+
+    def value(self, diagram: int) -> Value:
+        """The other way: a plain value, or a Varying."""
+        place, content = self.listed[diagram]
+        return content if place is None else Varying(diagram)
+
     def node(self, place: Place, children: tuple[int, ...]) -> int:
         """The children read only later places."""
         limits.check_collection(len(self.listed))

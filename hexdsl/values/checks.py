@@ -61,6 +61,16 @@ def offsets_of(value: Value) -> list[tuple[int, int]]:
     return [(int(dx), int(dy)) for dx, dy in items]
 
 
+def tile_of(value: Value) -> frozenset[tuple[int, int]]:
+    """Its cells, moved so that the least x and the least y are 0."""
+    is_cells = isinstance(value, tuple | frozenset) and value and all(map(is_offset, value))
+    if not is_cells:
+        hint = "list the tiles, as in `tile t in [{(0, 0), (1, 0)}]` or `tile t in poses(cells)`"
+        raise HexError(f"a tile is a collection of cells (x, y), not {brief(value)}", hint=hint)
+    left, low = (min(cell[k] for cell in value) for k in (0, 1))
+    return frozenset((int(x - left), int(y - low)) for x, y in value)
+
+
 def digit_count(value: Value) -> int:
     count = integer(value, "the number of digits", 1)
     limits.check_integer(4 * count)

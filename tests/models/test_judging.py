@@ -74,7 +74,7 @@ end
         (SHAPES, "[(0, 0), (0, 1), (0, 2)]", 2, "the shape is 3 rows high"),
         (SHAPES, "[(0, 0, 2)]", 3, "the site (0, 0) holds 2"),
         (SHAPES, "{(5, 5), (6, 6)}", 4, "the site (5, 5) is not joined to the site (6, 6)"),
-        (SHAPES, "[(k, 0) for k in 0..2]", 5, "it fails at the site (1, 0), which holds 1"),
+        (SHAPES, "[(k, 0) for k in 0..2]", 5, "the site (1, 0), which holds 1, fails it"),
     ],
 )
 def test_the_first_clause_that_rejects(block, candidate, line, reason):

@@ -5,90 +5,62 @@ from dataclasses import replace
 from typing import Any
 
 from hexdsl.algebra import scalars
+from hexdsl.algebra.scalars import Scalar
 from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.blocks.base import Arguments, Block, Bound, clash
+from hexdsl.language.blocks.lattice_clauses import SHAPES, TURNED, places_of
 from hexdsl.language.blocks.site import Inputs, local_rule
+from hexdsl.language.blocks.tiles import per_tile, tiles_of
 from hexdsl.language.expressions import refuse_repeats
 from hexdsl.language.scope import Scope
 from hexdsl.language.unknown import UnknownName, away_from_site
 from hexdsl.lattices.description import (
+    ANY_NUMBER,
+    BONDS,
+    DEGREE,
     HERE,
+    ONE_PIECE,
     POSITION,
     ROW,
+    SITES,
+    ZEROS,
     Held,
     Lattice,
+    Links,
     LocalRule,
     Offset,
+    Partition,
     Site,
     Total,
     Track,
 )
-from hexdsl.lattices.local import asker, weight_at
+from hexdsl.lattices.local import asker, empty_plane, weight_at
 from hexdsl.models.base import Model
 from hexdsl.models.merged_lattice import model_of
+from hexdsl.process.totals import Allowed
 from hexdsl.runtime import limits
 from hexdsl.values.checks import is_offset, offsets_of, term_of, weight_of
 from hexdsl.values.kinds import Value, integer, items_of
 from hexdsl.values.printing import brief
 
-_ONCE = ("rows", "site", "position", "connect", "distinct")
-# Pairs of clauses that have no meaning together, each with a hint.
-_CLASHES = {
-    ("up to translation", "distinct"): None,
-    ("up to translation", "track"): "a track runs along the lines of an array",
-    ("up to translation", "up to relabelling"): "in a shape, the value 0 is not like the others",
-    ("up to translation", "wrap columns"): None,
-    ("wrap columns", "connect"): "pieces cannot be followed across the seam; `wrap` joins the rows",
-    (
-        "distinct",
-        "weight",
-    ): "many arrays give one image: only a `weight ... per column` is possible",
-}
-
 
 class LatticeBlock(Block):
     def __init__(self, node: tree.Block, scope: Scope) -> None:
         super().__init__(node, scope)
+        self.places = places_of(node)
         self.named: dict[str, list[tree.LatticeClause]] = {}
         for clause in self.clauses(tree.LatticeClause):
-            if clause.word in _ONCE and clause.word in self.named:
-                hint = "list all the offsets in one clause" if clause.word == "connect" else None
-                raise HexError(f"a lattice has only one `{clause.word}` clause", clause.span, hint)
             self.named.setdefault(clause.word, []).append(clause)
-        self.places = {word: clauses[0].span for word, clauses in self.named.items()}
-        if tracks := self.clauses(tree.LineTrack):
-            self.places["track"] = tracks[0].span
-        self.shapes = "up to translation" in self.named
-        self._check_clauses()
-        unnamed = tree.Name(node.span, "_")
-        self.position = (
-            self.named["position"][0].pattern if "position" in self.named else None
-        ) or unnamed
-        self.value = self.named["site"][0].pattern or unnamed
-        for track in tracks:
+        self.shapes = any(word in self.places for word in SHAPES)
+        self.position, self.value = self._pattern("position"), self._pattern("site", "tile")
+        for track in self.clauses(tree.LineTrack):
             refuse_repeats([self.position, self.value, track.pattern])
         refuse_repeats([self.position, self.value])
 
-    def _check_clauses(self) -> None:
-        name, span = self.node.name, self.node.span
-        if "site" not in self.named:
-            hint = "declare the values of a site, as in `site v in {0, 1}`"
-            raise HexError(f"the lattice {name} has no `site` clause", span, hint)
-        if not self.shapes and "rows" not in self.named:
-            hint = "write `rows 4` for arrays of four rows, or `up to translation` for shapes"
-            raise HexError(f"the lattice {name} has no `rows` clause", span, hint)
-        if self.shapes and "connect" not in self.named:
-            place = self.named["up to translation"][0].span
-            hint = "say which sites touch, as in `connect via (0, 1), (1, 0)`"
-            raise HexError("`up to translation` needs a `connect` clause", place, hint)
-        for word in ("wrap", "per column"):
-            if self.shapes and word in self.named:
-                place = self.named[word][0].span
-                raise HexError(f"`{word}` has no meaning `up to translation`", place)
-        for (one, other), advice in _CLASHES.items():
-            if one in self.places and other in self.places:
-                raise clash(self.places[one], self.places[other], advice)
+    def _pattern(self, *words: str) -> tree.Pattern:
+        patterns = (clause.pattern for word in words for clause in self.named.get(word, []))
+        return next(patterns, None) or tree.Name(self.node.span, "_")
 
     def _values(self, word: str) -> list[tree.Expression]:
         return [value for clause in self.named.get(word, []) for value in clause.values]
@@ -104,7 +76,9 @@ class LatticeBlock(Block):
         def constants(word: str, check: Callable[[Value], Any]) -> list[Any]:
             return [self.constant(arguments, node, check) for node in self._values(word)]
 
-        values = list(dict.fromkeys(*constants("site", lambda v: items_of(v, "a site's values"))))
+        given = constants("site", lambda v: items_of(v, "a site's values"))
+        given += [[0, *tiles] for tiles in constants("tile", tiles_of)]
+        values = list(dict.fromkeys(given[0] if given else [1]))
         if self.shapes and 0 not in values:
             values.insert(0, 0)
         [rows] = constants("rows", lambda v: integer(v, "the number of rows", 0)) or [None]
@@ -115,31 +89,45 @@ class LatticeBlock(Block):
 
         rules = [self._local(arguments, node, _condition) for node in self._values("rule")]
         weights = [self._local(arguments, node, weight_of) for node in self._values("weight")]
-        per_column = constants("per column", weight_of)
+        per_column, per_bond, per_piece = (
+            constants(f"per {unit}", weight_of) for unit in ("column", "bond", "piece")
+        )
         z = scalars.symbol(scalars.SIZE)
-        if not weights and not per_column:
+        if not (weights or per_column or per_bond or per_piece):
             if self.shapes:
                 weights = [LocalRule(lambda ask: z if ask(HERE) != 0 else 1)]
             else:
                 per_column = [z]
+        rules, totals = rules + weights, list(self._totals(arguments))
+        if "tile" in self.places:
+            wrapped_rows = rows if "wrap" in self.places else None
+            rules = [per_tile(rule, 1, period, wrapped_rows) for rule in rules]
+            totals = [replace(t, term=per_tile(t.term, 0, period, wrapped_rows)) for t in totals]
         lattice = Lattice(
             values,
-            rules + weights,
+            rules,
             scalars.product(per_column),
             rows,
             wrap="wrap" in self.named,
             shapes=self.shapes,
             period=period,
-            links=self._links(arguments, period) if "connect" in self.named else None,
+            links=self._links(arguments, period, "connect via"),
             show=brief,
             clauses=self.places,
             wrap_columns="wrap columns" in self.named,
-            totals=list(self._totals(arguments)),
+            totals=totals,
             tracks=[
                 self._track(arguments, *each) for each in enumerate(self.clauses(tree.LineTrack))
             ],
             image=next((self._local(arguments, node) for node in self._values("distinct")), None),
             relabels="up to relabelling" in self.named,
+            bonds=self._links(arguments, period, "bond via"),
+            bond_weight=scalars.product(per_bond),
+            partitions=self._partitions(arguments, scalars.product(per_piece)),
+            has_tiles="tile" in self.places,
+            turned=next(
+                (word.removeprefix("up to ") for word in TURNED if word in self.places), None
+            ),
         )
         if self.shapes:
             self._check_empty_plane(lattice)
@@ -155,6 +143,7 @@ class LatticeBlock(Block):
     ) -> LocalRule:
         inputs: Inputs = [
             (tree.Name(node.span, "row"), ROW),
+            *[(tree.Name(node.span, "bonds"), DEGREE)] * ("bond via" in self.places),
             (self.position, POSITION),
             (self.value, HERE),
         ]
@@ -187,19 +176,41 @@ class LatticeBlock(Block):
         finish = self._local(arguments, clause.finish, _condition, here) if clause.finish else None
         return Track((dx, dy), self.constant(arguments, clause.initial), step, finish, clause.span)
 
-    def _links(self, arguments: Arguments, period: Offset) -> dict[Site, frozenset[Offset]]:
+    def _partitions(self, arguments: Arguments, piece_weight: Scalar) -> list[Partition]:
+        places, partitions = self.places, []
+        with_cycles = BONDS if "bond via" in places else SITES
+        with_weight = SITES if "connect via" in places else BONDS
+        for kind, word in ((SITES, "connect via"), (BONDS, "connect")):
+            allowed = ONE_PIECE if word in places else ANY_NUMBER
+            if word in places and (into := self.named[word][0].into):
+                allowed = self.allowed(arguments, into)
+            weight = piece_weight if kind == with_weight else 1
+            partition = Partition(
+                kind, allowed, "acyclic" in places and kind == with_cycles, weight
+            )
+            if partition != Partition(kind, ANY_NUMBER):
+                partitions.append(partition)
+        partitions.sort(key=lambda partition: partition.allowed != ONE_PIECE)
+        if self.shapes and not (partitions and partitions[0].allowed == ONE_PIECE):
+            shapes = next(filter(None, map(places.get, SHAPES)))
+            raise clash(
+                shapes, places.get("connect via") or places["connect"], "a shape has one piece"
+            )
+        return partitions + [Partition(ZEROS, Allowed(((0, 0),)))] * ("no holes" in places)
+
+    def _links(self, arguments: Arguments, period: Offset, word: str) -> Links | None:
+        if word not in self.places:
+            return None
         rules = [
-            self.rule(arguments, node, [self.position], offsets_of)
-            for node in self._values("connect")
+            self.rule(arguments, node, [self.position], offsets_of) for node in self._values(word)
         ]
         width, height = period
         links: dict[Site, set[Offset]] = {
             (x, y): set() for x in range(width) for y in range(height)
         }
         for x, y in links:
-            for dx, dy in {offset for rule in rules for offset in rule.evaluate(((x, y),))} - {
-                HERE
-            }:
+            offsets = {offset for rule in rules for offset in rule.evaluate(((x, y),))}
+            for dx, dy in offsets - {HERE}:
                 links[x, y].add((dx, dy))
                 links[(x + dx) % width, (y + dy) % height].add((-dx, -dy))
         return {position: frozenset(offsets) for position, offsets in links.items()}
@@ -208,16 +219,16 @@ class LatticeBlock(Block):
         nodes = self._values("rule") + self._values("weight")
         for position in lattice.positions:
             for total in lattice.totals:
-                if term := total.term.run(asker(lattice, position, lambda _: 0)):
+                if term := total.term.run(asker(lattice, position, empty_plane)):
                     raise HexError(
                         f"this adds {brief(term)}, not 0, on the empty plane, whose sites are 0",
                         total.clause,
                         "`up to translation`, a total takes in all the sites around the shape too",
                     )
-            if weight_at(lattice, position, lambda _: 0) == 1:
+            if weight_at(lattice, position, empty_plane) == 1:
                 continue
             for node, rule in zip(nodes, lattice.rules):
-                weight = weight_at(replace(lattice, rules=[rule]), position, lambda _: 0)
+                weight = weight_at(replace(lattice, rules=[rule]), position, empty_plane)
                 if weight != 1:
                     is_rule = node in self._values("rule")
                     fault = "this rule fails" if is_rule else f"this weighs {brief(weight)}, not 1,"

@@ -7,7 +7,7 @@ from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.blocks.base import Arguments, Block, Bound
 from hexdsl.language.builtins import FUNCTIONS, sites
-from hexdsl.lattices.description import Ask, LocalRule, Query
+from hexdsl.lattices.description import Ask, Bond, LocalRule, Query
 from hexdsl.process.diagrams import Diagrams
 from hexdsl.values.kinds import Value
 from hexdsl.values.printing import brief
@@ -50,7 +50,7 @@ def local_rule(
             return rule.evaluate(given)
         except HexError as error:
             facts = [f"{tree.written(patterns[k])} = {brief(given[k])}" for k in read]
-            facts += [f"at{brief(offset)} = {brief(value)}" for offset, value in seen.items()]
+            facts += [f"{_call(query)} = {brief(value)}" for query, value in seen.items()]
             raise error._when(", ".join(facts[:_MOST_FACTS])) if facts else error from None
         finally:
             sites.current.reset(token)
@@ -60,3 +60,7 @@ def local_rule(
         return rule.lift(diagrams, values(ask), ask)
 
     return LocalRule(run, lift, rule.clause), list(read.values())
+
+
+def _call(query: Query) -> str:
+    return f"bond{brief(query.offset)}" if isinstance(query, Bond) else f"at{brief(query)}"

@@ -13,6 +13,7 @@ from hexdsl.language import operators
 from hexdsl.language.builtins.registry import builtin
 from hexdsl.language.calls import call
 from hexdsl.runtime import limits, stopping
+from hexdsl.values.checks import tile_of
 from hexdsl.values.kinds import (
     Generic,
     List,
@@ -24,6 +25,7 @@ from hexdsl.values.kinds import (
     size_of,
     unrounded,
 )
+from hexdsl.values.printing import brief
 
 
 def _stream(value: Value, name: str) -> Iterable[Value]:
@@ -230,6 +232,29 @@ def _shift(s: Value, d: Value) -> frozenset[Value]:
     #> {5, 7}
     """
     return frozenset(operators.add(p, d) for p in items_of(s, "the first argument of shift"))
+
+
+# A turn through the least angle, and the number of those that make a whole one.
+_TURNS = {"square": (lambda x, y: (-y, x), 4), "axial": (lambda x, y: (-y, x + y), 6)}
+
+
+@builtin("poses")
+def _poses(cells: Value, style: Value = "square") -> frozenset[Value]:
+    """The set of a tile's rotations and reflections, each moved so that its least x and y are 0.
+
+    The cells are squares or, with "axial", hexagons whose links are (1, 0), (0, 1) and (1, -1).
+
+    poses({(0, 0), (1, 0)})
+    #> {{(0, 0), (0, 1)}, {(0, 0), (1, 0)}}
+    """
+    if style not in _TURNS:
+        raise HexError(f'the style of poses is "square" or "axial", not {brief(style)}')
+    turn, count = _TURNS[style]
+    tile, found = tile_of(cells), set()
+    for _ in range(count):
+        tile = tile_of(tuple(turn(x, y) for x, y in tile))
+        found |= {tile, tile_of(tuple((y, x) for x, y in tile))}
+    return frozenset(found)
 
 
 @builtin("runs")

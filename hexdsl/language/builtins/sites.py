@@ -6,7 +6,7 @@ from contextvars import ContextVar
 
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.builtins.registry import builtin
-from hexdsl.lattices.description import Ask, Offset, Query
+from hexdsl.lattices.description import Ask, Bond, Offset, Query
 from hexdsl.values.checks import is_offset, offsets_of
 from hexdsl.values.kinds import List, Value, integer
 from hexdsl.values.printing import brief
@@ -49,6 +49,7 @@ def _both_ways(*given: Value) -> list[Query]:
 QUERIES: dict[str, Callable[..., list[Query]]] = {
     "around": _both_ways,
     "at": lambda *given: [_offset(*given)],
+    "bond": lambda *given: [Bond(_offset(*given))],
 }
 
 
@@ -88,3 +89,26 @@ def _at_pair(D: Value) -> Value:
     #> [3, 5, 11]
     """
     return _answers("at", D)[0]
+
+
+@builtin("bond")
+def _bond(dx: Value, dy: Value) -> Value:
+    """In a lattice with `bond via`: 1 if the site has a bond along this offset, and else 0.
+
+    symbols x
+    lattice pairs; rows 2; bond via (0, 1), (1, 0); rule bonds == 1; weight z*x^bond(0, 1); end
+    term(pairs, 4)
+    #> 1 + x^2
+    """
+    return _answers("bond", dx, dy)[0]
+
+
+@builtin("bond")
+def _bond_pair(D: Value) -> Value:
+    """The same for a pair (dx, dy).
+
+    lattice combs; rows 2; bond via (0, 1), (1, 0); rule bond((1, 0)) == 0; end
+    series(combs, 3)
+    #> [2, 4, 8]
+    """
+    return _answers("bond", D)[0]

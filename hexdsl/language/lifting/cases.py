@@ -59,17 +59,14 @@ class Cases:
         self.failure: Truth = False
 
     def diagram(self, value: Value) -> int:
-        value = self.whole(value)
-        return value.diagram if type(value) is Varying else self.diagrams.leaf(value)
+        return self.diagrams.of(self.whole(value))
 
     def each(self, operation: Callable[..., Value], *values: Value) -> Value:
         """An operation that cannot fail, and that takes FAILED too."""
         self.diagrams.spend(1)
         if not any(map(varies, values)):
             return operation(*values)
-        found = self.diagrams.combined(operation, *map(self.diagram, values))
-        place, content = self.diagrams.listed[found]
-        return content if place is None else Varying(found)
+        return self.diagrams.value(self.diagrams.combined(operation, *map(self.diagram, values)))
 
     def apply(self, care: Truth, operation: Callable[..., Value], *values: Value) -> Value:
         has_failed = False

@@ -12,14 +12,16 @@ contain a spanning tree of the pieces.
     connected set of undecided sites that does the same.
 
 Spans and excesses are shortest paths and Steiner trees in the lattice's own graph, so nothing here
-knows which lattice it is. docs/plane.md has the proof in full.
+knows which lattice it is. The tables hold their costs in powers of z.
+docs/plane.md has the proof in full.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from hexdsl.lattices.sweep.machine import BOTTOM, FINISHED, FLAGS, WORD
+from hexdsl.lattices.sweep.machine import BOTTOM, FINISHED, FLAGS
+from hexdsl.lattices.sweep.pieces import Seats
 from hexdsl.process.process import Array
 
 NEVER = 10**6
@@ -110,38 +112,40 @@ def tables_of(size: Array) -> Tables:
     return Tables(np.ascontiguousarray(span, np.int32), least_within(lone), least_within(excess))
 
 
-def cells_needed(
+def cost_to_come(
     states: Array,
-    piece_word: int,
-    piece_bits: int,
+    seats: Seats,
+    seated: Array,
     needed: int,
-    span: Array,
-    lone: Array,
-    excess: Array,
+    promise: int,
+    tables: Tables,
     cells: Array,
 ) -> None:
-    """Fill in `cells`, for each state, given the flags that a finished shape needs."""
+    """Fill in `cells`, for each state, given the flags that a finished shape needs.
+
+    Each frontier site that has a piece costs at least `promise` more.
+    """
+    span, lone, excess = tables
+    word_of, shift_of, mask = seats.word[seated], seats.shift[seated], seats.mask
     sites = len(span)
     # By gap: its two sites, their pieces, and its price.
     below, above = np.zeros(sites + 1, np.int64), np.zeros(sites + 1, np.int64)
     lower, upper = np.zeros(sites + 1, np.int64), np.zeros(sites + 1, np.int64)
     price = np.zeros(sites + 1, np.int64)
     cheapest = np.zeros(WALL_SETS, np.int64)
-    group = np.zeros(sites + 2, np.int64)
+    group = np.zeros(len(seats.word) + 1, np.int64)
     for state in range(len(states)):
         gaps, pieces, first, last, previous = 0, 0, 0, 0, 0
-        word, shift = piece_word, 0
+        filled = 0
         for site in range(sites):
-            if shift + piece_bits > WORD:
-                word, shift = word + 1, 0
-            piece = states[state, word] >> shift & (1 << piece_bits) - 1
-            shift += piece_bits
+            piece = states[state, word_of[site]] >> shift_of[site] & mask
             below[gaps], above[gaps], lower[gaps], upper[gaps] = last, site, previous, piece
             gaps += (piece != 0) & (previous != 0) & (piece != previous)
             first = first if previous else site
             last = site if piece else last
             previous = piece if piece else previous
-            pieces = max(pieces, piece)
+            pieces += piece == seated[site] + 1
+            filled += piece != 0
         if not pieces or states[state, FLAGS] & FINISHED:
             cells[state] = 0
             continue
@@ -162,8 +166,9 @@ def cells_needed(
                 price[gap] = most
                 total += most
             if gaps >= pieces:  # Not every gap is needed: Prim's algorithm.
-                for piece in range(pieces + 1):
-                    group[piece] = piece == 1
+                for gap in range(gaps):
+                    group[upper[gap]] = 0
+                group[lower[0]] = 1
                 total = 0
                 for _ in range(pieces - 1):
                     least, chosen = 2 * NEVER, 0
@@ -187,4 +192,4 @@ def cells_needed(
                     if wanted & wall and wanted != wall:
                         least = min(least, cheapest[wall] + cheapest[wanted ^ wall])
                 cheapest[wanted] = least
-        cells[state] = min(joining + cheapest[walls], NEVER)
+        cells[state] = min(max(joining + cheapest[walls], promise * filled), NEVER)

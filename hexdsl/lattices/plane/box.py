@@ -15,9 +15,9 @@ from hexdsl.lattices.sweep.machine import (
     FARTHER,
     FLAGS,
     TOP,
-    WORD,
     Machine,
 )
+from hexdsl.lattices.sweep.pieces import Seats, partitions_of
 from hexdsl.lattices.views import View
 from hexdsl.process.process import Array
 from hexdsl.runtime import jit, task_keys, threads
@@ -39,6 +39,8 @@ class Box:
     far: int
     # A row for each link of each site in one turn of the machine: column, row, dx, dy.
     links: Array
+    # The least power of z of a bond, if the bonds hold the shape together.
+    bond_toll: int = 0
 
 
 def links_of(lattice: Lattice, view: View, machine: Machine) -> Array:
@@ -64,6 +66,7 @@ class Walls:
         self.box, self.needed = box, box.needed
         self._graph: _Graph | None = None
         self._mirrors = _mirrors(box)
+        self._partition = partitions_of(box.machine)[0]
 
     def mark(self, column: int, row: int) -> int:
         box = self.box
@@ -74,9 +77,9 @@ class Walls:
 
     def fold(self, layer: int, states: Array, alive: Array) -> None:
         if layer in self._mirrors:
-            machine = self.box.machine
+            order = np.argsort(-self._partition.ranks[(layer + 1) % len(self.box.machine.layers)])
             kernel = jit.sized(_fold, 8 * len(states) * len(self._mirrors[layer]))
-            kernel(states, alive, machine.piece_word, machine.piece_bits, self._mirrors[layer])
+            kernel(states, alive, self._partition.seats, self._mirrors[layer], order)
 
     def to_come(self, layer: int, column: int, states: Array) -> Array:
         box, machine = self.box, self.box.machine
@@ -84,22 +87,19 @@ class Walls:
         if len(states) < _WORTH_PRUNING:
             return cells
         self._graph = self._graph or _Graph(box)
-        tables = self._graph.tables(layer, column)
-        kernel = jit.compiled(bound.cells_needed)
+        partition = self._partition
+        tables = self._graph.tables(layer, column, partition.is_by_bonds)
+        seated = partition.seated[(layer + 1) % len(machine.layers)]
+        # A bond to a site that is still to come promises that site.
+        promise = box.toll * partition.is_by_bonds
+        kernel = jit.compiled(bound.cost_to_come)
 
         def work(low: int) -> None:
             part = slice(low, low + _CHUNK)
-            kernel(
-                states[part],
-                machine.piece_word,
-                machine.piece_bits,
-                box.needed,
-                *tables,
-                cells[part],
-            )
+            kernel(states[part], partition.seats, seated, box.needed, promise, tables, cells[part])
 
         threads.run_all(work, range(0, len(states), _CHUNK))
-        return cells * box.toll
+        return cells
 
 
 class _Graph:
@@ -135,7 +135,7 @@ class _Graph:
     def _numbered(self, spot: tuple[int, int]) -> list[int]:
         return [self.numbers[near] for near in self.near[spot] if near in self.numbers]
 
-    def tables(self, number: int, column: int) -> bound.Tables:
+    def tables(self, number: int, column: int, is_by_bonds: bool) -> bound.Tables:
         """For the states after this layer, in this column of the sweep."""
         machine = self.box.machine
         layer, following = (
@@ -147,13 +147,17 @@ class _Graph:
         is_far = self.columns - layer.column + column >= self.box.far
         walls = BOTTOM * (self.rows == 0) | TOP * (self.rows == machine.rows - 1) | FAR * is_far
         shift = machine.columns if number + 1 == len(machine.layers) else 0
-        touched = [self._numbered((x + shift, y)) for x, y in following.frontier.tolist()]
+        spots = [(x + shift, y) for x, y in following.frontier.tolist()]
+        # By links, a group touches a frontier site. By bonds, it holds one.
+        touched = [[self.numbers[spot]] if is_by_bonds else self._numbered(spot) for spot in spots]
         ports = np.full((len(touched), max(map(len, touched), default=0)), -1, np.int64)
         for own, nodes in zip(ports, touched):
             own[: len(nodes)] = nodes
         search = jit.compiled(bound.steiner_trees)
+        cells = search(self.offsets, self.targets, np.where(is_open, walls // BOTTOM, -1), ports)
+        cost = cells.astype(np.int64) * (self.box.toll + self.box.bond_toll) - self.box.bond_toll
         return bound.tables_of(
-            search(self.offsets, self.targets, np.where(is_open, walls // BOTTOM, -1), ports)
+            np.where(cells < bound.NEVER, np.minimum(cost, bound.NEVER - 1), cells)
         )
 
 
@@ -172,6 +176,7 @@ def _mirrors(box: Box) -> dict[int, Array]:
     }
     is_symmetric = (
         box.needed & TOP
+        and not machine.partitions
         and not any(
             layer.moves[:, :BEGINNING].any() or len(layer.closings) for layer in machine.layers
         )
@@ -188,30 +193,31 @@ def _mirrors(box: Box) -> dict[int, Array]:
     return mirrors
 
 
-def _fold(states: Array, alive: Array, piece_word: int, piece_bits: int, mirror: Array) -> None:
-    """Replace each state by its mirror image, if that is the smaller."""
-    per_word = WORD // piece_bits
+def _fold(states: Array, alive: Array, seats: Seats, mirror: Array, order: Array) -> None:
+    """Replace each state by its mirror image, if that is the smaller.
+
+    At a column's end each site sits at its own number. The order has the last to leave first.
+    """
+    word_of, shift_of, mask, _, first_word, end_word, _ = seats
     renamed = np.zeros(len(mirror) + 1, np.int64)
     image = np.zeros(states.shape[1], np.int64)
     for state in range(len(states)):
         if not alive[state]:
             continue
-        image[:] = states[state]
-        renamed[:] = 0
+        for word in range(len(image)):
+            image[word] = 0 if first_word <= word < end_word else states[state, word]
+        for label in range(len(renamed)):
+            renamed[label] = 0
         if (image[FLAGS] & BOTTOM != 0) != (image[FLAGS] & TOP != 0):
             image[FLAGS] ^= BOTTOM | TOP
-        seen = 0
-        for site in range(len(mirror)):
-            word, place = piece_word + mirror[site] // per_word, mirror[site] % per_word
-            piece = states[state, word] >> place * piece_bits & (1 << piece_bits) - 1
-            if piece and not renamed[piece]:
-                seen += 1
-                renamed[piece] = seen
-            word, shift = piece_word + site // per_word, site % per_word * piece_bits
-            image[word] &= ~((1 << piece_bits) - 1 << shift)
-            image[word] |= renamed[piece] << shift
+        for site in order:
+            label = states[state, word_of[mirror[site]]] >> shift_of[mirror[site]] & mask
+            if label and not renamed[label]:
+                renamed[label] = site + 1
+            image[word_of[site]] |= renamed[label] << shift_of[site]
         for word in range(len(image)):
             if image[word] != states[state, word]:
                 if image[word] < states[state, word]:
-                    states[state] = image
+                    for each in range(len(image)):
+                        states[state, each] = image[each]
                 break

@@ -36,7 +36,7 @@ class _Share(NamedTuple):
 
 
 def plane_series(neighbourhoods: Neighbourhoods, order: int) -> list[Scalar]:
-    """The coefficients of z^0 to z^order. Each filled site must cost some z."""
+    """The coefficients of z^0 to z^order. The power of z must bound the cells."""
     atoms = Atoms()
     shares = list(_shares(neighbourhoods, _directions(neighbourhoods), order, atoms))
     shares.sort(key=lambda share: -_cost(share.box))
@@ -52,7 +52,7 @@ def plane_series(neighbourhoods: Neighbourhoods, order: int) -> list[Scalar]:
 def _cost(box: Box) -> float:
     """Roughly: states multiply with the frontier, until few cells are left to spend on it."""
     frontier = max(len(layer.frontier) for layer in box.machine.layers)
-    return 2.0 ** min(frontier, box.order // box.toll - frontier, 500)
+    return 2.0 ** min(frontier, box.order // (box.toll + box.bond_toll) - frontier, 500)
 
 
 def _sublattice(lattice: Lattice) -> Sublattice:
@@ -78,7 +78,7 @@ def _directions(neighbourhoods: Neighbourhoods) -> Matrix:
     """
     lattice = neighbourhoods.lattice
     coordinates = inverted(_basis(_sublattice(lattice)))
-    steps = [applied(coordinates, o) for each in (lattice.links or {}).values() for o in each]
+    steps = [applied(coordinates, o) for each in lattice.graph.values() for o in each]
 
     def dot(f: Form, g: Form) -> int:
         return int(sum(prod(applied((f, g), step)) for step in steps))
@@ -116,7 +116,8 @@ def _shares(
     steps = [applied(matrix, offset) for offset in [(0, 0), *lattice.offsets]]
     lengths, heights = [abs(Fraction(f)) for f, _ in steps], [abs(Fraction(g)) for _, g in steps]
     gain = min(max(lengths), max(heights), max(map(add, lengths, heights)) / 2)
-    highest = 1 + int((order // toll - 1) * gain) if order >= toll else 0
+    cells = neighbourhoods.most_cells(order)
+    highest = 1 + int((cells - 1) * gain) if cells else 0
     limits.check_collection(highest**3)
     # A sweep's forms, how many columns more than rows a shape needs, and how often it counts.
     sweeps = [(matrix, 0, (1, 1)), (exchanged, 1, (1, 1))]
@@ -127,7 +128,16 @@ def _shares(
             machine = machine_of(neighbourhoods, view, atoms)
             links = links_of(lattice, view, machine)
             yield _Share(
-                Box(machine, order, toll, BOTTOM | TOP | FAR, rows - 1 + extra, links), times
+                Box(
+                    machine,
+                    order,
+                    toll,
+                    BOTTOM | TOP | FAR,
+                    rows - 1 + extra,
+                    links,
+                    neighbourhoods.bond_toll,
+                ),
+                times,
             )
 
 

@@ -14,13 +14,14 @@ from typing import Any, NamedTuple
 from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import Scalar
 from hexdsl.grammar.errors import HexError
-from hexdsl.lattices.description import HERE, Held, Lattice, Query, Site
+from hexdsl.lattices.description import BONDS, HERE, Bond, Held, Lattice, Query, Site, offsets_in
+from hexdsl.lattices.rules.implied import bonds_have_ends, covered_once
 from hexdsl.lattices.rules.slots import Slots
 from hexdsl.lattices.rules.tabulate import Failure, Known, Resolver, Tabulator, Variable
 from hexdsl.lattices.views import Matrix, applied
 from hexdsl.process.builder import Numbering
 from hexdsl.process.diagrams import Place
-from hexdsl.runtime import stack
+from hexdsl.runtime import limits, stack
 from hexdsl.values.rejection import blamed
 
 DEAD, PASSED = 0, 1
@@ -48,8 +49,12 @@ class Neighbourhoods:
         self._diagrams = self._tabulator.diagrams
         self.queries = self._tabulator.queries
         self.slots = Slots(lattice, self._tabulator, columns)
+        # Slot 0 decides a site's value together with its bonds to later sites, which are the low
+        # bits of the option's number.
+        self.bond_bits = _most_later_bonds(lattice)
+        values = [value for value in lattice.values for _ in range(1 << self.bond_bits)]
         # By slot, its values. In an array, one more stands for a column beyond either end.
-        self.answers = [(*lattice.values, None), *(slot.answers for slot in self.slots.listed)]
+        self.answers = [(*values, None), *(slot.answers for slot in self.slots.listed)]
         self.nodes: Numbering[Node | str] = Numbering(["dead", "passed"])
         # All that the rules have given so far.
         self.weights: set[Scalar] = set()
@@ -59,6 +64,14 @@ class Neighbourhoods:
         self.renamed = cache(self._find_renamed)
         # Each filled site of a shape has at least z^toll. That is charged apart from the rest.
         self.toll = self._find_toll() if lattice.shapes else 0
+        # And so has each bond, if the bonds hold a shape together.
+        is_bonded = lattice.shapes and lattice.partitions[0].kind == BONDS
+        self.bond_toll = scalars.lowest_power(lattice.bond_weight, scalars.SIZE) * is_bonded
+
+    def most_cells(self, order: int) -> int | None:
+        """Of a shape within this power of z, if that bounds them."""
+        cost = self.toll + self.bond_toll
+        return (order + self.bond_toll) // cost if cost else None
 
     def weigh(self, resolve: Resolver, is_strict: bool = False) -> Edge:
         """The product of the rules at one site: a factor, and a node for the rest.
@@ -71,6 +84,14 @@ class Neighbourhoods:
         if self.toll:
             refund = scalars.power(scalars.symbol(scalars.SIZE), -self.toll)
             diagram = self._diagrams.times(diagram, self._if_filled(resolve, refund, 1))
+        if self.lattice.bonds:
+            diagram = self._diagrams.times(
+                diagram, bonds_have_ends(self.lattice, self._diagrams, resolve)
+            )
+        if self.lattice.has_tiles:
+            diagram = self._diagrams.times(
+                diagram, covered_once(self.lattice, self._diagrams, resolve)
+            )
         try:
             return self._normal(diagram)
         except Failure as failure:
@@ -91,31 +112,38 @@ class Neighbourhoods:
         return min(powers, default=1)
 
     def _anywhere(self, position: Site) -> Resolver:
-        answers = self.answers[0]
-        domain = tuple(range(len(answers) - 1))
+        """With no regard to any sweep: each site and each bond is a place of its own."""
+        lattice, offsets = self.lattice, offsets_in(self.lattice.bonds)
+        domain, answers = tuple(range(len(lattice.values))), (*lattice.values, None)
 
         def resolve(query: Query) -> Variable | Known:
             if isinstance(query, tuple):
                 return Variable((*query, 0), domain, answers)
-            return Known(position)
+            if not isinstance(query, Bond):
+                return Known(position)
+            if not lattice.may_bond(position, query.offset):
+                return Known(0)
+            return Variable((0, 0, 1 + offsets.index(query.offset)), (0, 1), (0, 1, 0))
 
         return resolve
 
     def has_symmetry(self, matrix: Matrix) -> bool:
         """Whether this linear map keeps the links, and each neighbourhood's weight, of a shape."""
-        offsets = self.lattice.offsets
-        if self.lattice.period != (1, 1) or {applied(matrix, o) for o in offsets} != set(offsets):
-            return False
-        images = {q: applied(matrix, q) for q in self.queries if isinstance(q, tuple)}
-        if any(k.denominator != 1 for image in images.values() for k in image):
+        lattice = self.lattice
+        for offsets in map(offsets_in, (lattice.links, lattice.bonds)):
+            if lattice.period != (1, 1) or {applied(matrix, o) for o in offsets} != set(offsets):
+                return False
+        asked = [q.offset if isinstance(q, Bond) else q for q in self.queries]
+        images = [applied(matrix, offset) for offset in asked if isinstance(offset, tuple)]
+        if any(k.denominator != 1 for image in images for k in image):
             return False
         plain = self._anywhere((0, 0))
 
         def moved(query: Query) -> Variable | Known:
-            if not isinstance(query, tuple):
+            if isinstance(query, str | Held):
                 return plain(query)
-            x, y = applied(matrix, query)
-            return plain((int(x), int(y)))
+            x, y = map(int, applied(matrix, query.offset if isinstance(query, Bond) else query))
+            return plain(Bond((x, y)) if isinstance(query, Bond) else (x, y))
 
         return self._product(moved) == self._product(plain)
 
@@ -188,6 +216,18 @@ class Neighbourhoods:
             edges = (*(edges[k] for k in order), edges[-1])
         children = [(weight, *self.renamed(child, order)) for weight, child in edges]
         return self._node(node.place, [(scalars.multiply(w, s), k) for w, s, k in children])
+
+
+def _most_later_bonds(lattice: Lattice) -> int:
+    """Half of a site's links lead to later sites; but on a ring, or in a unit cell, more may."""
+    counts = [0]
+    for offsets in (lattice.bonds or {}).values():
+        upright = sum(dx == 0 for dx, _ in offsets) // 2 * lattice.wrap
+        counts.append(len(offsets) // 2 + upright if lattice.period == (1, 1) else len(offsets))
+    if lattice.bonds:
+        with blamed(lattice.clauses["bond via"]):
+            limits.check_collection(len(lattice.values) << 10 + max(counts))
+    return max(counts)
 
 
 def _factored(factors: tuple[Scalar, ...]) -> tuple[Scalar, tuple[Scalar, ...]]:

@@ -11,7 +11,17 @@ from math import isqrt
 from typing import Any
 
 from hexdsl.grammar.errors import HexError
-from hexdsl.lattices.description import POSITION, ROW, Held, Lattice, LocalRule, Query, Track
+from hexdsl.lattices.description import (
+    POSITION,
+    ROW,
+    Bond,
+    Held,
+    Lattice,
+    LocalRule,
+    Query,
+    Track,
+    offsets_in,
+)
 from hexdsl.lattices.rules.tabulate import Known, Tabulator, Variable
 from hexdsl.process.builder import Numbering
 from hexdsl.runtime import limits
@@ -97,6 +107,11 @@ class Slots:
                     return Known({ROW: row, POSITION: lattice.position((x, row))}[query])
                 if isinstance(query, Held):
                     return Known(held)
+                if isinstance(query, Bond):
+                    if not lattice.may_bond((x, row), query.offset):
+                        return Known(0)
+                    slot = 1 + offsets_in(lattice.bonds).index(query.offset)
+                    return Variable((0, 0, slot), (0, 1), (0, 1, 0))
                 y = (row + query[1]) % self._rows if lattice.wrap else row + query[1]
                 if not 0 <= y < self._rows:
                     return Known(None)

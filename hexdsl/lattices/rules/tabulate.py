@@ -10,12 +10,22 @@ Invariant: both ways give the same leaf for every neighbourhood that can occur.
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from functools import cache
+from operator import add
 from random import Random
 from typing import Any, NamedTuple
 
 from hexdsl.grammar.errors import HexError, LimitError
-from hexdsl.lattices.description import HERE, Lattice, LocalRule, Query
-from hexdsl.process.diagrams import Diagrams, Place, TooCostly, Varying
+from hexdsl.lattices.description import (
+    DEGREE,
+    HERE,
+    Ask,
+    Bond,
+    Lattice,
+    LocalRule,
+    Query,
+    offsets_in,
+)
+from hexdsl.process.diagrams import Diagrams, Place, TooCostly
 from hexdsl.runtime import limits, progress, stack
 
 # Up to these numbers, cases are no slower than lifting. Shapes keep to them for longer, since the
@@ -98,15 +108,18 @@ class Tabulator:
         # All that any rule has asked so far, and all that each has.
         self.queries: dict[Query, None] = {HERE: None}
         self._asked: dict[LocalRule, dict[Query, None]] = {}
+        self._with_degree = cache(self._find_with_degree)
         self._known: dict[Hashable, int] = {}
         self._roots: dict[LocalRule, _Tree] = {}
         # Of the rules with many cases: whether each can be lifted.
         self._lifts: dict[LocalRule, bool] = {}
         self._failures = cache(Failure)
+        self._bonds = [Bond(offset) for offset in offsets_in(lattice.bonds)]
 
     def diagram(self, rule: LocalRule, resolve: Resolver) -> int:
         """Its leaves are the rule's values, and errors. A centre beyond the array gives 1."""
         asked = self._asked.setdefault(rule, {HERE: None})
+        rule = self._with_degree(rule)
 
         @cache
         def noted(query: Query) -> Variable | Known:
@@ -118,6 +131,26 @@ class Tabulator:
             known = self._tabulated(rule, noted, resolve)
             self._known[rule, *map(noted, asked)] = known
         return known
+
+    def _find_with_degree(self, rule: LocalRule) -> LocalRule:
+        """The rule, asking for each bond where it would ask for their number."""
+        bonds, lift = self._bonds, rule.lift
+        if not bonds or not lift:
+            return rule
+
+        def run(ask: Ask) -> Any:
+            return rule.run(lambda query: sum(map(ask, bonds)) if query == DEGREE else ask(query))
+
+        def lifted(diagrams: Diagrams, ask: Ask) -> int:
+            def degree() -> Any:
+                total = diagrams.leaf(0)
+                for bond in map(ask, bonds):
+                    total = diagrams.combined(add, total, diagrams.of(bond))
+                return diagrams.value(total)
+
+            return lift(diagrams, lambda query: degree() if query == DEGREE else ask(query))
+
+        return LocalRule(run, lifted, rule.clause)
 
     def _tabulated(self, rule: LocalRule, noted: Resolver, resolve: Resolver) -> int:
         most = limits.current.get().max_items
@@ -187,9 +220,7 @@ class Tabulator:
         scratch = Diagrams(most_steps)
 
         def read(query: Query) -> Any:
-            diagram = self.variable(resolve(query), scratch)
-            place, content = scratch.listed[diagram]
-            return content if place is None else Varying(diagram)
+            return scratch.value(self.variable(resolve(query), scratch))
 
         try:
             with progress.stage("evaluating a rule on diagrams"):
@@ -250,7 +281,10 @@ class Tabulator:
             query = tree.query
             if query is None:
                 return diagrams.leaf(tree.outcome)
-            site = resolve(query)
+            try:
+                site = resolve(query)
+            except HexError as fault:
+                raise fault._at(rule.clause) if rule.clause else fault from None
             if isinstance(site, Known):
                 return answer(tree, query, site.value)
             return branch(site, lambda value: answer(tree, query, value))

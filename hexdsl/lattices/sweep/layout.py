@@ -14,10 +14,11 @@ import numpy as np
 
 from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import SIZE, Scalar
-from hexdsl.lattices.description import Site
+from hexdsl.lattices.description import ONE_PIECE, SITES, ZEROS, Partition, Site
 from hexdsl.lattices.rules.neighbourhoods import DEAD, PASSED, Edge, Neighbourhoods, total_symbols
 from hexdsl.lattices.sweep import ring, totals
 from hexdsl.lattices.sweep.atoms import Atoms
+from hexdsl.lattices.sweep.frontiers import counted, pieces_of
 from hexdsl.lattices.sweep.machine import (
     COLUMN_END,
     FLAG_BITS,
@@ -27,10 +28,12 @@ from hexdsl.lattices.sweep.machine import (
     WORD,
     Entry,
     Field,
+    Joins,
     Layer,
     Machine,
     Totals,
 )
+from hexdsl.lattices.sweep.pieces import all_outside
 from hexdsl.lattices.sweep.readings import readings_of, treats_alike
 from hexdsl.lattices.sweep.spots import Spots
 from hexdsl.lattices.views import View, strip_views
@@ -59,12 +62,11 @@ class Strip:
 
     def __init__(self, neighbourhoods: Neighbourhoods, rows: int, order: int | None = None) -> None:
         """With an order, a state also counts the power of z, and dies beyond that one."""
-        self.lattice, self.toll = neighbourhoods.lattice, neighbourhoods.toll
-        self.answers = neighbourhoods.answers
+        self.neighbourhoods, self.lattice = neighbourhoods, neighbourhoods.lattice
         self.atoms = Atoms()
         views = list(strip_views(self.lattice, rows))
         layouts = [_Layout(neighbourhoods, view, self.atoms, order) for view in views]
-        self.machines = [(layout.spots.view, layout.machine()) for layout in layouts]
+        self.machines = [(layout.spots, layout.machine()) for layout in layouts]
         # Whether its options are ranks, so that it counts each class of relabellings once.
         self.by_rank = all(layout.by_rank for layout in layouts)
         # The totals that have a negative term, and so no bound.
@@ -119,8 +121,11 @@ class _Layout:
         middle = spots.view.rows // 2
         inward = sorted(centres, key=lambda site: abs(int(spots.view.point(site)[1]) - middle))
         weigh = self.neighbourhoods.weigh
-        # Ranks would have to rename a seam too, and 0 is special to pieces.
-        if lattice.relabels and not (lattice.image or lattice.wrap_columns or lattice.links):
+        # Ranks would have to rename a seam too, and 0 is special to pieces and bonds.
+        is_plain = not (
+            lattice.image or lattice.wrap_columns or lattice.partitions or lattice.bonds
+        )
+        if lattice.relabels and is_plain:
             tops = {centre: weigh(spots.resolver(centre), is_strict=True) for centre in inward}
             self.by_rank = all(treats_alike(self.neighbourhoods, root) for _, root in tops.values())
         if not self.by_rank:
@@ -199,7 +204,14 @@ class _Layout:
         """The weights that depend only on a layer's option."""
         lattice = self.lattice
         toll = scalars.power(scalars.symbol(SIZE), self.neighbourhoods.toll)
-        per_site = [toll if value != 0 else 1 for value in lattice.values]
+        bits = self.neighbourhoods.bond_bits
+        per_site = [
+            scalars.multiply(
+                toll if value != 0 else 1, scalars.power(lattice.bond_weight, b.bit_count())
+            )
+            for value in lattice.values
+            for b in range(1 << bits)
+        ]
         for time, (_, row, slot) in enumerate(self.spots.listed):
             weights = [lattice.column_weight] * 2 if row == COLUMN_END else per_site
             if not slot and any(weight != 1 for weight in weights):
@@ -219,15 +231,51 @@ class _Layout:
                 self._add_move(time, field, field, edges)
 
     def _totals(self, weights: list[Scalar], gains: Array) -> Totals | None:
-        count, symbols = len(self.lattice.totals), scalars.symbols_of(*set(weights))
-        self.signed = [k for k in range(count) if total_symbols(k)[1] in symbols]
+        """Those of the lattice, then those that count pieces, and then one for the power of z."""
+        lattice, symbols = self.lattice, scalars.symbols_of(*set(weights))
+        self.signed = [k for k in range(len(lattice.totals)) if total_symbols(k)[1] in symbols]
+        allowed = [total.allowed for total in lattice.totals] + list(counted(lattice).values())
         counters = [
-            totals.Counter(total.allowed, k - count, k in self.signed)
-            for k, total in enumerate(self.lattice.totals)
+            totals.Counter(each, k - len(allowed), k in self.signed)
+            for k, each in enumerate(allowed)
         ]
         if self.order is not None:
             counters.append(totals.Counter(Allowed(((0, self.order),)), POWER_OF_Z))
         return totals.totals_of(counters, gains, self._for_good) if counters else None
+
+    def _openings(self) -> dict[int, tuple[int, Scalar]]:
+        """By entry, the rules' fields and the weight after the blank sites that come before it."""
+        return {
+            layer: (
+                sum(node << field.word * WORD + field.shift for field, (_, node) in fields),
+                scalars.product(weight for _, (weight, _) in fields),
+            )
+            for layer, fields in self.entering.items()
+            if all(node >= 0 for _, (_, node) in fields)
+        }
+
+    def _layer(self, time: int, joins: Joins | None, kept: int, words: int) -> Layer:
+        """`kept` has further bits that the layer leaves alone."""
+        spots = self.spots
+        column, row, slot = spots.listed[time]
+        retained = self.used[time] | kept
+        for word, shift, mask, *_ in self.moves[time]:
+            retained &= ~(mask << word * WORD + shift)
+        ending = (GO_ON,) if self.lattice.shapes else (GO_ON, STOP)
+        options = ending if row == COLUMN_END else spots.domain(spots.sites[column, row], slot)
+        return Layer(
+            column,
+            row,
+            options=_table(options),
+            moves=_table(self.moves[time]).reshape(-1, 6),
+            closings=_table(self.closings[time]).reshape(-1, 4),
+            retained=_words(retained, words),
+            frontier=joins.frontier if joins else _table([]).reshape(-1, 2),
+            touched=_table(sorted({k for k in joins.touched if k < joins.size} if joins else [])),
+            sources=joins.sources if joins else _table([]),
+            slot=slot,
+            width=self._width(time) if slot else 0,
+        )
 
     def machine(self) -> Machine:
         lattice, spots = self.lattice, self.spots
@@ -236,71 +284,41 @@ class _Layout:
         self._charge()
         if self.by_rank:
             self._count_values()
-        of_rules = self.used[0]
-        openings = {
-            layer: (
-                sum(node << field.word * WORD + field.shift for field, (_, node) in fields),
-                scalars.product(weight for _, (weight, _) in fields),
-            )
-            for layer, fields in self.entering.items()
-            if all(node >= 0 for _, (_, node) in fields)
-        }
-        count = len(self.transitions)
+        of_rules, openings, count = self.used[0], self._openings(), len(self.transitions)
         weights = [weight for weight, _ in self.transitions] + [w for _, w in openings.values()]
+        weights += [partition.piece_weight for partition in lattice.partitions]
         powers, gains = self._powers(weights)
-        counted = self._totals(weights, gains[:count])
+        counters = self._totals(weights, gains[:count])
 
-        frontiers, adjacent = spots.frontiers()
-        longest = max(map(len, frontiers))
         piece_word = -(-max(self.used).bit_length() // WORD)
-        piece_bits = max(longest.bit_length(), 1)
-        words = piece_word + -(-longest // (WORD // piece_bits))
+        per_piece = np.hstack([powers, gains])[count + len(openings) :]
+        partitions, words = pieces_of(spots, piece_word, per_piece, counters)
         seam = (1 << piece_word * WORD) - 1 << words * WORD if lattice.wrap_columns else 0
         words += piece_word * lattice.wrap_columns
-        layers = []
-        for time, (column, row, slot) in enumerate(spots.listed):
-            times = [t for _, t, _ in frontiers[time]]
-            turns, following = divmod(time + 1, self.turn)
-            number = {t: k for k, t in enumerate([*times, time])}
-            retained = self.used[time] | seam
-            for word, shift, mask, *_ in self.moves[time]:
-                retained &= ~(mask << word * WORD + shift)
-            ending = (GO_ON,) if lattice.shapes else (GO_ON, STOP)
-            options = ending if row == COLUMN_END else spots.domain(spots.sites[column, row], slot)
-            layer = Layer(
-                column,
-                row,
-                options=_table(options),
-                moves=_table(self.moves[time]).reshape(-1, 6),
-                closings=_table(self.closings[time]).reshape(-1, 4),
-                retained=_words(retained, words),
-                frontier=_table([(x, y) for y, _, x in frontiers[time]]).reshape(-1, 2),
-                touched=_table([k for k, t in enumerate(times) if t in adjacent[time]]),
-                sources=_table([number[t + turns * self.turn] for _, t, _ in frontiers[following]]),
-                slot=slot,
-                width=self._width(time) if slot else 0,
-            )
-            layers.append(layer)
-
+        joins = partitions[0].layers if lattice.is_one_piece else [None] * self.turn
         entries = []
-        for k, (layer_number, (state, _)) in enumerate(openings.items(), count):
-            held = totals.opening(counted, [*powers[k], *gains[k]]) if counted else 0
+        for k, (time, (state, _)) in enumerate(openings.items(), count):
+            held = totals.opening(counters, [*powers[k], *gains[k]]) if counters else 0
+            state |= sum(all_outside(each, time) for each in partitions if each.kind == ZEROS)
             if held is not None:
-                entries.append(Entry(layer_number, _words(state | held, words), powers[k]))
+                entries.append(Entry(time, _words(state | held, words), powers[k]))
+        values = self.neighbourhoods.answers[0][:-1]
+        is_plain = list(lattice.partitions) == [Partition(SITES, ONE_PIECE)]
         machine = Machine(
-            layers,
+            [self._layer(time, joins[time], seam, words) for time in range(self.turn)],
             entries,
             spots.view.rows,
             spots.view.columns,
             next_node=_table([node for _, node in self.transitions]),
             powers=powers[:count],
-            filled=np.array([value != 0 for value in [*lattice.values, 0, 0][: self.width]]),
+            filled=np.array([value != 0 for value in [*values, 0, 0][: self.width]]),
             words=words,
             piece_word=piece_word,
-            piece_bits=piece_bits,
+            piece_bits=partitions[0].bits if partitions else 1,
             shapes=lattice.shapes,
-            connected=lattice.links is not None,
-            totals=counted,
+            connected=lattice.is_one_piece,
+            totals=counters,
+            partitions=() if is_plain else tuple(partitions),
         )
         if not lattice.wrap_columns:
             return machine
@@ -310,12 +328,13 @@ class _Layout:
     def _powers(self, weights: list[Scalar]) -> tuple[Array, Array]:
         """By weight: the powers of z and the atoms, and what the totals gain."""
         number = {weight: k for k, weight in enumerate(dict.fromkeys(weights))}
-        split = [totals.gains_of(weight, len(self.lattice.totals)) for weight in number]
+        count = len(self.lattice.totals) + len(counted(self.lattice))
+        split = [totals.gains_of(weight, count) for weight in number]
         factored = [self.atoms.powers(rest) if rest != 0 else {} for rest, _ in split]
         powers = np.zeros((len(number), len(self.atoms) + 1), np.int64)
         for row, own in zip(powers, factored):
             row[list(own)] = list(own.values())
-        gains = _table([own for _, own in split]).reshape(len(number), len(self.lattice.totals))
+        gains = _table([own for _, own in split]).reshape(len(number), count)
         rows = _table([number[weight] for weight in weights])
         return powers[rows], gains[rows]
 

@@ -4,7 +4,7 @@ A state is a row of 63-bit words:
   - flags, in the lowest bits;
   - a field for each rule that has read some of its sites, but not all: its node in the diagram;
   - a field for each total;
-  - the piece of each frontier site, numbered from 1 in order of appearance, or 0 if it is empty;
+  - for each partition, the piece of each frontier site, or 0 if it has none (see pieces.py);
   - on a ring of columns, the rules' fields as they were at the start.
 
 A weight is a row of powers: that of z, and those of the atoms, which are all other factors.
@@ -94,6 +94,33 @@ class Totals(NamedTuple):
     runs: Array
 
 
+@task_keys.record("Joins", "frontier size touched joined sources")
+class Joins(NamedTuple):
+    """What one layer does to one partition. The frontier's sites come first, then any new ones."""
+
+    frontier: Array
+    size: int
+    # The sites that may be joined, ending with the layer's own; and by option, whether each is.
+    touched: Array
+    joined: Array
+    sources: Array
+
+
+@task_keys.record("Pieces", "kind word bits is_acyclic gains counter layers")
+class Pieces(NamedTuple):
+    """A partition, in a lattice that has more than the one piece of `connect via`."""
+
+    kind: str
+    word: int
+    bits: int
+    is_acyclic: bool
+    # The powers and the totals' gains for each piece that is complete.
+    gains: Array
+    # The word, shift and mask of the total that counts those, and the most that it allows.
+    counter: tuple[int, int, int, int]
+    layers: list[Joins]
+
+
 @task_keys.record(
     "Machine",
     "layers entries rows columns next_node powers filled "
@@ -119,3 +146,5 @@ class Machine:
     totals: Totals | None = None
     # On a ring: by word, the bits that must come back to what they were. They end the state.
     seam: Array | None = None
+    # All partitions, unless the layers' own fields say all. If it is connected, by the first.
+    partitions: tuple[Pieces, ...] = ()

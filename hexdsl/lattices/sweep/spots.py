@@ -4,7 +4,17 @@ from functools import cache
 from math import floor
 from typing import NamedTuple
 
-from hexdsl.lattices.description import POSITION, ROW, Held, Query, Site
+from hexdsl.lattices.description import (
+    HERE,
+    POSITION,
+    ROW,
+    Bond,
+    Held,
+    Offset,
+    Query,
+    Site,
+    tile_offsets,
+)
 from hexdsl.lattices.rules.neighbourhoods import Neighbourhoods
 from hexdsl.lattices.rules.tabulate import Known, Resolver, Variable
 from hexdsl.lattices.sweep.machine import COLUMN_END
@@ -22,8 +32,10 @@ class Spots:
     def __init__(self, neighbourhoods: Neighbourhoods, view: View) -> None:
         self.neighbourhoods, self.view = neighbourhoods, view
         self.lattice = lattice = neighbourhoods.lattice
-        self._every = tuple(range(len(lattice.values)))
-        self._zero = tuple(k for k in self._every if lattice.values[k] == 0)
+        self._zero = tuple(k for k, value in enumerate(lattice.values) if value == 0)
+        self.later_bonds = cache(self._find_later_bonds)
+        self.domain = cache(self._find_domain)
+        self._bond_answers = cache(self._find_bond_answers)
         # Each layer lists the frontier, so the tables grow as the square of the rows.
         limits.check_collection(view.rows**2 * view.columns)
         self.sites: dict[tuple[int, int], Site] = {}
@@ -52,14 +64,46 @@ class Spots:
         row = row % self.view.rows if self.lattice.wrap else row
         return (column, row) if 0 <= row < self.view.rows else None
 
-    def domain(self, site: Site, slot: int = 0) -> tuple[int, ...]:
+    def _find_domain(self, site: Site, slot: int = 0) -> tuple[int, ...]:
         if slot:
             return self.neighbourhoods.slots.listed[slot - 1].domain(site[1] % self.view.rows)
-        return self._every if self.view.is_free(site) else self._zero
+        lattice, bits = self.lattice, self.neighbourhoods.bond_bits
+        numbers = range(len(lattice.values)) if self.view.is_free(site) else self._zero
+        if lattice.has_tiles:
+            return tuple(k for k in numbers if not k or self._fits(lattice.values[k], site))
+        sets = range(1 << len(self.later_bonds(site)))
+        return tuple(k << bits | b for k in numbers for b in sets if not b or k not in self._zero)
+
+    def _fits(self, tile: frozenset[Site], site: Site) -> bool:
+        return all(self.spot((0, site[1] + dy)) for _, dy in tile_offsets(tile))
+
+    def _find_later_bonds(self, site: Site) -> list[Offset]:
+        """The offsets of the bonds that are decided with this site, one for each bit."""
+        offsets = (self.lattice.bonds or {}).get(self.lattice.position(site), ())
+        own = self.spot(site)
+        return [
+            (dx, dy)
+            for dx, dy in sorted(offsets)
+            if own and (other := self.spot((site[0] + dx, site[1] + dy)))
+            if (other, (dx, dy)) > (own, HERE)
+        ]
+
+    def _find_bond_answers(self, bit: int) -> tuple[int, ...]:
+        return (*(k >> bit & 1 for k in range(len(self.neighbourhoods.answers[0]) - 1)), 0)
+
+    def _bond(self, centre: Site, offset: Offset) -> tuple[Site, tuple[int, ...]] | None:
+        """The site with which a bond is decided, and the answer for each of its options."""
+        other, back = (centre[0] + offset[0], centre[1] + offset[1]), (-offset[0], -offset[1])
+        for site, own in ((centre, offset), (other, back)):
+            if self.lattice.may_bond(centre, offset) and own in (later := self.later_bonds(site)):
+                return site, self._bond_answers(later.index(own))
+        return None
 
     def blank(self, slot: int) -> int:
         """The number that stands for a site which the sweep does not decide."""
-        return self._zero[0] if self.lattice.shapes else len(self.neighbourhoods.answers[slot]) - 1
+        if self.lattice.shapes:
+            return self._zero[0] << self.neighbourhoods.bond_bits
+        return len(self.neighbourhoods.answers[slot]) - 1
 
     def centres(self) -> list[Site]:
         """The sites whose rules read a site of the sweep: one from each class under the cycle."""
@@ -80,10 +124,13 @@ class Spots:
         def resolve(query: Query) -> Variable | Known:
             if isinstance(query, str):
                 return Known({ROW: centre[1], POSITION: self.lattice.position(centre)}[query])
-            slot, (dx, dy) = (
-                (query.track + 1, query.offset) if isinstance(query, Held) else (0, query)
-            )
+            slot = query.track + 1 if isinstance(query, Held) else 0
+            dx, dy = query if isinstance(query, tuple) else query.offset
             site, answers = (centre[0] + dx, centre[1] + dy), self.neighbourhoods.answers[slot]
+            if isinstance(query, Bond):
+                if (decided := self._bond(centre, query.offset)) is None:
+                    return Known(0)
+                site, answers = decided
             if (spot := self.spot(site)) is None:
                 return Known(answers[self.blank(slot)])
             return Variable(
@@ -91,21 +138,3 @@ class Spots:
             )
 
         return resolve
-
-    def frontiers(self) -> tuple[list[list[tuple[int, int, int]]], list[set[int]]]:
-        """By layer: the row, time and column of each frontier site; the times of its neighbours."""
-        turn = len(self.listed)
-        frontiers: list[list[tuple[int, int, int]]] = [[] for _ in self.listed]
-        adjacent: list[set[int]] = [set() for _ in self.listed]
-        for (column, row), site in self.sites.items():
-            if self.view.is_free(site):
-                time = self.time(column, row)
-                spots = filter(None, map(self.spot, self.lattice.neighbours(site)))
-                adjacent[time] = {self.time(*spot) for spot in spots}
-                last = max(adjacent[time], default=time)
-                limits.check_collection((last - time) * turn)
-                for later in range(time + 1, last + 1):
-                    turns, layer = divmod(later, turn)
-                    back = (row, time - turns * turn, column - turns * self.view.columns)
-                    frontiers[layer].append(back)
-        return [sorted(frontier) for frontier in frontiers], adjacent

@@ -29,7 +29,15 @@ class Stepper:
     def __init__(self, machine: Machine) -> None:
         self.machine = machine
         self._weights = moves.weights_of(machine)
-        self._moves = cache(lambda number: moves.table_of(machine, machine.layers[number]))
+        self.partitions = pieces.partitions_of(machine)
+        self._moves = cache(self._find_moves)
+
+    def _find_moves(self, number: int) -> moves.Table:
+        table = moves.table_of(self.machine, self.machine.layers[number])
+        retained = table.retained.copy()
+        for partition in self.partitions:  # They change their words in place.
+            retained[partition.seats.first_word : partition.seats.end_word] = -1
+        return table._replace(retained=retained)
 
     def steps(self, number: int, states: Array, mark: int = 0, needed: int = 0) -> Steps:
         """A filled site sets the flags `mark`, and an object finishes only with the flags `needed`.
@@ -67,11 +75,8 @@ class Stepper:
         kernel = jit.sized(moves.advance, most * 4 * (2 + len(layer.moves)))
         count = kernel(self._weights, self._moves(number), states, room)
         steps = Steps(*(column[:count] for column in room))
-        if machine.connected and not layer.slot:
-            pieces.advance(machine, layer, mark, states, steps)
-        elif machine.connected:
-            own = slice(machine.piece_word, machine.words)
-            steps.states[:, own] = states[steps.source, own]
+        for partition in self.partitions:
+            partition.advance(number, mark, steps)
         ending = np.flatnonzero(steps.fate == ENDS)
         if len(ending):
             holds = moves.close(self._weights, layer, len(machine.filled), steps, ending)

@@ -12,8 +12,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hexdsl.lattices.description import Offset
 from hexdsl.lattices.sweep.layout import Strip
 from hexdsl.lattices.sweep.machine import COLUMN_END, ENDS, GOES_ON, Layer, Machine
+from hexdsl.lattices.sweep.spots import Spots
 from hexdsl.lattices.sweep.step import Stepper
 from hexdsl.lattices.sweep.table import StateTable
 from hexdsl.process.builder import Numbering
@@ -34,6 +36,8 @@ class Decision(NamedTuple):
 
     row: int
     value: Any
+    # The offsets of the site's bonds to later sites.
+    bonds: tuple[Offset, ...] = ()
 
 
 class Rank(NamedTuple):
@@ -65,18 +69,18 @@ def unfolded(strip: Strip, most: int | None = None) -> Process:
     weights: Numbering[tuple[int, ...]] = Numbering()
     states = 2
     with progress.stage("building the process", "states") as stage:
-        for view, machine in strip.machines:
+        for spots, machine in strip.machines:
             tables = [StateTable(machine.words) for _ in machine.layers]
             found = []
             for number, entries in groupby(machine.entries, lambda entry: entry.layer):
                 _, entered, powers = map(np.array, zip(*entries))
                 x = machine.layers[number].column % lattice.period[0]
-                label = np.full(len(powers), labels[Corner, Corner(x, int(view.origin[1]))])
+                label = np.full(len(powers), labels[Corner, Corner(x, int(spots.view.origin[1]))])
                 target = tables[number].numbers(entered, np.ones(len(powers), bool))
                 found.append(
                     _Edges(None, np.full(len(powers), START), number, target, powers, label)
                 )
-            for edges in _explore(machine, tables, partial(_labels, strip, labels), stage):
+            for edges in _explore(machine, tables, partial(_labels, strip, spots, labels), stage):
                 if most is not None and stage.done > most:
                     raise TooLarge
                 limits.check_states(stage.done)
@@ -97,7 +101,9 @@ def unfolded(strip: Strip, most: int | None = None) -> Process:
             return "begin"
         if isinstance(label, Rank):
             return f"rank {label.rank}"
-        return "next column" if label.row == COLUMN_END else lattice.show(label.value)
+        if label.row == COLUMN_END:
+            return "next column"
+        return " ".join(map(lattice.show, [label.value, *label.bonds]))
 
     source, target, weight, label = map(np.concatenate, columns)
     listed = [each for _, each in labels.listed]
@@ -117,16 +123,21 @@ def _numbered(powers: Array, weights: Numbering[tuple[int, ...]]) -> Array:
     return np.array([weights[tuple(row)] for row in powers[examples].tolist()])[kind]
 
 
-def _labels(strip: Strip, labels: Numbering[tuple[type, Any]], layer: Layer) -> Array:
+def _labels(strip: Strip, spots: Spots, labels: Numbering[tuple[type, Any]], layer: Layer) -> Array:
     """By option. An object is spelt by its sites' values, or under `distinct` by its image."""
-    answers = strip.answers[layer.slot]
+    answers = strip.neighbourhoods.answers[layer.slot]
     if layer.row == COLUMN_END:
         return np.full(len(layer.options), labels[Decision, Decision(COLUMN_END, None)])
-    if layer.slot != (len(strip.answers) - 1 if strip.lattice.image else 0):
+    if layer.slot != (len(strip.neighbourhoods.answers) - 1 if strip.lattice.image else 0):
         return np.full(len(layer.options), NO_LABEL)
     if strip.by_rank:
         return np.array([labels[Rank, Rank(layer.row, k)] for k in layer.options.tolist()], int)
-    return np.array([labels[Decision, Decision(layer.row, answers[k])] for k in layer.options], int)
+    later = [] if layer.slot else spots.later_bonds(spots.sites[layer.column, layer.row])
+    decisions = (
+        Decision(layer.row, answers[k], tuple(d for bit, d in enumerate(later) if k >> bit & 1))
+        for k in layer.options.tolist()
+    )
+    return np.array([labels[Decision, decision] for decision in decisions], int)
 
 
 def _explore(
