@@ -46,16 +46,15 @@ def _dijkstra(offsets: Array, target: Array, length: Array, root: int, bound: in
 def reached(states: int, source: Array, target: Array, roots: Array) -> Array:
     """Whether some root has a way to each state."""
     order, offsets = by_source(states, source)
-    search = jit.sized(_flood, len(source))
-    return search(offsets, target[order].astype(np.int64), np.unique(roots).astype(np.int64))
-
-
-def _flood(offsets: Array, target: Array, roots: Array) -> Array:
-    is_reached = np.zeros(len(offsets) - 1, np.bool_)
+    is_reached = np.zeros(states, np.bool_)
     is_reached[roots] = True
-    stack = np.empty(len(is_reached), np.int64)
-    size = len(roots)
-    stack[:size] = roots
+    stack = np.argsort(~is_reached, kind="stable")  # It begins with the roots.
+    flood = jit.sized(_flood, len(source))
+    flood(offsets, target[order].astype(np.int64), is_reached, stack, int(is_reached.sum()))
+    return is_reached
+
+
+def _flood(offsets: Array, target: Array, is_reached: Array, stack: Array, size: int) -> None:
     while size:
         size -= 1
         state = stack[size]
@@ -64,7 +63,6 @@ def _flood(offsets: Array, target: Array, roots: Array) -> Array:
                 is_reached[target[edge]] = True
                 stack[size] = target[edge]
                 size += 1
-    return is_reached
 
 
 def heights(states: int, source: Array, target: Array) -> Array:

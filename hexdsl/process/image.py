@@ -1,39 +1,32 @@
-"""The different words that a process shows, when some of its edges are hidden."""
+"""The different words that a process shows, when its labels are renamed and some are hidden.
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+Many paths may show one word, so the paths cannot be counted. The subset construction gives a
+process whose state is the set of all states that the word so far can lead to. It may be
+exponentially larger, so the states are merged before and after it, and the sets are kept small.
+
+Invariant: each stage keeps the set of visible words. In the result, each word is one path.
+"""
+
+from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from math import inf
 from typing import Any
 
 import numpy as np
 
 from hexdsl.algebra.scalars import Scalar
+from hexdsl.process import graph
+from hexdsl.process.automata import END, SILENT, Automaton, blocks_of, without_silence
 from hexdsl.process.builder import Edges, Numbering, Weights
+from hexdsl.process.merging import merged
 from hexdsl.process.prepare import remembering_marks, trimmed
-from hexdsl.process.process import FINISH, NO_LABEL, START, Process
-from hexdsl.runtime import limits, stopping
+from hexdsl.process.process import FINISH, NO_LABEL, START, Array, Process
+from hexdsl.process.simulation import MOST_PAIRS, no_simulation, pairs_in, simulation_of
+from hexdsl.process.subsets import TooSlow, determinised
+from hexdsl.runtime import limits, progress, stopping
 
 HIDDEN: Hashable = object()
-
-
-def _moves(process: Process, letter_of: Sequence[Hashable]) -> list[dict[Hashable, list[int]]]:
-    process = remembering_marks(process)
-    moves: list[dict[Hashable, list[int]]] = [{} for _ in range(process.states)]
-    edges = zip(process.source.tolist(), process.target.tolist(), process.label.tolist())
-    for source, target, label in stopping.checked(edges):
-        letter = HIDDEN if label == NO_LABEL else letter_of[label]
-        moves[source].setdefault(letter, []).append(target)
-    return moves
-
-
-def _closed(moves: list[dict[Hashable, list[int]]], states: Iterable[int]) -> frozenset[int]:
-    found = set(states)
-    waiting = list(found)
-    for state in stopping.checked(waiting):
-        for target in moves[state].get(HIDDEN, ()):
-            if target not in found:
-                found.add(target)
-                waiting.append(target)
-    return frozenset(found)
 
 
 def image(
@@ -42,28 +35,42 @@ def image(
     describe: Callable[[Any], str],
     depth: int | None,
 ) -> Process:
-    moves = _moves(process, letter_of)
-    subsets = Numbering([_closed(moves, [START])])
+    """One path of weight 1 for each visible word; with a depth, for those no longer than that.
+
+    `letter_of` has each label's letter, or HIDDEN. The last edge of a path has no label.
+    """
+    process = remembering_marks(process)
+    letters, letter = _numbered(process, letter_of)
+    if not len(letter):
+        return Edges().process(2, [], describe)
+    with progress.stage("merging the hidden states"):
+        hidden = without_silence(process.states, process.source, letter, process.target)
+        hidden = merged(hidden, blocks_of(hidden))
+    subsets = _subsets(hidden, depth)
+    with progress.stage("merging the images' states"):
+        least = merged(subsets, np.zeros(subsets.states, np.int64))
+    label = np.where(least.letter == END, NO_LABEL, least.letter - 1).astype(np.int32)
+    weight = np.full(len(label), Weights.ONE, np.int32)
+    edges = least.source, least.target, weight, label
+    return trimmed(Process(least.states, *edges, Weights().listed, letters.listed, describe))
+
+
+def _numbered(process: Process, letter_of: Sequence[Hashable]) -> tuple[Numbering[Hashable], Array]:
+    """The letters, and each edge's letter: SILENT, or 1 more than its number, since END is 0."""
     letters: Numbering[Hashable] = Numbering()
-    edges, lengths = Edges(), [0]
-    edges.add((START, 2, Weights.ONE, NO_LABEL))
-    for number, subset in enumerate(subsets.listed):
-        limits.check_states(len(subsets))
-        if FINISH in subset:
-            edges.add((number + 2, FINISH, Weights.ONE, NO_LABEL))
-        if lengths[number] == depth:
-            continue
-        onward: dict[Hashable, list[int]] = {}
-        for state in subset:
-            for letter, targets in moves[state].items():
-                if letter is not HIDDEN:
-                    onward.setdefault(letter, []).extend(targets)
-        for letter, targets in onward.items():
-            target = subsets[_closed(moves, targets)]
-            if target == len(lengths):
-                lengths.append(lengths[number] + 1)
-            edges.add((number + 2, target + 2, Weights.ONE, letters[letter]))
-    return trimmed(edges.process(len(subsets) + 2, letters.listed, describe))
+    table = [SILENT if k is HIDDEN else letters[k] + 1 for k in stopping.checked(letter_of)]
+    return letters, np.array([*table, SILENT], np.int32)[process.label]
+
+
+def _subsets(hidden: Automaton, depth: int | None) -> Automaton:
+    """Finding what simulates what takes a few steps for each pair, so first try a while without."""
+    block, nothing = blocks_of(hidden), no_simulation(hidden.states)
+    pairs = pairs_in(block)
+    if pairs > MOST_PAIRS or pairs == hidden.states:
+        return determinised(hidden, nothing, depth, inf)
+    with suppress(TooSlow, limits.TooManyStates):
+        return determinised(hidden, nothing, depth, pairs // 4 + 8 * len(hidden.target))
+    return determinised(hidden, simulation_of(hidden, block), depth, inf)
 
 
 def weighed(process: Process, weight_of_label: Callable[[Any], Scalar]) -> Process:
@@ -71,19 +78,34 @@ def weighed(process: Process, weight_of_label: Callable[[Any], Scalar]) -> Proce
     weights = Weights()
     table = [weights[weight_of_label(label)] for label in stopping.checked(process.labels)]
     weight = np.array([*table, Weights.ONE], np.int32)[process.label]
-    return replace(process, weight=weight, weights=weights.listed).with_edges(
-        weight != Weights.ZERO
-    )
+    whole = replace(process, weight=weight, weights=weights.listed)
+    return whole.with_edges(weight != Weights.ZERO)
 
 
 def first_miss(
     process: Process, letter_of: Sequence[Hashable], word: Sequence[Hashable]
 ) -> int | None:
     """None if the word is an image, else how many of its letters begin some image."""
-    moves = _moves(process, letter_of)
-    states = _closed(moves, [START])
-    for count, letter in enumerate(word):
-        states = _closed(moves, (t for state in states for t in moves[state].get(letter, ())))
-        if not states:
+    process = remembering_marks(process)
+    letters, letter = _numbered(process, letter_of)
+    order, offsets = graph.by_source(process.states, process.source)
+    letter, target = letter[order], process.target[order]
+
+    def after(states: Array, wanted: int) -> Array:
+        counts = offsets[states + 1] - offsets[states]
+        edges = np.repeat(offsets[states + 1] - np.cumsum(counts), counts) + np.arange(counts.sum())
+        return np.unique(target[edges[letter[edges] == wanted]])
+
+    def closed(states: Array) -> Array:
+        fresh = states
+        while len(fresh):
+            stopping.check()
+            fresh = np.setdiff1d(after(fresh, SILENT), states, assume_unique=True)
+            states = np.append(states, fresh)
+        return states
+
+    states = closed(np.array([START]))
+    for count, each in enumerate(word):
+        if each not in letters or not len(states := closed(after(states, letters[each] + 1))):
             return count
     return None if FINISH in states else len(word)

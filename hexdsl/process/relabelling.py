@@ -12,6 +12,9 @@ import numpy as np
 
 from hexdsl.algebra import scalars
 from hexdsl.process import graph
+from hexdsl.process.automata import automaton_of
+from hexdsl.process.builder import Numbering
+from hexdsl.process.merging import merged
 from hexdsl.process.prepare import remembering_marks, trimmed
 from hexdsl.process.process import FINISH, START, Array, Process
 from hexdsl.process.twins import Speller
@@ -71,9 +74,39 @@ def one_of_each(
 
 
 def _shortest_unlike(process: Process, renamings: list[Callable[[Any], Any]]) -> Unlike | None:
+    if _is_plainly_alike(process, renamings):
+        return None
     speller = Speller(process)
     found = [pair for rename in renamings if (pair := speller.unlike_twins(rename))]
     return Unlike(*min(found, key=lambda pair: len(pair[0]))) if found else None
+
+
+def _is_plainly_alike(process: Process, renamings: list[Callable[[Any], Any]]) -> bool:
+    """A quick proof, which nearly always works: each renamed copy merges with the process.
+
+    Then they have the same paths, with the same label and the same weight at every step.
+    """
+    if not len(process.source):
+        return True
+    names: Numbering[Any] = Numbering()
+    weights: Numbering[scalars.Scalar] = Numbering()
+    weight = np.array([weights[each] for each in process.weights], np.int64)[process.weight]
+    size = process.states
+    sources: list[Any] = []
+    targets: list[Any] = []
+    kinds: list[Any] = []
+    for copy, rename in enumerate([lambda label: label, *renamings]):
+        name = [names[rename(label)] for label in stopping.checked(process.labels)]
+        # Each copy has its own states, but for FINISH. A new START leads to each copy's start.
+        number = np.arange(size) + 2 + copy * (size - 1) - (np.arange(size) > FINISH)
+        number[FINISH] = FINISH
+        sources += [[START], number[process.source]]
+        targets += [[number[START]], number[process.target]]
+        kinds += [[0], np.array([*name, -1], np.int64)[process.label] * len(weights) + weight]
+    letter = np.unique(np.concatenate(kinds), return_inverse=True)[1]
+    states = 2 + (len(renamings) + 1) * (size - 1)
+    copies = automaton_of(states, np.concatenate(sources), letter, np.concatenate(targets))
+    return bool(merged(copies, np.zeros(states, np.int64)).offsets[START + 1] == 1)
 
 
 def _up_to(process: Process, order: int) -> Process:
@@ -109,6 +142,6 @@ def _counting(process: Process, after: Callable[[int], Array]) -> Process:
     used, number = np.unique(
         np.concatenate([[START, FINISH], *sources, *targets]), return_inverse=True
     )
-    source, target = number[2:].astype(np.int32).reshape(2, -1)
+    leaves, enters = number[2:].astype(np.int32).reshape(2, -1)
     copies = process.with_edges(np.concatenate(kept))
-    return trimmed(replace(copies, states=len(used), source=source, target=target))
+    return trimmed(replace(copies, states=len(used), source=leaves, target=enters))

@@ -53,7 +53,8 @@ class Speller:
         """Give each state the moves and the ending that its edges with no label lead to."""
         own, times = list(self.moves), self.weights.times
         for state in silent:
-            self.moves[state] = moves = {}
+            self.moves[state] = {}
+            moves = self.moves[state]
             ways = [(state, Weights.ONE)]
             for middle, so_far in stopping.checked(ways):
                 ways += [(target, times(so_far, w)) for target, w in silent.get(middle, ())]

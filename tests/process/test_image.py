@@ -1,13 +1,21 @@
 import random
 from itertools import product
+from math import inf
 
+import numpy as np
 import pytest
 from small_processes import built, objects
 
 from hexdsl.algebra import scalars
+from hexdsl.process.automata import SILENT, blocks_of, without_silence
+from hexdsl.process.builder import Numbering
 from hexdsl.process.image import HIDDEN, first_miss, image, weighed
+from hexdsl.process.merging import merged
 from hexdsl.process.prepare import trimmed
 from hexdsl.process.process import FINISH, NO_LABEL, START
+from hexdsl.process.simulation import no_simulation, simulation_of
+from hexdsl.process.subsets import determinised
+from hexdsl.runtime import limits
 
 LETTERS = ["a", None, HIDDEN, "a", HIDDEN]
 LONGEST = 5
@@ -67,3 +75,49 @@ def test_weighed_drops_what_weighs_nothing():
     z = scalars.symbol("z")
     process = built([(START, 2, 1, 0), (START, 2, 1, 1), (2, FINISH, 1, NO_LABEL)], "ab")
     assert objects(weighed(process, {"a": z, "b": 0}.get), 3) == [(("a",), z)]
+
+
+def hidden_automaton(process):
+    letter = np.array([1, 2, SILENT, 1, SILENT, SILENT])[process.label]
+    return without_silence(process.states, process.source, letter, process.target)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_dropping_simulated_states_keeps_the_words(seed):
+    process = trimmed(random_process(seed))
+    hidden = hidden_automaton(process)
+    if not len(hidden.target):
+        return
+    forms = []
+    for simulation in (no_simulation(hidden.states), simulation_of(hidden, blocks_of(hidden))):
+        subsets = determinised(hidden, simulation, None, inf)
+        least = merged(subsets, np.zeros(subsets.states, np.int64))
+        # Both are least and deterministic, so a search in the letters' order numbers them alike.
+        number, edges = Numbering([START]), []
+        for state in number.listed:
+            own = range(least.offsets[state], least.offsets[state + 1])
+            edges.append([(least.letter[edge], number[least.target[edge]]) for edge in own])
+        forms.append(edges)
+    assert forms[0] == forms[1]
+
+
+def far_letter(distance, is_last):
+    """The words with an "a" at that distance from the end, or at least that far."""
+    rows = [(START, 2, 1, NO_LABEL), (2, 2, 1, 0), (2, 2, 1, 1), (2, 3, 1, 0)]
+    rows += [(k, k + 1, 1, letter) for k in range(3, distance + 3) for letter in (0, 1)]
+    rows += [] if is_last else [(distance + 3, distance + 3, 1, letter) for letter in (0, 1)]
+    return built([*rows, (distance + 3, FINISH, 1, NO_LABEL)], "ab")
+
+
+def test_simulation_avoids_an_exponential_number_of_sets():
+    assert image(far_letter(60, False), "ab", str, None).states < 70
+
+
+def test_the_limit_on_states_holds_and_a_depth_avoids_it():
+    token = limits.current.set(limits.Limits(max_states=1000))
+    try:
+        with pytest.raises(limits.TooManyStates):
+            image(far_letter(30, True), "ab", str, None)
+        assert image(far_letter(30, True), "ab", str, 6).states == 2
+    finally:
+        limits.current.reset(token)

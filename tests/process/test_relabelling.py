@@ -26,7 +26,7 @@ def renamed(word, names):
 
 
 def random_process(rng, values):
-    """A letter weighs by whether it repeats the last. Then that is disguised, and perhaps spoilt."""
+    """A letter weighs by whether it repeats the last. That is disguised, and perhaps spoilt."""
     letters = [*values, "."]
     table = {}
 
