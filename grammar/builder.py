@@ -23,6 +23,8 @@ class Word(Token):
     start: int
     end: int
     span: Span
+    # A string in a `matches` clause keeps the escapes that only a regular expression knows.
+    in_pattern = False
 
 
 @dataclass
@@ -55,6 +57,8 @@ def _unescape(word: Word) -> str:
         code = match[1]
         if code in _ESCAPES:
             return _ESCAPES[code]
+        if word.in_pattern and len(code) == 1:
+            return match[0]
         number = int(code[1:], 16) if len(code) > 1 else -1
         if not 0 <= number <= 0x10FFFF or 0xD800 <= number <= 0xDFFF:
             hint = "write \\\\ for a backslash, or / in a path"

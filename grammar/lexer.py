@@ -112,7 +112,7 @@ class Reader:
             self.parser.parser_state.parse_conf.callbacks = {}
         self.brackets: list[Word] = []
         self.block: Word | None = None
-        self.in_import = False
+        self.in_import = self.in_pattern = False
 
     def skips(self, word: Word) -> bool:
         return word.type == "COMMENT" or (word in ("\n", "\r") and bool(self.brackets))
@@ -128,12 +128,15 @@ class Reader:
             word.type = "SEPARATOR"
         elif self.in_import and word.type == "BACKQUOTED":
             word.type = "STRING"
+        word.in_pattern = self.in_pattern
         try:
             self.parser.feed_token(word)
         except UnexpectedToken:
             return False
         if word.type in ("IMPORT", "READ", "SEPARATOR"):
             self.in_import = word.type != "SEPARATOR"
+        if word.type in ("MATCHES", "SEPARATOR"):
+            self.in_pattern = word.type == "MATCHES"
         if word in CLOSERS:
             self.brackets.append(word)
         elif word in CLOSERS.values():

@@ -35,7 +35,17 @@ def search(
     situation: Callable[[Beginning], Hashable],
     last: int,
 ) -> Iterator[Scalar]:
-    """The weight of each object whose least power of z is at most `last`.
+    """The weight of each object whose least power of z is at most `last`."""
+    return (weight for each, weight in beginnings(root, tries, situation, last) if is_object(each))
+
+
+def beginnings(
+    root: Beginning,
+    tries: Callable[[Beginning, int], Iterable[tuple[Beginning, Scalar] | None]],
+    situation: Callable[[Beginning], Hashable],
+    last: int,
+) -> Iterator[tuple[Beginning, Scalar]]:
+    """Each beginning but the root whose least power of z is at most `last`, with its weight.
 
     `tries(beginning, power left)` gives each longer beginning with the weight gained, or None for
     a try that broke a rule. `situation` is all that the rules can still ask about a beginning.
@@ -58,8 +68,7 @@ def search(
                     if len(stretch) == len(seen):
                         continue
                 stack.append((longer, times(weight, gain), stretch))
-                if is_object(longer):
-                    yield stack[-1][1]
+                yield stack[-1][:2]
 
 
 def path_weights(onward: Onward, finish: Sequence[Scalar], last: int) -> Iterator[Scalar]:

@@ -1,12 +1,14 @@
 """What all models share: a process, the questions that it answers, and the answers so far."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from random import Random
 from typing import Any, TypeVar
 
 import numpy as np
 
 from hexdsl.algebra.scalars import SIZE, Scalar
 from hexdsl.analysis import modulo, moments
+from hexdsl.analysis.paths import Sampler, paths
 from hexdsl.grammar.errors import HexError
 from hexdsl.models import thresholds
 from hexdsl.models.sequence import Expansion, Terms
@@ -56,6 +58,17 @@ class Model(Terms):
     def spell(self, labels: Sequence[Any]) -> List:
         """The object of a path with these labels, as a new list."""
         return List(labels)
+
+    def paths(self, size: int) -> Iterable[Sequence[Any]]:
+        """The labels of each object of this size."""
+        return paths(self.labelled(size), size)
+
+    def random_path(self, size: int, random: Random) -> Sequence[Any]:
+        # A sampler is large, so only the latest is kept.
+        sampler = self.answers.get("sampler")
+        if sampler is None or sampler.size != size:
+            sampler = self.answers["sampler"] = Sampler(self.labelled(size), size)
+        return sampler.path(random)
 
     def listing(self, last: int) -> Iterator[Scalar]:
         """The weight of each object that can reach z^last or less, found without the process."""

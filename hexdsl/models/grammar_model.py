@@ -1,6 +1,7 @@
 """A grammar with a finite alphabet."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 from hexdsl.algebra.scalars import Scalar
 from hexdsl.models.base import Model
@@ -27,6 +28,15 @@ class GrammarModel(Model):
         """With letters enough for this power of z."""
         return self.grammar
 
+    def matcher(self, letters: Sequence[Value]) -> Grammar:
+        """For another grammar's `matches`: with no weights, and the letters that can show these."""
+        if self.grammar.distinct:
+            return self.grammar.unweighed()
+        return replace(self.grammar.unweighed(), letters=list(filter(self.is_letter, letters)))
+
+    def is_letter(self, item: Value) -> bool:
+        return item in self.remember("alphabet", lambda: frozenset(self.grammar.letters))
+
     def letters(self) -> list[Value]:
         return list(self.grammar_for(None).letters)
 
@@ -34,7 +44,7 @@ class GrammarModel(Model):
         return compile_grammar(self.grammar_for(order), order)
 
     def labelled(self, order: int | None) -> Process:
-        if not any(follow.choices for follow in self.grammar.follows):
+        if not self.grammar.has_choices:
             return super().labelled(order)
         return compile_grammar(self.grammar_for(order), order, bundles=True)
 
@@ -42,8 +52,7 @@ class GrammarModel(Model):
         return word_weights(self.grammar_for(last), last)
 
     def judge(self, candidate: Value) -> Verdict:
-        alphabet = self.remember("alphabet", lambda: frozenset(self.grammar.letters))
-        return judge_word(self.grammar, candidate, alphabet.__contains__)
+        return judge_word(self.grammar, candidate, self.is_letter)
 
     def picture(self, member: List) -> Figure:
         return picture_of(self.grammar, member)

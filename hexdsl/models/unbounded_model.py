@@ -14,10 +14,8 @@ from hexdsl.process.process import Process
 from hexdsl.solve import temperley
 from hexdsl.solve.temperley import Tower
 from hexdsl.values.kinds import Ray, Value, items_of
-from hexdsl.values.rejection import Verdict
 from hexdsl.words.compiler import compile_grammar
 from hexdsl.words.description import Grammar
-from hexdsl.words.judge import judge_word
 
 
 class Alphabet(NamedTuple):
@@ -42,13 +40,9 @@ class UnboundedModel(GrammarModel):
             raise HexError("the alphabet is unbounded, so it cannot be listed", hint=hint)
         return replace(self.grammar, letters=self.alphabet.within(order))
 
-    def judge(self, candidate: Value) -> Verdict:
+    def is_letter(self, item: Value) -> bool:
         ray, kept = self.alphabet.ray, self.alphabet.kept
-
-        def is_letter(item: Value) -> bool:
-            return isinstance(item, int) and item >= ray.first and bool(kept([item]))
-
-        return judge_word(self.grammar, candidate, is_letter)
+        return isinstance(item, int) and item >= ray.first and bool(kept([item]))
 
     def weights(self, last: int) -> Iterable[Scalar]:
         return super().weights(min(last, thresholds.TOWER_SERIES))

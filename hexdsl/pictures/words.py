@@ -36,7 +36,7 @@ def cells_of(columns: Columns) -> Cells:
 
 
 def picture_of(grammar: Grammar, word: Sequence[Value]) -> Figure:
-    if not grammar.connects:
+    if not grammar.connects or grammar.distinct:
         return letters_of(word)
     letters, choices = word, [()] * (len(word) - 1)
     chooser = next((follow.choices for follow in grammar.follows if follow.choices), None)

@@ -1,15 +1,18 @@
 """A grammar as the compiler sees it: letters, and rules that are plain callables."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from operator import itemgetter
 from typing import Any
 
-from hexdsl.grammar.errors import Span
+from hexdsl.grammar.errors import HexError, LimitError, Span
+from hexdsl.process.totals import Allowed
+from hexdsl.words.pattern import Pattern
 
 Letter = Any
 Cell = Hashable
+Remembered = Callable[[tuple[Any, ...]], Any]
 
 _MEMORY = 1_000_000
 
@@ -24,7 +27,7 @@ class Rule:
     # The same on diagrams, of a tuple whose items may vary. See language/lifting.
     lift: Callable[..., int] | None = None
 
-    def remembered(self) -> Callable[[tuple[Any, ...]], Any]:
+    def remembered(self) -> Remembered:
         """The same function, evaluated once per distinct value of what it reads."""
         key_of = itemgetter(*self.reads) if self.reads else len
         evaluate = self.evaluate
@@ -65,6 +68,40 @@ class Connect:
     across: Rule  # of (cell, choice), or of (cell,) if there is no `for`
 
 
+@dataclass(frozen=True, eq=False)
+class Total:
+    term: Rule
+    allowed: Allowed
+    clause: Span
+    # Under a trailing `for`, which copy of the clause this is: "k = 1".
+    turn: str = ""
+
+    @property
+    def reads_tracks(self) -> bool:
+        return any(self.term.reads)
+
+    def terms_by_letter(self, letters: Sequence[Letter]) -> list[int | None] | None:
+        """None if the letter does not settle the term. A term with an error in it is None."""
+        if self.reads_tracks:
+            return None
+        terms: list[int | None] = []
+        for letter in letters:
+            try:
+                terms.append(self.term.evaluate((letter,)))
+            except LimitError:
+                raise
+            except HexError:
+                terms.append(None)  # It is an error only if some word uses the letter.
+        return terms
+
+
+@dataclass(frozen=True)
+class Matches:
+    # A grammar has no weights, and is given once it is known which letters it will be asked about.
+    target: "Pattern | Callable[[Sequence[Letter]], Grammar]"
+    clause: Span
+
+
 @dataclass(eq=False)
 class Grammar:
     """Rules that are not part of a Follow or a Connect take (letter, *tracks)."""
@@ -82,6 +119,23 @@ class Grammar:
     updates: list[Rule] = field(default_factory=list)
     guards: list[Rule] = field(default_factory=list)
     connects: list[Connect] = field(default_factory=list)
+    totals: list[Total] = field(default_factory=list)
+    matches: list[Matches] = field(default_factory=list)
+    distinct: Rule | None = None
+    # Each of these is the clause that asks for it. `up to rotation` also makes a ring.
+    ring: Span | None = None
+    rotation: Span | None = None
+    relabelling: Span | None = None
+    # Whether the program gives any weight. If not, `weights` holds a z for each letter.
+    is_weighed: bool = True
+
+    @property
+    def has_choices(self) -> bool:
+        return any(follow.choices for follow in self.follows)
+
+    def unweighed(self) -> "Grammar":
+        follows = [replace(follow, weight=None) for follow in self.follows]
+        return replace(self, weights=[], follows=follows)
 
     @cached_property
     def factors(self) -> list[tuple[Letter, ...]]:

@@ -1,38 +1,124 @@
 """Whether one word belongs to a grammar: each clause is put to it in turn, as the manual has it."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
 from hexdsl.algebra import scalars
+from hexdsl.algebra.scalars import Scalar
+from hexdsl.grammar.errors import HexError, Span
 from hexdsl.process.graph import pieces
-from hexdsl.values.kinds import List, Value, items_of
+from hexdsl.runtime import stopping
+from hexdsl.values.kinds import List, Value, items_of, order_key
 from hexdsl.values.printing import brief
-from hexdsl.values.rejection import Rejection, Verdict, verdict_of
-from hexdsl.words.description import Avoid, Connect, Follow, Grammar, Rule
+from hexdsl.values.rejection import Rejection, Verdict, blamed, clause_text, verdict_of
+from hexdsl.words.description import Avoid, Connect, Follow, Grammar, Matches, Rule, Total
+from hexdsl.words.listing import Readings, reader_of
+from hexdsl.words.remainders import Remainders
 
 Values = tuple[Any, ...]
 
 
 def judge_word(grammar: Grammar, word: Value, is_letter: Callable[[Value], bool]) -> Verdict:
+    """Any rotation of a necklace is that necklace, and any naming of a class is that class."""
     if not isinstance(word, tuple | str | range):
         return Rejection(f"a word is a list of letters or a string, not {brief(word)}")
     if not word:
         return Rejection("a word has at least one letter")
     items = list(items_of(word))
+    if grammar.distinct:
+        return _judge_image(grammar, items, isinstance(word, str))
     choices: list[Values] = [()] * len(items)
-    if any(follow.choices for follow in grammar.follows):
+    if grammar.has_choices:
         if not all(isinstance(item, tuple) and len(item) == 2 for item in items):
             return Rejection("under `for`, each item is a pair: a letter, and the choice before it")
-        if items[0][1] is not None:
+        if items[0][1] is not None and not grammar.ring:
             return Rejection("no choice leads to the first letter, so its pair ends with none")
         items, choices = [letter for letter, _ in items], [(choice,) for _, choice in items]
     if isinstance(word, str):
-        items = [int(c) if c in "0123456789" and not is_letter(c) else c for c in items]
+        items = _with_digits(items, is_letter)
     for number, item in enumerate(items, 1):
         if not is_letter(item):
             return Rejection(f"item {number}, {brief(item)}, is no letter", grammar.letter_clause)
-    return verdict_of(_Word(grammar, tuple(items), choices).checks())
+
+    def judged(letters: Values) -> Verdict:
+        return verdict_of(_Word(grammar, letters, choices).checks())
+
+    if grammar.relabelling:
+        return _judge_class(grammar, tuple(items), grammar.letters, judged)
+    return judged(tuple(items))
+
+
+def _with_digits(items: list[str], is_letter: Callable[[Value], bool]) -> list[Value]:
+    return [int(c) if c in "0123456789" and not is_letter(c) else c for c in items]
+
+
+def _judge_class(
+    grammar: Grammar, word: Values, values: Iterable[Value], judged: Callable[[Values], Verdict]
+) -> Verdict:
+    """The word must fare as the one that `members` would list for it."""
+    assert grammar.relabelling
+    values = sorted(values, key=order_key)
+    names = dict(zip(dict.fromkeys(filter(set(values).__contains__, word)), values))
+    twin = tuple(names.get(item, item) for item in word)
+    verdict = judged(word)
+    other = verdict if twin == word else judged(twin)
+    weights = [None if isinstance(each, Rejection) else each for each in (verdict, other)]
+    if weights[0] != weights[1]:
+        raise unlike_error(grammar.relabelling, List(word), List(twin), *weights)
+    return verdict
+
+
+def unlike_error(
+    clause: Span, word: List, twin: List, weight: Scalar | None, other: Scalar | None
+) -> HexError:
+    """A weight is None if that is no word."""
+    if weight is None:
+        word, twin, weight, other = twin, word, other, weight
+    example = f"{brief(word)} is a word, but {brief(twin)} is not"
+    if other is not None:
+        example = f"{brief(word)} weighs {brief(weight)}, but {brief(twin)} weighs {brief(other)}"
+    return HexError(
+        f"`{clause_text(clause)}` needs clauses that treat all values alike: {example}",
+        clause,
+        "compare letters with each other, by == and !=, and not with fixed values",
+    )
+
+
+def _judge_image(grammar: Grammar, items: list[Value], is_string: bool) -> Verdict:
+    assert grammar.distinct and grammar.distinct.clause
+    clause, reader = grammar.distinct.clause, Readings(grammar)
+
+    def judged(word: Values) -> Verdict:
+        if fault := _misfit(reader, word, clause, "no word shows"):
+            return Rejection(fault, clause)
+        return scalars.power(scalars.symbol(scalars.SIZE), len(word))
+
+    word = tuple(items)
+    if is_string:
+        # A digit stands for itself only where some word shows the character.
+        state, read = reader.start, []
+        with blamed(clause):
+            for c in items:
+                read += _with_digits([c], partial(_leads_on, reader, state))
+                state = reader.step(state, read[-1])
+        word = tuple(read)
+    if grammar.relabelling:
+        return _judge_class(grammar, word, set(word) - {None}, judged)
+    return judged(word)
+
+
+def _leads_on(reader: Readings, state: frozenset[Any], letter: Value) -> bool:
+    return bool(reader.step(state, letter))
+
+
+def _misfit(reader: Remainders | Readings, word: Values, clause: Span, nothing: str) -> str | None:
+    state = reader.start
+    with blamed(clause):
+        for count, letter in enumerate(stopping.checked(word), 1):
+            if not (state := reader.step(state, letter)):
+                return f"letter {count} is {brief(letter)}, and {nothing} this beginning"
+        return None if reader.accepts(state) else f"{nothing} just these letters"
 
 
 class _Word:
@@ -50,8 +136,17 @@ class _Word:
     def named(self, first: int, length: int = 1) -> str:
         if length == 1:
             return f"letter {first + 1} is {brief(self.letters[first])}"
-        stretch = List(self.letters[first : first + length])
-        return f"letters {first + 1} to {first + length} are {brief(stretch)}"
+        stretch = brief(List(self.stretch(first, length)))
+        if first + length > len(self.letters):
+            return f"the {length} letters from letter {first + 1} on, round the ring, are {stretch}"
+        return f"letters {first + 1} to {first + length} are {stretch}"
+
+    def stretch(self, first: int, length: int) -> Values:
+        """On a ring it goes round as often as it must."""
+        letters = self.letters
+        if self.grammar.ring and first + length > len(letters):
+            return tuple(letters[k % len(letters)] for k in range(first, first + length))
+        return letters[first : first + length]
 
     def checks(self) -> Iterator[Callable[[], Verdict]]:
         grammar, everywhere = self.grammar, range(len(self.letters))
@@ -66,6 +161,8 @@ class _Word:
         yield from (partial(self._avoid, avoid) for avoid in grammar.avoids)
         yield from (partial(self._follow, follow) for follow in grammar.follows)
         yield from (partial(self._connect, connect) for connect in grammar.connects)
+        yield from (partial(self._total, total) for total in grammar.totals)
+        yield from (partial(self._matches, matches) for matches in grammar.matches)
 
     def _at(self, rule: Rule, place: int) -> Any:
         reads_tracks = any(rule.reads)
@@ -87,11 +184,24 @@ class _Word:
         is_met = any(self._at(rule, place) for place in range(len(self.letters)))
         return 1 if is_met else Rejection("no letter satisfies it", rule.clause)
 
+    def _total(self, total: Total) -> Verdict:
+        found = sum(self._at(total.term, place) for place in range(len(self.letters)))
+        if found in total.allowed:
+            return 1
+        turn = f" for {total.turn}" if total.turn else ""
+        return Rejection(f"the total is {brief(found)}{turn}", total.clause)
+
+    def _matches(self, matches: Matches) -> Verdict:
+        with blamed(matches.clause):
+            reader = reader_of(matches, list(dict.fromkeys(self.letters)))
+        fault = _misfit(reader, self.letters, matches.clause, "no match has")
+        return Rejection(fault, matches.clause) if fault else 1
+
     def _avoid(self, avoid: Avoid) -> Verdict:
         factors, lengths = set(avoid.factors), sorted(set(map(len, avoid.factors)))
         for first in range(len(self.letters)):
             for length in lengths:
-                if self.letters[first : first + length] in factors:
+                if self.stretch(first, length) in factors:
                     return Rejection(self.named(first, length), avoid.clause)
         return 1
 
@@ -100,9 +210,13 @@ class _Word:
         count = len(self.grammar.initial)
         reads_tracks = any(0 <= k - follow.length < count for rule in rules for k in rule.reads)
         factors = []
-        for first in range(len(self.letters) - follow.length + 1):
-            last = first + follow.length - 1
-            values = (*self.letters[first : last + 1], *self.tracks(last if reads_tracks else 0))
+        size = len(self.letters)
+        for first in range(size if self.grammar.ring else size - follow.length + 1):
+            last = (first + follow.length - 1) % size
+            values = (
+                *self.stretch(first, follow.length),
+                *self.tracks(last if reads_tracks else 0),
+            )
             choice = self.choices[last] if follow.choices else ()
             holds = not follow.choices or choice in follow.choices.evaluate(values)
             holds = holds and (not follow.condition or follow.condition.evaluate(values + choice))

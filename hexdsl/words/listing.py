@@ -1,15 +1,20 @@
 """List a grammar's words one by one, straight from its rules, as a check on the compiler."""
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
 from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import SIZE, Scalar
-from hexdsl.analysis.search import search
+from hexdsl.analysis.search import beginnings
 from hexdsl.grammar.errors import HexError
-from hexdsl.words.description import Cell, Connect, Grammar, Letter, Rule
+from hexdsl.runtime import limits, stack, stopping
+from hexdsl.values.kinds import order_key
+from hexdsl.words.description import Cell, Connect, Follow, Grammar, Letter, Matches, Rule
+from hexdsl.words.pattern import Pattern
+from hexdsl.words.remainders import Remainders
 
 Values = tuple[Any, ...]
 # The connected pieces of a word's cells. A cell is (the position of its letter, its value).
@@ -22,13 +27,89 @@ class _Word:
     tracks: Values
     somes: tuple[bool, ...]
     pieces: list[Pieces]  # one entry for each `connect`
+    totals: tuple[int, ...]
+    readings: tuple[Any, ...]  # one for each `matches`
+    shown: Values = ()  # only under `distinct`
+    choices: Values = ()  # only for a necklace: the one before each letter but the first
 
 
 def word_weights(grammar: Grammar, last: int) -> Iterator[Scalar]:
-    """Of a grammar's words, each once for every list of choices."""
+    """Of a grammar's words, each once for every list of choices; or of one word of each class."""
     rules = _Rules(grammar)
-    empty = _Word((), grammar.initial, (False,) * len(grammar.somes), [[]] * len(grammar.connects))
-    return search(empty, rules.tries, rules.is_word, rules.situation, last)
+    images: set[Values] = set()
+
+    def tries(word: _Word, left: int) -> Iterator[tuple[_Word, Scalar] | None]:
+        for tried in rules.tries(word, left):
+            is_out_of_order = tried and in_order and not _is_in_order(tried[0].letters, in_order)
+            yield None if is_out_of_order else tried
+
+    def endings(word: _Word) -> Iterator[Scalar]:
+        for choice, weight in rules.endings(word):
+            if grammar.rotation and not _is_least((choice, *word.choices), word.letters):
+                continue
+            if grammar.distinct:
+                image = _numbered(word.shown) if grammar.relabelling else word.shown
+                if image in images:
+                    return
+                images.add(image)
+            yield weight
+
+    def situation(word: _Word) -> Hashable:
+        return rules.situation(word), len(set(word.letters)) if in_order else None
+
+    in_order = None
+    if grammar.relabelling and not grammar.distinct:
+        in_order = sorted(grammar.letters, key=order_key)
+    for word, weight in beginnings(rules.empty, tries, situation, last):
+        yield from (rules.times(weight, gain) for gain in endings(word))
+
+
+def _is_in_order(letters: Values, values: list[Letter]) -> bool:
+    new = list(dict.fromkeys(letters))
+    return new == values[: len(new)]
+
+
+def _numbered(word: Values) -> Values:
+    """With each value but none replaced by the place where it first stands."""
+    return tuple(None if value is None else word.index(value) for value in word)
+
+
+def _is_least(choices: Values, letters: Values) -> bool:
+    keys = [order_key(item) for item in zip(letters, choices)]
+    return all(keys <= keys[k:] + keys[:k] for k in stopping.checked(range(len(keys))))
+
+
+def reader_of(matches: Matches, letters: Sequence[Letter]) -> "Remainders | Readings":
+    """It reads words of these letters. Its state is empty once a word cannot match."""
+    if isinstance(matches.target, Pattern):
+        return Remainders(matches.target)
+    return stack.deeper(Readings, matches.target(letters))
+
+
+class Readings:
+    """Reads what a grammar's words show. A state holds the situation of each word that fits."""
+
+    def __init__(self, grammar: Grammar) -> None:
+        self._rules = _Rules(grammar.unweighed())
+        self._examples: dict[Hashable, _Word] = {None: self._rules.empty}
+        self._onward = cache(self._find_onward)
+        self.start: frozenset[Any] = frozenset([None])
+
+    def _find_onward(self, situation: Hashable) -> dict[Letter, list[Hashable]]:
+        onward: dict[Letter, list[Hashable]] = {}
+        for word, _ in filter(None, self._rules.tries(self._examples[situation], 0)):
+            after = self._rules.situation(word)
+            self._examples.setdefault(after, word)
+            limits.check_states(len(self._examples))
+            onward.setdefault((word.shown or word.letters)[-1], []).append(after)
+        return onward
+
+    def step(self, state: frozenset[Any], letter: Letter) -> frozenset[Any]:
+        rows = [stack.deeper(self._onward, situation) for situation in state]
+        return frozenset(after for row in rows for after in row.get(letter, ()))
+
+    def accepts(self, state: frozenset[Any]) -> bool:
+        return any(stack.deeper(list, self._rules.endings(self._examples[k])) for k in state)
 
 
 class _Rules:
@@ -39,6 +120,17 @@ class _Rules:
         self.letters = sorted(((self._floor(c), c) for c in grammar.letters), key=lambda p: p[0])
         windows = [follow.length for follow in grammar.follows]
         self.reach = max([2, *windows, *map(len, grammar.factors)]) - 1
+        self.readers = [reader_of(each, grammar.letters) for each in grammar.matches]
+        # Whether each total is known never to fall.
+        self.rising = [
+            terms is not None and all(term is None or term >= 0 for term in terms)
+            for terms in (total.terms_by_letter(grammar.letters) for total in grammar.totals)
+        ]
+        somes, totals = (False,) * len(grammar.somes), (0,) * len(grammar.totals)
+        readings = tuple(reader.start for reader in self.readers)
+        self.empty = _Word(
+            (), grammar.initial, somes, [[]] * len(grammar.connects), totals, readings
+        )
 
     def ask(self, rule: Rule, values: Values) -> Any:
         if id(rule) not in self.answers:
@@ -54,13 +146,38 @@ class _Rules:
         except HexError:
             return 0  # It is raised again if a word uses the letter.
 
-    def is_word(self, word: _Word) -> bool:
-        values = (word.letters[-1], *word.tracks)
-        return (
-            all(word.somes)
+    def endings(self, word: _Word) -> Iterator[tuple[Values, Scalar]]:
+        """Each way to end here, with the weight gained. A ring has one for each closing choice."""
+        grammar = self.grammar
+        if not (
+            word.letters
+            and all(word.somes)
             and all(len(pieces) == 1 for pieces in word.pieces)
-            and all(self.ask(rule, values) for rule in self.grammar.finishes)
-        )
+            and all(sum_ in total.allowed for sum_, total in zip(word.totals, grammar.totals))
+            and all(reader.accepts(state) for reader, state in zip(self.readers, word.readings))
+            and all(self.ask(rule, (word.letters[-1], *word.tracks)) for rule in grammar.finishes)
+        ):
+            return
+        if not grammar.ring:
+            yield (), 1
+            return
+        # The word, after copies enough for every window that ends in it.
+        size = len(word.letters)
+        repeated = word.letters * (self.reach // size + 2)
+        first = len(repeated) - size
+        ends = range(first + 1, first + 1 + min(size, self.reach))
+        if any(repeated[end - len(f) : end] == f for end in ends for f in grammar.factors):
+            return
+        for choice in self._choices((word.letters[-1], word.letters[0]), word.tracks):
+            # Those that lie within the word are weighed already.
+            windows = [
+                (follow, repeated[end - follow.length : end])
+                for follow in grammar.follows
+                for end in ends
+                if end - follow.length < first
+            ]
+            if (weight := self._weight(windows, word.tracks, choice)) != 0:
+                yield choice, weight
 
     def situation(self, word: _Word) -> Hashable:
         end = len(word.letters) - 1
@@ -68,27 +185,60 @@ class _Rules:
             frozenset(frozenset(cell for at, cell in piece if at == end) for piece in pieces)
             for pieces in word.pieces
         )
-        return word.letters[-self.reach :], word.tracks, word.somes, ends
+        head = word.letters[: self.reach] if self.grammar.ring else ()
+        totals = tuple(
+            min(sum_, total.allowed.cap) if rises else sum_
+            for sum_, total, rises in zip(word.totals, self.grammar.totals, self.rising)
+        )
+        tail = word.letters[-self.reach :]
+        return head, tail, word.tracks, word.somes, ends, totals, word.readings
+
+    def _choices(self, pair: Values, tracks: Values) -> Sequence[Values]:
+        for follow in self.grammar.follows:
+            if follow.choices:
+                choices: Sequence[Values] = self.ask(follow.choices, (*pair, *tracks))
+                return choices
+        return [()]
+
+    def _weight(
+        self, windows: list[tuple[Follow, Values]], tracks: Values, choice: Values
+    ) -> Scalar:
+        """Of some windows, or 0 if one is forbidden."""
+        asked = [(f, (*window, *tracks, *choice * bool(f.choices))) for f, window in windows]
+        if not all(self.ask(each.condition, values) for each, values in asked if each.condition):
+            return 0
+        weight: Scalar = 1
+        for follow, values in asked:
+            if follow.weight:
+                weight = self.times(weight, self.ask(follow.weight, values))
+        return weight
+
+    def _passes_a_total(self, word: _Word, letter: Letter) -> bool:
+        for sum_, total, rises in zip(word.totals, self.grammar.totals, self.rising):
+            with suppress(HexError):  # It is raised again if a word uses the letter.
+                if rises and total.allowed.capped(sum_ + self.ask(total.term, (letter,))) is None:
+                    return True
+        return False
 
     def tries(self, word: _Word, left: int) -> Iterator[tuple[_Word, Scalar] | None]:
         for floor, letter in self.letters:
             if floor > left:
                 return
             letters = (*word.letters, letter)
+            readings = tuple(r.step(state, letter) for r, state in zip(self.readers, word.readings))
             choices: Sequence[Values] = [()]
-            if any(letters[-len(factor) :] == factor for factor in self.grammar.factors):
+            is_forbidden = any(letters[-len(f) :] == f for f in self.grammar.factors)
+            if is_forbidden or not all(readings) or self._passes_a_total(word, letter):
                 choices = []
             elif word.letters:
-                for follow in self.grammar.follows:
-                    if follow.choices:
-                        choices = self.ask(follow.choices, (*letters[-2:], *word.tracks))
+                choices = self._choices(letters[-2:], word.tracks)
             if not choices:
                 yield None
             for choice in choices:
-                yield self._extended(word, letters, choice)
+                yield self._extended(word, letters, choice, readings)
 
     def _extended(
-        self, word: _Word, letters: tuple[Letter, ...], choice: Values
+        self, word: _Word, letters: tuple[Letter, ...], choice: Values, readings: Values
     ) -> tuple[_Word, Scalar] | None:
         grammar, ask = self.grammar, self.ask
         pieces = []
@@ -97,17 +247,8 @@ class _Rules:
             if after is None:
                 return None
             pieces.append(after)
-        windows = [
-            (follow, (*letters[-follow.length :], *word.tracks, *choice * bool(follow.choices)))
-            for follow in grammar.follows
-            if follow.length <= len(letters)
-        ]
-        if not all(ask(each.condition, values) for each, values in windows if each.condition):
-            return None
-        weight: Scalar = 1
-        for follow, values in windows:
-            if follow.weight:
-                weight = self.times(weight, ask(follow.weight, values))
+        windows = [(f, letters[-f.length :]) for f in grammar.follows if f.length <= len(letters)]
+        weight = self._weight(windows, word.tracks, choice)
         if weight == 0:
             return None
         tracks = tuple(ask(update, (letters[-1], *word.tracks)) for update in grammar.updates)
@@ -120,7 +261,10 @@ class _Rules:
         if weight == 0:
             return None
         somes = tuple(met or ask(rule, values) for met, rule in zip(word.somes, grammar.somes))
-        return _Word(letters, tracks, somes, pieces), weight
+        totals = tuple(k + ask(total.term, values) for k, total in zip(word.totals, grammar.totals))
+        shown = (*word.shown, ask(grammar.distinct, values)) if grammar.distinct else ()
+        choices = (*word.choices, choice) if grammar.rotation and word.letters else ()
+        return _Word(letters, tracks, somes, pieces, totals, readings, shown, choices), weight
 
     def _joined(
         self, connect: Connect, pieces: Pieces, letters: tuple[Letter, ...], choice: Values

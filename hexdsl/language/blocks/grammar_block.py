@@ -1,6 +1,6 @@
 """A `grammar` block: check its clauses, and hand them to the compiler as plain callables."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -11,11 +11,14 @@ from hexdsl.grammar.errors import HexError, HexWarning
 from hexdsl.language.blocks.base import Arguments, Block
 from hexdsl.language.blocks.no_words import Search
 from hexdsl.language.blocks.unbounded import letters_for, tower_of
+from hexdsl.language.blocks.whole_word import WholeWord
 from hexdsl.language.expressions import refuse_repeats
 from hexdsl.language.files import LIBRARY
 from hexdsl.language.scope import Scope
 from hexdsl.models.base import Model
+from hexdsl.models.class_model import ClassModel
 from hexdsl.models.grammar_model import GrammarModel
+from hexdsl.models.necklace_model import NecklaceModel
 from hexdsl.models.unbounded_model import Alphabet, UnboundedModel
 from hexdsl.process.process import Process
 from hexdsl.values.checks import weight_of
@@ -45,23 +48,25 @@ class GrammarBlock(Block):
             own = [follow.edges.pattern] if follow.edges else []
             refuse_repeats([*follow.window, *self.tracks, *own])
             self.choice += own
+        self.whole = WholeWord(self)
         # A bundled grammar is empty only on purpose, at the small end of its range.
         self.explains_zeros = Path(node.span.source.name).parent != LIBRARY
 
     def model(self, arguments: Arguments) -> Model:
         source = self.constant(arguments, self.letter.source, _alphabet)
         if isinstance(source, Ray):
-            return self._unbounded(arguments, source)
+            self.whole.refuse_unbounded(arguments, self.letter)
+            return _counted(self._unbounded(arguments, source))
         grammar = self.grammar(arguments, self.letters(arguments, source))
         self._check_factors(grammar, grammar.letters)
-        return GrammarModel(grammar, partial(self._warn_of_no_words, arguments, grammar.letters))
+        return _model_of(grammar, partial(self._warn_of_no_words, arguments, grammar.letters))
 
     def model_like(self, arguments: Arguments, original: Model) -> Model:
-        if type(original) is GrammarModel:  # A large alphabet is slow to evaluate again.
-            return GrammarModel(self.grammar(arguments, original.grammar.letters))
+        if type(original) in (GrammarModel, ClassModel):  # A large alphabet is slow to evaluate.
+            return _model_of(self.grammar(arguments, original.letters()))
         return self.model(arguments)
 
-    def _unbounded(self, arguments: Arguments, ray: Ray) -> Model:
+    def _unbounded(self, arguments: Arguments, ray: Ray) -> GrammarModel:
         def within(order: int) -> list[Value]:
             return self.letters(arguments, letters_for(self, arguments, ray.first, order))
 
@@ -73,14 +78,13 @@ class GrammarBlock(Block):
     def _check_factors(self, grammar: Grammar, letters: Sequence[Value]) -> None:
         """Warn of a factor that holds a kind of value that no letter is."""
         kinds = set(map(_kind, letters)) if grammar.factors and not self.is_copy else set()
-        nodes = [node for avoid in self.clauses(tree.Avoid) for node in avoid.factors]
-        for node, factor in zip(nodes, grammar.factors):
-            if kinds and (strays := [value for value in factor if _kind(value) not in kinds]):
-                warning = f"this factor never occurs: {brief(strays[0])} is not a letter"
-                hint = (
-                    'a factor is a string or a list of letters: `avoid "HH", "TT"`, `avoid [1, 1]`'
-                )
-                self.scope.runtime.warn(HexWarning(warning, node.span, hint))
+        hint = 'a factor is a string or a list of letters: `avoid "HH", "TT"`, `avoid [1, 1]`'
+        for clause, avoid in zip(self.clauses(tree.Avoid), grammar.avoids):
+            for k, node in enumerate(clause.factors):
+                own = avoid.factors[k :: len(clause.factors)]
+                if kinds and (strays := [c for each in own for c in each if _kind(c) not in kinds]):
+                    warning = f"this factor never occurs: {brief(strays[0])} is not a letter"
+                    self.scope.runtime.warn(HexWarning(warning, node.span, hint))
 
     def _warn_of_no_words(
         self, arguments: Arguments, letters: Sequence[Value], process: Process | None
@@ -113,9 +117,10 @@ class GrammarBlock(Block):
         tracks = self.clauses(tree.Track)
         follows = [self._follow(arguments, follow) for follow in self.clauses(tree.Follow)]
         weights = [self.rule(arguments, node, inputs, weight_of) for node in self.plain("weight")]
-        if not weights and not any(follow.weight for follow in follows):
+        is_weighed = bool(weights) or any(follow.weight for follow in follows)
+        if not is_weighed:
             weights = [Rule(lambda _: scalars.symbol(scalars.SIZE), ())]
-        return Grammar(
+        grammar = Grammar(
             letters,
             show=brief,
             letter_clause=self.letter.span,
@@ -129,10 +134,17 @@ class GrammarBlock(Block):
             updates=[self.rule(arguments, track.update, inputs) for track in tracks],
             guards=conditions([track.condition for track in tracks if track.condition]),
             connects=[self._connect(arguments, each) for each in self.clauses(tree.Connect)],
+            is_weighed=is_weighed,
         )
+        return self.whole.added(arguments, inputs, grammar)
 
     def _avoid(self, arguments: Arguments, clause: tree.Avoid) -> Avoid:
-        return Avoid([self.constant(arguments, n, _factor) for n in clause.factors], clause.span)
+        factors = [
+            self.constant(arguments, node, _factor, bound)
+            for bound in self.turns(arguments, clause.loops)
+            for node in clause.factors
+        ]
+        return Avoid(factors, clause.span)
 
     def _follow(self, arguments: Arguments, clause: tree.Follow) -> Follow:
         inputs = [*clause.window, *self.tracks]
@@ -158,6 +170,15 @@ class GrammarBlock(Block):
         within = self.rule(arguments, clause.within, [clause.pattern], _neighbours)
         across = self.rule(arguments, clause.across, [clause.pattern, *self.choice], _neighbours)
         return Connect(cells, within, across)
+
+
+def _model_of(grammar: Grammar, on_zeros: Callable[[Process | None], None] | None = None) -> Model:
+    kind = ClassModel if grammar.distinct or grammar.relabelling else GrammarModel
+    return _counted(kind(grammar, on_zeros))
+
+
+def _counted(words: GrammarModel) -> Model:
+    return NecklaceModel(words) if words.grammar.rotation else words
 
 
 def _alphabet(value: Value) -> Value:

@@ -7,7 +7,6 @@ from typing import Any
 
 from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import SIZE
-from hexdsl.analysis.paths import Sampler, paths
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.builtins.questions import model_of
 from hexdsl.language.builtins.registry import builtin
@@ -35,11 +34,11 @@ def _members(G: Value, n: Value) -> List:
     #> [[0, 0], [0, 1], [1, 0]]
     """
     model, size = model_of(G, "members"), integer(n, "the size", 0)
-    process, origin = model.labelled(size), G.frozen()
+    paths, origin = model.paths(size), G.frozen()
     found = []
     letters = 0
     with progress.stage("listing the members", "objects") as stage:
-        for labels in paths(process, size):
+        for labels in paths:
             found.append(_member(origin, labels))
             stage.done += 1
             letters += len(labels)
@@ -59,11 +58,8 @@ def _sample(G: Value, n: Value, *, seed: Value = None) -> List:
     """
     model, size = model_of(G, "sample"), integer(n, "the size", 0)
     random = Random(None if seed is None else integer(seed, "the seed", 0))
-    # A sampler is large, so only the latest is kept.
-    sampler = model.answers.get("sampler")
-    if sampler is None or sampler.size != size:
-        sampler = model.answers["sampler"] = Sampler(model.labelled(size), size)
-    return _member(G.frozen(), sampler.path(random))
+    labels = model.random_path(size, random)
+    return _member(G.frozen(), labels)
 
 
 @builtin("why")

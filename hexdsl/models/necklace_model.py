@@ -1,0 +1,200 @@
+"""A grammar `up to rotation`. Its series comes from rings, as words/necklaces.py explains."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache
+from random import Random
+from typing import Any
+
+from hexdsl.algebra import scalars
+from hexdsl.algebra.scalars import SIZE, Scalar
+from hexdsl.analysis import modulo, moments
+from hexdsl.grammar.errors import HexError, LimitError
+from hexdsl.models import thresholds
+from hexdsl.models.base import Model
+from hexdsl.models.grammar_model import GrammarModel
+from hexdsl.models.unbounded_model import UnboundedModel
+from hexdsl.pictures.figure import Figure
+from hexdsl.process.process import Process
+from hexdsl.runtime import limits, progress, stopping
+from hexdsl.solve.series import process_series
+from hexdsl.solve.transfer import Steps
+from hexdsl.values.kinds import List, Value
+from hexdsl.values.rejection import Verdict, clause_text
+from hexdsl.words import necklaces
+from hexdsl.words.compiler import compile_grammar
+from hexdsl.words.necklaces import LENGTH, divisors, in_copies, least_rotation
+
+# The sum goes over the divisors of the size, so that must be easy to factor.
+_LARGEST_SIZE = 10**18
+
+
+class NecklaceModel(Model):
+    def __init__(self, rings: GrammarModel) -> None:
+        """`rings` counts every rotation, but lists and judges necklaces."""
+        super().__init__()
+        self.rings, self.grammar = rings, rings.grammar
+
+    def letters(self) -> list[Value]:
+        return self.rings.letters()
+
+    def listing(self, last: int) -> Iterator[Scalar]:
+        return self.rings.listing(last)
+
+    def judge(self, candidate: Value) -> Verdict:
+        return self.rings.judge(candidate)
+
+    def picture(self, member: List) -> Figure:
+        return self.rings.picture(member)
+
+    def explain_zeros(self) -> None:
+        self.rings.explain_zeros()
+
+    def _no_process(self) -> HexError:
+        clause = self.grammar.rotation
+        assert clause
+        return HexError(
+            f"under `{clause_text(clause)}` there is no process, and no generating function",
+            hint="ask for a series or a term; `wrap` counts every rotation, and has both",
+        )
+
+    def compile(self, order: int | None) -> Process:
+        raise self._no_process()
+
+    def steps(self) -> Steps:
+        raise self._no_process()
+
+    def facts(self) -> dict[str, Value]:
+        proof = "Burnside's lemma gives each term from the series of rings; there is no gf"
+        rings = self.rings
+        letters = rings.alphabet.ray if isinstance(rings, UnboundedModel) else len(rings.letters())
+        return {"letters": letters, "method": "burnside", "proof": proof}
+
+    def series_process(self, last: int) -> Process | None:
+        return None
+
+    def _repeating(self, copies: int) -> GrammarModel:
+        """For a grammar with no weights: the rings of which this many copies make a ring."""
+        if copies == 1 or not self.grammar.totals:
+            return self.rings
+        return GrammarModel(in_copies(self.grammar, copies))
+
+    def find_series(self, first: int, last: int) -> list[Scalar]:
+        if not self.grammar.is_weighed:
+            return self._burnside(first, last, self._counts(last))
+        grammar = self.rings.grammar_for(last)
+        process = compile_grammar(grammar, last)
+        if not necklaces.counts_letters(process):
+            return self._by_lengths(process, first, last)
+
+        def weighed(copies: int) -> list[Scalar]:
+            own = process if copies == 1 else compile_grammar(in_copies(grammar, copies), last)
+            surplus = scalars.power(scalars.symbol(SIZE), 1 - copies)
+            return process_series(necklaces.with_letters_times(own, surplus), 0, last // copies)
+
+        return self._burnside(first, last, weighed)
+
+    def _counts(self, last: int) -> Callable[[int], list[Scalar]]:
+        if not self.grammar.totals:
+            return lambda _: self.rings.summed(0, last)
+        return lambda copies: self._repeating(copies).summed(0, last // copies)
+
+    def _burnside(
+        self, first: int, last: int, rings: Callable[[int], list[Scalar]]
+    ) -> list[Scalar]:
+        """Where z counts letters. `rings(k)[m]` weighs k copies of each ring of m letters."""
+        rings = cache(rings)
+        return [
+            scalars.divide(
+                scalars.total(scalars.multiply(phi, rings(k)[n // k]) for k, phi in divisors(n)), n
+            )
+            if n
+            else 0
+            for n in progress.counting("counting necklaces", "terms", range(first, last + 1))
+        ]
+
+    def _by_lengths(self, process: Process, first: int, last: int) -> list[Scalar]:
+        """Where it does not, a further symbol does."""
+        grammar = self.rings.grammar_for(last)
+        shares: defaultdict[int, list[Scalar]] = defaultdict(list)
+
+        def add(own: Process, copies: int) -> None:
+            _, phi = divisors(copies)[-1]
+            marked = necklaces.with_letters_times(own, scalars.symbol(LENGTH))
+            for size, term in enumerate(process_series(marked, first, last), first):
+                for length, c in stopping.checked(scalars.coefficients(term, LENGTH).items()):
+                    shares[size].append(scalars.divide(scalars.multiply(phi, c), copies * length))
+
+        add(process, 1)  # First, since it refuses infinitely many rings of one size.
+        most = max(last, necklaces.longest_of_size_zero(process))
+        for copies in progress.counting("counting necklaces", "rotations", range(2, most + 1)):
+            add(compile_grammar(in_copies(grammar, copies), last), copies)
+        return [scalars.total(shares[size]) for size in range(first, last + 1)]
+
+    def _far_term(self, size: int, rings: Callable[[GrammarModel, int], Any]) -> int:
+        if size > _LARGEST_SIZE:
+            raise LimitError("necklaces are counted up to a size of 10^18")
+        shares = (phi * rings(self._repeating(k), size // k) for k, phi in divisors(size))
+        return int(sum(stopping.checked(shares)) // size)
+
+    def term(self, size: int) -> Scalar:
+        if self.grammar.is_weighed or not size:
+            limits.check_collection(size)
+            return self.summed(size, size)[0]
+        return self._far_term(size, GrammarModel.term)
+
+    def jumped(self, first: int, last: int) -> list[Scalar] | None:
+        if self.grammar.is_weighed or last - first >= thresholds.MOST_JUMPS:
+            return None
+        return [self.term(size) for size in range(first, last + 1)]
+
+    def residues(self, first: int, last: int, modulus: int) -> list[Scalar]:
+        if self.grammar.is_weighed or not thresholds.is_far(first, last):
+            limits.check_collection(last)
+            terms = self.summed(first, last)
+            modulo.refuse_denominators(self.rings.weights(last), modulus)
+            return [modulo.residue(term, modulus) for term in terms]
+
+        def residue(size: int) -> int:
+            # The sum is divided by the size, so it is needed modulo that many times more.
+            wider = size * modulus
+            return self._far_term(size, lambda model, n: model.residues(n, n, wider)[0]) % modulus
+
+        limits.check_collection(last + 1 - first)
+        return [residue(size) for size in range(first, last + 1)]
+
+    def power_sums(self, name: str, size: int, order: int) -> list[Scalar]:
+        return moments.power_sums(self.term(size), name, order)
+
+    def paths(self, size: int) -> Iterable[Sequence[Any]]:
+        return (ring for ring in self.rings.paths(size) if least_rotation(ring)[0] == 0)
+
+    def random_path(self, size: int, random: Random) -> Sequence[Any]:
+        if self.grammar.is_weighed or not size:
+            ring = self._by_rejection(size, random)
+        else:
+            ring = self._by_rotation(size, random)
+        start, _ = least_rotation(ring)
+        return [*ring[start:], *ring[:start]]
+
+    def _by_rejection(self, size: int, random: Random) -> Sequence[Any]:
+        """A necklace is drawn as often as it has rotations, so one in that many draws is kept."""
+        while True:
+            ring = self.rings.random_path(size, random)
+            _, rotations = least_rotation(ring)
+            if not random.randrange(rotations):
+                return ring
+
+    def _by_rotation(self, size: int, random: Random) -> Sequence[Any]:
+        """Draw a rotation with a ring that it fixes. Each necklace has `size` such pairs."""
+
+        def shares() -> list[tuple[int, Any]]:
+            terms = ((k, phi, self._repeating(k).term(size // k)) for k, phi in divisors(size))
+            return [(k, scalars.multiply(phi, term)) for k, phi, term in terms]
+
+        found = self.remember(("fixed rings", size), shares)
+        if not (count := sum(share for _, share in found)):
+            return self.rings.random_path(size, random)  # It says that there is none.
+        ticket = random.randrange(count)
+        copies = next(k for k, share in found if (ticket := ticket - share) < 0)
+        return [*self._repeating(copies).random_path(size // copies, random)] * copies

@@ -1,0 +1,68 @@
+"""Follow all readings of a word at once, so that it counts once however many there are.
+
+This is the subset construction, done only as far as words go. Invariant: a state is the number of
+the set of nodes that the word so far can lead to, and that set is not empty.
+"""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from functools import cache
+from typing import Any, Protocol
+
+from hexdsl.grammar.errors import Span
+from hexdsl.process.builder import Numbering
+from hexdsl.runtime import limits, stack, stopping
+from hexdsl.values.rejection import blamed
+from hexdsl.words.connect import mask_of
+
+
+class Automaton(Protocol):
+    start: list[int]
+    # By letter, its key among the moves.
+    keys: Sequence[Hashable]
+
+    def moves(self, node: int) -> Mapping[Hashable, Iterable[int]]: ...
+
+    def settled(self, nodes: Iterable[int]) -> Iterable[int]:
+        """With the nodes that these lead to without a letter."""
+
+    def may_end(self, nodes: Iterable[int]) -> bool: ...
+
+
+class Subsets:
+    start = 0
+
+    def __init__(self, automaton: Automaton, clause: Span) -> None:
+        self.automaton, self.clause = automaton, clause
+        self._subsets = Numbering([tuple(automaton.start)])
+        numbers: dict[Hashable, list[int]] = {}
+        for number, key in enumerate(automaton.keys):
+            numbers.setdefault(key, []).append(number)
+        self._numbers = numbers
+        self._moves = cache(automaton.moves)
+        self._after = cache(self._find_after)
+        self.candidates = cache(self._find_candidates)
+        self.accepts = cache(self._find_accepts)
+
+    def _find_candidates(self, state: int) -> int:
+        """A mask of the letters that may come next."""
+        keys: set[Hashable] = set()
+        with blamed(self.clause):
+            for node in self._subsets.listed[state]:
+                # The inner grammar may match another in turn.
+                keys.update(stack.deeper(self._moves, node))
+        return mask_of(number for key in keys for number in self._numbers.get(key, ()))
+
+    def step(self, state: int, number: int, tracks: tuple[Any, ...]) -> int:
+        return self._after(state, self.automaton.keys[number])
+
+    def _find_after(self, state: int, key: Hashable) -> int:
+        reached: set[int] = set()
+        for node in stopping.checked(self._subsets.listed[state]):
+            reached.update(self._moves(node).get(key, ()))
+        after = self._subsets[tuple(sorted(self.automaton.settled(reached)))]
+        with blamed(self.clause):
+            limits.check_states(after)
+        return after
+
+    def _find_accepts(self, state: int) -> bool:
+        return stack.deeper(self.automaton.may_end, self._subsets.listed[state])

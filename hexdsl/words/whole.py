@@ -1,0 +1,149 @@
+"""The clauses on a whole word, as further parts of a state: `total`, `matches` and a ring's seam.
+
+Invariant: each part follows from the word so far and the seam, which the first step guesses. So a
+word is still exactly one path.
+"""
+
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from hexdsl.grammar.errors import Span
+from hexdsl.process.builder import Numbering
+from hexdsl.runtime import limits, stack
+from hexdsl.values.rejection import blamed
+from hexdsl.words.automaton import PatternAutomaton
+from hexdsl.words.description import Grammar, Letter, Matches, Total
+from hexdsl.words.pattern import Pattern
+from hexdsl.words.ring import seams
+from hexdsl.words.running import Running
+from hexdsl.words.stepper import EVERY_LETTER, State, Stepper, Tracks, is_word, seam_of, tracks_of
+from hexdsl.words.subsets import Automaton, Subsets
+
+# The stepper's state, the number of the seam, and the state of each total and `matches`.
+WholeState = tuple[State, int, tuple[int, ...]]
+Step = tuple[WholeState, int, int]
+
+_TRACK_VALUES = 200_000
+_ENDLESS = (
+    "a track with infinitely many values makes an infinite process, which has only a series: "
+    "ask for that, or bound the track with `where`"
+)
+
+
+class Question(NamedTuple):
+    # Whether an infinite process will do.
+    is_series: bool
+    # The totals that have turned out to have a negative term.
+    falling: set[Total]
+
+
+class TrackLimit:
+    """An endless track should be told in seconds, so its values have a lower limit of their own."""
+
+    def __init__(self) -> None:
+        most = limits.current.get().max_states
+        self._most = max(min(most, _TRACK_VALUES), most // 10)
+        self._seen: set[Tracks] = set()
+
+    def check(self, states: int, tracks: Tracks) -> None:
+        limits.check_states(states, _ENDLESS)
+        self._seen.add(tracks)
+        if len(self._seen) > self._most:
+            what = f"the tracks pass their limit of {self._most:,} values"
+            raise limits.passed("max-states", what, _ENDLESS)
+
+
+class Whole:
+    def __init__(self, stepper: Stepper, question: Question) -> None:
+        self.stepper, self.ring = stepper, stepper.grammar.ring
+        grammar, letters = stepper.grammar, stepper.letters
+        self.parts: list[Running | Subsets] = [
+            Running(total, letters, total in question.falling, question.is_series)
+            for total in grammar.totals
+        ]
+        self.parts += [stack.deeper(_matching, each, letters, question) for each in grammar.matches]
+        self.seams = []
+        if self.ring:
+            with blamed(self.ring):
+                self.seams = seams(stepper)
+
+    def is_word(self, state: WholeState) -> bool:
+        own, seam, values = state
+        if not is_word(own) or (self.ring and seam_of(own) != self.seams[seam]):
+            return False
+        return all(part.accepts(value) for part, value in zip(self.parts, values))
+
+    def steps(self, state: WholeState | None, so_far: int) -> Iterator[Step]:
+        if state is not None:
+            yield from self._steps(*state, so_far, False)
+            return
+        values = tuple(part.start for part in self.parts)
+        if not self.ring:
+            yield from self._steps(None, 0, values, so_far, True)
+        for seam, memory in enumerate(self.seams):
+            before = (*memory, self.stepper.grammar.initial, False), ()
+            yield from self._steps(before, seam, values, so_far, True)
+
+    def _steps(
+        self, own: State | None, seam: int, values: tuple[int, ...], so_far: int, is_first: bool
+    ) -> Iterator[Step]:
+        parts = list(zip(self.parts, values))
+        among = EVERY_LETTER
+        for part, value in parts:
+            among &= part.candidates(value)
+        for after, weight, label in self.stepper.steps(own, so_far, among, is_first):
+            if parts:
+                (number, _), tracks = self.stepper.spelt(label), tracks_of(after)
+                values = tuple([part.step(value, number, tracks) for part, value in parts])
+            yield (after, seam, values), weight, label
+
+    def costliest(self, states: Sequence[WholeState]) -> Span | None:
+        """The clause that tells most of these states apart, if it is one on the whole word."""
+        columns: dict[Span, list[int]] = {}
+        for k, part in enumerate(self.parts):
+            columns.setdefault(part.clause, []).append(k)
+        costs: dict[Span | None, int] = {}
+        for clause, own in columns.items():
+            costs[clause] = len({tuple([values[k] for k in own]) for _, _, values in states})
+        # A ring has each of the stepper's states once for every seam.
+        costs[self.ring] = len({(own, seam) for own, seam, _ in states})
+        return max(costs, key=costs.__getitem__)
+
+
+def _matching(matches: Matches, letters: Sequence[Letter], question: Question) -> Subsets:
+    target = matches.target
+    automaton: Automaton
+    with blamed(matches.clause):
+        if isinstance(target, Pattern):
+            automaton = PatternAutomaton(target, letters)
+        else:
+            automaton = _GrammarAutomaton(target(letters), letters, question)
+    return Subsets(automaton, matches.clause)
+
+
+class _GrammarAutomaton:
+    """The states of an inner grammar, each built when a word first reaches it."""
+
+    def __init__(self, grammar: Grammar, letters: Sequence[Letter], question: Question) -> None:
+        self.start = [0]
+        self.keys: Sequence[Hashable] = letters
+        self._whole = Whole(Stepper(grammar, None, False), question)
+        self._states: Numbering[WholeState | None] = Numbering([None])
+        self._endless = TrackLimit() if grammar.updates and not question.is_series else None
+
+    def moves(self, node: int) -> dict[Hashable, list[int]]:
+        moves: dict[Hashable, list[int]] = {}
+        for after, _, label in self._whole.steps(self._states.listed[node], 0):
+            _, shown = self._whole.stepper.spelt(label)
+            moves.setdefault(shown, []).append(self._states[after])
+            if self._endless:
+                self._endless.check(len(self._states), tracks_of(after[0]))
+            limits.check_states(len(self._states))
+        return moves
+
+    def settled(self, nodes: Iterable[int]) -> Iterable[int]:
+        return nodes
+
+    def may_end(self, nodes: Iterable[int]) -> bool:
+        states = (self._states.listed[node] for node in nodes)
+        return any(state and self._whole.is_word(state) for state in states)
