@@ -5,10 +5,12 @@ word is still exactly one path.
 """
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from hexdsl.grammar.errors import Span
 from hexdsl.process.builder import Numbering
+from hexdsl.process.totals import Allowed
 from hexdsl.runtime import limits, stack
 from hexdsl.values.rejection import blamed
 from hexdsl.words.automaton import PatternAutomaton
@@ -23,6 +25,7 @@ from hexdsl.words.subsets import Automaton, Subsets
 WholeState = tuple[State, int, tuple[int, ...]]
 Step = tuple[WholeState, int, int]
 
+_SOME = Allowed(((1, None),))
 _TRACK_VALUES = 200_000
 _ENDLESS = (
     "a track with infinitely many values makes an infinite process, which has only a series: "
@@ -127,6 +130,9 @@ class _GrammarAutomaton:
     def __init__(self, grammar: Grammar, letters: Sequence[Letter], question: Question) -> None:
         self.start = [0]
         self.keys: Sequence[Hashable] = letters
+        # A process marks the labels that satisfy a `some`, but here the state must know.
+        somes = [Total(rule, _SOME, rule.clause or grammar.letter_clause) for rule in grammar.somes]
+        grammar = replace(grammar, somes=[], totals=grammar.totals + somes)
         self._whole = Whole(Stepper(grammar, None, False), question)
         self._states: Numbering[WholeState | None] = Numbering([None])
         self._endless = TrackLimit() if grammar.updates and not question.is_series else None
