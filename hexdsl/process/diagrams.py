@@ -128,9 +128,8 @@ class Diagrams:
         source: "Diagrams",
         diagram: int,
         outcome: Callable[[Value], Value] = lambda leaf: leaf,
-        order: Callable[[Place], Sequence[int] | None] = lambda _: None,
     ) -> int:
-        """A diagram of the source, here: with other leaves, or its children in another order."""
+        """A diagram of the source, here, and perhaps with other leaves."""
 
         @cache
         @stack.recursive
@@ -138,9 +137,7 @@ class Diagrams:
             place, content = source.listed[each]
             if place is None:
                 return self.leaf(outcome(content))
-            return self.node(
-                place, tuple(walk(content[k]) for k in order(place) or range(len(content)))
-            )
+            return self.node(place, tuple(map(walk, content)))
 
         return walk(diagram)
 

@@ -115,7 +115,7 @@ class Stepper:
                 self.edge_weight = self._numbered(follow.weight)
             elif follow.weight:
                 pair_weights.append((follow.length, self._numbered(follow.weight)))
-        self.windows = Windows(self.grammar.follows, conditions, pair_weights, self.weights)
+        self.windows = Windows(self.grammar, conditions, pair_weights, self.weights)
 
     def _read_letters(self) -> None:
         """Keep the letters that can matter, lightest first."""

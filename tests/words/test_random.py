@@ -2,6 +2,7 @@
 
 import random
 from functools import cache
+from itertools import product
 
 import pytest
 import sympy
@@ -64,3 +65,26 @@ def test_four_tuple(seed, method):
     f = hexdsl.evaluate(f'gf({text}, method="{method}")')
     assert taylor(f, len(wanted)) == wanted
     assert in_lowest_terms(f)
+
+
+@pytest.mark.parametrize("ring", ["", "wrap"])
+@pytest.mark.parametrize(
+    "condition",
+    ["sum([a, b, c, d]) != 3", "a != d or max(b, c) == 2", "len({a, b, c, d}) > 1 and b <= d + 1"],
+)
+def test_a_window_on_a_diagram(condition, ring, monkeypatch):
+    monkeypatch.setattr("hexdsl.words.windows.FEW_HISTORIES", 0)
+    text = f"""grammar g; letter k in 0..2; {ring}
+        follow a -> b -> c -> d where {condition}; follow a -> b where a + b != 4; end"""
+
+    def holds(word):
+        def windows(size):
+            firsts = range(len(word) if ring else len(word) - size + 1)
+            return [(word * size)[first : first + size] for first in firsts]
+
+        return all(sum(pair) != 4 for pair in windows(2)) and all(
+            eval(condition, dict(zip("abcd", window))) for window in windows(4)
+        )
+
+    wanted = [sum(map(holds, product(range(3), repeat=n))) for n in range(1, 7)]
+    assert hexdsl.evaluate(text + "; series(g, 6)") == wanted

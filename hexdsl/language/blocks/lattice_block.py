@@ -10,7 +10,7 @@ from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.blocks.base import Arguments, Block, Bound, clash
 from hexdsl.language.blocks.lattice_clauses import SHAPES, TURNED, places_of
-from hexdsl.language.blocks.site import Inputs, local_rule
+from hexdsl.language.blocks.local_rule import Inputs, local_rule
 from hexdsl.language.blocks.tiles import per_tile, tiles_of
 from hexdsl.language.expressions import refuse_repeats
 from hexdsl.language.scope import Scope

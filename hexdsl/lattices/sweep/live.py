@@ -25,8 +25,8 @@ from hexdsl.lattices.sweep.machine import (
     Machine,
     Steps,
 )
+from hexdsl.lattices.sweep.state_table import StateTable
 from hexdsl.lattices.sweep.step import Stepper
-from hexdsl.lattices.sweep.table import StateTable
 from hexdsl.process.process import Array
 from hexdsl.runtime import jit, limits, progress
 

@@ -11,8 +11,8 @@ from dataclasses import replace
 import numpy as np
 
 from hexdsl.lattices.sweep.machine import COLUMN_END, GO_ON, Machine
+from hexdsl.lattices.sweep.state_table import StateTable
 from hexdsl.lattices.sweep.step import Stepper
-from hexdsl.lattices.sweep.table import StateTable
 from hexdsl.process.process import Array
 from hexdsl.runtime import limits
 

@@ -16,8 +16,8 @@ from hexdsl.lattices.description import Offset
 from hexdsl.lattices.sweep.layout import Strip
 from hexdsl.lattices.sweep.machine import COLUMN_END, ENDS, GOES_ON, Layer, Machine
 from hexdsl.lattices.sweep.spots import Spots
+from hexdsl.lattices.sweep.state_table import StateTable
 from hexdsl.lattices.sweep.step import Stepper
-from hexdsl.lattices.sweep.table import StateTable
 from hexdsl.process.builder import Numbering
 from hexdsl.process.process import FINISH, NO_LABEL, START, Array, Process
 from hexdsl.runtime import limits, progress
