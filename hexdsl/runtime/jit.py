@@ -6,15 +6,18 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache, partial
-from typing import Any
+from typing import Any, TypeVar
 
 from hexdsl.grammar.errors import HexError
 from hexdsl.runtime import progress, stopping
+
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Steps that plain Python takes in the time of loading numba, and of loading one more kernel.
 _LOAD_NUMBA, _LOAD_KERNEL = 400_000, 10_000
 
 _steps: Counter[Callable[..., Any]] = Counter()
+_parts: list[Callable[..., Any]] = []
 _is_compiling = ContextVar("is compiling", default=False)
 
 
@@ -34,13 +37,21 @@ def importing() -> Iterator[None]:
         ) from None
 
 
+def part(function: Function) -> Function:
+    """Declare a function that kernels call. It stays a plain function for Python."""
+    _parts.append(function)
+    return function
+
+
 @cache
 def compiled(function: Callable[..., Any]) -> Any:
     with importing():
-        import numba
+        import numba.extending
 
         from hexdsl.runtime import kernel_cache
 
+    while _parts:
+        numba.extending.register_jitable(_parts.pop())
     kernel = numba.njit(nogil=True)(function)
     if kernel is not function:  # NUMBA_DISABLE_JIT leaves it as it is.
         kernel_cache.attach(kernel)

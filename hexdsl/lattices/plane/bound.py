@@ -16,83 +16,32 @@ knows which lattice it is. The tables hold their costs in powers of z.
 docs/plane.md has the proof in full.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from hexdsl.lattices.sweep.machine import BOTTOM, FINISHED, FLAGS
-from hexdsl.lattices.sweep.pieces import Seats
+from hexdsl.lattices.plane.steiner import NEVER, WALL_SETS
+from hexdsl.lattices.sweep.machine import BOTTOM, FLAGS
+from hexdsl.lattices.sweep.seats import Seats
 from hexdsl.process.process import Array
+from hexdsl.runtime import jit
 
-NEVER = 10**6
-# A set of walls is the flags BOTTOM, TOP and FAR, shifted down.
-WALL_SETS = 8
+# Costs are bytes, so that the processor takes 32 states at once. To cap a cost only lowers a bound.
+_DEAREST = 127
+MOST_SEATS = 127
+_BLOCK = 1024
+_JOINED = 255
+_LOW = 0x0101010101010101
+_HIGH = (_LOW << 7) - 2**64
 
 
 class Tables(NamedTuple):
     span: Array
     # By the lowest and highest site and the walls: the least size of a group with no gap under it,
-    # and the least excess of a group whose gaps lie between those sites.
+    # and the least excess of a group whose gaps lie between those sites. Each is a word, with a
+    # byte for each set of walls.
     lone: Array
     excess: Array
-
-
-def steiner_trees(offsets: Array, targets: Array, walls: Array, ports: Array) -> Array:
-    """size[i, j, S]: the fewest nodes, all connected, that touch sites i and j and the walls S.
-
-    walls[v] is the set of walls that node v lies on, or -1 if it is decided already. ports[i] lists
-    the nodes that site i touches, up to a -1. This is the algorithm of Dreyfus and Wagner: row i
-    of `best` is for trees that touch site i, and the last row for trees that need touch no site.
-    """
-    sites, nodes = len(ports), len(walls)
-    best = np.full((sites + 1, WALL_SETS, nodes), NEVER, np.int32)
-    size = np.full((sites, sites, WALL_SETS), NEVER, np.int32)
-    queue = np.empty(nodes, np.int32)
-    waits = np.zeros(nodes, np.bool_)
-    for site in range(sites, -1, -1):
-        for wanted in range(WALL_SETS):
-            own = best[site, wanted]
-            # A tree through a node ends there, or is two smaller trees that meet there.
-            if site == sites:
-                for node in range(nodes):
-                    if walls[node] & wanted == wanted:
-                        own[node] = 1
-            elif not wanted:
-                for node in ports[site]:
-                    if node >= 0:
-                        own[node] = 1
-            part = wanted
-            while part:
-                if site < sites or part != wanted:
-                    left, right = best[site, wanted ^ part], best[sites, part]
-                    for node in range(nodes):
-                        own[node] = min(own[node], left[node] + right[node] - 1)
-                part = part - 1 & wanted
-            # Or it is a path to such a node.
-            count = 0
-            for node in range(nodes):
-                if walls[node] < 0:
-                    own[node] = NEVER
-                elif own[node] < NEVER:
-                    queue[count], waits[node] = node, True
-                    count += 1
-            head = 0
-            while count:
-                node = queue[head]
-                head, count, waits[node] = (head + 1) % nodes, count - 1, False
-                for edge in range(offsets[node], offsets[node + 1]):
-                    near = targets[edge]
-                    if own[node] + 1 < own[near] and walls[near] >= 0:
-                        own[near] = own[node] + 1
-                        if not waits[near]:
-                            queue[(head + count) % nodes], waits[near] = near, True
-                            count += 1
-            if site < sites:
-                for other in range(sites):
-                    for node in ports[other]:
-                        if node >= 0:
-                            size[site, other, wanted] = min(size[site, other, wanted], own[node])
-    return size
 
 
 def tables_of(size: Array) -> Tables:
@@ -107,89 +56,179 @@ def tables_of(size: Array) -> Tables:
 
     def least_within(table: Array) -> Array:
         table = np.minimum.accumulate(table[::-1], axis=0)[::-1]
-        return np.minimum.accumulate(table, axis=1).astype(np.int32)
+        return _bytes(np.minimum.accumulate(table, axis=1)).view("<i8")[:, :, 0].astype(np.int64)
 
-    return Tables(np.ascontiguousarray(span, np.int32), least_within(lone), least_within(excess))
+    return Tables(_bytes(span), least_within(lone), least_within(excess))
+
+
+def _bytes(table: Array) -> Array:
+    return np.ascontiguousarray(np.minimum(table, _DEAREST), np.uint8)
 
 
 def cost_to_come(
+    states: Array,
+    count: int,
+    seats: Seats,
+    seated: Array,
+    needed: int,
+    promise: int,
+    tables: Tables,
+) -> Array:
+    """For the first `count` states, given the flags that a finished shape needs.
+
+    Each frontier site that has a piece costs at least `promise` more.
+    """
+    cost = np.zeros(count, np.int32)
+    if len(seated):
+        jit.compiled(_cost)(states, seats, seated, needed, min(promise, _DEAREST), tables, cost)
+    return cost
+
+
+def _cost(
     states: Array,
     seats: Seats,
     seated: Array,
     needed: int,
     promise: int,
     tables: Tables,
-    cells: Array,
+    cost: Array,
 ) -> None:
-    """Fill in `cells`, for each state, given the flags that a finished shape needs.
-
-    Each frontier site that has a piece costs at least `promise` more.
-    """
-    span, lone, excess = tables
-    word_of, shift_of, mask = seats.word[seated], seats.shift[seated], seats.mask
-    sites = len(span)
-    # By gap: its two sites, their pieces, and its price.
-    below, above = np.zeros(sites + 1, np.int64), np.zeros(sites + 1, np.int64)
-    lower, upper = np.zeros(sites + 1, np.int64), np.zeros(sites + 1, np.int64)
-    price = np.zeros(sites + 1, np.int64)
-    cheapest = np.zeros(WALL_SETS, np.int64)
-    group = np.zeros(len(seats.word) + 1, np.int64)
-    for state in range(len(states)):
-        gaps, pieces, first, last, previous = 0, 0, 0, 0, 0
-        filled = 0
-        for site in range(sites):
-            piece = states[state, word_of[site]] >> shift_of[site] & mask
-            below[gaps], above[gaps], lower[gaps], upper[gaps] = last, site, previous, piece
-            gaps += (piece != 0) & (previous != 0) & (piece != previous)
-            first = first if previous else site
-            last = site if piece else last
-            previous = piece if piece else previous
-            pieces += piece == seated[site] + 1
-            filled += piece != 0
-        if not pieces or states[state, FLAGS] & FINISHED:
-            cells[state] = 0
-            continue
-
-        joining = 0
+    sites = len(seated)
+    labels, lower, upper, prices = np.empty((4, sites, _BLOCK), np.uint8)
+    for low in range(0, len(cost), _BLOCK):
+        own = cost[low : low + _BLOCK]
+        size = len(own)
+        pieces, filled = _unpack(states, low, size, seats, seated, labels)
+        last, above = _gaps(labels, size, False, lower)
+        first, below = _gaps(labels, size, True, upper)
         # Gaps are priced greedily, from below and then from above. Each pricing gives a bound.
-        for downwards in range(2 if gaps >= pieces else 1):
-            total, is_discounted = 0, False
-            for turn in range(gaps):
-                gap = gaps - 1 - turn if downwards else turn
-                most, paid = span[below[gap], above[gap]], 0
-                for back in range(1, turn + 1):
-                    other = gap + back if downwards else gap - back
-                    paid += price[other]
-                    rest = span[below[min(gap, other)], above[max(gap, other)]] - paid
-                    is_discounted |= rest < most
-                    most = min(most, rest)
-                price[gap] = most
-                total += most
-            if gaps >= pieces:  # Not every gap is needed: Prim's algorithm.
-                for gap in range(gaps):
-                    group[upper[gap]] = 0
-                group[lower[0]] = 1
-                total = 0
-                for _ in range(pieces - 1):
-                    least, chosen = 2 * NEVER, 0
-                    for gap in range(gaps):
-                        if group[lower[gap]] != group[upper[gap]] and price[gap] < least:
-                            least, chosen = price[gap], gap
-                    group[lower[chosen]] = group[upper[chosen]] = 1
-                    total += least
-            joining = max(joining, total)
-            if not is_discounted:
-                break
+        _price(upper, lower, size, tables.span, False, prices)
+        joining = _spanning(labels, lower, prices, pieces, size)
+        _price(lower, upper, size, tables.span, True, prices)
+        from_above = _spanning(labels, upper, prices, pieces, size)
+        flags = states[FLAGS, low : low + _BLOCK]
+        for k in range(size):
+            lone = tables.lone[first[k], last[k]]
+            excess = tables.excess[below[k], above[k]] if pieces[k] > 1 else lone
+            walls = _walls(lone, excess, (needed & ~flags[k]) // BOTTOM % WALL_SETS)
+            least = max(max(joining[k], from_above[k]) + walls, promise * filled[k])
+            own[k] = least * (pieces[k] != 0)
 
-        # The walls may be shared out among several groups.
-        walls = (needed & ~states[state, FLAGS]) // BOTTOM % WALL_SETS
-        for wanted in range(1, walls + 1):
-            if wanted & walls == wanted:
-                least = lone[first, last, wanted]
-                if gaps:
-                    least = min(least, excess[below[0], above[gaps - 1], wanted])
-                for wall in (1, 2, 4):
-                    if wanted & wall and wanted != wall:
-                        least = min(least, cheapest[wall] + cheapest[wanted ^ wall])
-                cheapest[wanted] = least
-        cells[state] = min(max(joining + cheapest[walls], promise * filled), NEVER)
+
+@jit.part
+def _unpack(
+    states: Array, low: int, size: int, seats: Seats, seated: Array, labels: Array
+) -> tuple[Array, Array]:
+    """Fill in the labels. Gives the number of pieces, and of sites that have one."""
+    pieces, filled = np.zeros((2, size), np.uint8)
+    for site, seat in enumerate(seated):
+        held, shift, label = (
+            states[seats.word[seat], low : low + size],
+            seats.shift[seat],
+            labels[site],
+        )
+        mask, name = np.uint8(seats.mask), np.uint8(seat + 1)
+        for k in range(size):
+            label[k] = np.uint8(held[k] >> shift) & mask
+        for k in range(size):
+            pieces[k] += label[k] == name
+            filled[k] += label[k] != 0
+    return pieces, filled
+
+
+@jit.part
+def _gaps(labels: Array, size: int, downwards: bool, others: Array) -> tuple[Array, Array]:
+    """Where a gap ends, fill in the label at which it began; and elsewhere 0.
+
+    Gives the last site that has a piece, and the last at which a gap ends.
+    """
+    before, last_filled, last_end = np.zeros((3, size), np.uint8)
+    for turn in range(len(labels)):
+        site = np.uint8(len(labels) - 1 - turn if downwards else turn)
+        label, other = labels[site], others[site]
+        for k in range(size):
+            is_filled = np.uint8(0 - (label[k] != 0))
+            other[k] = before[k] & is_filled & np.uint8(0 - (label[k] != before[k]))
+            before[k] = label[k] | before[k] & ~is_filled
+        for k in range(size):
+            last_filled[k] = _either(label[k] != 0, site, last_filled[k])
+            last_end[k] = _either(other[k] != 0, site, last_end[k])
+    return last_filled, last_end
+
+
+@jit.part
+def _either(condition: bool, then: Any, otherwise: Any) -> Any:
+    return then if condition else otherwise
+
+
+@jit.part
+def _price(
+    begins: Array, ends: Array, size: int, span: Array, downwards: bool, prices: Array
+) -> None:
+    """At the end of each gap, the most that keeps every run of gaps up to there within its span."""
+    sites = len(span)
+    # By site: the price of the gaps before it, if one begins there.
+    paid = np.empty((sites, size), np.uint8)
+    total, least = np.zeros((2, size), np.uint8)
+    dearest = np.uint8(_DEAREST)
+    for turn in range(sites):
+        site = sites - 1 - turn if downwards else turn
+        for k in range(size):
+            least[k] = dearest
+        for back in range(turn):
+            other = sites - 1 - back if downwards else back
+            cost, before = span[min(site, other), max(site, other)], paid[other]
+            for k in range(size):
+                least[k] = min(least[k], np.uint8(before[k] + cost))
+        begin, end, price, own = begins[site], ends[site], prices[site], paid[site]
+        for k in range(size):
+            price[k] = _either(end[k] != 0, np.uint8(least[k] - total[k]), np.uint8(0))
+            total[k] += price[k]
+        for k in range(size):
+            own[k] = _either(begin[k] != 0, total[k], dearest)
+
+
+@jit.part
+def _spanning(labels: Array, others: Array, prices: Array, pieces: Array, size: int) -> Array:
+    """The price of a cheapest spanning tree, by Prim's algorithm. A joined piece is _JOINED."""
+    sites = len(labels)
+    near, far = labels[:, :size].copy(), others[:, :size].copy()
+    total, least, chosen = np.zeros((3, size), np.uint8)
+    for site in range(sites):
+        label = near[site]
+        for k in range(size):
+            chosen[k] = max(chosen[k], label[k])
+    joined, dearest = np.uint8(_JOINED), np.uint8(_JOINED)
+    for _ in range(np.int64(pieces.max()) - 1):
+        newest = chosen.copy()
+        for k in range(size):
+            least[k] = dearest
+        for site in range(sites):
+            one, other, price = near[site], far[site], prices[site]
+            for k in range(size):
+                a = _either(one[k] == newest[k], joined, one[k])
+                b = _either(other[k] == newest[k], joined, other[k])
+                one[k], other[k] = a, b
+                is_better = (b != 0) & ((a == joined) != (b == joined)) & (price[k] < least[k])
+                least[k] = _either(is_better, price[k], least[k])
+                chosen[k] = _either(is_better, min(a, b), chosen[k])
+        for k in range(size):
+            total[k] += _either(least[k] != dearest, least[k], np.uint8(0))
+    return total
+
+
+@jit.part
+def _walls(lone: int, excess: int, walls: int) -> int:
+    """The least cost of a set of walls, which may be shared out among several groups."""
+    # Take the lesser of each pair of bytes.
+    is_more = ((lone | _HIGH) - excess & _HIGH) >> 7 & _LOW
+    least = lone ^ (lone ^ excess) & is_more * 0xFF
+    bottom, top, far = walls & 1, walls & 2, walls & 4
+    least &= ~0xFF
+    a, b, c = least >> 8 * bottom & 0xFF, least >> 8 * top & 0xFF, least >> 8 * far & 0xFF
+    ab, ac, bc = (
+        least >> 8 * (bottom | top) & 0xFF,
+        least >> 8 * (bottom | far) & 0xFF,
+        least >> 8 * (top | far) & 0xFF,
+    )
+    return min(least >> 8 * walls & 0xFF, a + min(b + c, bc), b + ac, c + ab)

@@ -1,11 +1,13 @@
 """Shapes that must reach given walls, swept with the bound on the cells that they still need."""
 
+import threading
 from dataclasses import dataclass
 
 import numpy as np
 
 from hexdsl.lattices.description import Lattice
 from hexdsl.lattices.plane import bound
+from hexdsl.lattices.plane.steiner import NEVER, steiner_trees
 from hexdsl.lattices.sweep.live import tally
 from hexdsl.lattices.sweep.machine import (
     BEGINNING,
@@ -16,15 +18,16 @@ from hexdsl.lattices.sweep.machine import (
     FLAGS,
     TOP,
     Machine,
+    Steps,
 )
-from hexdsl.lattices.sweep.pieces import Seats, partitions_of
+from hexdsl.lattices.sweep.seats import Seats
+from hexdsl.lattices.sweep.step import Stepper
 from hexdsl.lattices.views import View
 from hexdsl.process.process import Array
-from hexdsl.runtime import jit, task_keys, threads
+from hexdsl.runtime import jit, task_keys
 
 # With fewer states, the bound's tables cost more than they save.
 _WORTH_PRUNING = 400
-_CHUNK = 2**16
 
 
 @task_keys.record("Box", "machine order toll needed far links")
@@ -56,17 +59,21 @@ def links_of(lattice: Lattice, view: View, machine: Machine) -> Array:
 @task_keys.kind("hexdsl.sites.box.count_shapes")
 def count_shapes(box: Box) -> list[list[int]]:
     """Rows of: whether the shapes pass the far column, the powers of z and the atoms, the count."""
-    return [[*powers, count] for powers, count in tally(box.machine, box.order, Walls(box)).items()]
+    return [[*powers, count] for powers, count in tally(Walls(box)).items()]
 
 
 class Walls:
     """The goal of a sweep of a box."""
 
     def __init__(self, box: Box) -> None:
-        self.box, self.needed = box, box.needed
-        self._graph: _Graph | None = None
+        self.box, self.order, self.needed = box, box.order, box.needed
+        self.stepper = Stepper(box.machine)
+        self._partition = self.stepper.partitions[0]
         self._mirrors = _mirrors(box)
-        self._partition = partitions_of(box.machine)[0]
+        self._graph: _Graph | None = None
+        # By layer: the column for which its tables were last made, and those.
+        self._tables: dict[int, tuple[int, bound.Tables]] = {}
+        self._making = threading.Lock()
 
     def mark(self, column: int, row: int) -> int:
         box = self.box
@@ -75,31 +82,31 @@ class Walls:
         )
         return walls & box.needed | FARTHER * (column > box.far and box.needed & FAR != 0)
 
-    def fold(self, layer: int, states: Array, alive: Array) -> None:
+    def fold(self, layer: int, steps: Steps) -> None:
         if layer in self._mirrors:
-            order = np.argsort(-self._partition.ranks[(layer + 1) % len(self.box.machine.layers)])
-            kernel = jit.sized(_fold, 8 * len(states) * len(self._mirrors[layer]))
-            kernel(states, alive, self._partition.seats, self._mirrors[layer], order)
+            mirror, partition = self._mirrors[layer], self._partition
+            order = np.argsort(-partition.seatings[layer].ranks[: len(mirror)])
+            kernel = jit.sized(_fold, 8 * len(steps.fate) * len(mirror))
+            kernel(steps.states, partition.seats, mirror, order)
 
-    def to_come(self, layer: int, column: int, states: Array) -> Array:
-        box, machine = self.box, self.box.machine
-        cells = np.zeros(len(states), np.int64)
-        if len(states) < _WORTH_PRUNING:
-            return cells
-        self._graph = self._graph or _Graph(box)
-        partition = self._partition
-        tables = self._graph.tables(layer, column, partition.is_by_bonds)
-        seated = partition.seated[(layer + 1) % len(machine.layers)]
+    def to_come(self, layer: int, column: int, states: Array, count: int) -> Array | None:
+        box, partition = self.box, self._partition
+        # Past the far column, all columns look the same.
+        column = min(column, box.far + 1)
+        with self._making:
+            made_for, tables = self._tables.get(layer, (None, None))
+            if tables is None or made_for != column:
+                if count < _WORTH_PRUNING or len(partition.seats.word) > bound.MOST_SEATS:
+                    return None
+                self._graph = self._graph or _Graph(box)
+                tables = self._graph.tables(layer, column, partition.is_by_bonds)
+                self._tables[layer] = column, tables
         # A bond to a site that is still to come promises that site.
         promise = box.toll * partition.is_by_bonds
-        kernel = jit.compiled(bound.cost_to_come)
-
-        def work(low: int) -> None:
-            part = slice(low, low + _CHUNK)
-            kernel(states[part], partition.seats, seated, box.needed, promise, tables, cells[part])
-
-        threads.run_all(work, range(0, len(states), _CHUNK))
-        return cells
+        seats = partition.seats
+        return bound.cost_to_come(
+            states, count, seats, partition.seated(layer), box.needed, promise, tables
+        )
 
 
 class _Graph:
@@ -153,12 +160,10 @@ class _Graph:
         ports = np.full((len(touched), max(map(len, touched), default=0)), -1, np.int64)
         for own, nodes in zip(ports, touched):
             own[: len(nodes)] = nodes
-        search = jit.compiled(bound.steiner_trees)
+        search = jit.compiled(steiner_trees)
         cells = search(self.offsets, self.targets, np.where(is_open, walls // BOTTOM, -1), ports)
         cost = cells.astype(np.int64) * (self.box.toll + self.box.bond_toll) - self.box.bond_toll
-        return bound.tables_of(
-            np.where(cells < bound.NEVER, np.minimum(cost, bound.NEVER - 1), cells)
-        )
+        return bound.tables_of(np.where(cells < NEVER, np.minimum(cost, NEVER - 1), cells))
 
 
 def _mirrors(box: Box) -> dict[int, Array]:
@@ -193,31 +198,28 @@ def _mirrors(box: Box) -> dict[int, Array]:
     return mirrors
 
 
-def _fold(states: Array, alive: Array, seats: Seats, mirror: Array, order: Array) -> None:
+def _fold(states: Array, seats: Seats, mirror: Array, order: Array) -> None:
     """Replace each state by its mirror image, if that is the smaller.
 
     At a column's end each site sits at its own number. The order has the last to leave first.
     """
-    word_of, shift_of, mask, _, first_word, end_word, _ = seats
-    renamed = np.zeros(len(mirror) + 1, np.int64)
-    image = np.zeros(states.shape[1], np.int64)
-    for state in range(len(states)):
-        if not alive[state]:
-            continue
+    word_of, shift_of, _, mask, ones = seats
+    renamed = np.zeros(mask + 1, np.int64)
+    image = np.zeros(len(ones), np.int64)
+    for state in range(states.shape[1]):
         for word in range(len(image)):
-            image[word] = 0 if first_word <= word < end_word else states[state, word]
-        for label in range(len(renamed)):
-            renamed[label] = 0
+            image[word] = states[word, state] & ~(ones[word] * mask)
         if (image[FLAGS] & BOTTOM != 0) != (image[FLAGS] & TOP != 0):
             image[FLAGS] ^= BOTTOM | TOP
+        for label in range(len(renamed)):
+            renamed[label] = 0
         for site in order:
-            label = states[state, word_of[mirror[site]]] >> shift_of[mirror[site]] & mask
-            if label and not renamed[label]:
-                renamed[label] = site + 1
+            label = states[word_of[mirror[site]], state] >> shift_of[mirror[site]] & mask
+            renamed[label] += (site + 1) * ((renamed[label] == 0) & (label != 0))
             image[word_of[site]] |= renamed[label] << shift_of[site]
+        is_less = False
         for word in range(len(image)):
-            if image[word] != states[state, word]:
-                if image[word] < states[state, word]:
-                    for each in range(len(image)):
-                        states[state, each] = image[each]
-                break
+            held = states[word, state]
+            is_less = (image[word] < held) | (image[word] == held) & is_less
+        for word in range(len(image) if is_less else 0):
+            states[word, state] = image[word]

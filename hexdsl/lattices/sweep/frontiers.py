@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hexdsl.grammar.errors import LimitError
 from hexdsl.lattices.description import ANY_NUMBER, BONDS, ZEROS, Lattice, Partition, Site
 from hexdsl.lattices.sweep.machine import COLUMN_END, GO_ON, STOP, Field, Joins, Pieces, Totals
-from hexdsl.lattices.sweep.pieces import UNCOUNTED, words_for
+from hexdsl.lattices.sweep.seats import STAYS, UNCOUNTED
 from hexdsl.lattices.sweep.spots import Spots
 from hexdsl.lattices.views import refuse_pockets
 from hexdsl.process.process import Array
@@ -39,13 +40,8 @@ def counted(lattice: Lattice) -> dict[int, Allowed]:
     return found
 
 
-def pieces_of(
-    spots: Spots, word: int, per_piece: Array, counters: Totals | None
-) -> tuple[list[Pieces], int]:
-    """The partitions, laid out from this word on, and the first word after them.
-
-    `per_piece` has a row for the weight of each, which ends with a column for every counted one.
-    """
+def pieces_of(spots: Spots, per_piece: Array, counters: Totals | None) -> list[Pieces]:
+    """`per_piece` has a row for each one's weight, which ends with a column for each counted."""
     lattice, found = spots.lattice, []
     allowed = counted(lattice)
     for number, partition in enumerate(lattice.partitions):
@@ -58,13 +54,10 @@ def pieces_of(
             field = Field(*counters.fields[len(lattice.totals) + place, :3].tolist())
             if not own.is_endless:
                 counter = (*field, min(own.cap - 1, UNCOUNTED[-1]))
-        seats = max(layer.size for layer in layers)
-        bits = max(seats.bit_length(), 1)
-        found.append(
-            Pieces(partition.kind, word, bits, partition.is_acyclic, gains, counter, layers)
-        )
-        word += words_for(seats, bits)
-    return found, word
+        if max(layer.size for layer in layers) >= STAYS // 2:
+            raise LimitError(f"a frontier passes the fixed limit of {STAYS // 2:,} sites")
+        found.append(Pieces(partition.kind, partition.is_acyclic, gains, counter, layers))
+    return found
 
 
 def _layers(spots: Spots, partition: Partition) -> list[Joins]:

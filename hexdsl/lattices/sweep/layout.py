@@ -14,7 +14,7 @@ import numpy as np
 
 from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import SIZE, Scalar
-from hexdsl.lattices.description import ONE_PIECE, SITES, ZEROS, Partition, Site
+from hexdsl.lattices.description import ONE_PIECE, SITES, Partition, Site
 from hexdsl.lattices.rules.neighbourhoods import DEAD, PASSED, Edge, Neighbourhoods, total_symbols
 from hexdsl.lattices.sweep import ring, totals
 from hexdsl.lattices.sweep.atoms import Atoms
@@ -33,7 +33,6 @@ from hexdsl.lattices.sweep.machine import (
     Machine,
     Totals,
 )
-from hexdsl.lattices.sweep.pieces import all_outside
 from hexdsl.lattices.sweep.readings import readings_of, treats_alike
 from hexdsl.lattices.sweep.spots import Spots
 from hexdsl.lattices.views import View, strip_views
@@ -292,14 +291,16 @@ class _Layout:
 
         piece_word = -(-max(self.used).bit_length() // WORD)
         per_piece = np.hstack([powers, gains])[count + len(openings) :]
-        partitions, words = pieces_of(spots, piece_word, per_piece, counters)
+        partitions = pieces_of(spots, per_piece, counters)
+        longest = max((joins.size for each in partitions[:1] for joins in each.layers), default=0)
+        piece_bits = max(longest.bit_length(), 1)
+        words = piece_word + -(-longest // (WORD // piece_bits))
         seam = (1 << piece_word * WORD) - 1 << words * WORD if lattice.wrap_columns else 0
         words += piece_word * lattice.wrap_columns
         joins = partitions[0].layers if lattice.is_one_piece else [None] * self.turn
         entries = []
         for k, (time, (state, _)) in enumerate(openings.items(), count):
             held = totals.opening(counters, [*powers[k], *gains[k]]) if counters else 0
-            state |= sum(all_outside(each, time) for each in partitions if each.kind == ZEROS)
             if held is not None:
                 entries.append(Entry(time, _words(state | held, words), powers[k]))
         values = self.neighbourhoods.answers[0][:-1]
@@ -314,7 +315,7 @@ class _Layout:
             filled=np.array([value != 0 for value in [*values, 0, 0][: self.width]]),
             words=words,
             piece_word=piece_word,
-            piece_bits=partitions[0].bits if partitions else 1,
+            piece_bits=piece_bits,
             shapes=lattice.shapes,
             connected=lattice.is_one_piece,
             totals=counters,

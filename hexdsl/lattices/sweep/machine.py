@@ -23,7 +23,7 @@ WORD = 63
 CLOSED, FINISHED, BOTTOM, TOP, FAR, FARTHER = (1 << k for k in range(6))
 FLAG_BITS = 6
 
-# What has become of a step.
+# What has become of a step. To multiply by a truth value kills it or leaves it.
 DIES, GOES_ON, ENDS = range(3)
 
 # The row of the layer that ends a column, and its options.
@@ -44,7 +44,11 @@ class Field(NamedTuple):
 
 
 class Steps(NamedTuple):
-    """A row for each state and option that the rules allow, in that order."""
+    """An entry for each state and option that the rules allow, in that order.
+
+    In all that a sweep holds of many states, each word and each power is a row of its own. So the
+    kernels' inner loops go along rows, and the processor does several states at once.
+    """
 
     source: Array
     # The option's place among the layer's.
@@ -106,13 +110,11 @@ class Joins(NamedTuple):
     sources: Array
 
 
-@task_keys.record("Pieces", "kind word bits is_acyclic gains counter layers")
+@task_keys.record("Pieces", "kind is_acyclic gains counter layers")
 class Pieces(NamedTuple):
     """A partition, in a lattice that has more than the one piece of `connect via`."""
 
     kind: str
-    word: int
-    bits: int
     is_acyclic: bool
     # The powers and the totals' gains for each piece that is complete.
     gains: Array
@@ -138,7 +140,7 @@ class Machine:
     # By value: whether it is not 0.
     filled: Array
     words: int
-    # The pieces begin at this word, with this many bits each.
+    # Room for the pieces of a plain `connect via`. It is part of the keys; seats.py packs closer.
     piece_word: int
     piece_bits: int
     shapes: bool

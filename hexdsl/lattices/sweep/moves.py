@@ -1,6 +1,7 @@
 """The rules' fields of a state: each moves to its next node as a site that it reads is decided.
 
-The loop is plain Python on arrays, which numba compiles when there is enough to do.
+The loops are plain Python on arrays, which numba compiles when there is enough to do. Their indices
+are unsigned, which spares it a test for negative ones.
 """
 
 from typing import NamedTuple
@@ -18,91 +19,205 @@ from hexdsl.lattices.sweep.machine import (
     OLD_SHIFT,
     OLD_WORD,
     STOP,
+    WORD,
     Layer,
     Machine,
     Steps,
 )
 from hexdsl.process.process import Array
+from hexdsl.runtime import jit, limits
+
+# A test has a move's old field, and then where its nodes begin among the sets of options.
+_FIRST_SET = 3
+_BLOCK = 512
+# Multiplied by a power of two, this leaves a different number in the top six bits for each.
+_DE_BRUIJN = 0x03F79D71B4CB0A89
+_LOWEST_BIT = np.argsort([(_DE_BRUIJN << k) % 2**64 >> 58 for k in range(64)])
 
 
-class Weights(NamedTuple):
-    """By transition."""
-
+class Transitions(NamedTuple):
     next_node: Array
-    # Those of z and the atoms, and then the totals' gains.
+    # A row for z and each atom, and then for each total.
     powers: Array
-    # Whether any of them is not 0.
-    weighs: Array
 
 
-class Table(NamedTuple):
-    options: Array
-    moves: Array
+class _Tests(NamedTuple):
+    """Sets of options, as bits. Each row is for the next WORD options."""
+
+    # Those that a state may take whatever it is; and by a node of a move that can refuse.
+    always: Array
+    by_node: Array
+    tests: Array
+
+
+class _Changes(NamedTuple):
+    values: Array
+    fates: Array
     retained: Array
+    # By word or power, and option: what the rules that begin at this site give.
+    begun: Array
+    gained: Array
+    # The other moves that leave anything, and whether each can change each power.
+    moves: Array
+    weighs: Array
     width: int
-    # The value that ends an array, or -1.
-    stop: int
 
 
-def weights_of(machine: Machine) -> Weights:
+def transitions_of(machine: Machine) -> Transitions:
     powers = np.hstack([machine.powers, machine.totals.gains]) if machine.totals else machine.powers
-    return Weights(machine.next_node, powers, np.count_nonzero(powers, axis=1) > 0)
+    return Transitions(machine.next_node, np.ascontiguousarray(powers.T))
 
 
-def table_of(machine: Machine, layer: Layer) -> Table:
-    """The moves that refuse most options come first."""
-    width = layer.width or len(machine.filled)
+class Moves:
+    """Those of one layer."""
 
-    def passing(move: Array) -> float:
-        nodes = (move[OLD_MASK] + 1) // 2 + 1  # It has at least these.
-        return float(np.mean(machine.next_node[move[BEGINNING] :][: nodes * width] >= 0))
-
-    order = sorted(range(len(layer.moves)), key=lambda k: passing(layer.moves[k]))
-    stop = STOP if layer.row == COLUMN_END else -1
-    return Table(layer.options, layer.moves[order], layer.retained, width, stop)
-
-
-def advance(weights: Weights, table: Table, states: Array, steps: Steps) -> int:
-    """Fill in the steps that every rule allows, and return their number."""
-    next_node, powers, weighs = weights
-    options, moves, retained, width, stop = table
-    source, chosen, fate, after, gained = steps
-    rows = np.empty(len(moves), np.int64)
-    count = 0
-    for state in range(len(states)):
-        for move in range(len(moves)):
-            held = states[state, moves[move, OLD_WORD]]
-            node = held >> moves[move, OLD_SHIFT] & moves[move, OLD_MASK]
-            rows[move] = moves[move, BEGINNING] + node * width
-        for option in range(len(options)):
-            value, move = options[option], 0
-            while move < len(moves) and next_node[rows[move] + value] >= 0:
-                move += 1
-            if move < len(moves):
+    def __init__(self, machine: Machine, layer: Layer, whole: Transitions, retained: Array) -> None:
+        self._transitions, self._closings = whole, layer.closings.tolist()
+        self._closing_width = len(machine.filled)
+        options, width = layer.options, layer.width or len(machine.filled)
+        always = np.ones(len(options), bool)
+        begun = np.zeros((len(retained), len(options)), np.int64)
+        gained = np.zeros((len(whole.powers), len(options)), np.int64)
+        tests, moves, weighs = [], [], []
+        allowed: list[Array] = []
+        for move in layer.moves:
+            # A field may have fewer nodes than its mask allows. The rest are never looked up.
+            rows = move[BEGINNING] + np.arange(move[OLD_MASK] + 1)[:, None] * width + options
+            nodes = whole.next_node.take(rows, mode="clip")
+            powers = whole.powers.take(rows, axis=1, mode="clip")
+            if not move[OLD_MASK]:
+                always &= nodes[0] >= 0
+                begun[move[NEW_WORD]] |= np.maximum(nodes[0], 0) << move[NEW_SHIFT]
+                gained += powers[:, 0]
                 continue
-            source[count], chosen[count] = state, option
-            fate[count] = ENDS if value == stop else GOES_ON
-            for word in range(len(retained)):
-                after[count, word] = states[state, word] & retained[word]
-            for factor in range(powers.shape[1]):
-                gained[count, factor] = 0
-            for move in range(len(moves)):
-                transition = rows[move] + value
-                after[count, moves[move, NEW_WORD]] |= (
-                    next_node[transition] << moves[move, NEW_SHIFT]
-                )
-                if weighs[transition]:
-                    for factor in range(powers.shape[1]):
-                        gained[count, factor] += powers[transition, factor]
-            count += 1
-    return count
+            if (nodes < 0).any():
+                tests.append([*move[:_FIRST_SET], sum(map(len, allowed))])
+                allowed.append(nodes >= 0)
+            if (nodes > 0).any() or powers.any():
+                moves.append(move)
+                weighs.append(powers.any(axis=(1, 2)))
+        self._tests = _Tests(
+            _as_bits(always[None])[:, 0].copy(),
+            _as_bits(np.vstack([*allowed, always])),
+            np.array(tests, np.int64).reshape(-1, _FIRST_SET + 1),
+        )
+        stops = (options == STOP) & (layer.row == COLUMN_END)
+        self._changes = _Changes(
+            options,
+            np.where(stops, ENDS, GOES_ON).astype(np.int8),
+            retained,
+            begun,
+            gained,
+            np.array(moves, np.int64).reshape(-1, layer.moves.shape[1]),
+            np.array(weighs, bool).reshape(-1, len(gained)),
+            width,
+        )
+
+    def steps(self, states: Array) -> Steps:
+        """Words beyond those that the layer knows are kept."""
+        changes, size = self._changes, states.shape[1]
+        work = 4 * size * (len(changes.values) + len(self._tests.tests))
+        source, option = jit.sized(_allowed, work)(self._tests, _LOWEST_BIT, states)
+        count = len(source)
+        limits.check_memory(8 * count * (len(states) + len(changes.gained)))
+        after = np.empty((len(states), count), np.int64)
+        powers = np.empty((len(changes.gained), count), np.int64)
+        steps = Steps(source, option, np.empty(count, np.int8), after, powers)
+        work = 4 * count * (len(states) + len(powers) + 2 * len(changes.moves))
+        jit.sized(_change, work)(self._transitions, changes, states, steps)
+        return steps
+
+    def close(self, steps: Steps, ending: Array) -> Array:
+        """For the steps that end an object, all later sites are blank. Do the rules hold?"""
+        holds = np.ones(len(ending), bool)
+        for word, shift, mask, beginning in self._closings:
+            node = steps.states[word, ending] >> shift & mask
+            transition = beginning + node * self._closing_width
+            holds &= self._transitions.next_node[transition] >= 0
+            steps.powers[:, ending] += self._transitions.powers[:, transition]
+        return holds
 
 
-def close(weights: Weights, layer: Layer, width: int, steps: Steps, ending: Array) -> Array:
-    """For the steps that end an object, all later sites are blank. Gives whether the rules hold."""
-    holds = np.ones(len(ending), bool)
-    for word, shift, mask, beginning in layer.closings.tolist():
-        transition = beginning + (steps.states[ending, word] >> shift & mask) * width
-        holds &= weights.next_node[transition] >= 0
-        steps.powers[ending] += weights.powers[transition]
-    return holds
+def _as_bits(rows: Array) -> Array:
+    groups = -(-rows.shape[1] // WORD) or 1
+    padded = np.pad(rows, ((0, 0), (0, groups * WORD - rows.shape[1])))
+    bits = padded.reshape(len(rows), groups, WORD) << np.arange(WORD, dtype=np.int64)
+    return np.ascontiguousarray(bits.sum(axis=2).T)
+
+
+def _allowed(table: _Tests, lowest_bit: Array, states: Array) -> tuple[Array, Array]:
+    """The state and the option of each step that every rule allows."""
+    always, by_node, tests = table
+    size, count = states.shape[1], 0
+    sets = np.empty((len(always), size), np.int64)
+    for group in range(len(always)):
+        own = sets[group]
+        for state in range(size):
+            own[state] = always[group]
+        for test in tests:
+            held, shift, mask = states[test[OLD_WORD]], test[OLD_SHIFT], test[OLD_MASK]
+            allows = by_node[group, test[_FIRST_SET] :]
+            for state in range(size):
+                own[state] &= allows[np.uint64(held[state] >> shift & mask)]
+        for state in range(size):  # The bits are counted in pairs, in fours, and then in bytes.
+            bits = own[state] - (own[state] >> 1 & 0x5555555555555555)
+            bits = (bits & 0x3333333333333333) + (bits >> 2 & 0x3333333333333333)
+            bits = bits + (bits >> 4) & 0x0F0F0F0F0F0F0F0F
+            count += bits * 0x0101010101010101 >> 56
+    source, option = np.empty(count + 2, np.uint32), np.empty(count + 2, np.uint32)
+    step = np.uint64(0)
+    for state in range(size):
+        for group in range(len(always)):
+            left = sets[group, state]
+            # Most states have up to two steps. Those are written unasked, with no jump to foresee.
+            while True:
+                for _ in range(2):
+                    source[step] = state
+                    option[step] = group * WORD + lowest_bit[(left & -left) * _DE_BRUIJN >> 58 & 63]
+                    step += np.uint64(left != 0)
+                    left &= left - 1
+                if not left:
+                    break
+    return source[:count], option[:count]
+
+
+def _change(transitions: Transitions, changes: _Changes, states: Array, steps: Steps) -> None:
+    values, fates, retained, begun, gained, moves, weighs, width = changes
+    chosen, taken = np.empty(_BLOCK, np.int64), np.empty(_BLOCK, np.uint64)
+    for low in range(0, len(steps.source), _BLOCK):
+        block = slice(low, low + _BLOCK)
+        source, option, fate = steps.source[block], steps.option[block], steps.fate[block]
+        size = len(source)
+        for k in range(size):
+            fate[k], chosen[k] = fates[option[k]], values[option[k]]
+        for word in range(len(states)):
+            before, after = states[word], steps.states[word, block]
+            if word < len(retained):
+                kept, new = retained[word], begun[word]
+                for k in range(size):
+                    after[k] = before[source[k]] & kept | new[option[k]]
+            else:
+                for k in range(size):
+                    after[k] = before[source[k]]
+        for row in range(len(gained)):
+            powers, own = steps.powers[row, block], gained[row]
+            for k in range(size):
+                powers[k] = own[option[k]]
+        for number in range(len(moves)):
+            move = moves[number]
+            before, after = states[move[OLD_WORD]], steps.states[move[NEW_WORD], block]
+            shift, mask, first, new_shift = (
+                move[OLD_SHIFT],
+                move[OLD_MASK],
+                move[BEGINNING],
+                move[NEW_SHIFT],
+            )
+            next_node = transitions.next_node
+            for k in range(size):
+                taken[k] = first + (before[source[k]] >> shift & mask) * width + chosen[k]
+                after[k] |= next_node[taken[k]] << new_shift
+            for row in range(len(gained)):
+                if weighs[number, row]:
+                    powers, own = steps.powers[row, block], transitions.powers[row]
+                    for k in range(size):
+                        powers[k] += own[taken[k]]

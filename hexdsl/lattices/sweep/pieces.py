@@ -1,271 +1,257 @@
 """The pieces of a state: which sites of the frontier are joined by what has been decided.
 
-Each site keeps one seat, a few bits of a word, for as long as a column lasts. It holds the label of
-its piece: the number, from 1, of the seat of that site of the piece which will leave the frontier
-last. So a piece is complete just when the site that names it leaves. To join two pieces is to
-replace one label by another, which is done in a whole word at once.
+A site's seat holds the label of its piece: the number, from 1, of the seat of that site of the
+piece which will leave the frontier last. So a piece is complete just when the site that names it
+leaves. To join two pieces is to replace one label by another, in a whole word at once.
 
 Invariant: equal partitions are equal words.
 """
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from hexdsl.lattices.description import BONDS, SITES, ZEROS
+from hexdsl.lattices.description import BONDS, ZEROS
 from hexdsl.lattices.sweep.machine import (
     CLOSED,
     COLUMN_END,
     DIES,
     ENDS,
     FLAGS,
-    WORD,
-    Joins,
     Machine,
     Pieces,
     Steps,
 )
+from hexdsl.lattices.sweep.seats import Seats, seatings_of
 from hexdsl.process.process import Array
 from hexdsl.runtime import jit
 
-UNCOUNTED = (0, 0, 0, 2**62)
-# A site's rank is the number of layers that it stays, times this, and a number to break ties.
-_STAYS = 2**20
-_FOR_GOOD = 2**60
-# The columns of a touched site's row: its seat before and after, or -1; its rank; and whether it
-# enters the piece if it has none.
-_OLD, _NEW, _RANK, _ENTERS = range(4)
-
-
-class Seats(NamedTuple):
-    """Where the seats of one partition lie in a state."""
-
-    word: Array
-    shift: Array
-    mask: int
-    bits: int
-    # The words that they take, and the lowest bit of each seat in one.
-    first_word: int
-    end_word: int
-    ones: int
+# A piece's key is its rank, from 1, and then its label in these bits. No piece has the key 0.
+_LABEL_BITS = 16
+_LABEL = (1 << _LABEL_BITS) - 1
+# The columns of a touched site's row: its seat before and after, or -1; and its own key, which it
+# brings if it has no piece and may enter one.
+_OLD, _NEW, _KEY = range(3)
+_BLOCK = 256
 
 
 class _Layer(NamedTuple):
     touched: Array
+    # By touched site and option: all ones if it is joined, else 0.
     joined: Array
-    # By seat, the rank of its site before the layer.
-    ranks: Array
+    # By label before the layer.
+    keys: Array
     # The seats of the sites that leave.
     leaving: Array
-    # At a column's end, the new seat of each seat; empty if none moves.
+    # At a column's end, the new label for each label; empty if none changes.
     moved: Array
+    ends_column: bool
 
 
 class _Rules(NamedTuple):
     # There must be one piece, which may end a shape; or there must be none but the outside.
     is_single: bool
-    ends_shape: bool
+    in_shape: bool
     has_outside: bool
     is_acyclic: bool
     gains: Array
     counter: tuple[int, int, int, int]
 
 
-def partitions_of(machine: Machine) -> list["Partition"]:
-    """A plain `connect via` is written in the machine's layers."""
-    if machine.partitions or not machine.connected:
-        return [Partition(machine, each, k == 0) for k, each in enumerate(machine.partitions)]
-    layers = []
-    for layer in machine.layers:
-        decides = layer.row != COLUMN_END and not layer.slot
-        touched = np.append(layer.touched, len(layer.frontier))[
-            : (len(layer.touched) + 1) * decides
-        ]
-        fills = machine.filled[layer.options] if decides else np.zeros(len(layer.options), bool)
-        joined = np.repeat(fills[:, None], len(touched), axis=1)
-        layers.append(Joins(layer.frontier, len(layer.frontier), touched, joined, layer.sources))
-    none = np.zeros(0, np.int64)
-    plain = Pieces(SITES, machine.piece_word, machine.piece_bits, False, none, UNCOUNTED, layers)
-    return [Partition(machine, plain, True)]
-
-
-def words_for(seats: int, bits: int) -> int:
-    return -(-seats // (WORD // bits))
-
-
-def all_outside(pieces: Pieces, layer: int) -> int:
-    """The bits of a first state, in which every site of the frontier lies outside."""
-    size, per_word = pieces.layers[layer].size, WORD // pieces.bits
-    places = (divmod(seat, per_word) for seat in range(size))
-    return sum(size << (pieces.word + word) * WORD + k * pieces.bits for word, k in places)
-
-
 class Partition:
-    def __init__(self, machine: Machine, pieces: Pieces, is_first: bool) -> None:
-        self._machine, self._pieces = machine, pieces
+    def __init__(self, machine: Machine, pieces: Pieces, seats: Seats, is_single: bool) -> None:
+        self._machine, self.pieces, self.seats = machine, pieces, seats
         self.is_by_bonds = pieces.kind == BONDS
-        is_single = is_first and machine.connected
         self._rules = _Rules(
             is_single,
-            is_single and machine.shapes,
+            machine.shapes,
             pieces.kind == ZEROS,
             pieces.is_acyclic,
             pieces.gains,
             pieces.counter,
         )
-        count, bits = max(layer.size for layer in pieces.layers), pieces.bits
-        word, place = np.divmod(np.arange(count), WORD // bits)
-        ones = sum(1 << k * bits for k in range(WORD // bits))
-        end = pieces.word + words_for(count, bits)
-        self.seats = Seats(
-            pieces.word + word, place * bits, (1 << bits) - 1, bits, pieces.word, end, ones
-        )
-        # By layer, the rank and the seat of each site of the frontier before it.
-        self.ranks = self._find_ranks()
-        self.seated: list[Array] = []
-        self._layers: list[_Layer] = []
-        seated = np.arange(pieces.layers[0].size)
-        for number in range(len(pieces.layers)):
-            self.seated.append(seated)
-            seated = self._add_layer(number, seated)
+        self.seatings = seatings_of(machine, pieces)
+        self._layer = cache(self._find_layer)
 
-    def _all_ranks(self, number: int, ranks: list[Array]) -> Array:
-        """Of the sites before a layer and the new ones, from those of the sites after it."""
-        joins = self._pieces.layers[number]
-        own = np.arange(max(joins.size, *joins.sources.tolist(), *joins.touched.tolist(), 0) + 1)
-        own[joins.sources] = ranks[(number + 1) % len(ranks)] + _STAYS
-        if self._rules.has_outside:
-            own[joins.size - 1] = _FOR_GOOD
-        return own
+    def seated(self, number: int) -> Array:
+        """The seats of the frontier's sites after a layer."""
+        return self.seatings[number].new[self.pieces.layers[number].sources]
 
-    def _find_ranks(self) -> list[Array]:
-        layers = self._pieces.layers
-        ranks = [np.zeros(layer.size, np.int64) for layer in layers]
-        while True:  # Each round reaches one turn further ahead.
-            before = ranks[0]
-            for number in reversed(range(len(layers))):
-                ranks[number] = self._all_ranks(number, ranks)[: layers[number].size]
-            if np.array_equal(before, ranks[0]):
-                return ranks
+    def changing(self, number: int) -> set[int]:
+        """The seats that a layer may fill or empty."""
+        old, new, _ = self.seatings[number]
+        entered = old[self.pieces.layers[number].touched] if self.is_by_bonds else old[:0]
+        return {*old[old != new], *new[old != new], *entered}
 
-    def _add_layer(self, number: int, seated: Array) -> Array:
-        joins, ranks = self._pieces.layers[number], self._all_ranks(number, self.ranks)
-        old, new = np.full(len(ranks), -1), np.full(len(ranks), -1)
-        old[: joins.size] = seated
-        new[joins.sources] = old[joins.sources]
-        fresh = joins.sources[joins.sources >= joins.size]
-        new[fresh] = np.setdiff1d(np.arange(len(self.seats.word)), new)[: len(fresh)]
-        moved = np.zeros(0, np.int64)
-        if self._machine.layers[number].row == COLUMN_END:
-            new[joins.sources] = np.arange(len(joins.sources))
-            if not np.array_equal(old, new):
-                moved = np.full(len(self.seats.word), -1)
-                moved[seated] = new[: joins.size]
-        by_seat = np.zeros(len(self.seats.word), np.int64)
-        by_seat[seated] = ranks[: joins.size]
+    def begin(self, number: int, states: Array) -> None:
+        """Before the first site of an object, every site of the frontier lies outside."""
+        size, seats = self.pieces.layers[number].size, self.seats
+        for seat in range(size if self._rules.has_outside else 0):
+            states[seats.word[seat]] |= size << seats.shift[seat]
+
+    def _find_layer(self, number: int) -> _Layer:
+        joins, (old, new, ranks) = self.pieces.layers[number], self.seatings[number]
+        own, seated = ranks + 1 << _LABEL_BITS | new + 1, old[: joins.size]
+        keys, moved = np.zeros((2, self.seats.mask + 1), np.int64)
+        keys[seated + 1], moved[seated + 1] = own[: joins.size], new[: joins.size] + 1
+        ends_column = self._machine.layers[number].row == COLUMN_END
         enters = (joins.touched >= joins.size) | self.is_by_bonds
-        rows = np.stack([old[joins.touched], new[joins.touched], ranks[joins.touched], enters], 1)
-        leaving = seated[new[: joins.size] < 0]
-        self._layers.append(
-            _Layer(rows, np.ascontiguousarray(joins.joined), by_seat, leaving, moved)
+        return _Layer(
+            np.stack([old[joins.touched], new[joins.touched], own[joins.touched] * enters], axis=1),
+            np.ascontiguousarray(-joins.joined.T.astype(np.int64)),
+            keys,
+            seated[new[: joins.size] < 0],
+            moved if ends_column and not np.array_equal(old, new) else moved[:0],
+            ends_column,
         )
-        return new[joins.sources]
 
     def advance(self, number: int, mark: int, steps: Steps) -> None:
         """A site that enters the single piece sets the flags `mark`."""
-        layer, ends_column = self._layers[number], self._machine.layers[number].row == COLUMN_END
-        kernel = jit.sized(_advance, len(steps.fate) * 8 * (2 + len(layer.touched)))
-        kernel(self.seats, layer, self._rules, mark, ends_column, steps)
+        layer, count = self._layer(number), len(steps.fate)
+        complete = np.empty(count, np.int32)
+        kernel = jit.sized(_join, count * 16 * (2 + len(layer.touched)))
+        kernel(
+            self.seats, layer, self._rules.is_acyclic, mark * self._rules.is_single, steps, complete
+        )
+        if len(layer.moved):
+            jit.sized(_reseat, count * 4 * len(self.seats.word))(
+                self.seats, layer.moved, steps.states
+            )
+        jit.sized(_judge, count * 16)(self.seats, self._rules, layer.ends_column, steps, complete)
 
 
-def _advance(
-    seats: Seats, layer: _Layer, rules: _Rules, mark: int, ends_column: bool, steps: Steps
+def _join(
+    seats: Seats, layer: _Layer, is_acyclic: bool, mark: int, steps: Steps, complete: Array
 ) -> None:
-    _, option, fate, after, gained = steps
-    word_of, shift_of, mask, bits, first_word, end_word, ones = seats
-    touched, joined, ranks, leaving, moved = layer
-    is_single, ends_shape, has_outside, is_acyclic, gains, counter = rules
-    high = ones << bits - 1
-    # The labels of the pieces that are joined; or for a site with none, minus its row.
-    met = np.empty(len(touched), np.int64)
-    labels = np.empty(len(moved), np.int64)
-    for out in range(len(fate)):
-        if fate[out] == DIES:
-            continue
-        count, best, name, has_cycle = 0, -1, 0, False
-        for k in range(len(touched)):
-            if not joined[option[out], k]:
-                continue
-            seat = touched[k, _OLD]
-            label = after[out, word_of[seat]] >> shift_of[seat] & mask if seat >= 0 else 0
-            if not label and not touched[k, _ENTERS]:
-                continue
-            rank = ranks[label - 1] if label else touched[k, _RANK]
-            is_new = True
-            for other in range(count):
-                known = met[other]
-                is_new &= rank != (ranks[known - 1] if known > 0 else touched[-known, _RANK])
-            has_cycle |= not is_new
-            if is_new:
-                met[count] = label if label else -k
-                count += 1
-                if rank > best:
-                    best, name = rank, label if label else touched[k, _NEW] + 1
+    """Join the pieces that the site touches, and count those that leave the frontier."""
+    word_of, shift_of, bits, mask, all_ones = seats
+    touched, keys = layer.touched, layer.keys
+    # By touched site: its label and its key if it is joined, else 0. Then the greatest key.
+    labels = np.zeros((len(touched), _BLOCK), np.int64)
+    met = np.empty((len(touched), _BLOCK), np.int64)
+    best, alone = np.empty(_BLOCK, np.int64), np.empty(_BLOCK, np.int64)
+    for low in range(0, len(complete), _BLOCK):
+        block = slice(low, low + _BLOCK)
+        option, fate, done = steps.option[block], steps.fate[block], complete[block]
+        size = len(option)
+        for k in range(size):
+            best[k] = 0
+        for site in range(len(touched)):
+            seat, own = touched[site, _OLD], touched[site, _KEY]
+            joined, label, key = layer.joined[site], labels[site], met[site]
+            for k in range(size):
+                key[k] = joined[option[k]]
+            if seat >= 0:
+                held, shift = steps.states[word_of[seat], block], shift_of[seat]
+                for k in range(size):
+                    label[k] = held[k] >> shift & mask & key[k]
+                for k in range(size):
+                    key[k] &= keys[np.uint64(label[k])] | own & -np.int64(label[k] == 0)
+            else:
+                for k in range(size):
+                    key[k] &= own
+            for k in range(size):
+                best[k] = max(best[k], key[k])
+            for earlier in range(site if is_acyclic else 0):
+                other = met[earlier]
+                for k in range(size):
+                    fate[k] *= (key[k] != other[k]) | (key[k] == 0)
 
-        complete = 1 if count and best < _STAYS else 0
-        for seat in leaving:
-            label = after[out, word_of[seat]] >> shift_of[seat] & mask
-            after[out, word_of[seat]] ^= label << shift_of[seat]
-            ends = label == seat + 1
-            for other in range(count):
-                ends &= met[other] != label
-            complete += ends
-        if best >= _STAYS:
-            for other in range(count):
-                label = met[other]
-                if label > 0 and label != name:
-                    for word in range(first_word, end_word):
-                        held = after[out, word]
-                        differ = held ^ label * ones
-                        same = ~((differ & ~high) + (high - ones) | differ) & high
-                        after[out, word] = held ^ (same >> bits - 1) * (label ^ name)
-            for other in range(count):
-                if met[other] <= 0 and touched[-met[other], _NEW] >= 0:
-                    seat = touched[-met[other], _NEW]
-                    after[out, word_of[seat]] |= name << shift_of[seat]
-        if len(moved):
-            for seat in range(len(moved)):
-                labels[seat] = after[out, word_of[seat]] >> shift_of[seat] & mask
-            for word in range(first_word, end_word):
-                after[out, word] = 0
-            for seat in range(len(moved)):
-                if labels[seat]:
-                    new = moved[seat]
-                    after[out, word_of[new]] |= moved[labels[seat] - 1] + 1 << shift_of[new]
+        flags = steps.states[FLAGS, block]
+        for k in range(size):
+            done[k] = (best[k] != 0) & (best[k] & _LABEL == 0)
+            flags[k] |= mark & -np.int64(best[k] != 0)
+        for seat in layer.leaving:
+            held, shift, own = steps.states[word_of[seat], block], shift_of[seat], keys[seat + 1]
+            for k in range(size):
+                alone[k] = held[k] >> shift & mask == seat + 1
+                held[k] &= ~(mask << shift)
+            for site in range(len(touched)):
+                key = met[site]
+                for k in range(size if touched[site, _OLD] >= 0 else 0):
+                    alone[k] &= key[k] != own
+            for k in range(size):
+                done[k] += alone[k]
 
-        is_open = False
-        for word in range(first_word, end_word):
-            is_open |= after[out, word] != 0
-        if fate[out] == ENDS and not has_outside:
+        for site in range(len(touched)):
+            label = labels[site]
+            for word in range(len(all_ones) if touched[site, _OLD] >= 0 else 0):
+                held, ones = steps.states[word, block], all_ones[word]
+                high = ones << bits - 1
+                lower = high - ones
+                for k in range(size if ones else 0):
+                    differ = held[k] ^ label[k] * ones
+                    same = ~((differ & lower) + lower | differ) & high & -np.int64(label[k] != 0)
+                    held[k] ^= (same >> bits - 1) * (label[k] ^ best[k] & _LABEL)
+        for site in range(len(touched)):
+            seat, label, key = touched[site, _NEW], labels[site], met[site]
+            if seat >= 0 and touched[site, _KEY]:
+                held, shift = steps.states[word_of[seat], block], shift_of[seat]
+                for k in range(size):
+                    enters = (key[k] != 0) & (label[k] == 0)
+                    held[k] |= (best[k] & _LABEL & -np.int64(enters)) << shift
+
+
+def _reseat(seats: Seats, moved: Array, states: Array) -> None:
+    word_of, shift_of, _, mask, ones = seats
+    labels = np.empty((len(word_of), _BLOCK), np.int64)
+    for low in range(0, states.shape[1], _BLOCK):
+        block = slice(low, low + _BLOCK)
+        for seat in range(len(word_of)):
+            held, shift, label = states[word_of[seat], block], shift_of[seat], labels[seat]
+            for k in range(len(held)):
+                label[k] = moved[np.uint64(held[k] >> shift & mask)]
+                held[k] &= ~(mask << shift)
+        for seat in range(len(word_of)):
+            new = moved[seat + 1] - 1
+            held, shift, label = states[word_of[new], block], shift_of[new], labels[seat]
+            for k in range(len(held) if new >= 0 else 0):
+                held[k] |= label[k] << shift
+
+
+def _judge(seats: Seats, rules: _Rules, ends_column: bool, steps: Steps, complete: Array) -> None:
+    """Hold the pieces to what the lattice allows, and weigh those that are complete."""
+    word_of, shift_of, _, mask, ones = seats
+    is_single, in_shape, has_outside, _, gains, (word, shift, counter_mask, most) = rules
+    open_seats = np.empty(_BLOCK, np.int64)
+    for low in range(0, len(complete), _BLOCK):
+        block = slice(low, low + _BLOCK)
+        fate, done, flags = steps.fate[block], complete[block], steps.states[FLAGS, block]
+        size, ending = len(fate), 0
+        for k in range(size):
+            open_seats[k] = 0
+            ending += fate[k] == ENDS
+        for each in range(len(ones)):
+            held, taken = steps.states[each, block], ones[each] * mask
+            for k in range(size):
+                open_seats[k] |= held[k] & taken
+        if ending and not has_outside:  # The pieces of the frontier end with the object.
             for seat in range(len(word_of)):
-                complete += after[out, word_of[seat]] >> shift_of[seat] & mask == seat + 1
-            is_open = False
-        lives = not (has_cycle and is_acyclic)
+                held, own_shift = steps.states[word_of[seat], block], shift_of[seat]
+                for k in range(size):
+                    done[k] += (held[k] >> own_shift & mask == seat + 1) & (fate[k] == ENDS)
+            for k in range(size):
+                open_seats[k] *= fate[k] != ENDS
         if is_single:
-            pieces = complete + is_open + (after[out, FLAGS] & CLOSED != 0)
             # An array ends with its piece, and a shape begins in its first column.
-            is_due = fate[out] == ENDS or (ends_shape and ends_column)
-            lives &= pieces == 1 or (pieces == 0 and not is_due)
-            after[out, FLAGS] |= mark * (count > 0) | CLOSED * (complete > 0)
-            if complete and ends_shape:
-                fate[out] = ENDS
+            is_due = in_shape and ends_column
+            for k in range(size):
+                pieces = done[k] + (open_seats[k] != 0) + (flags[k] & CLOSED != 0)
+                lives = (pieces == 1) | (pieces == 0) & (fate[k] != ENDS) & (not is_due)
+                flags[k] |= CLOSED * (done[k] != 0)
+                ends = in_shape & (done[k] != 0) & (fate[k] != DIES)
+                fate[k] = max(fate[k], ENDS * ends) * lives
         elif has_outside:
-            lives &= complete == 0
+            for k in range(size):
+                fate[k] *= done[k] == 0
         else:
-            so_far = after[out, counter[0]] >> counter[1] & counter[2]
-            lives &= so_far + complete + is_open <= counter[3]
-        if not lives:
-            fate[out] = DIES
-        elif complete:
-            for column in range(len(gains)):
-                gained[out, column] += complete * gains[column]
+            held = steps.states[word, block]
+            for k in range(size):
+                fate[k] *= (held[k] >> shift & counter_mask) + done[k] + (
+                    open_seats[k] != 0
+                ) <= most
+        for row in range(len(gains)):
+            powers, gain = steps.powers[row, block], gains[row]
+            for k in range(size if gain else 0):
+                powers[k] += done[k] * gain

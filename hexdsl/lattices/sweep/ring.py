@@ -40,7 +40,7 @@ def _seams(machine: Machine, ages: Sequence[Sequence[int]]) -> Array:
     stepper = Stepper(replace(machine, layers=layers, totals=None))
     states = np.zeros((1, machine.words), np.int64)
     for time in range(len(layers)):
-        after, table = stepper.steps(time, states).states, StateTable(machine.words)
+        after, table = stepper.steps(time, states.T).states.T, StateTable(machine.words)
         table.numbers(after, np.ones(len(after), bool))
         states = table.states
         limits.check_states(len(states))

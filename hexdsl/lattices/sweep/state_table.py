@@ -21,21 +21,17 @@ class StateTable:
     def states(self) -> Array:
         return self._states[: self._count]
 
-    def clear(self) -> None:
-        self._count = 0
-        self._slots.fill(-1)
-
     def numbers(self, states: Array, wanted: Array) -> Array:
         """Each state's number, or -1 where it is not wanted."""
+        states = np.ascontiguousarray(states)
         room = self._count + int(np.count_nonzero(wanted))
         if room >= 2**30:  # Slots and numbers are 32 bits wide.
-            raise LimitError("one step of the sweep passes the fixed limit of 2^30 states")
-        if room > len(self._states) or (not self._count and 8 * room < len(self._states)):
+            raise LimitError("one layer of the process passes the fixed limit of 2^30 states")
+        if room > len(self._states):
             known, size = self.states, 1 << room.bit_length()
             limits.check_memory(size * 8 * (known.shape[1] + 1))
             self._states = np.empty((size, known.shape[1]), np.int64)
-            self._slots = np.empty(2 * size, np.int32)
-            self.clear()
+            self._slots, self._count = np.full(2 * size, -1, np.int32), 0
             self._enter(known, np.ones(len(known), np.bool_))
         return self._enter(states, wanted)
 

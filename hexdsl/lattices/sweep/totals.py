@@ -71,19 +71,17 @@ def opening(totals: Totals, powers: Sequence[int]) -> int | None:
 
 
 def advance(fields: Array, runs: Array, steps: Steps) -> None:
-    _, _, fate, after, gained = steps
-    for total in range(len(fields)):
-        word, shift, mask = fields[total, _WORD], fields[total, _SHIFT], fields[total, _MASK]
-        column, cap = fields[total, _COLUMN] % gained.shape[1], fields[total, _CAP]
-        for out in range(len(fate)):
-            before = after[out, word] >> shift & mask
-            held = min(before + gained[out, column], cap)
-            if held == cap and not fields[total, _IS_ENDLESS]:
-                fate[out] = DIES
-                continue
-            after[out, word] += (held - before) * (1 << shift)
-            if fate[out] == ENDS:
-                fate[out] = DIES
-                for run in range(fields[total, _FIRST_RUN], fields[total, _END_RUN]):
-                    if runs[run, 0] <= held <= runs[run, 1]:
-                        fate[out] = ENDS
+    fate = steps.fate
+    for field in fields:
+        words, shift, mask = steps.states[field[_WORD]], field[_SHIFT], field[_MASK]
+        gains, cap, is_endless = steps.powers[field[_COLUMN]], field[_CAP], field[_IS_ENDLESS] != 0
+        for k in range(len(fate)):
+            held = min((words[k] >> shift & mask) + gains[k], cap)
+            fate[k] *= (held < cap) | is_endless
+            words[k] = words[k] & ~(mask << shift) | (held & mask) << shift
+        for k in range(len(fate)):
+            if fate[k] == ENDS:
+                fate[k] = DIES
+                for run in range(field[_FIRST_RUN], field[_END_RUN]):
+                    if runs[run, 0] <= words[k] >> shift & mask <= runs[run, 1]:
+                        fate[k] = ENDS

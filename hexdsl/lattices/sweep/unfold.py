@@ -14,7 +14,7 @@ import numpy as np
 
 from hexdsl.lattices.description import Offset
 from hexdsl.lattices.sweep.layout import Strip
-from hexdsl.lattices.sweep.machine import COLUMN_END, ENDS, GOES_ON, Layer, Machine
+from hexdsl.lattices.sweep.machine import COLUMN_END, ENDS, GOES_ON, Layer
 from hexdsl.lattices.sweep.spots import Spots
 from hexdsl.lattices.sweep.state_table import StateTable
 from hexdsl.lattices.sweep.step import Stepper
@@ -70,17 +70,19 @@ def unfolded(strip: Strip, most: int | None = None) -> Process:
     states = 2
     with progress.stage("building the process", "states") as stage:
         for spots, machine in strip.machines:
-            tables = [StateTable(machine.words) for _ in machine.layers]
+            stepper = Stepper(machine)
+            tables = [StateTable(stepper.words) for _ in machine.layers]
             found = []
             for number, entries in groupby(machine.entries, lambda entry: entry.layer):
-                _, entered, powers = map(np.array, zip(*entries))
+                own = list(entries)
+                entered, powers = stepper.first_states(own).T, np.array([e.powers for e in own])
                 x = machine.layers[number].column % lattice.period[0]
                 label = np.full(len(powers), labels[Corner, Corner(x, int(spots.view.origin[1]))])
                 target = tables[number].numbers(entered, np.ones(len(powers), bool))
                 found.append(
                     _Edges(None, np.full(len(powers), START), number, target, powers, label)
                 )
-            for edges in _explore(machine, tables, partial(_labels, strip, spots, labels), stage):
+            for edges in _explore(stepper, tables, partial(_labels, strip, spots, labels), stage):
                 if most is not None and stage.done > most:
                     raise TooLarge
                 limits.check_states(stage.done)
@@ -141,20 +143,21 @@ def _labels(strip: Strip, spots: Spots, labels: Numbering[tuple[type, Any]], lay
 
 
 def _explore(
-    machine: Machine,
+    stepper: Stepper,
     tables: list[StateTable],
     labels_of: Callable[[Layer], Array],
     stage: progress.Stage,
 ) -> Iterator[_Edges]:
-    stepper, opened = Stepper(machine), [0] * len(tables)
+    machine, opened = stepper.machine, [0] * len(tables)
     while any(count < len(table.states) for count, table in zip(opened, tables)):
         for number, layer in enumerate(machine.layers):
             fresh = tables[number].states[opened[number] :]
             if not len(fresh):
                 continue
             stage.done += len(fresh)
-            source, option, fate, after, powers = stepper.steps(number, fresh)
-            source, label = source + opened[number], labels_of(layer)[option]
+            source, option, fate, after, powers = stepper.steps(number, fresh.T)
+            after, powers = after.T, powers.T
+            source, label = source.astype(np.int64) + opened[number], labels_of(layer)[option]
             opened[number] += len(fresh)
             finished, going = fate == ENDS, fate == GOES_ON
             following = (number + 1) % len(tables)

@@ -1,0 +1,162 @@
+"""A sweep in legs of a few layers, during which most of the frontier stands still.
+
+While a leg lasts, the fields that it does not move keep their bits, and the seats that it does not
+fill or empty stay filled or empty. States that differ in those cannot meet within the leg. So they
+can be split by them, and each batch can take the whole leg alone, inside the processor's cache.
+
+Invariant: the split only saves work. Counts are added, so any split gives the same totals.
+"""
+
+from collections import Counter
+from functools import cache, partial
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from hexdsl.lattices.sweep import counts
+from hexdsl.lattices.sweep.counts import Live
+from hexdsl.lattices.sweep.machine import (
+    COLUMN_END,
+    ENDS,
+    FARTHER,
+    FLAG_BITS,
+    FLAGS,
+    GOES_ON,
+    Machine,
+    Steps,
+)
+from hexdsl.lattices.sweep.step import Stepper
+from hexdsl.process.process import Array
+from hexdsl.runtime import jit
+
+# A batch of this many states fits the cache, and takes far longer than Python needs to start it.
+BATCH = 2**14
+_LONGEST_LEG = 6
+_MIXER = 0x2545F4914F6CDD1D
+
+# By (whether FARTHER was marked, the power of z, the powers of the atoms): a number of objects.
+Tally = Counter[tuple[int, ...]]
+
+
+class Goal(Protocol):
+    """Which objects count, and how much z a state must still gain to become one."""
+
+    stepper: Stepper
+    order: int
+    needed: int
+
+    def mark(self, column: int, row: int) -> int: ...
+
+    def fold(self, layer: int, steps: Steps) -> None:
+        """May replace states by others with the same future."""
+
+    def to_come(self, layer: int, column: int, states: Array, count: int) -> Array | None:
+        """For the first `count` states. None if nothing is known."""
+
+
+class _Still(NamedTuple):
+    """What a leg cannot change, by word: whole bits, and the seats of each partition."""
+
+    bits: Array
+    # Of those seats, the highest bit and the lower ones.
+    high: Array
+    lower: Array
+
+
+def legs_of(machine: Machine) -> list[range]:
+    """The layers of each leg of one turn. A column begins a leg, and has at least two."""
+    legs: list[range] = []
+    first = 0
+    for end, layer in enumerate(machine.layers):
+        if layer.row == COLUMN_END:
+            sites = [k for k in range(first, end) if not machine.layers[k].slot] or [first]
+            count = min(max(-(-len(sites) // _LONGEST_LEG), 2), len(sites))
+            begins = [sites[k * len(sites) // count] for k in range(count)]
+            legs += map(range, begins, [*begins[1:], end + 1])
+            first = end + 1
+    return legs
+
+
+class Legs:
+    def __init__(self, goal: Goal) -> None:
+        self.goal, self.stepper = goal, goal.stepper
+        self.machine = goal.stepper.machine
+        self.listed = legs_of(self.machine)
+        self._still = cache(self._find_still)
+
+    def layers(self, leg: int) -> range:
+        """Legs are counted from the beginning of the sweep."""
+        return self.listed[leg % len(self.listed)]
+
+    def _find_still(self, layers: range) -> _Still:
+        stepper = self.stepper
+        # Whatever the column's end does, the next leg splits the states anew.
+        sites = [k for k in layers if self.machine.layers[k].row != COLUMN_END] or layers
+        bits = np.bitwise_and.reduce([stepper.retained(k) for k in sites])
+        bits[FLAGS] &= -1 << FLAG_BITS
+        for word, shift, mask, *_ in self.machine.totals.fields if self.machine.totals else ():
+            bits[word] &= ~(mask << shift)
+        high, lower = np.zeros((2, stepper.words), np.int64)
+        for partition in stepper.partitions:
+            seats = partition.seats
+            bits[: len(seats.ones)] &= ~(seats.ones * seats.mask)
+            for seat in set(range(len(seats.word))).difference(*map(partition.changing, sites)):
+                high[seats.word[seat]] |= 1 << seats.shift[seat] + seats.bits - 1
+                lower[seats.word[seat]] |= seats.mask >> 1 << seats.shift[seat]
+        return _Still(bits, high, lower)
+
+    def split(self, live: Live, leg: int, groups: int, salt: int = 0) -> list[Live]:
+        """Into groups that can each take this leg alone. Some may be empty."""
+        if groups == 1:
+            return [live]
+        with np.errstate(over="ignore"):
+            kernel = jit.sized(_groups, 8 * live.size)
+            group = kernel(self._still(self.layers(leg)), live.states, groups, salt)
+        return counts.split(live, group, groups)
+
+    def taken(self, live: Live, leg: int, found: Tally) -> list[Live]:
+        """The states after a leg, in batches. Objects that finish on the way go to the tally."""
+        batches = self.split(live, leg, -(-live.size // BATCH), salt=1)
+        del live
+        after = []
+        while batches:
+            after.append(self._batch(batches.pop(), leg, found))
+        return [batch for batch in after if batch.size]
+
+    def _batch(self, live: Live, leg: int, found: Tally) -> Live:
+        goal, machine = self.goal, self.machine
+        for number in self.layers(leg):
+            if not live.size:
+                break
+            layer = machine.layers[number]
+            column = leg // len(self.listed) * machine.columns + layer.column
+            steps = self.stepper.steps(
+                number, live.states, goal.mark(column, layer.row), goal.needed
+            )
+            if (steps.fate == ENDS).any():
+                ended = counts.gathered(live, steps, ENDS, goal.order, lambda *_: None)
+                for state, power, count in ended.listed():
+                    is_farther = int(state[FLAGS] & FARTHER != 0)
+                    found[is_farther, power, *state[self.stepper.words :]] += count
+            goal.fold(number, steps)
+            to_come = partial(goal.to_come, number, column)
+            live = counts.gathered(live, steps, GOES_ON, goal.order, to_come)
+        return live
+
+
+def _groups(still: _Still, states: Array, groups: int, salt: int) -> Array:
+    mixed = np.full(states.shape[1], salt, np.int64)
+    for word in range(len(still.bits)):
+        held, bits, high, lower = (
+            states[word],
+            still.bits[word],
+            still.high[word],
+            still.lower[word],
+        )
+        for k in range(len(mixed)):
+            own = held[k] & bits | ((held[k] & lower) + lower | held[k]) & high
+            once = (mixed[k] ^ own ^ own >> 31) * _MIXER
+            mixed[k] = (once ^ once >> 32 & 0xFFFFFFFF) * _MIXER
+    for k in range(len(mixed)):
+        mixed[k] = (mixed[k] >> 33 & 0x7FFFFFFF) * groups >> 31
+    return mixed

@@ -1,0 +1,101 @@
+"""Where the sites of a frontier sit in a state, and in what order they leave.
+
+Each site keeps one seat, a few bits of a word, for as long as a column lasts. At the column's end
+they sit down again in the frontier's order.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hexdsl.lattices.description import SITES, ZEROS
+from hexdsl.lattices.sweep.machine import COLUMN_END, WORD, Joins, Machine, Pieces
+from hexdsl.process.process import Array
+
+UNCOUNTED = (0, 0, 0, 2**62)
+# A site's rank is the number of layers that it stays, times this, and a number to break ties.
+STAYS = 2**14
+_FOR_GOOD = 2**44
+
+
+class Seats(NamedTuple):
+    word: Array
+    shift: Array
+    bits: int
+    mask: int
+    # By word of the state, the lowest bit of each seat in it.
+    ones: Array
+
+
+class Seating(NamedTuple):
+    """One layer, by the sites of the frontier before it and then the new ones."""
+
+    # Each one's seat before and after, or -1.
+    old: Array
+    new: Array
+    ranks: Array
+
+
+def partitions_of(machine: Machine) -> tuple[Pieces, ...]:
+    """A plain `connect via` is written in the machine's layers."""
+    if machine.partitions or not machine.connected:
+        return machine.partitions
+    layers = []
+    for layer in machine.layers:
+        size, decides = len(layer.frontier), layer.row != COLUMN_END and not layer.slot
+        touched = np.append(layer.touched, size) if decides else layer.touched
+        fills = machine.filled[layer.options] if decides else np.zeros(len(layer.options), bool)
+        joined = np.repeat(fills[:, None], len(touched), axis=1)
+        layers.append(Joins(layer.frontier, size, touched, joined, layer.sources))
+    return (Pieces(SITES, False, np.zeros(0, np.int64), UNCOUNTED, layers),)
+
+
+def seats_of(pieces: Pieces, first_bit: int) -> tuple[Seats, int]:
+    """Seats from this bit of the state on, and the first bit after them."""
+    count = max(layer.size for layer in pieces.layers)
+    bits, places = max(count.bit_length(), 1), []
+    for _ in range(count):
+        if first_bit % WORD + bits > WORD:
+            first_bit += -first_bit % WORD
+        places.append(first_bit)
+        first_bit += bits
+    word, shift = np.divmod(np.array(places, np.int64), WORD)
+    ones = np.zeros(-(-first_bit // WORD), np.int64)
+    np.add.at(ones, word, 1 << shift)
+    return Seats(word, shift, bits, (1 << bits) - 1, ones), first_bit
+
+
+def seatings_of(machine: Machine, pieces: Pieces) -> list[Seating]:
+    count, seatings = max(layer.size for layer in pieces.layers), []
+    seated = np.arange(pieces.layers[0].size)
+    for layer, joins, ranks in zip(machine.layers, pieces.layers, _ranks(pieces)):
+        old, new = np.full(len(ranks), -1), np.full(len(ranks), -1)
+        old[: joins.size] = seated
+        if layer.row == COLUMN_END:
+            new[joins.sources] = np.arange(len(joins.sources))
+        else:
+            new[joins.sources] = old[joins.sources]
+            fresh = joins.sources[joins.sources >= joins.size]
+            is_free = np.ones(count + 1, bool)
+            is_free[new] = False
+            new[fresh] = np.flatnonzero(is_free)[: len(fresh)]
+        seatings.append(Seating(old, new, ranks))
+        seated = new[joins.sources]
+    return seatings
+
+
+def _ranks(pieces: Pieces) -> list[Array]:
+    layers = pieces.layers
+    ranks = [
+        np.arange(max(joins.size, *joins.sources.tolist(), *joins.touched.tolist(), 0) + 1)
+        for joins in layers
+    ]
+    while True:  # Each round looks one turn further ahead.
+        before = ranks[0].copy()
+        for number, joins in reversed(list(enumerate(layers))):
+            following = ranks[(number + 1) % len(layers)]
+            ranks[number][joins.sources] = following[: len(joins.sources)] + STAYS
+            if pieces.kind == ZEROS:
+                ranks[number][joins.size - 1] = _FOR_GOOD
+        if np.array_equal(before, ranks[0]):
+            return ranks
