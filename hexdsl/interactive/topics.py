@@ -110,9 +110,10 @@ GRAMMAR_CLAUSES = _by_first_word(
     series(colours, 4)
     #> [3, 6, 12, 24]
     """,
-    """avoid w, ...
+    """avoid w, ... [for w in S]
 
-    None of these strings or lists occurs as consecutive letters.
+    None of these strings or lists occurs as consecutive letters. A trailing `for`, as in a
+    comprehension, forbids them for each value.
 
     grammar tosses; letter c in "HT"; avoid "HH"; end
     series(tosses, 5)
@@ -160,6 +161,56 @@ GRAMMAR_CLAUSES = _by_first_word(
     grammar steps; letter k in {1, 2}; weight z^k; end
     series(steps, 5)
     #> [1, 2, 3, 5, 8]
+    """,
+    """total E is S [for k in T]
+
+    The sum of the integer E over all letters is in S: a number, a set or a range, which may end
+    at inf. A trailing `for` makes one such clause for each value. If E can be negative, there
+    is a series but no gf.
+
+    grammar two_heads; letter c in "HT"; total c == "H" is 2; end
+    series(two_heads, 5)
+    #> [0, 1, 3, 6, 10]
+    """,
+    """matches R
+
+    The whole word matches R: a regular expression in Python's syntax, without back-references
+    and look-around, or another grammar, whose weights play no part. Each word counts once.
+
+    grammar runs; letter c in "ab"; matches "a+b*"; end
+    series(runs, 4)
+    #> [1, 2, 3, 4]
+    """,
+    """distinct E
+
+    The objects are the different words of E, each counted once however many words give it.
+    z counts letters, and there can be no weight.
+
+    grammar parities; letter k in 1..3; follow a -> b where a <= b; distinct k % 2; end
+    series(parities, 4)
+    #> [2, 4, 7, 11]
+    """,
+    """wrap
+
+    The last letter is followed by the first: follow and avoid hold on the word's endless
+    repetition. Rotations count separately.
+
+    grammar rings; letter b in {0, 1}; avoid [1, 1]; wrap; end
+    series(rings, 5)
+    #> [1, 3, 4, 7, 11]
+    """,
+    """up to relabelling, up to rotation
+
+    Words count as one if a permutation of the letters maps one to the other; all clauses must
+    treat the letters alike. `up to rotation` is wrap with rotations counted as one. These
+    necklaces have a series but no gf.
+
+    grammar partitions; letter c in 1..5; up to relabelling; end
+    series(partitions, 5)
+    #> [1, 2, 5, 15, 52]
+    grammar necklaces; letter b in {0, 1}; up to rotation; end
+    series(necklaces, 5)
+    #> [2, 3, 4, 6, 8]
     """,
 )
 

@@ -66,6 +66,10 @@ class PatternAutomaton:
         self.keys: Sequence[Hashable] = [
             self._kinds[pattern.atoms_of(pattern.character(letter))] for letter in letters
         ]
+        targets = self._tables.targets
+        self._silent = {node: row[EMPTY] for node, row in targets.items() if EMPTY in row}
+        self._waiting = {node for node, row in targets.items() if row.keys() - {EMPTY}}
+        self._has_end = any(END in row for row in targets.values())
         self.start = sorted(self._closed([self._tables.start], BEGIN))
 
     def moves(self, node: int) -> dict[Hashable, list[int]]:
@@ -77,22 +81,25 @@ class PatternAutomaton:
         return moves
 
     def _closed(self, nodes: Iterable[int], anchor: int) -> set[int]:
+        """With all that they lead to without a letter, where this anchor holds."""
         found = set(nodes)
-        waiting = list(found)
-        for node in stopping.checked(waiting):
-            row = self._tables.targets[node]
-            for target in (*row.get(EMPTY, ()), *row.get(anchor, ())):
-                if target not in found:
-                    found.add(target)
-                    waiting.append(target)
+        fresh = found
+        while fresh:
+            stopping.check()
+            reached = {target for node in fresh for target in self._silent.get(node, ())}
+            if anchor != EMPTY:
+                reached.update(*(self._tables.targets[node].get(anchor, ()) for node in fresh))
+            fresh = reached - found
+            found |= fresh
         return found
 
     def settled(self, nodes: Iterable[int]) -> Iterable[int]:
         """Less the nodes that are only passed through, which would tell equal sets apart."""
-        _, finals, targets = self._tables
         closed = self._closed(nodes, EMPTY)
-        kept = [node for node in closed if any(atom != EMPTY for atom in targets[node])]
-        return kept if finals.isdisjoint(closed) else [*kept, _ENDED]
+        kept = closed & self._waiting
+        return kept if self._tables.finals.isdisjoint(closed) else [*kept, _ENDED]
 
     def may_end(self, nodes: Iterable[int]) -> bool:
-        return not self._tables.finals.isdisjoint(self._closed(nodes, END))
+        return not self._tables.finals.isdisjoint(
+            self._closed(nodes, END) if self._has_end else nodes
+        )

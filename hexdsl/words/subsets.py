@@ -45,19 +45,20 @@ class Subsets:
 
     def _find_candidates(self, state: int) -> int:
         """A mask of the letters that may come next."""
-        keys: set[Hashable] = set()
         with blamed(self.clause):
-            for node in self._subsets.listed[state]:
-                # The inner grammar may match another in turn.
-                keys.update(stack.deeper(self._moves, node))
+            # The inner grammar may match another in turn.
+            keys = stack.deeper(self._keys, state)
         return mask_of(number for key in keys for number in self._numbers.get(key, ()))
+
+    def _keys(self, state: int) -> set[Hashable]:
+        return set().union(*map(self._moves, stopping.checked(self._subsets.listed[state])))
 
     def step(self, state: int, number: int, tracks: tuple[Any, ...]) -> int:
         return self._after(state, self.automaton.keys[number])
 
     def _find_after(self, state: int, key: Hashable) -> int:
         reached: set[int] = set()
-        for node in stopping.checked(self._subsets.listed[state]):
+        for node in self._subsets.listed[state]:
             reached.update(self._moves(node).get(key, ()))
         after = self._subsets[tuple(sorted(self.automaton.settled(reached)))]
         with blamed(self.clause):

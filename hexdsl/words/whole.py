@@ -16,7 +16,7 @@ from hexdsl.values.rejection import blamed
 from hexdsl.words.automaton import PatternAutomaton
 from hexdsl.words.description import Grammar, Letter, Matches, Total
 from hexdsl.words.pattern import Pattern
-from hexdsl.words.ring import seams
+from hexdsl.words.ring import Ring
 from hexdsl.words.running import Running
 from hexdsl.words.stepper import EVERY_LETTER, State, Stepper, Tracks, is_word, seam_of, tracks_of
 from hexdsl.words.subsets import Automaton, Subsets
@@ -58,21 +58,21 @@ class TrackLimit:
 
 class Whole:
     def __init__(self, stepper: Stepper, question: Question) -> None:
-        self.stepper, self.ring = stepper, stepper.grammar.ring
+        self.stepper = stepper
         grammar, letters = stepper.grammar, stepper.letters
         self.parts: list[Running | Subsets] = [
             Running(total, letters, total in question.falling, question.is_series)
             for total in grammar.totals
         ]
         self.parts += [stack.deeper(_matching, each, letters, question) for each in grammar.matches]
-        self.seams = []
-        if self.ring:
-            with blamed(self.ring):
-                self.seams = seams(stepper)
+        self.ring = None
+        if grammar.ring:
+            with blamed(grammar.ring):
+                self.ring = Ring(stepper)
 
     def is_word(self, state: WholeState) -> bool:
         own, seam, values = state
-        if not is_word(own) or (self.ring and seam_of(own) != self.seams[seam]):
+        if not is_word(own) or (self.ring and seam_of(own) != self.ring.memories.listed[seam]):
             return False
         return all(part.accepts(value) for part, value in zip(self.parts, values))
 
@@ -83,18 +83,21 @@ class Whole:
         values = tuple(part.start for part in self.parts)
         if not self.ring:
             yield from self._steps(None, 0, values, so_far, True)
-        for seam, memory in enumerate(self.seams):
-            before = (*memory, self.stepper.grammar.initial, False), ()
+            return
+        for seam in self.ring.seams:
+            before = (*self.ring.memories.listed[seam], self.stepper.grammar.initial, False), ()
             yield from self._steps(before, seam, values, so_far, True)
 
     def _steps(
         self, own: State | None, seam: int, values: tuple[int, ...], so_far: int, is_first: bool
     ) -> Iterator[Step]:
         parts = list(zip(self.parts, values))
-        among = EVERY_LETTER
+        ring, orders, among = self.ring, self.stepper.weights.order, EVERY_LETTER
         for part, value in parts:
             among &= part.candidates(value)
         for after, weight, label in self.stepper.steps(own, so_far, among, is_first):
+            if ring and not ring.may_close(seam, seam_of(after), so_far + orders[weight]):
+                continue
             if parts:
                 (number, _), tracks = self.stepper.spelt(label), tracks_of(after)
                 values = tuple([part.step(value, number, tracks) for part, value in parts])
@@ -109,7 +112,7 @@ class Whole:
         for clause, own in columns.items():
             costs[clause] = len({tuple([values[k] for k in own]) for _, _, values in states})
         # A ring has each of the stepper's states once for every seam.
-        costs[self.ring] = len({(own, seam) for own, seam, _ in states})
+        costs[self.stepper.grammar.ring] = len({(own, seam) for own, seam, _ in states})
         return max(costs, key=costs.__getitem__)
 
 

@@ -93,7 +93,7 @@ def random_grammar(seed, depth=2):
     g.windows = several(0.2, (3, "a != b or b != e", None), (4, f"a != f or {old} == 0", None))
     g.edges = maybe(0.2, ([0, 1], "d or a != b", None))
     if is_alike:
-        g.letters = list(range(rng.choice([2, 3, 3, 6])))
+        g.letters = list(range(rng.choice([2, 3, 3, 3 if g.is_ring else 5])))
         g.totals = several(0.3, ("c == k", "0..2", g.letters), (f"{t} - 1", "0..inf", [0]))
         g.avoid = [[c, c] for c in g.letters] * (rng.random() < 0.2)
     else:

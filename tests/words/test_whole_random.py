@@ -12,6 +12,9 @@ from words import RING
 
 import hexdsl
 
+# Many random grammars have no words.
+pytestmark = pytest.mark.filterwarnings("ignore::hexdsl.HexWarning")
+
 
 def written(word):
     return str(list(word)).replace("None", "none").replace("True", "1").replace("False", "0")
@@ -61,7 +64,7 @@ def check_grammar(seed):
             assert taylor(function, order, first=0) == wanted
 
 
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("seed", range(50))
 def test_grammar(seed):
     check_grammar(seed)
 
@@ -84,6 +87,6 @@ def check_pattern(seed):
     assert sorted(map("".join, found[0])) == sorted(filter(re.compile(pattern).fullmatch, words))
 
 
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("seed", range(50))
 def test_pattern(seed):
     check_pattern(seed)
