@@ -260,7 +260,8 @@ class _Layout:
         retained = self.used[time] | kept
         for word, shift, mask, *_ in self.moves[time]:
             retained &= ~(mask << word * WORD + shift)
-        ending = (GO_ON,) if self.lattice.shapes else (GO_ON, STOP)
+        is_mid_cell = self.lattice.wrap_columns and (column + 1) % self.lattice.period[0]
+        ending = (GO_ON,) if self.lattice.shapes or is_mid_cell else (GO_ON, STOP)
         options = ending if row == COLUMN_END else spots.domain(spots.sites[column, row], slot)
         return Layer(
             column,
