@@ -78,6 +78,14 @@ def away_from_site(error: UnknownName, lattice: tree.Block, *patterns: tree.Patt
     return None
 
 
+def away_from_track(error: UnknownName, tracks: Collection[tree.LineTrack]) -> str | None:
+    """A hint, if a track's name is read where it has no value."""
+    names = {each.name for track in tracks for each in tree.names_in(track.pattern)}
+    if error._span is None or error._span.text not in names:
+        return None
+    return f"only its own track reads `{error._span.text}`, after `then`, `where` or `finish`"
+
+
 def _mathematics(name: str, known: Collection[str]) -> str | None:
     if power := re.fullmatch(f"([^{_SUPERSCRIPTS}]+)([{_SUPERSCRIPTS}]+)", name):
         exponent = "".join(str(_SUPERSCRIPTS.index(digit)) for digit in power[2])

@@ -45,7 +45,7 @@ def weights_of(lattice: Lattice, candidates: Iterable[Candidate]) -> Iterator[Sc
             continue
         if lattice.image or lattice.relabels:
             values = specimen.image() if lattice.image else list(parts.sites.values())
-            names: Numbering[Any] = Numbering([None])
+            names: Numbering[Any] = Numbering([None] if lattice.image else [])
             key = tuple(names[value] for value in values) if lattice.relabels else tuple(values)
             if (key, lattice.image or parts.bonds) in seen:
                 continue

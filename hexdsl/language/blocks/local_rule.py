@@ -7,6 +7,7 @@ from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.blocks.base import Arguments, Block, Bound
 from hexdsl.language.builtins import FUNCTIONS, sites
+from hexdsl.language.unknown import UnknownName, away_from_track
 from hexdsl.lattices.description import Ask, Bond, LocalRule, Query
 from hexdsl.process.diagrams import Diagrams
 from hexdsl.values.kinds import Value
@@ -49,6 +50,8 @@ def local_rule(
         try:
             return rule.evaluate(given)
         except HexError as error:
+            if isinstance(error, UnknownName):
+                error._hinted(away_from_track(error, block.clauses(tree.LineTrack)))
             facts = [f"{tree.written(patterns[k])} = {brief(given[k])}" for k in read]
             facts += [f"{_call(query)} = {brief(value)}" for query, value in seen.items()]
             raise error._when(", ".join(facts[:_MOST_FACTS])) if facts else error from None

@@ -28,8 +28,8 @@ from hexdsl.runtime import limits
 from hexdsl.values.rejection import blamed
 
 _ENDLESS = (
-    "a track with infinitely many values leaves only a series, in which z counts the columns: "
-    "ask for that, or bound the track with `where`"
+    "keep a track's values few with `%`, `min` or `where`; one that grows without end has only a "
+    "short series, in which z counts the columns"
 )
 
 
