@@ -8,7 +8,8 @@ from hexdsl.grammar.lexer import tokens
 from hexdsl.grammar.parser import expected
 from hexdsl.interactive import manual
 from hexdsl.interactive.editing import dotted_name_ending
-from hexdsl.interactive.topics import GRAMMAR_CLAUSES, LATTICE_CLAUSES, SITE_NAMES, STATEMENTS
+from hexdsl.interactive.lattice_topics import LATTICE_CLAUSES, SITE_NAMES
+from hexdsl.interactive.topics import GRAMMAR_CLAUSES, STATEMENTS
 from hexdsl.language import files
 from hexdsl.language.scope import Scope
 from hexdsl.values.kinds import Opaque
@@ -16,6 +17,8 @@ from hexdsl.values.printing import printable
 
 _IMPORT = r"(?:^|;)\s*(?:import|read)\s+"
 _TOPIC = r"^\s*(?:\?\s*|help\s*\(\s*)$"
+# In a lattice, the words after which an expression is evaluated at a site.
+_AT_A_SITE = ("rule", "weight", "total", "distinct", "then")
 
 
 def candidates(before: str, scope: Scope) -> tuple[int, dict[str, str]]:
@@ -78,7 +81,7 @@ def _words(before: str, scope: Scope) -> dict[str, str]:
     # The input's own names are not defined yet: a block's parameters, a letter, a loop's variable.
     typed = {before[start:end]: "" for kind, start, end in tokens(before) if kind == "name"}
     asking = {} if before.strip() else {"help": "help(name)"}
-    local = _forms(SITE_NAMES) if clause in ("rule", "weight") else {}
+    local = _forms(SITE_NAMES) if clause in _AT_A_SITE else {}
     return typed | asking | names | local | keywords
 
 
@@ -87,12 +90,12 @@ def _forms(topics: dict[str, str]) -> dict[str, str]:
 
 
 def _lattice_clause(before: str) -> str | None:
-    """The first word of the last clause of an open lattice: "" if it has none, None outside one."""
+    """The word that began this part of a lattice's clause: "" before the first, None outside."""
     clause = None
     for kind, start, end in tokens(before):
         word = before[start:end] if kind == "keyword" else ""
         if word in ("lattice", "end"):
             clause = "" if word == "lattice" else None
-        elif clause is not None and word in LATTICE_CLAUSES:
+        elif clause is not None and word in (*LATTICE_CLAUSES, "is", "then"):
             clause = word
     return clause

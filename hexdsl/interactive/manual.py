@@ -5,7 +5,8 @@ import textwrap
 from collections.abc import Iterable
 
 from hexdsl.grammar.errors import HexError
-from hexdsl.interactive.topics import GRAMMAR_CLAUSES, LATTICE_CLAUSES, SITE_NAMES, STATEMENTS
+from hexdsl.interactive.lattice_topics import LATTICE_CLAUSES, LATTICE_PAGES, SITE_NAMES
+from hexdsl.interactive.topics import GRAMMAR_CLAUSES, STATEMENTS
 from hexdsl.language import files
 from hexdsl.language.interpreter import Interpreter
 from hexdsl.language.scope import Module, Scope, near_name
@@ -13,7 +14,7 @@ from hexdsl.values.kinds import Function, Overload, Value
 from hexdsl.values.printing import brief, printable, summary_of
 
 _WORDS = [*STATEMENTS.items(), *GRAMMAR_CLAUSES.items()]
-_WORDS += [*LATTICE_CLAUSES.items(), *SITE_NAMES.items()]
+_WORDS += LATTICE_PAGES
 
 
 def about(topic: str, interpreter: Interpreter) -> str:

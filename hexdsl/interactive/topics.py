@@ -60,7 +60,7 @@ STATEMENTS = _by_first_word(
     lattice hard_squares(h)
         rows h
         site v in {0, 1}
-        rule v == 0 or (at(0, 1) != 1 and at(1, 0) != 1)
+        rule v == 0 or 1 not in around((0, 1), (1, 0))
     end
     series(hard_squares(3), 4)
     #> [5, 17, 63, 227]
@@ -211,96 +211,5 @@ GRAMMAR_CLAUSES = _by_first_word(
     grammar necklaces; letter b in {0, 1}; up to rotation; end
     series(necklaces, 5)
     #> [2, 3, 4, 6, 8]
-    """,
-)
-
-LATTICE_CLAUSES = _by_first_word(
-    """rows h
-
-    A lattice's arrays have h rows, and one column or more. Its shapes are at most h rows high.
-
-    lattice bits; rows 3; site v in {0, 1}; end
-    series(bits, 3)
-    #> [8, 64, 512]
-    """,
-    """site v in S
-
-    Each site of a lattice holds a member of the finite collection S. Rules and weights call it v.
-
-    lattice flags; rows 2; site v in "ab"; end
-    members(flags, 1)
-    #> [[["a", "a"]], [["a", "b"]], [["b", "a"]], [["b", "b"]]]
-    """,
-    """rule C
-
-    C holds at every site of a lattice. It reads other sites with at(dx, dy).
-
-    lattice colourings; rows 2; site v in 1..3; rule v != at(0, 1) and v != at(1, 0); end
-    series(colourings, 4)
-    #> [6, 18, 54, 162]
-    """,
-    """weight W [per column]
-
-    In a lattice, each site weighs W, which may use at(dx, dy); or each column does.
-    With no weight, z counts the columns of an array and the cells of a shape.
-
-    symbols x
-    lattice bits; rows 2; site v in {0, 1}; weight x^v; weight z per column; end
-    series(bits, 1)
-    #> [1 + 2*x + x^2]
-    """,
-    """wrap
-
-    A lattice's top row lies just below its lowest, so that an array is a cylinder.
-
-    lattice ring; rows 3; wrap; site v in 1..3; rule v != at(0, 1) and v != at(1, 0); end
-    series(ring, 3)
-    #> [6, 12, 24]
-    """,
-    """connect via (dx, dy), ...
-
-    In a lattice, the sites that are not 0 form one piece. Two sites touch if an offset leads
-    from either to the other. Each item is an offset, a collection of offsets, or none.
-
-    lattice pieces; rows 4; site v in {0, 1}; connect via (0, 1), (1, 0); end
-    series(pieces, 3)
-    #> [10, 108, 1126]
-    """,
-    """up to translation
-
-    A lattice counts connected shapes in a plane of zeros, wherever they stand. Rules and weights
-    apply around a shape too, so among zeros alone a rule must hold and a weight must be 1.
-    With no rows clause, shapes have any height; then there is a series, but no gf.
-
-    lattice animals; site v in {0, 1}; connect via (0, 1), (1, 0); up to translation; end
-    series(animals, 4)
-    #> [1, 2, 6, 19]
-    """,
-    """position (i, j) mod (a, b)
-
-    A lattice has a unit cell of a columns and b rows. In rule, weight and connect, i is the
-    site's x modulo a, and j its y modulo b. Shapes are translated by whole periods only.
-
-    lattice polyiamonds
-        rows 4
-        site v in {0, 1}
-        position (i, j) mod (2, 1)
-        connect via (1, 0), ((1, 1) if i == 0 else none)
-        up to translation
-    end
-    series(polyiamonds, 5)
-    #> [2, 3, 6, 14, 36]
-    """,
-)
-
-# What a lattice's rules and weights can read.
-SITE_NAMES = _by_first_word(
-    """row
-
-    In a lattice's rule or weight, the site's row. The lowest is 0. Shapes have no row.
-
-    lattice stairs; rows 3; site v in 0..2; rule v <= row; end
-    series(stairs, 2)
-    #> [6, 36]
     """,
 )

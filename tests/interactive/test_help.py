@@ -50,8 +50,22 @@ def test_completion_in_a_lattice():
     assert offered("grammar g\nconn")["connect"].startswith("connect p within")
     assert "letter" not in offered("lattice g\n")
     assert {"at", "row", "v"} <= set(offered("lattice g\nsite v in {0}\nrule "))
-    assert "at" not in offered("lattice g\nrule true\nrows ")
-    assert "at" not in offered("lattice g\nrule true\nend\n")
+    assert "row" not in offered("lattice g\nrule true\nrows ")
+    assert "row" not in offered("lattice g\nrule true\nend\n")
+    track = "track s along (1, 0) = "
+    for clause in ["total ", "distinct ", f"{track}0 then ", f"{track}0 then s finish "]:
+        assert {"around", "row"} <= set(offered(f"lattice g\n{clause}"))
+    for clause in ["total 1 is ", track]:
+        assert "row" not in offered(f"lattice g\n{clause}")
+    assert {"where", "finish"} <= set(offered(f"lattice g\n{track}0 then s "))
+    assert "columns" in offered("lattice g\nwrap ")
+    assert "relabelling" in offered("lattice g\nup")["up"]
+
+
+@pytest.mark.parametrize("word", ["up", "relabelling", "wrap", "columns", "along", "is"])
+def test_help_on_clauses_that_share_a_first_word(word):
+    wanted = {"up": "up to relabelling", "wrap": "wrap columns"}.get(word, word)
+    assert wanted in hexdsl.Session().help(word)
 
 
 def test_help_before_an_import():

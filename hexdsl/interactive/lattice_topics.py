@@ -1,0 +1,161 @@
+"""Help on the words of a lattice, in the form of topics.py."""
+
+import re
+from inspect import cleandoc
+
+
+def _with_first_words(*texts: str) -> list[tuple[str, str]]:
+    return [(re.split(r"\W", text)[0], cleandoc(text)) for text in texts]
+
+
+_CLAUSES = _with_first_words(
+    """rows h
+
+    A lattice's arrays have h rows, and one column or more. Its shapes are at most h rows high.
+
+    lattice bits; rows 3; site v in {0, 1}; end
+    series(bits, 3)
+    #> [8, 64, 512]
+    """,
+    """site v in S
+
+    Each site of a lattice holds a member of the finite collection S. Other clauses call it v.
+
+    lattice flags; rows 2; site v in "ab"; end
+    members(flags, 1)
+    #> [[["a", "a"]], [["a", "b"]], [["b", "a"]], [["b", "b"]]]
+    """,
+    """rule C
+
+    C holds at every site of a lattice. It reads other sites with `around` and `at`.
+
+    lattice colourings; rows 2; site v in 1..3; rule v not in around((0, 1), (1, 0)); end
+    series(colourings, 4)
+    #> [6, 18, 54, 162]
+    """,
+    """weight W [per column]
+
+    In a lattice, each site weighs W, which may use `around` and `at`; or each column does.
+    With no weight, z counts the columns of an array and the cells of a shape.
+
+    symbols x
+    lattice bits; rows 2; site v in {0, 1}; weight x^v; weight z per column; end
+    series(bits, 1)
+    #> [1 + 2*x + x^2]
+    """,
+    """total E is S [for k in K]
+
+    In a lattice, the sum of the integer E over all sites is in S: a number, a set, or a range,
+    which may end at inf. A `for` makes one such clause for each k. If E can be negative, there is
+    a series, but no gf.
+
+    lattice two_ones; rows 2; site v in {0, 1}; total v is 2; end
+    series(two_ones, 4)
+    #> [1, 6, 15, 28]
+    """,
+    """track s along (dx, dy) = E0 then E [where C] [finish F]
+
+    A value carried along each line of an array, to the right or straight up. It starts as E0, each
+    site sets it to E, and the new value satisfies C. At the line's end it satisfies F. No other
+    clause reads s.
+
+    lattice even_rows
+        rows 2
+        site v in {0, 1}
+        track s along (1, 0) = 0 then (s + v) % 2 finish s == 0
+    end
+    series(even_rows, 4)
+    #> [1, 4, 16, 64]
+    """,
+    """distinct E
+
+    A lattice's objects are the different arrays of E, each counted once, however many arrays of
+    sites give it. A weight can only be per column.
+
+    lattice peaks; rows 1; site v in 0..2; distinct all(v > w for w in around((1, 0))); end
+    members(peaks, 2)
+    #> [[[false], [false]], [[false], [true]], [[true], [false]]]
+    """,
+    """wrap
+
+    A lattice's top row lies just below its lowest, so that an array is a cylinder.
+
+    lattice ring; rows 3; wrap; site v in 1..3; rule v not in around((0, 1), (1, 0)); end
+    series(ring, 3)
+    #> [6, 12, 24]
+    """,
+    """wrap columns
+
+    An array's first column follows its last. With `wrap` too, it lies on a torus. Shifts of an
+    array count separately.
+
+    lattice cycle; rows 1; wrap columns; site v in 1..3; rule v not in around((1, 0)); end
+    series(cycle, 5)
+    #> [0, 6, 6, 18, 30]
+    """,
+    """connect via (dx, dy), ...
+
+    In a lattice, the sites that are not 0 form one piece. Two sites touch if an offset leads
+    from either to the other. Each item is an offset, a collection of offsets, or none.
+
+    lattice pieces; rows 4; site v in {0, 1}; connect via (0, 1), (1, 0); end
+    series(pieces, 3)
+    #> [10, 108, 1126]
+    """,
+    """up to translation
+
+    A lattice counts connected shapes in a plane of zeros, wherever they stand. Rules and weights
+    apply around a shape too, so among zeros alone a rule must hold and a weight must be 1.
+    With no rows clause, shapes have any height; then there is a series, but no gf.
+
+    lattice animals; site v in {0, 1}; connect via (0, 1), (1, 0); up to translation; end
+    series(animals, 4)
+    #> [1, 2, 6, 19]
+    """,
+    """up to relabelling
+
+    Arrays are the same if a permutation of the values maps one to the other: "new values are
+    introduced in order". With `distinct E`, it permutes the values of E. The other clauses must
+    treat all values alike. It may be spelt relabeling.
+
+    lattice partitions; rows 1; site v in 1..5; up to relabelling; end
+    series(partitions, 5)
+    #> [1, 2, 5, 15, 52]
+    """,
+    """position (i, j) mod (a, b)
+
+    A lattice has a unit cell of a columns and b rows. In the other clauses, i is the
+    site's x modulo a, and j its y modulo b. Shapes are translated by whole periods only.
+
+    lattice polyiamonds
+        rows 4
+        site v in {0, 1}
+        position (i, j) mod (2, 1)
+        connect via (1, 0), ((1, 1) if i == 0 else none)
+        up to translation
+    end
+    series(polyiamonds, 5)
+    #> [2, 3, 6, 14, 36]
+    """,
+)
+
+# What a clause that is evaluated at a site can read.
+_NAMES = _with_first_words(
+    """row
+
+    In a clause that is evaluated at a site, its row. The lowest is 0. Shapes have no row.
+
+    lattice stairs; rows 3; site v in 0..2; rule v <= row; end
+    series(stairs, 2)
+    #> [6, 36]
+    """,
+)
+
+# Several pages can begin with one word.
+LATTICE_PAGES = _CLAUSES + _NAMES
+# By first word, the first lines of its pages.
+LATTICE_CLAUSES = {
+    word: " | ".join(text.partition("\n")[0] for own, text in _CLAUSES if own == word)
+    for word, _ in _CLAUSES
+}
+SITE_NAMES = dict(_NAMES)
