@@ -7,17 +7,20 @@ The exit status is 1 if an answer is wrong or a target is missed.
 import argparse
 import json
 import os
+import re
 import subprocess
 import sys
 import sysconfig
 import tempfile
 import time
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 HERE = Path(__file__).resolve().parent
 HEXDSL = Path(sysconfig.get_path("scripts")) / "hexdsl"
+CASES = HERE.parent / "data" / "cases"
 YARDSTICK = HERE / "yardstick.py"
 SOLVER_RATIO = "solver-ratio"
 
@@ -72,6 +75,21 @@ lattice pieces(h)
 end
 """
 PLANE = "lattice animals; site v in {0, 1}; connect via %s; up to translation; end;"
+# The lattices of the case file, without its questions.
+ARRAYS = re.sub(r".*\n#> .*\n", "", (CASES / "whole-arrays.hex").read_text(encoding="utf-8"))
+# For each, a larger question, and the last of its published terms.
+ARRAY_QUESTIONS = {
+    "unlike": ("series(unlike, 21)", 24502009569701222),
+    "rising": ("series(rising, 3..12)", 13265570942855016),
+    "two_defects": ("series(two_defects, 19)", 131057481860775936),
+    "one_attack": ("[term(one_attack(n), n) for n in 1..14]", 21748481726801956896608976098),
+    "colourings": ("series(colourings, 11)", 61434944764676706345697115017536),
+    "sevens": ("series(sevens, 2..13)", 49261304582570101),
+    "plateaus": ("series(plateaus, 16)", 562207779495312746),
+    "empty_blocks": ("series(empty_blocks, 2..9)", 2524),
+    "torus": ("[term(torus(n), n) for n in 1..12]", 30496896080418683388380966),
+    "balanced": ("[term(balanced(n), n) for n in [2, 4, 6]]", 13172279424),
+}
 # Prints f, then its degrees and the last digits of its coefficient of z^200.
 # The expected values are the baseline program's.
 SUMMARY = "\nf\n(degree(numerator(f)), degree(denominator(f)), series(f, 200)[199] % 10^15)"
@@ -207,6 +225,60 @@ ROWS = [
         None,
         lambda line: line.count(",") == 1999 and line.split(", ")[13] == "100480076",
     ),
+    # Where no source is named, the expected terms are from listing the arrays.
+    Row(
+        "block-sums",
+        "lattice g; rows 3; site v in 0..3;"
+        "rule at(2, 2) == none or sum(at(i, j) for i in 0..2 for j in 0..2) % 3 == 0;"
+        "end; series(g, 4)",
+        Yardstick(1 / 8, 18),
+        None,
+        lambda line: line == "[64, 4096, 87382, 1865074]",
+    ),
+    Row(
+        "exceptions",
+        "lattice g; rows 5; site v in {0, 1};"
+        "total v == 1 and sum(around((0, 1), (1, 0), (1, -1))) > 2 is 2;"
+        "end; series(gf(g), 4)",
+        Yardstick(1 / 4, 18),
+        None,
+        lambda line: line == "[0, 91, 4420, 116624]",
+    ),
+    Row(
+        "eight-colours",
+        "lattice g; rows 4; site v in 1..8; up to relabelling;"
+        "rule v not in around((0, 1), (0, 2), (1, -1), (1, 0), (1, 1), (2, 0));"
+        "end; series(gf(g), 3)",
+        Yardstick(1, 18),
+        None,
+        lambda line: line == "[2, 34, 3130]",
+    ),
+    Row(
+        "plateaus-gf",
+        ARRAYS + "term(gf(plateaus), 16)",
+        Yardstick(1 / 8, 18),
+        None,
+        lambda line: line == str(ARRAY_QUESTIONS["plateaus"][1]),
+    ),
+    Row(
+        "plateaus-7",
+        "lattice g; rows 7; site v in 0..2;"
+        "distinct all(w == v for w in around((0, 1), (1, 0)));"
+        "end; series(g, 16)",
+        Yardstick(1, 18),
+        None,
+        lambda line: line.startswith("[37, 1157, ") and line.count(",") == 15,
+    ),
+    *(
+        Row(
+            name.replace("_", "-"),
+            f"{ARRAYS}{question}[-1]",
+            Yardstick(1 / 2, 18),
+            None,
+            str(last).__eq__,
+        )
+        for name, (question, last) in ARRAY_QUESTIONS.items()
+    ),
 ]
 
 
@@ -231,11 +303,16 @@ def measure(*command):
     return Run(seconds, megabytes, lines[-1] if lines and not process.returncode else None)
 
 
+@cache
+def baseline_of(height):
+    return measure(sys.executable, YARDSTICK, height)
+
+
 def time_limit(target, seconds):
     """The seconds allowed (None if unknown), and how to describe the target."""
     if not isinstance(target, Yardstick):
         return target, f"{target} s"
-    baseline = measure(sys.executable, YARDSTICK, target.height)
+    baseline = baseline_of(target.height)
     if baseline.last_line is None:
         return None, "no baseline (it failed)"
     ratio = seconds / baseline.seconds
