@@ -1,7 +1,7 @@
 """A lattice: which way each question about it is answered."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from typing import Any
 
 import numpy as np
@@ -29,7 +29,7 @@ from hexdsl.process.process import FINISH, START, Process
 from hexdsl.runtime import limits
 from hexdsl.solve.transfer import Steps, small_enough
 from hexdsl.values.kinds import List, Value
-from hexdsl.values.rejection import Verdict, clause_text
+from hexdsl.values.rejection import Verdict, blamed, clause_text
 
 
 class LatticeModel(Model):
@@ -106,12 +106,19 @@ class LatticeModel(Model):
             )
         is_lower = rows != self.lattice.rows
         if order is None or (is_lower and not self.lattice.totals):
-            return unfolded(strip)
+            return self._unfolded(strip)
         if self._is_finite(order) and not self.lattice.totals:
             return self.process()
         # A total may have many more values than an object of this size can come to.
         whole = None if is_lower else self._stored(order, thresholds.SMALL_PROCESS)
-        return whole or unfolded(Strip(self._neighbourhoods(order), rows, order))
+        return whole or self._unfolded(Strip(self._neighbourhoods(order), rows, order))
+
+    def _unfolded(self, strip: Strip) -> Process:
+        """Too many states are put down to a clause that multiplies them, if there is one."""
+        clauses = map(self.lattice.clauses.get, ("wrap columns", "track", "total"))
+        clause = next(filter(None, clauses), None)
+        with blamed(clause) if clause else nullcontext():
+            return unfolded(strip)
 
     def _is_finite(self, order: int) -> bool:
         return self._neighbourhoods(order).slots.is_complete and not self.strip(order).signed
