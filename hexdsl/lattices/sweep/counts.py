@@ -115,42 +115,44 @@ def _merge(live: Live, steps: Steps, fate: int, order: int) -> tuple[Array, ...]
         power = low[steps.source[step]] + gain[step]
         chosen[size], begin[size] = step, min(power, order)
         size += np.uint64((steps.fate[step] == fate) & (power <= order))
-    bits = 3
-    while 1 << bits < 3 * np.int64(size):
-        bits += 1
     mixed = np.zeros(total, np.int64)
     for word in range(words):
         held = after[word]
         for step in range(total):
             mixed[step] = (mixed[step] ^ mixed[step] >> 29 ^ held[step] ^ held[step] >> 33) * _MIXER
 
-    slots = np.zeros(1 << bits, np.uint32)  # A state's number plus 1, or 0.
+    # A state's number plus 1, or 0. A search goes on into the spare slots, and never wraps around.
+    slots = np.zeros(3 * np.int64(size) + 1, np.uint32)
     states = np.empty((words, np.int64(size) + 1), np.int64)
-    least, most = np.full(size, order, np.int32), np.zeros(size, np.int32)
     source, target = np.empty(size, np.uint32), np.empty(size, np.uint32)
-    count, last = np.uint64(0), (1 << bits) - 1
+    # Nearly all states have one word or two, which are compared with no loop.
+    first, last, known_first, known_last = after[0], after[-1], states[0], states[-1]
+    count, one, homes = np.uint64(0), np.uint64(1), 2 * np.int64(size)
     for k in range(size):
         step = chosen[k]
-        slot = mixed[step] >> 64 - bits & last
+        slot = np.uint64((mixed[step] >> 33 & 0x7FFFFFFF) * homes >> 31)
         # It is written as a new state first, so that an empty slot needs no jump of its own.
-        for word in range(words):
+        own_first, own_last = known_first[count], known_last[count] = first[step], last[step]
+        for word in range(1, words - 1):
             states[word, count] = after[word, step]
         while True:
-            found = np.uint64(slots[np.uint64(slot)])
-            is_new = np.uint64(found == 0)
-            number = found + is_new * (count + np.uint64(1)) - np.uint64(1)
-            differ = 0
-            for word in range(words):
+            found = np.uint64(slots[slot])
+            number = min(found - one, count)
+            differ = known_first[number] ^ own_first | known_last[number] ^ own_last
+            for word in range(1, words - 1):
                 differ |= states[word, number] ^ after[word, step]
             if not differ:
                 break
-            slot = slot + 1 & last
-        slots[np.uint64(slot)] = number + np.uint64(1)
-        count += is_new
-        source[k], target[k] = steps.source[step], number
+            slot += one
+        slots[slot], target[k] = number + one, number
+        count += np.uint64(found == 0)
+
+    least, most = np.full(count, order, np.int32), np.zeros(count, np.int32)
+    for k in range(size):
+        source[k], number = steps.source[chosen[k]], target[k]
         least[number] = min(least[number], begin[k])
         most[number] = max(most[number], min(begin[k] + length[source[k]] - 1, order))
-    return states, least[:count], most[:count], source, target, begin[:size]
+    return states, least, most, source, target, begin[:size]
 
 
 def _kept(merged: _Merged) -> tuple[Array, Array, Array, Array]:
