@@ -18,6 +18,7 @@ def evaluate(
     limits: Limits | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     scheduler: str | None = None,
+    spill: str | os.PathLike[str] | None = None,
 ) -> Any:
     """Run a program, and return the last value that it shows, or None.
 
@@ -25,7 +26,7 @@ def evaluate(
     """
     if not isinstance(text, str):
         raise TypeError("evaluate() takes a program's text; load() takes a path")
-    session = Session(limits, checkpoint=checkpoint, scheduler=scheduler)
+    session = Session(limits, checkpoint=checkpoint, scheduler=scheduler, spill=spill)
     return session._evaluate(text, names, typed=False)
 
 
@@ -35,12 +36,13 @@ def load(
     limits: Limits | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     scheduler: str | None = None,
+    spill: str | os.PathLike[str] | None = None,
 ) -> Any:
     """Run a bundled program or a .hex file, and return its definitions as attributes."""
     path = Path(name_or_path)
     is_name = isinstance(name_or_path, str) and name_or_path.isidentifier()
     if is_name and (path.name in files.bundled_names() or not path.exists()):
         path = files.bundled(path.name)
-    session = Session(limits, checkpoint=checkpoint, scheduler=scheduler)
+    session = Session(limits, checkpoint=checkpoint, scheduler=scheduler, spill=spill)
     module = session._guarded(lambda workspace: workspace.interpreter.load(path))
     return Crossing(session._guard).to_python(module)

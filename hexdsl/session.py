@@ -17,6 +17,7 @@ from hexdsl.grammar.errors import HexError, HexWarning
 from hexdsl.runtime import memory, tasks, watchdog
 from hexdsl.runtime.limits import Limits
 from hexdsl.runtime.progress import Stage
+from hexdsl.runtime.spill import spill_folder
 from hexdsl.runtime.stopping import Errand
 from hexdsl.values.output import Output
 
@@ -34,11 +35,12 @@ def _syntax() -> Any:
 def _places(
     checkpoint: str | os.PathLike[str] | None,
     scheduler: str | None,
+    spill: str | os.PathLike[str] | None,
     warn: Callable[[HexWarning], None],
 ) -> tasks.Places:
     folder = cluster = None
-    if "" in (checkpoint, scheduler):  # As from a shell variable that is not set.
-        raise HexError("the checkpoint folder or the scheduler's address is empty")
+    if "" in (checkpoint, scheduler, spill):  # As from a shell variable that is not set.
+        raise HexError("a folder's name or the scheduler's address is empty")
     if checkpoint is not None:
         from hexdsl.runtime.checkpoint import Folder
 
@@ -47,7 +49,7 @@ def _places(
         from hexdsl.runtime.cluster import Cluster
 
         cluster = Cluster(scheduler, warn)
-    return tasks.Places(folder, cluster)
+    return tasks.Places(folder, cluster, None if spill is None else spill_folder(spill))
 
 
 class Session:
@@ -61,6 +63,7 @@ class Session:
         *,
         checkpoint: str | os.PathLike[str] | None = None,
         scheduler: str | None = None,
+        spill: str | os.PathLike[str] | None = None,
     ) -> None:
         self.limits = limits or Limits()
         self._format = "text"
@@ -72,7 +75,7 @@ class Session:
         self._lingering: set[Errand[Any]] = set()
         # The sympy symbols that came with `names`, which go back as they came.
         self._symbols: dict[str, Any] = {}
-        self._places = _places(checkpoint, scheduler, lambda warning: self.warn(warning))
+        self._places = _places(checkpoint, scheduler, spill, lambda warning: self.warn(warning))
 
     @property
     def format(self) -> str:

@@ -74,6 +74,9 @@ def _options() -> tuple[argparse.Namespace, Limits, Figures | None]:
     group.add_argument(
         "--scheduler", metavar="ADDRESS", help="compute the tasks on this Dask cluster"
     )
+    group.add_argument(
+        "--spill", metavar="DIR", help="let a sweep's states wait here when memory is short"
+    )
     limits = Limits()
     group = parser.add_argument_group("limits")
     for name, default in limits.listed().items():
@@ -156,7 +159,9 @@ def _main() -> int:
         _on_broken_pipe(signal.SIG_IGN)  # A lost connection must be reported.
     screen = Screen(figures)
     try:
-        conversation = Conversation(limits, screen, options.checkpoint, options.scheduler)
+        conversation = Conversation(
+            limits, screen, options.checkpoint, options.scheduler, options.spill
+        )
     except HexError as error:
         screen.complain(error)
         return 1

@@ -38,13 +38,14 @@ class Conversation:
         screen: Screen,
         checkpoint: str | None = None,
         scheduler: str | None = None,
+        spill: str | None = None,
     ) -> None:
         self.screen = screen
-        self._checkpoint, self._scheduler = checkpoint, scheduler
+        self._places = {"checkpoint": checkpoint, "scheduler": scheduler, "spill": spill}
         self._begin(limits)
 
     def _begin(self, limits: Limits) -> None:
-        self.session = Session(limits, checkpoint=self._checkpoint, scheduler=self._scheduler)
+        self.session = Session(limits, **self._places)
         self.session.warn = self.screen.complain
         self.session.watcher = self.screen.progress
         self._comment = ""

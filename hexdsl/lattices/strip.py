@@ -1,25 +1,39 @@
 """The series of a strip from live sweeps, with no process."""
 
+import time
 from collections import Counter
 
 from hexdsl.algebra.scalars import Scalar
 from hexdsl.lattices.plane.box import Box, Walls, links_of
 from hexdsl.lattices.sweep.layout import Strip
-from hexdsl.lattices.sweep.legs import Goal
+from hexdsl.lattices.sweep.legs import Tally
 from hexdsl.lattices.sweep.live import Everything, tally
 from hexdsl.lattices.sweep.machine import BOTTOM
-from hexdsl.runtime import progress
+from hexdsl.lattices.sweep.shards import Job
+from hexdsl.lattices.sweep.snapshots import rows_of, tally_of
+from hexdsl.runtime import progress, tasks
 
 
 def strip_series(strip: Strip, order: int) -> list[Scalar]:
     counts: Counter[tuple[int, ...]] = Counter()
     toll, bond_toll = strip.neighbourhoods.toll, strip.neighbourhoods.bond_toll
     for spots, machine in strip.machines:
-        goal: Goal = Everything(machine, order)
+        job = Job(Everything, (machine, order))
         if toll or bond_toll:
             links = links_of(strip.lattice, spots.view, machine)
-            goal = Walls(Box(machine, order, toll, BOTTOM, 0, links, bond_toll))
-        with progress.stage("sweeping", "powers of z", order) as stage:
-            for (_, *powers), count in tally(goal, stage).items():
-                counts[tuple(powers)] += count
+            job = Job(Walls, (Box(machine, order, toll, BOTTOM, 0, links, bond_toll),))
+        for (_, *powers), count in _swept(job, order).items():
+            counts[tuple(powers)] += count
     return strip.atoms.series(counts, order)
+
+
+def _swept(job: Job, order: int) -> Tally:
+    folder = tasks.places.get().folder
+    if folder and (rows := folder.read(job.key)) is not None:
+        return tally_of(rows)
+    began = time.monotonic()
+    with progress.stage("sweeping", "powers of z", order) as stage:
+        found = tally(job, stage)
+    if folder and time.monotonic() - began >= tasks.TRIVIAL:
+        folder.write(job.key, rows_of(found))
+    return found

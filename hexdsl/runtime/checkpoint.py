@@ -50,6 +50,13 @@ class Folder:
             self._warn(HexWarning(f"the checkpoint {path} {fault}, so it is not used{kept}"))
         return None
 
+    def remove(self, prefix: str, but: str | None = None) -> None:
+        """The files of this release whose keys begin so, but for those that begin otherwise too."""
+        for path in self._path.glob(f"{prefix}*.piece"):
+            if not (but and path.name.startswith(but)) and _may_replace(path):
+                with suppress(OSError):
+                    path.unlink()
+
     def _paths(self, key: str) -> list[Path]:
         """The second name serves if another release's file has the first."""
         return [self._path / f"{key}.piece", self._path / f"{key}.v{_VERSION.decode()}.piece"]

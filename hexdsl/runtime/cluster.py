@@ -2,6 +2,9 @@
 
 Each task carries all its arguments, so Dask can run it again when a worker is lost. Invariant: no
 more tasks are out than the cluster has threads, so tasks start in their order.
+
+An exchange passes large values from worker to worker. If a worker is lost with some of them, Dask
+makes them again from the exchanges before.
 """
 
 import asyncio
@@ -9,10 +12,11 @@ import pickle
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
+from itertools import cycle
 from typing import Any
 
 from hexdsl.grammar.errors import HexError, HexWarning
@@ -83,17 +87,58 @@ class Cluster:
             for future in out.values():
                 future.release()
 
+    def sent(self, value: Any) -> Any:
+        # As a task, so that Dask can make it again if its worker is lost.
+        return self._submitted(pickle.loads, pickle.dumps(value))
+
+    def fetched(self, handles: Sequence[Any]) -> list[Any]:
+        return [self._result(handle) for handle in handles]
+
+    def exchange(
+        self,
+        function: Callable[..., Any],
+        arguments: tuple[Any, ...],
+        groups: Sequence[Sequence[Any]],
+        outputs: int,
+    ) -> tuple[list[Any], list[list[Any]]]:
+        while not self.threads():
+            stopping.check()
+            time.sleep(_POLL_SECONDS)
+        client, call = self._client(), self.sent(_call(function, arguments))
+        with self._explained():
+            # Left to itself, Dask would run all the calls where most of the values lie.
+            seats = [worker for worker, count in client.nthreads().items() for _ in range(count)]
+            calls = [
+                self._submitted(
+                    _exchanged, _CODE, call, *group, workers=worker, allow_other_workers=True
+                )
+                for group, worker in zip(groups, cycle(seats or [None]))
+            ]
+            picks = [(each, k) for k in range(outputs + 1) for each in calls]
+            picked = client.map(_picked, *zip(*picks), pure=False)
+        reports, *after = (picked[k : k + len(calls)] for k in range(0, len(picked), len(calls)))
+        del calls, picks  # So that each output is freed as soon as it has been used.
+        return [self._outcome(report) for report in reports], after
+
     def _submit(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
-        # As bytes, or Dask would search the arguments for tasks of its own.
-        call = pickle.dumps((function, arguments, replace(limits.current.get(), jobs=1)))
+        return self._submitted(_task, _CODE, _call(function, arguments))
+
+    def _submitted(self, function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
         client = self._client()
         large_is_fine = {"distributed.admin.large-graph-warning-threshold": "1TB"}
         with self._explained(), _lock, dask.config.set(large_is_fine):
-            return client.submit(_task, _CODE, call, pure=False)
+            return client.submit(function, *arguments, pure=False, **options)
 
-    def _outcome(self, future: Any) -> tuple[Any, float]:
-        with self._explained():
-            outcome: tuple[Any, float] | HexError = pickle.loads(future.result())
+    def _result(self, future: Any) -> Any:
+        while True:  # A result that was ready is lost again with its worker.
+            stopping.check()
+            with self._explained(), suppress(TimeoutError):
+                if future.done():
+                    return future.result(timeout=stopping.TICK)
+            time.sleep(_POLL_SECONDS)
+
+    def _outcome(self, future: Any) -> Any:
+        outcome = pickle.loads(self._result(future))
         if isinstance(outcome, HexError):
             raise outcome
         return outcome
@@ -132,10 +177,30 @@ def _connected(address: str) -> Any:
         raise HexError(f"cannot use the scheduler {address!r}: {error}", hint=hint) from None
 
 
+def _call(function: Callable[..., Any], arguments: tuple[Any, ...]) -> bytes:
+    """As bytes, or Dask would search the arguments for tasks of its own."""
+    return pickle.dumps((function, arguments, replace(limits.current.get(), jobs=1)))
+
+
 def _task(code: str, call: bytes) -> bytes:
     """What a worker runs. A HexError is sent back as a value: it is no fault of the worker's."""
+    return pickle.dumps(_watched(code, call, tasks.timed))
+
+
+def _exchanged(code: str, call: bytes, *values: Any) -> list[Any]:
+    """The report, as bytes, and then the outputs."""
+    outcome = _watched(code, call, lambda function, arguments: function(*arguments, list(values)))
+    report, outputs = (outcome, []) if isinstance(outcome, HexError) else outcome
+    return [pickle.dumps(report), *outputs]
+
+
+def _picked(results: list[Any], number: int) -> Any:
+    return results[number] if number < len(results) else None
+
+
+def _watched(code: str, call: bytes, run: Callable[..., Any]) -> Any:
     if code != _CODE:
-        return pickle.dumps(HexError(f"a worker has hexdsl {_CODE}, but this is {code}"))
+        return HexError(f"a worker has hexdsl {_CODE}, but this is {code}")
     allowed: Limits
     function, arguments, allowed = pickle.loads(call)
     worker = distributed.get_worker()
@@ -147,6 +212,6 @@ def _task(code: str, call: bytes) -> bytes:
             raise distributed.Reschedule
 
     try:
-        return pickle.dumps(watchdog.run(lambda: tasks.timed(function, arguments), allowed, watch))
+        return watchdog.run(lambda: run(function, arguments), allowed, watch)
     except HexError as error:
-        return pickle.dumps(error)
+        return error

@@ -51,8 +51,8 @@ def compiled(function: Callable[..., Any]) -> Any:
         from hexdsl.runtime import kernel_cache
 
     while _parts:
-        numba.extending.register_jitable(_parts.pop())
-    kernel = numba.njit(nogil=True)(function)
+        numba.extending.register_jitable(no_cfunc_wrapper=True)(_parts.pop())
+    kernel = numba.njit(nogil=True, no_cfunc_wrapper=True)(function)
     if kernel is not function:  # NUMBA_DISABLE_JIT leaves it as it is.
         kernel_cache.attach(kernel)
         kernel.compile = partial(_compile_aside, kernel, kernel.compile)

@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import cache
 
 from hexdsl.grammar.errors import HexError, LimitError
-from hexdsl.runtime import memory, stopping
+from hexdsl.runtime import memory, progress, stopping
 
 _UNITS = {"": 1, "k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
 _NUMBER = r"([0-9]{1,30}(?:\.[0-9]{1,30})?)"
@@ -84,6 +84,8 @@ def passed(
 ) -> LimitError:
     """The error for a limit, with its value and the way to raise it."""
     value = current.get().listed()[name]
+    if name == "max-memory":
+        advice = advice or progress.memory_advice()
     argument = {"max-memory": "SIZE", "timeout": "SECONDS"}.get(name, "N")
     hint = f"raise the limit with --{name} {argument}, or `:limit {name} {argument}` at the prompt"
     value = f"{int(value):,}" if value.isdigit() else value

@@ -22,6 +22,8 @@ class Stage:
     _cost: float = 0
     _paid: float = 0
     _ends: float = 0
+    # What else than a higher limit would help, if this stage runs out of memory.
+    _memory_advice: str | None = None
 
     def expect(self, cost: float) -> None:
         """The rest of the work begins now. What was done before says nothing about its speed."""
@@ -54,6 +56,16 @@ def stage(name: str, unit: str = "", total: int | None = None) -> Iterator[Stage
         yield own
     finally:
         opened.remove(own)
+
+
+def advise_on_memory(advice: str) -> None:
+    """For as long as the innermost stage lasts."""
+    for own in stages.get([])[-1:]:
+        own._memory_advice = advice
+
+
+def memory_advice() -> str | None:
+    return next(filter(None, (own._memory_advice for own in list(stages.get([])))), None)
 
 
 def counting(name: str, unit: str, steps: range) -> Iterator[int]:

@@ -13,6 +13,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Sequence
 from contextvars import ContextVar
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeVar
 
 from hexdsl.runtime import limits, progress, threads
@@ -39,12 +40,31 @@ class Remote(Protocol):
         finish: Callable[[str, Any, float], None],
     ) -> None: ...
 
+    def sent(self, value: Any) -> Any:
+        """A handle for a value that now lies on a worker."""
+
+    def fetched(self, handles: Sequence[Any]) -> list[Any]: ...
+
+    def exchange(
+        self,
+        function: Callable[..., Any],
+        arguments: tuple[Any, ...],
+        groups: Sequence[Sequence[Any]],
+        outputs: int,
+    ) -> tuple[list[Any], list[list[Any]]]:
+        """Call function(*arguments, values) for each group of handles.
+
+        Each call gives a report and so many outputs. The reports come here. The outputs stay on the
+        workers, as new groups: one of all the first outputs, and so on.
+        """
+
 
 class Places(NamedTuple):
-    """Where tasks are kept, and where they are computed if not here."""
+    """Where tasks are kept, where they are computed if not here, and where states may wait."""
 
     folder: Folder | None = None
     cluster: Remote | None = None
+    spill: Path | None = None
 
 
 places: ContextVar[Places] = ContextVar("places", default=Places())  # noqa: B039 (it is frozen)
@@ -56,13 +76,15 @@ def run(
     function: Callable[..., Result],
     arguments: Sequence[tuple[Any, ...]],
     costs: Sequence[float] | None = None,
+    spreads: Callable[..., bool] | None = None,
 ) -> list[Result]:
     """[function(*each) for each in arguments], started in that order, as a stage.
 
     The costs are rough and relative, for the time left. Equal tasks share one result object.
+    A task for which `spreads` holds uses a cluster by itself, and so is not sent to one worker.
     """
     with progress.stage(name, unit, len(arguments)) as stage:
-        return _results(function, arguments, costs, stage)
+        return _results(function, arguments, costs, stage, spreads)
 
 
 def quietly(function: Callable[..., Result], arguments: Sequence[tuple[Any, ...]]) -> list[Result]:
@@ -81,12 +103,13 @@ def _results(
     arguments: Sequence[tuple[Any, ...]],
     costs: Sequence[float] | None,
     stage: Stage,
+    spreads: Callable[..., bool] | None = None,
 ) -> list[Result]:
     from hexdsl.runtime.task_keys import (
         keys_of,  # It brings in numpy, for which the prompt must not wait.
     )
 
-    folder, cluster = places.get()
+    folder, cluster, _ = places.get()
     keys = keys_of(function, arguments)
     numbers: dict[str, list[int]] = {}
     for number, key in enumerate(keys):
@@ -108,10 +131,12 @@ def _results(
         results[key] = result
         stage.advance(len(numbers[key]), cost[key])
 
+    here = [key for key, own in missing.items() if not cluster or (spreads and spreads(*own))]
+    threads.run_all(lambda key: finish(key, *timed(function, missing[key])), here)
     if cluster:
-        cluster.compute(function, missing, finish)
-    else:
-        threads.run_all(lambda key: finish(key, *timed(function, missing[key])), list(missing))
+        cluster.compute(
+            function, {k: own for k, own in missing.items() if k not in results}, finish
+        )
     return [results[key] for key in keys]
 
 

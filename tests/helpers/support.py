@@ -9,6 +9,8 @@ from pathlib import Path
 
 import sympy
 
+import hexdsl
+
 ROOT = Path(__file__).resolve().parents[2]
 DATA = ROOT / "tests" / "data"
 COMMAND = shutil.which("hexdsl", path=sysconfig.get_path("scripts")) or "hexdsl"
@@ -24,11 +26,21 @@ def run(*arguments, stdin="", **options):
     )
 
 
+def run_here(path):
+    """As the command would, but without the second that a new process takes to start."""
+    session, lines = hexdsl.Session(), []
+    session.warn = lambda warning: None
+    try:
+        session.run_file(path, lambda output: lines.append(output.text))
+    except hexdsl.HexError as error:
+        return subprocess.CompletedProcess(path, 1, "\n".join(lines), str(error))
+    return subprocess.CompletedProcess(path, 0, "\n".join(lines), "")
+
+
 def check_program(path):
     """Hold a file to its `#> OUTPUT` lines, or to its `#! LINE WORD` refusal (line 0: any)."""
     text = path.read_text(encoding="utf-8")
-    result = run(path)
-    assert "Traceback" not in result.stderr, result.stderr
+    result = run_here(path)
     if refusal := re.search(r"^#! (\d+) ?(.*)", text, re.MULTILINE):
         line = r"\d+" if refusal[1] == "0" else refusal[1]
         assert result.returncode == 1, result.stderr

@@ -14,6 +14,7 @@ from long_runs import LATTICES, allocate, echo, files, run_tasks, spin, started,
 from support import ROOT, oeis
 
 import hexdsl
+from hexdsl.lattices.sweep import shards
 from hexdsl.runtime import cluster as hexdsl_cluster
 from hexdsl.runtime import tasks
 
@@ -100,6 +101,38 @@ def test_a_local_run_goes_on_from_the_cluster(question, cluster, tmp_path, monke
         found = hexdsl.evaluate(LATTICES + question, checkpoint=tmp_path, scheduler=scheduler)
         assert found == wanted
     assert files(tmp_path)
+
+
+@pytest.fixture
+def spread(monkeypatch):
+    """Even the smallest sweep goes to the workers, in three shards."""
+    monkeypatch.setattr("hexdsl.lattices.sweep.live.SPREAD", 4)
+    monkeypatch.setattr(shards, "_wanted", lambda size: 3)
+
+
+def test_a_sweep_spreads_and_outlives_a_worker(cluster, spread, tmp_path, monkeypatch):
+    take, holders = shards.Remote.take, set()
+
+    def fatal(self, leg):
+        if leg == 4:
+            holders.update(a for a, keys in cluster.client.has_what().items() if keys)
+            cluster.workers[0].kill()
+            cluster.workers[0].wait()
+        return take(self, leg)
+
+    monkeypatch.setattr(shards.Remote, "take", fatal)
+    monkeypatch.setattr("hexdsl.lattices.sweep.snapshots.INTERVAL", 0)
+    text = "lattice g; rows 4; site v in {0, 1}; connect via (0, 1), (1, 0); end; series(g, 4)"
+    options = {"scheduler": cluster.address, "checkpoint": tmp_path}
+    found = hexdsl.evaluate(text, limits=hexdsl.Limits(max_states=1), **options)
+    assert found == [10, 108, 1126, 11506]  # OEIS A059524
+    assert len(holders) == 2
+
+
+def test_a_large_box_is_spread(cluster, spread, monkeypatch):
+    monkeypatch.setattr("hexdsl.lattices.plane.series._is_large", lambda box: box.machine.rows == 3)
+    found = hexdsl.evaluate(LATTICES + "series(polyominoes, 7)", scheduler=cluster.address)
+    assert found == oeis("A001168", 7)
 
 
 def test_limits_hold_on_a_worker(cluster):

@@ -21,6 +21,8 @@ from hexdsl.lattices.sweep.machine import (
     Steps,
 )
 from hexdsl.lattices.sweep.seats import Seats
+from hexdsl.lattices.sweep.shards import Job
+from hexdsl.lattices.sweep.snapshots import rows_of
 from hexdsl.lattices.sweep.step import Stepper
 from hexdsl.lattices.views import View
 from hexdsl.process.process import Array
@@ -59,9 +61,10 @@ def links_of(lattice: Lattice, view: View, machine: Machine) -> Array:
 @task_keys.kind("hexdsl.sites.box.count_shapes")
 def count_shapes(box: Box) -> list[list[int]]:
     """Rows of: whether the shapes pass the far column, the powers of z and the atoms, the count."""
-    return [[*powers, count] for powers, count in tally(Walls(box)).items()]
+    return rows_of(tally(Job(Walls, (box,))))
 
 
+@task_keys.kind("sweep to the walls, 1")
 class Walls:
     """The goal of a sweep of a box."""
 

@@ -114,8 +114,15 @@ class Legs:
             group = kernel(self._still(self.layers(leg)), live.states, groups, salt)
         return counts.split(live, group, groups)
 
-    def taken(self, live: Live, leg: int, found: Tally) -> list[Live]:
-        """The states after a leg, in batches. Objects that finish on the way go to the tally."""
+    def taken(self, parts: list[Live | None], leg: int, found: Tally) -> list[Live]:
+        """The states after a leg, in batches. Objects that finish on the way go to the tally.
+
+        The list of parts is emptied, so that their memory is free for the work.
+        """
+        if not any(parts):
+            return []
+        live = counts.joined([part for part in parts if part])
+        parts.clear()
         batches = self.split(live, leg, -(-live.size // BATCH), salt=1)
         del live
         after = []

@@ -1,12 +1,11 @@
 """Sum a series by sweeping a machine with its live states alone. No transition is stored.
 
-Between two legs the states wait in shards, which can each take the next leg alone.
-
 Invariant: after a leg, the counts are those of all beginnings that end there and can be part of an
 object within the order.
 """
 
 from collections import Counter
+from contextlib import closing
 from itertools import count, groupby
 
 import numpy as np
@@ -14,15 +13,16 @@ import numpy as np
 from hexdsl.grammar.errors import LimitError
 from hexdsl.lattices.sweep import counts
 from hexdsl.lattices.sweep.counts import Live
-from hexdsl.lattices.sweep.legs import Goal, Legs, Tally
+from hexdsl.lattices.sweep.legs import Legs, Tally
 from hexdsl.lattices.sweep.machine import BOTTOM, POWER_OF_Z, Entry, Machine, Steps
+from hexdsl.lattices.sweep.shards import Job, Local, Remote
+from hexdsl.lattices.sweep.snapshots import Snapshots
 from hexdsl.lattices.sweep.step import Stepper
 from hexdsl.process.process import Array
-from hexdsl.runtime import progress, threads
+from hexdsl.runtime import progress, task_keys, tasks
 
-# States in a shard, until there would be too many shards: each sends a part to every other.
-SHARD = 2**16
-_MOST_SHARDS = 64
+# With fewer states, a leg is over before a cluster could begin it.
+SPREAD = 2**16
 _IDLE_TURNS = 12
 _HIGHEST_ORDER = 2**30
 
@@ -31,6 +31,8 @@ class Stalled(Exception):
     """The sweep goes on without gaining any z. Only the whole process can tell whether it ends."""
 
 
+# A snapshot holds states, so a change to their bits, or to the legs, needs new names for the goals.
+@task_keys.kind("sweep of everything, 1")
 class Everything:
     """All the arrays, or the shapes that rest on the lowest row."""
 
@@ -48,51 +50,74 @@ class Everything:
         return None
 
 
-def tally(goal: Goal, stage: progress.Stage | None = None) -> Tally:
+def tally(job: Job, stage: progress.Stage | None = None) -> Tally:
     """The objects with at most the goal's power of z."""
-    if goal.order >= _HIGHEST_ORDER:
-        raise LimitError("a sweep's power of z passes the fixed limit of 2^30")
-    legs, found = Legs(goal), Counter[tuple[int, ...]]()
-    entries = {layer: list(own) for layer, own in groupby(legs.machine.entries, lambda e: e.layer)}
-    shards: list[list[Live]] = [[]]
-    size = lowest = idle = 0
-    for leg in count():
-        if entering := entries.pop(legs.layers(leg).start, None):
-            shards[0].append(_entering(goal, entering))
-        elif not size and not entries:
-            break
-        shards = _taken(legs, leg, shards, min(size // SHARD + 1, _MOST_SHARDS), found)
-        size = sum(part.size for shard in shards for part in shard)
-        if size and (leg + 1) % len(legs.listed) == 0:
-            before, lowest = lowest, min(int(part.low.min()) for shard in shards for part in shard)
-            idle = 0 if lowest > before else idle + 1
-            if idle > _IDLE_TURNS and isinstance(goal, Everything):
-                raise Stalled
-            if stage:
-                stage.done = lowest
-    return found
+    sweep = _Sweep(job)
+    try:
+        return sweep.run(stage)
+    finally:
+        sweep.shards.close()
 
 
-def _entering(goal: Goal, entries: list[Entry]) -> Live:
-    powers = np.array([entry.powers for entry in entries]).T
-    states = np.vstack([goal.stepper.first_states(entries), powers[1:]])
-    return counts.one_way_each(states, np.minimum(powers[POWER_OF_Z], goal.order + 1))
+class _Sweep:
+    def __init__(self, job: Job) -> None:
+        self.job, self.goal = job, job.make(*job.arguments)
+        if self.goal.order >= _HIGHEST_ORDER:
+            raise LimitError("a sweep's power of z passes the fixed limit of 2^30")
+        self.legs = Legs(self.goal)
+        self.shards: Local | Remote = Local(self.legs)
+        folder, self.cluster, spill = tasks.places.get()
+        self.snapshots = folder and Snapshots(folder, job.key)
+        if not spill:
+            progress.advise_on_memory("let the sweep's states wait on disk with --spill DIR")
 
+    def _resumed(self) -> tuple[int, Tally]:
+        if self.snapshots and (restored := self.snapshots.restore(self._add_shard)):
+            return restored
+        self.shards.close()
+        self.shards = Local(self.legs)
+        return 0, Counter()
 
-def _taken(
-    legs: Legs, leg: int, shards: list[list[Live]], number: int, found: Tally
-) -> list[list[Live]]:
-    """So many shards after the leg. Those before it are emptied on the way."""
-    after: list[list[Live]] = [[] for _ in range(number)]
+    def _add_shard(self, live: Live) -> None:
+        self.shards.add(live, is_shard=True)
+        self._spread()
 
-    def work(shard: list[Live]) -> Tally:
-        own: Tally = Counter()
-        batches = legs.taken(counts.joined([shard.pop() for _ in range(len(shard))]), leg, own)
-        if batches:
-            for waiting, part in zip(after, legs.split(counts.joined(batches), leg + 1, number)):
-                waiting += [part] if part.size else []
-        return own
+    def _spread(self) -> None:
+        """Move to the cluster, once the states are worth it."""
+        if self.cluster and isinstance(self.shards, Local) and self.shards.size >= SPREAD:
+            local, self.shards = self.shards, Remote(self.job, self.cluster)
+            with closing(local):
+                for live in local:
+                    self.shards.add(live, is_shard=True)
 
-    for own in threads.run_all(work, [shard for shard in shards if shard]):
-        found.update(own)
-    return after
+    def run(self, stage: progress.Stage | None) -> Tally:
+        legs, (first, found) = self.legs, self._resumed()
+        entries = {k: list(own) for k, own in groupby(legs.machine.entries, lambda e: e.layer)}
+        lowest = idle = 0
+        for leg in count(first):
+            if leg >= len(legs.listed) and not self.shards.size:
+                break
+            if leg < len(legs.listed) and (entering := entries.get(legs.layers(leg).start)):
+                self.shards.add(self._entering(entering))
+            if not self.shards.size:
+                continue
+            self._spread()
+            report = self.shards.take(leg)
+            found.update(report.found)
+            if report.lowest is not None and (leg + 1) % len(legs.listed) == 0:
+                idle = 0 if report.lowest > lowest else idle + 1
+                lowest = report.lowest
+                if idle > _IDLE_TURNS and isinstance(self.goal, Everything):
+                    raise Stalled
+                if stage:
+                    stage.done = lowest
+            if self.snapshots:
+                self.snapshots.save_if_due(leg + 1, found, self.shards)
+        if self.snapshots:
+            self.snapshots.remove()
+        return found
+
+    def _entering(self, entries: list[Entry]) -> Live:
+        powers = np.array([entry.powers for entry in entries]).T
+        states = np.vstack([self.goal.stepper.first_states(entries), powers[1:]])
+        return counts.one_way_each(states, np.minimum(powers[POWER_OF_Z], self.goal.order + 1))

@@ -1,0 +1,66 @@
+"""Checkpoints inside a sweep: its shards between two legs, and what it has found so far.
+
+Invariant: a snapshot's index is written last, and names its shards by a number of their own. So a
+sweep goes on from one whole snapshot, or from its beginning.
+"""
+
+import secrets
+import time
+from collections import Counter
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING
+
+from hexdsl.lattices.sweep.counts import Live
+from hexdsl.lattices.sweep.legs import Tally
+from hexdsl.runtime import progress, stopping
+
+if TYPE_CHECKING:
+    from hexdsl.runtime.checkpoint import Folder
+
+# Seconds from one snapshot to the next; and at least this many times as long as the last one took.
+INTERVAL = 120
+_LEAST_RATIO = 10
+
+
+def rows_of(found: Tally) -> list[list[int]]:
+    return [[*powers, count] for powers, count in found.items()]
+
+
+def tally_of(rows: list[list[int]]) -> Tally:
+    return Counter({tuple(powers): count for *powers, count in rows})
+
+
+class Snapshots:
+    def __init__(self, folder: "Folder", key: str) -> None:
+        self._folder, self._prefix = folder, f"{key}-"
+        self._index = f"{key}-index"
+        self._due = time.monotonic() + INTERVAL
+
+    def _shard(self, mark: int, number: int | str = "") -> str:
+        return f"{self._prefix}shard-{mark:x}-{number}"
+
+    def restore(self, add: Callable[[Live], None]) -> tuple[int, Tally] | None:
+        """The leg to take next and the tally so far. If there is none, forget what was added."""
+        if (index := self._folder.read(self._index)) is None:
+            return None
+        leg, mark, count, rows = index
+        for number in progress.counting("reading a checkpoint", "shards", range(count)):
+            if (arrays := self._folder.read(self._shard(mark, number))) is None:
+                return None
+            add(Live(*arrays))
+        return leg, tally_of(rows)
+
+    def save_if_due(self, leg: int, found: Tally, shards: Iterable[Live]) -> None:
+        if (began := time.monotonic()) < self._due:
+            return
+        mark, count = secrets.randbits(64), 0
+        with progress.stage("writing a checkpoint"):
+            for count, live in enumerate(stopping.checked(shards), 1):
+                self._folder.write(self._shard(mark, count - 1), list(live))
+        self._folder.write(self._index, [leg, mark, count, rows_of(found)])
+        self._folder.remove(f"{self._prefix}shard-", but=self._shard(mark))
+        now = time.monotonic()
+        self._due = now + max(INTERVAL, _LEAST_RATIO * (now - began) * bool(INTERVAL))
+
+    def remove(self) -> None:
+        self._folder.remove(self._prefix)
