@@ -26,6 +26,10 @@ _MODULAR_WORK, _MODULAR_EDGES = 3_000_000, 200
 _EDGE, _WORD = 500, 4
 # Loading numba. Then, at one point and prime: an edge, a factor's value, and a coefficient's solve.
 _LOADING, _LANE, _FACTOR, _SOLVE = 10**9, Fraction(1, 2), 2000, 12_000
+# The check of a denominator. Exactly: a monomial on an edge, besides its words. At one point and
+# prime: an edge with a factor, and a step's transforms and lift.
+_MONOMIAL, _POINT_EDGE, _POINT_STEP = 20, 1, 400
+_SHORT_CHECK = 5 * 10**7  # Less than this is not worth bounds, tasks and one more kernel.
 
 
 def elimination_is_long(system: System) -> bool:
@@ -68,6 +72,23 @@ def prefers_primes(schedule: Schedule, first: int, last: int) -> bool:
     exact = edges * last * (_EDGE + _WORD * words * _monomials(schedule, widths, last))
     point = edges * last * _LANE + len(schedule.terms) * _FACTOR + (last + 1 - first) * _SOLVE
     return _LOADING + prod(widths) * words * point < exact
+
+
+def check_is_short(schedule: Schedule, steps: int, monomials: int, bits: int) -> bool:
+    """Given how many monomials in the parameters the denominator has, and its largest bits."""
+    return _exact_check(schedule, steps, monomials, bits) < _SHORT_CHECK
+
+
+def prefers_points(schedule: Schedule, steps: int, monomials: int, bits: int, points: int) -> bool:
+    """Whether to check it at so many points, over all primes. Sparse polynomials need too many."""
+    step = len(schedule.target) * _POINT_EDGE + _POINT_STEP
+    point = steps * step + len(schedule.terms) * _FACTOR
+    return points * point < _exact_check(schedule, steps, monomials, bits)
+
+
+def _exact_check(schedule: Schedule, steps: int, monomials: int, bits: int) -> int:
+    monomial = _MONOMIAL + _WORD * (bits // 64 + 1)
+    return len(schedule.target) * steps * (_EDGE + monomials * monomial)
 
 
 def _widths(schedule: Schedule, last: int) -> list[int]:

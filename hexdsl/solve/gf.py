@@ -33,7 +33,9 @@ def generating_function(systems: list[tuple[int, System]], method: str) -> Scala
         from hexdsl.solve.modular import solve
 
     def signed(part: tuple[int, System]) -> Scalar:
-        return scalars.multiply(part[0], solve(part[1]))
+        # A product with the sign would look for a common factor again.
+        sign, system = part
+        return solve(system) if sign > 0 else scalars.negate(solve(system))
 
     with progress.stage("solving", "systems", len(systems)) as stage:
         # sympy holds the interpreter's lock, so more threads would gain nothing.

@@ -9,18 +9,17 @@ Ben-Or and Tiwari: at the points s * g^j, a polynomial's values obey a recurrenc
 its monomials at g.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from collections.abc import Iterator
 from itertools import chain, islice
 from math import prod
 from random import Random
 from typing import Any
 
-import flint
 import numpy as np
 
 from hexdsl.algebra.scalars import Powers
 from hexdsl.runtime import progress, stopping, task_keys, tasks
+from hexdsl.solve.field import Residues, polynomials, recurrence, vandermonde
 from hexdsl.solve.kernels import LANES
 from hexdsl.solve.residues import ModularPass, combine, primes_for
 from hexdsl.solve.schedule import Schedule
@@ -29,22 +28,9 @@ _SPARE_TERMS = 12
 _SPARE_BITS = 24
 _WIDEST_ROUND = 16  # In batches. The last round may be wasted but for one of them.
 
-Residues = list[int]
-
 
 class Unlucky(Exception):
     """This attempt saw too few terms or states, or drew a bad point."""
-
-
-@cache
-def _polynomials(prime: int) -> Any:
-    return flint.fmpz_mod_poly_ctx(prime)
-
-
-def _recurrence(terms: list[int], prime: int) -> Residues:
-    """The coefficients of Q, with Q(0) = 1, padded to the order plus one."""
-    stopping.check()
-    return [int(c) for c in reversed(_polynomials(prime).minpoly(terms).coeffs())]
 
 
 @task_keys.kind("hexdsl.solve.guess._search")
@@ -53,14 +39,13 @@ def _search(
 ) -> list[Any]:
     """A task: how many terms settle the order, and Q in each lane."""
     vectors = ModularPass(schedule, primes, points)
-    known = vectors.run(least, [[1]] * LANES).T.tolist()
+    known = vectors.run(least, [[1]] * LANES).T
     spare = schedule.window + _SPARE_TERMS
     with progress.stage("finding the order", "terms") as stage:
-        while 2 * len(_recurrence(known[0], primes[0])) + spare > vectors.steps:
+        while 2 * len(recurrence(known[0], primes[0])) + spare > vectors.steps:
             stage.done = vectors.steps
-            for lane, more in zip(known, vectors.run(vectors.steps // 4).T.tolist()):
-                lane += more
-    return [vectors.steps, [_recurrence(lane, prime) for lane, prime in zip(known, primes)]]
+            known = np.hstack([known, vectors.run(vectors.steps // 4).T])
+    return [vectors.steps, [recurrence(lane, prime) for lane, prime in zip(known, primes)]]
 
 
 @task_keys.kind("hexdsl.solve.guess._batch")
@@ -69,7 +54,7 @@ def _batch(
 ) -> list[Residues]:
     """A task: Q in each lane, from terms enough for this order."""
     read = ModularPass(schedule, primes, points).run(2 * order + 2, [[1]] * LANES)
-    return [_recurrence(lane, prime) for lane, prime in zip(read.T.tolist(), primes)]
+    return [recurrence(lane, prime) for lane, prime in zip(read.T, primes)]
 
 
 class Guess:
@@ -130,9 +115,12 @@ class Guess:
             for prime in self._primes:
                 ratio, shift = self._point(prime), self._point(prime)
                 values = self._along(prime, ratio, shift, range(len(monomials)))
-                solve = vandermonde([_at(powers, ratio, prime) for powers in monomials], prime)
+                nodes = [_at(powers, ratio, prime) for powers in monomials]
+                if len(set(nodes)) < len(nodes):
+                    raise Unlucky
+                solved = vandermonde(nodes, prime)(np.array(values, np.uint64).T)
                 unshift = [pow(_at(powers, shift, prime), -1, prime) for powers in monomials]
-                rows = (zip(solve(column), unshift) for column in zip(*values))
+                rows = (zip(row.tolist(), unshift) for row in solved)
                 yield [(prime, [c * factor % prime for row in rows for c, factor in row])]
 
         length = len(monomials) * (self.order + 1)
@@ -165,21 +153,21 @@ class Guess:
         columns = zip(*(term.powers for term in self._schedule.terms))
         degrees = [max(powers) * self._schedule.states for powers in columns]
         values = mixed(shift, range(2 * LANES))
-        while 2 * (law := _polynomials(prime).minpoly(values)).degree() + 4 > len(values):
+        while 2 * (law := polynomials(prime).minpoly(values)).degree() + 4 > len(values):
             if law.degree() > prod(degree + 1 for degree in degrees):
                 raise Unlucky
             values += mixed(shift, range(len(values), len(values) * 5 // 4 + 2 * LANES))
         roots = [int(root) for root, _ in law.roots()]
-        if len(roots) != law.degree():
+        if not roots or len(roots) != law.degree():
             raise Unlucky
         solve = vandermonde(roots, prime)
-        plain = solve(values[: len(roots)])
+        (plain,) = solve(np.array([values[: len(roots)]], np.uint64)).tolist()
         exponents = []
         for parameter, degree in enumerate(degrees):
             # Scaling one parameter by `base` scales each coefficient by base^power.
             base = self._random.randrange(2, prime)
             moved = [s * base % prime if k == parameter else s for k, s in enumerate(shift)]
-            scaled = solve(mixed(moved, range(len(roots))))
+            (scaled,) = solve(np.array([mixed(moved, range(len(roots)))], np.uint64)).tolist()
             quotients = [a * pow(b, -1, prime) % prime for a, b in zip(scaled, plain)]
             exponents.append(_exponents(quotients, base, prime, degree))
         return list(zip(*exponents))
@@ -199,24 +187,6 @@ def _exponents(values: list[int], base: int, prime: int, highest: int) -> list[i
                 return [found[value] for value in values]
         power = power * base % prime
     raise Unlucky
-
-
-def vandermonde(nodes: list[int], prime: int) -> Callable[[Sequence[int]], Residues]:
-    """Solves values[j] = the sum of c[t] * nodes[t]^j for the c."""
-    if len(set(nodes)) < len(nodes):
-        raise Unlucky
-    polynomials = _polynomials(prime)
-    master = prod((polynomials([-node, 1]) for node in nodes), start=polynomials(1))
-    weights = [1 / slope for slope in master.derivative().multipoint_evaluate(nodes)]
-
-    def solve(values: Sequence[int]) -> Residues:
-        stopping.check()
-        top = (master * polynomials(list(reversed(values)))).right_shift(len(nodes))
-        return [
-            int(value * weight) for value, weight in zip(top.multipoint_evaluate(nodes), weights)
-        ]
-
-    return solve
 
 
 def _bits_of_denominator(schedule: Schedule, order: int) -> int:

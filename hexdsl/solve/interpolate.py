@@ -8,7 +8,6 @@ Invariant: there are as many points as monomials in the box, their nodes are dis
 product of the primes passes twice the bound on the coefficients. So nothing here is a guess.
 """
 
-from dataclasses import replace
 from itertools import count, islice, product
 from math import prod
 
@@ -18,7 +17,7 @@ from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import Scalar
 from hexdsl.process.process import Array
 from hexdsl.runtime import limits, progress, task_keys, tasks
-from hexdsl.solve.guess import vandermonde
+from hexdsl.solve.field import vandermonde
 from hexdsl.solve.kernels import LANES
 from hexdsl.solve.residues import (
     PRIME_BITS,
@@ -35,11 +34,7 @@ def interpolated_series(
     schedule: Schedule, parameters: tuple[str, ...], first: int, last: int
 ) -> list[Scalar]:
     strides = schedule.strides()
-    terms = [
-        term._replace(powers=tuple(p // stride for p, stride in zip(term.powers, strides)))
-        for term in schedule.terms
-    ]
-    schedule, scale, stretch = replace(schedule, terms=terms).integral()
+    schedule, scale, stretch = schedule.deflated(strides).integral()
     with progress.stage("bounding the integers"):
         (bits,) = tasks.quietly(bits_needed, [(schedule, last + 1, [scale])])
         (degrees,) = tasks.quietly(degrees_needed, [(schedule, last + 1)])
@@ -72,5 +67,4 @@ def _coefficients(
         points = [[pow(node, place, prime) for place in places] for node in lanes]
         vectors = ModularPass(schedule, [prime] * LANES, points)
         values.append(vectors.run(last + 1, [[scale % prime]] * LANES)[first:].copy())
-    solve = vandermonde(nodes, prime)
-    return np.array([solve(row[:size].tolist()) for row in np.hstack(values)], np.uint64)
+    return vandermonde(nodes, prime)(np.hstack(values)[:, :size])

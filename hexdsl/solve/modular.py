@@ -3,7 +3,7 @@
 Feed Q's coefficients in at FINISH, and the schedule computes U = Q * F for every state. If a whole
 window of vectors is 0 after the feed has ended, all later ones are, so U is a polynomial and
 F[START] = U[START] / Q, whatever Q was. The window is shown to be 0 modulo primes whose product
-passes a bound on its entries or, with parameters, in exact arithmetic.
+passes a bound on its entries. With parameters, identity.py shows it.
 """
 
 from collections.abc import Sequence
@@ -11,17 +11,14 @@ from fractions import Fraction
 from itertools import count
 
 from hexdsl.algebra import scalars
-from hexdsl.algebra.scalars import Powers, Rational, Scalar
+from hexdsl.algebra.scalars import Scalar
 from hexdsl.process.process import Array
 from hexdsl.runtime import progress, task_keys, tasks
-from hexdsl.solve.exact import ExactPass, scalar
 from hexdsl.solve.guess import Guess, Unlucky
+from hexdsl.solve.identity import Coefficients, checked_numerator
 from hexdsl.solve.residues import ModularPass, lifted
 from hexdsl.solve.schedule import Schedule, schedule_in, schedule_of
 from hexdsl.solve.system import System
-
-# A polynomial in the variable, whose coefficients are polynomials in the parameters.
-Coefficients = list[dict[Powers, Rational]]
 
 
 def solve(system: System) -> Scalar:
@@ -64,8 +61,11 @@ def _proved_fraction(
             continue
         try:
             if parameters:
-                bottom: Coefficients = [dict(each) for each in guess.denominator_with_parameters()]
-                return _exact_numerator(schedule, bottom, scale, steps, parameters), bottom
+                bottom = guess.denominator_with_parameters()
+                feed = [{powers: scale * c for powers, c in each.items()} for each in bottom]
+                if (top := checked_numerator(schedule, feed, steps)) is None:
+                    raise Unlucky
+                return top, bottom
             denominator = guess.denominator()
             numerator = proved_numerator(schedule, [scale * c for c in denominator], steps)
             return [{(): c} for c in numerator], [{(): c} for c in denominator]
@@ -113,16 +113,3 @@ def _proof(schedule: Schedule, steps: int, feed: Sequence[int], primes: list[int
     vectors = ModularPass(schedule, primes)
     rows = vectors.run(steps, [[c % prime for c in feed] for prime in primes]).T
     return rows if vectors.is_zero() else rows[:0]
-
-
-def _exact_numerator(
-    schedule: Schedule, bottom: Coefficients, scale: int, steps: int, parameters: tuple[str, ...]
-) -> Coefficients:
-    polynomials = scalars.ring(parameters)
-    feed = [polynomials.from_dict(coefficient) * scale for coefficient in bottom]
-    vectors = ExactPass(schedule, parameters)
-    counted = progress.counting("proving the denominator", "terms", range(steps))
-    read = [vectors.step(feed[k] if k < len(feed) else 0) for k in counted]
-    if not vectors.is_zero():
-        raise Unlucky
-    return [dict(scalars.terms(scalar(value, parameters), parameters)) for value in read]

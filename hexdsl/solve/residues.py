@@ -117,7 +117,7 @@ class ModularPass:
         self._history = _aligned_rows(schedule.window * schedule.states)
         self.steps = 0
 
-    def run(self, steps: int, feed: Sequence[Sequence[int]] = ()) -> Array:
+    def run(self, steps: int, feed: Sequence[Sequence[int] | Array] = ()) -> Array:
         """The next values read, a row per step. `feed` has a list per lane; then zeros follow."""
         fed, read = _aligned_rows(steps), _aligned_rows(steps)
         for lane, values in enumerate(feed):
@@ -173,12 +173,21 @@ def bits_needed(schedule: Schedule, steps: int, feed: Sequence[int]) -> int:
 
 @task_keys.kind("hexdsl.solve.sweep.degrees_needed")
 def degrees_needed(schedule: Schedule, steps: int) -> list[int]:
-    """A bound on each parameter's power in the first vectors, if one number is fed.
+    """A bound on each parameter's power in the first vectors, if one number is fed."""
+    return degrees_when_fed(schedule, steps, [[0] * len(schedule.terms[0].powers)])
+
+
+@task_keys.kind("hexdsl.solve.residues.degrees_when_fed")
+def degrees_when_fed(schedule: Schedule, steps: int, feed: list[list[int]]) -> list[int]:
+    """The same, if polynomials of these degrees are fed. The polynomial 0 has an empty list.
 
     Degrees add in a product as logarithms do, and a sum has no excess over the greater.
     """
-    columns = zip(*(term.powers for term in schedule.terms))
-    return [_largest(schedule, steps, powers, [0], np.zeros(1, np.int32)) for powers in columns]
+    degrees = []
+    for k, powers in enumerate(zip(*(term.powers for term in schedule.terms))):
+        fed = [each[k] if each else NOTHING for each in feed]
+        degrees.append(_largest(schedule, steps, powers, fed, np.zeros(1, np.int32)))
+    return degrees
 
 
 def _largest(

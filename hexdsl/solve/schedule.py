@@ -51,6 +51,14 @@ class Schedule:
         """For each parameter, the greatest number that divides all its powers; 1 if it has none."""
         return [gcd(*powers) or 1 for powers in zip(*(term.powers for term in self.terms))]
 
+    def deflated(self, strides: list[int]) -> "Schedule":
+        """With each parameter's powers divided by its stride."""
+        terms = [
+            term._replace(powers=tuple(p // stride for p, stride in zip(term.powers, strides)))
+            for term in self.terms
+        ]
+        return replace(self, terms=terms)
+
     def reading(self, states: list[int], factors: list[int]) -> "Schedule":
         """With a new last state, which is a combination of these."""
         powers = (0,) * len(self.terms[0].powers)
