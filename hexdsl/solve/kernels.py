@@ -20,7 +20,6 @@ with importing():
 
 LANES = 8
 _VECTOR = ir.VectorType(ir.IntType(64), LANES)
-_WIDE = ir.VectorType(ir.IntType(128), LANES)
 
 # Logarithms to base 2 in fixed point, with NOTHING for the logarithm of 0.
 LOG_UNIT = 1024
@@ -47,9 +46,9 @@ def _row(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 
 
 def _reduce(builder: Any, value: Any, primes: Any) -> Any:
-    """From below 2p to below p: where the difference wraps, it is the larger."""
+    """From below 2p to below p, for any p below 2^63. A test of the sign is the cheapest."""
     less = builder.sub(value, primes)
-    return builder.select(builder.icmp_unsigned("<", less, value), less, value)
+    return builder.select(builder.icmp_signed("<", less, ir.Constant(_VECTOR, None)), value, less)
 
 
 @intrinsic
@@ -85,14 +84,26 @@ def _add(typing: Any, left: Any, right: Any, primes: Any) -> Any:
 
 @intrinsic
 def _multiply(typing: Any, value: Any, factor: Any, scaled: Any, primes: Any) -> Any:
-    """Shoup's product: `scaled` is factor * 2^64 // p, so the quotient is at most 1 too small."""
+    """Shoup's product: with `scaled` = factor * 2^64 // p, the quotient is at most 1 too small.
+
+    Vector units multiply only halves of words. Leaving out the low halves' product and the carries
+    loses at most 2 more, so the rest is below 4p, and fits a word.
+    """
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         value, factor, scaled, primes = arguments
-        wide = builder.mul(builder.zext(value, _WIDE), builder.zext(scaled, _WIDE))
-        quotient = builder.trunc(builder.lshr(wide, ir.Constant(_WIDE, [64] * LANES)), _VECTOR)
+
+        def high(word: Any) -> Any:
+            return builder.lshr(word, ir.Constant(_VECTOR, [32] * LANES))
+
+        def low(word: Any) -> Any:
+            return builder.and_(word, ir.Constant(_VECTOR, [2**32 - 1] * LANES))
+
+        quotient = builder.mul(high(value), high(scaled))
+        quotient = builder.add(quotient, high(builder.mul(high(value), low(scaled))))
+        quotient = builder.add(quotient, high(builder.mul(low(value), high(scaled))))
         rest = builder.sub(builder.mul(value, factor), builder.mul(quotient, primes))
-        return _reduce(builder, rest, primes)
+        return _reduce(builder, _reduce(builder, rest, builder.add(primes, primes)), primes)
 
     return _lanes(_lanes, _lanes, _lanes, _lanes), emit
 
@@ -129,10 +140,14 @@ def advance(
             while edge < end:
                 kind = term[edge]
                 value = _load(history, base[kind] + target[edge])
+                edge += np.uint64(1)
                 if not is_one[kind]:
+                    # Neighbours with the same factor share one product.
+                    while edge < end and term[edge] == kind:
+                        value = _add(value, _load(history, base[kind] + target[edge]), primes)
+                        edge += np.uint64(1)
                     value = _multiply(value, _load(factor, kind), _load(scaled, kind), primes)
                 total = _add(total, value, primes)
-                edge += np.uint64(1)
             _store(history, now + state, total)
         _store(read, step, _load(history, now + states - 1))
 
