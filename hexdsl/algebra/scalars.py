@@ -154,10 +154,11 @@ def quotient(symbols: tuple[str, ...], top: Polynomial, bottom: Polynomial = Non
         raise HexError("division by zero")
     elif not bottom.is_constant():
         top, bottom = cancelled(top, bottom)
-    return _coprime_quotient(symbols, top, bottom)
+    return coprime_quotient(symbols, top, bottom)
 
 
-def _coprime_quotient(symbols: tuple[str, ...], top: Polynomial, bottom: Polynomial) -> Scalar:
+def coprime_quotient(symbols: tuple[str, ...], top: Polynomial, bottom: Polynomial) -> Scalar:
+    """The same, if they are known to have no common factor."""
     degrees = [max(pair) for pair in zip(top.degrees(), bottom.degrees())]
     check_degree(max(degrees, default=0))
     used = tuple(sorted(name for name, degree in zip(symbols, degrees) if degree > 0))
@@ -246,7 +247,7 @@ def divide(left: Scalar, right: Scalar) -> Scalar:
 
 def _reciprocal(value: Scalar) -> Scalar:
     if isinstance(value, RationalFunction):
-        return _coprime_quotient(value.symbols, value.denominator, value.numerator)
+        return coprime_quotient(value.symbols, value.denominator, value.numerator)
     if value == 0:
         raise HexError("division by zero")
     return inverse(value)
@@ -259,7 +260,7 @@ def power(base: Scalar, exponent: int) -> Scalar:
         return on_numbers(operator.pow, base, exponent)
     top, bottom = base.numerator, base.denominator
     check_degree(int(max(*top.degrees(), *bottom.degrees())) * exponent)
-    return _coprime_quotient(base.symbols, raised(top, exponent), raised(bottom, exponent))
+    return coprime_quotient(base.symbols, raised(top, exponent), raised(bottom, exponent))
 
 
 def in_pairs(combine: Callable[[Item, Item], Item], level: list[Item]) -> Item:
@@ -334,7 +335,7 @@ def substitute(value: Scalar, name: str, replacement: Scalar) -> Scalar:
         places = {place: place for place in range(len(symbols))}
         top = value.numerator.project_to_context(ring(symbols), places)
         bottom = value.denominator.project_to_context(ring(symbols), places)
-        return _coprime_quotient(symbols, top, bottom)
+        return coprime_quotient(symbols, top, bottom)
     if renamed == name:
         return value
     above = _evaluate(numerator(value), name, replacement)

@@ -22,8 +22,8 @@ from hexdsl.solve.field_kernels import modulus
 
 Residues = list[int]
 
-# Up to about these lengths, the quadratic loops are faster than flint.
-_FEW_TERMS, _FEW_NODES = 8000, 8000
+# The loops take half of flint's time on 4,000 terms, and as long as flint on 3,500 nodes.
+_FEW_TERMS, _FEW_NODES = 4000, 3000
 _CHUNK = 10**8  # Products per call of a kernel, which Ctrl-C cannot stop.
 _RADICES = (2, 3, 5)
 

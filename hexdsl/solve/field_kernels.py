@@ -25,7 +25,7 @@ def modulus(prime: int) -> tuple[np.uint64, np.uint64]:
 
 
 def _reduce(builder: Any, value: Any, other: Any) -> Any:
-    """Of two words that differ by the prime, the reduced one: the other is larger, or has wrapped."""
+    """Of two words that differ by the prime, the reduced one: the other is larger or wrapped."""
     return builder.select(builder.icmp_unsigned("<", other, value), other, value)
 
 

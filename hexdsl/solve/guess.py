@@ -10,15 +10,16 @@ its monomials at g.
 """
 
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import chain, islice, product
 from math import prod
+from operator import mul
 from random import Random
 from typing import Any
 
 import numpy as np
 
 from hexdsl.algebra.scalars import Powers
-from hexdsl.runtime import progress, stopping, task_keys, tasks
+from hexdsl.runtime import limits, progress, stopping, task_keys, tasks, threads
 from hexdsl.solve.field import Residues, polynomials, recurrence, vandermonde
 from hexdsl.solve.kernels import LANES
 from hexdsl.solve.residues import ModularPass, combine, primes_for
@@ -26,6 +27,8 @@ from hexdsl.solve.schedule import Schedule
 
 _SPARE_TERMS = 12
 _SPARE_BITS = 24
+_DENSE = 32  # Trying this many monomials costs less than finding one from its root.
+_SAMPLE = 200  # Coefficients that are lifted before all the others.
 _WIDEST_ROUND = 16  # In batches. The last round may be wasted but for one of them.
 
 
@@ -109,19 +112,18 @@ class Guess:
 
     def denominator_with_parameters(self) -> list[dict[Powers, int]]:
         """The coefficients of Q, each as a polynomial in the parameters."""
-        monomials = self._monomials(self.primes[0])
+        first = self.primes[0]
+        ratio, shift = self._point(first), self._point(first)
+        monomials, values = self._monomials(first, ratio, shift)
 
         def rounds() -> Iterator[list[tuple[int, Residues]]]:
+            # The search's own values serve as the first prime's, if that saves more than a batch.
+            if len(monomials) > LANES:
+                yield [(first, _interpolated(monomials, first, ratio, shift, values))]
             for prime in self._primes:
-                ratio, shift = self._point(prime), self._point(prime)
-                values = self._along(prime, ratio, shift, range(len(monomials)))
-                nodes = [_at(powers, ratio, prime) for powers in monomials]
-                if len(set(nodes)) < len(nodes):
-                    raise Unlucky
-                solved = vandermonde(nodes, prime)(np.array(values, np.uint64).T)
-                unshift = [pow(_at(powers, shift, prime), -1, prime) for powers in monomials]
-                rows = (zip(row.tolist(), unshift) for row in solved)
-                yield [(prime, [c * factor % prime for row in rows for c, factor in row])]
+                line = (prime, self._point(prime), self._point(prime))
+                found = self._along(*line, range(len(monomials)))
+                yield [(prime, _interpolated(monomials, *line, found))]
 
         length = len(monomials) * (self.order + 1)
         flat = iter(_lift(rounds(), length, self._most_bits, self._spare_bits))
@@ -141,39 +143,71 @@ class Guess:
             raise Unlucky
         return rows
 
-    def _monomials(self, prime: int) -> list[Powers]:
-        """The monomials in the parameters that occur in Q."""
-        ratio, shift = self._point(prime), self._point(prime)
+    def _monomials(
+        self, prime: int, ratio: list[int], shift: list[int]
+    ) -> tuple[list[Powers], list[Residues]]:
+        """The monomials in the parameters that occur in Q, and Q at as many of the points."""
         mix = [self._random.randrange(prime) for _ in range(self.order + 1)]
+        bases = [self._random.randrange(2, prime) for _ in ratio]
 
-        def mixed(shift: list[int], steps: range) -> list[int]:
-            rows = self._along(prime, ratio, shift, steps)
-            return [sum(a * b for a, b in zip(mix, row)) % prime for row in rows]
+        def mixed(rows: list[Residues]) -> list[int]:
+            return [sum(map(mul, mix, row)) % prime for row in rows]
 
         columns = zip(*(term.powers for term in self._schedule.terms))
         degrees = [max(powers) * self._schedule.states for powers in columns]
-        values = mixed(shift, range(2 * LANES))
+        box = prod(degree + 1 for degree in degrees)
+        rows = self._along(prime, ratio, shift, range(2 * LANES))
+        values = mixed(rows)
         while 2 * (law := polynomials(prime).minpoly(values)).degree() + 4 > len(values):
-            if law.degree() > prod(degree + 1 for degree in degrees):
+            if law.degree() > box:
                 raise Unlucky
-            values += mixed(shift, range(len(values), len(values) * 5 // 4 + 2 * LANES))
+            more = range(len(values), len(values) * 5 // 4 + 2 * LANES)
+            rows += self._along(prime, ratio, shift, more)
+            values += mixed(rows[len(values) :])
+        size = law.degree()
+        if size > LANES and box <= _DENSE * size:
+            return _monomials_in_box(law, degrees, ratio, prime), rows[:size]
+
         roots = [int(root) for root, _ in law.roots()]
-        if not roots or len(roots) != law.degree():
+        if not roots or len(roots) != size:
             raise Unlucky
         solve = vandermonde(roots, prime)
-        (plain,) = solve(np.array([values[: len(roots)]], np.uint64)).tolist()
+        (plain,) = solve(np.array([values[:size]], np.uint64)).tolist()
         exponents = []
-        for parameter, degree in enumerate(degrees):
+        for parameter, (degree, base) in enumerate(zip(degrees, bases)):
             # Scaling one parameter by `base` scales each coefficient by base^power.
-            base = self._random.randrange(2, prime)
             moved = [s * base % prime if k == parameter else s for k, s in enumerate(shift)]
-            (scaled,) = solve(np.array([mixed(moved, range(len(roots)))], np.uint64)).tolist()
+            again = mixed(self._along(prime, ratio, moved, range(size)))
+            (scaled,) = solve(np.array([again], np.uint64)).tolist()
             quotients = [a * pow(b, -1, prime) % prime for a, b in zip(scaled, plain)]
             exponents.append(_exponents(quotients, base, prime, degree))
-        return list(zip(*exponents))
+        return list(zip(*exponents)), rows[:size]
 
 
-def _at(powers: Powers, point: list[int], prime: int) -> int:
+def _monomials_in_box(law: Any, degrees: list[int], ratio: list[int], prime: int) -> list[Powers]:
+    """Those within the degrees whose values at the ratio are the law's roots."""
+    box = list(product(*(range(degree + 1) for degree in degrees)))
+    values = law.multipoint_evaluate([monomial_at(p, ratio, prime) for p in stopping.checked(box)])
+    found = [powers for powers, value in zip(box, values) if value == 0]
+    if len(found) != law.degree():
+        raise Unlucky
+    return found
+
+
+def _interpolated(
+    monomials: list[Powers], prime: int, ratio: list[int], shift: list[int], values: list[Residues]
+) -> Residues:
+    """From Q at the points shift * ratio^j, each coefficient's part in each monomial."""
+    nodes = [monomial_at(powers, ratio, prime) for powers in monomials]
+    if len(set(nodes)) < len(nodes):
+        raise Unlucky
+    blocks = np.array_split(np.array(values, np.uint64).T, limits.current.get().jobs)
+    solved = np.vstack(threads.run_all(vandermonde(nodes, prime), [b for b in blocks if len(b)]))
+    unshift = [pow(monomial_at(powers, shift, prime), -1, prime) for powers in monomials]
+    return [c * factor % prime for row in solved for c, factor in zip(row.tolist(), unshift)]
+
+
+def monomial_at(powers: Powers, point: list[int], prime: int) -> int:
     return prod(pow(value, power, prime) for value, power in zip(point, powers)) % prime
 
 
@@ -214,9 +248,14 @@ def _lift(
             primes += [prime for prime, _ in usable]
             rows += [row for _, row in usable]
             stage.done = len(primes)
-            lifted, known_bits = combine(rows, primes), prod(primes).bit_length()
-            if max(map(abs, lifted)).bit_length() + spare_bits < known_bits:
-                return lifted
+            known_bits = prod(primes).bit_length()
+            # Most rounds fail, and a sample shows that.
+            for stride in (length // _SAMPLE + 1, 1):
+                lifted = combine([row[::stride] for row in rows], primes)
+                if max(map(abs, lifted)).bit_length() + spare_bits >= known_bits:
+                    break
+                if stride == 1:
+                    return lifted
             if known_bits > most_bits + spare_bits:
                 break
     raise Unlucky

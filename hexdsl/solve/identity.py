@@ -128,7 +128,7 @@ def _proof(
     # Each column holds the feed at a point, until the values read there replace it.
     table = np.zeros((steps, size), np.uint64)
     for row, monomials, coefficients in zip(table, powers, integers):
-        row[monomials @ places] = [c % prime for c in coefficients]
+        row[np.ravel_multi_index(tuple(monomials.T), widths)] = [c % prime for c in coefficients]
         row[:] = fourier.values(row)
     for low in range(0, size, LANES):
         lanes = range(low, low + LANES)

@@ -7,14 +7,17 @@ passes a bound on its entries. With parameters, identity.py shows it.
 """
 
 from collections.abc import Sequence
-from fractions import Fraction
 from itertools import count
+from random import Random
+
+import flint
 
 from hexdsl.algebra import scalars
+from hexdsl.algebra.arithmetic import Polynomial
 from hexdsl.algebra.scalars import Scalar
 from hexdsl.process.process import Array
-from hexdsl.runtime import progress, task_keys, tasks
-from hexdsl.solve.guess import Guess, Unlucky
+from hexdsl.runtime import progress, stopping, task_keys, tasks
+from hexdsl.solve.guess import Guess, Unlucky, monomial_at
 from hexdsl.solve.identity import Coefficients, checked_numerator
 from hexdsl.solve.residues import ModularPass, lifted
 from hexdsl.solve.schedule import Schedule, schedule_in, schedule_of
@@ -34,18 +37,40 @@ def solve(system: System) -> Scalar:
         schedule = schedule_of(system, lags, [powers[1:] for powers in system.monomials])
     assert schedule, "prepare.parts() has refused weightless cycles"
     parameters = tuple(name for name in symbols if name != variable)
+    place = symbols.index(variable)
     schedule, scale, stretch = schedule.integral()
 
-    def restored(coefficients: Coefficients) -> Scalar:
+    def restored(coefficients: Coefficients, factor: int) -> Polynomial:
         terms = {}
         for lag, coefficient in enumerate(coefficients):
-            shrink = Fraction(1, stretch**lag) if stretch > 1 else 1
-            for powers, c in coefficient.items():
-                terms[lag - sum(powers) if by_total_degree else lag, *powers] = c * shrink
-        return scalars.polynomial((variable, *parameters), terms)
+            shrink = flint.fmpq(factor, stretch**lag)
+            for powers, c in stopping.checked(coefficient.items()):
+                own = lag - sum(powers) if by_total_degree else lag
+                terms[(*powers[:place], own, *powers[place:])] = c * shrink
+        return scalars.ring(symbols).from_dict(terms)
 
     top, bottom = _proved_fraction(schedule, scale, parameters)
-    return scalars.divide(restored(top), scalars.multiply(restored(bottom), scale))
+    quotient = scalars.coprime_quotient if _are_coprime(top, bottom) else scalars.quotient
+    return quotient(symbols, restored(top, 1), restored(bottom, scale))
+
+
+def _are_coprime(top: Coefficients, bottom: Coefficients) -> bool:
+    """True only if they have no common factor. One point usually shows that, and spares a long gcd.
+
+    Q(0) is a number, so every factor of Q has the variable in it. At a point where Q keeps its
+    degree modulo the prime, so does each factor.
+    """
+    if len(bottom[0]) != 1 or any(constant := next(iter(bottom[0]))):
+        return False
+    random, prime = Random(0), 2**61 - 1
+    point = [random.randrange(prime) for _ in constant]
+    at = {powers: monomial_at(powers, point, prime) for powers in set().union(*top, *bottom)}
+    above, below = (
+        flint.nmod_poly([sum(c * at[p] for p, c in each.items()) % prime for each in side], prime)
+        for side in (top, bottom)
+    )
+    degree = max(lag for lag, each in enumerate(bottom) if any(each.values()))
+    return bool(below.degree() == degree and above.gcd(below).is_one())
 
 
 def _proved_fraction(

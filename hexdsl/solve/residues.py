@@ -48,7 +48,7 @@ def combine(residues: Sequence[Sequence[int] | Array], primes: Sequence[int]) ->
     for low in stopping.checked(range(0, len(residues[0]), width)):
         block = np.array([row[low : low + width] for row in residues], np.uint64)
         sums = row_of_units * flint.fmpz_mat(block.tolist())
-        integers += [int((value + half) % modulus - half) for value in sums.entries()]
+        integers += [int((v + half) % modulus - half) if v else 0 for v in sums.entries()]
     return integers
 
 
@@ -102,10 +102,12 @@ class ModularPass:
         self.primes = primes
         factors = []
         for _, powers, coefficient in schedule.terms:
-            row = [coefficient.numerator * pow(coefficient.denominator, -1, p) % p for p in primes]
-            for lane, point in enumerate(points):
-                for value, power in zip(point, powers):
-                    row[lane] = row[lane] * pow(value, power, primes[lane]) % primes[lane]
+            row = [coefficient.numerator % p for p in primes]
+            if coefficient.denominator > 1:
+                row = [c * pow(coefficient.denominator, -1, p) % p for c, p in zip(row, primes)]
+            for values, power in zip(zip(*points), powers):
+                if power:
+                    row = [c * pow(v, power, p) % p for c, v, p in zip(row, values, primes)]
             factors.append(row)
         scaled = [[(factor << 64) // p for factor, p in zip(row, primes)] for row in factors]
         factor = np.array(factors, np.uint64)
