@@ -181,6 +181,15 @@ ROWS = [
         lambda line: line == "(3792, 3791, 115096112986621)",
     ),
     Row(
+        "ising-8",
+        "symbols x; lattice g; rows 8; site v in {-1, 1}; weight z per column;"
+        "weight x^((at(0, 1) == -v) + (at(1, 0) == -v)); end;"
+        "let f = gf(g); (degree(denominator(f), z), series(f, 3) == series(g, 3))",
+        Yardstick(1 / 4, 18),
+        None,
+        lambda line: line == "(70, true)",
+    ),
+    Row(
         "GF-20",
         # No animal of 10 cells is higher, so this term is that of OEIS A001207.
         "import HexANIMALS; series(GF(20, z), 10..10)",
