@@ -58,6 +58,9 @@ class Edges:
         # Takes (source, target, weight, label).
         self.add = self._rows.extend
 
+    def add_rows(self, rows: Array) -> None:
+        self._rows.frombytes(rows.astype(np.intc).tobytes())
+
     def process(
         self,
         states: int,

@@ -1,7 +1,8 @@
 """Compile a grammar to a process, building only the states that words reach.
 
 stepper.py has the steps from a state, and whole.py adds the clauses on the whole word. Invariant:
-each word is exactly one path from START (one per list of choices, under `for`).
+each word is exactly one path from START (one per list of choices, under `for`). fans.py adds
+many edges at once, where it can.
 
 For a series, states are opened in the order of the least power of z that reaches them.
 """
@@ -14,6 +15,7 @@ from hexdsl.process.process import FINISH, NO_LABEL, START, Process
 from hexdsl.runtime import limits, progress, stopping
 from hexdsl.values.rejection import blamed
 from hexdsl.words.description import Grammar
+from hexdsl.words.fans import Fans
 from hexdsl.words.running import Falls
 from hexdsl.words.stepper import Stepper, is_word, tracks_of
 from hexdsl.words.whole import Question, TrackLimit, Whole
@@ -59,6 +61,23 @@ def _explore(
     queue = [(0, START)]
     order, orders, add = stepper.order, stepper.weights.order, stepper.edges.add
     endless = TrackLimit() if stepper.grammar.updates and order is None else None
+    fans = Fans(stepper) if not whole and Fans.suit(stepper) else None
+
+    def reach(after: Any, reached: int) -> int:
+        target = numbers.get(after)
+        if target is None:
+            target = numbers[after] = len(states)
+            states.append(after)
+            distance.append(reached + 1)
+            if endless:
+                endless.check(target, tracks_of(after[0] if whole else after))
+            else:
+                limits.check_states(target)
+        if reached < distance[target]:
+            distance[target] = reached
+            heappush(queue, (reached, target))
+        return target
+
     while queue:
         so_far, source = heappop(queue)
         if so_far > distance[source]:
@@ -68,22 +87,12 @@ def _explore(
         state = states[source]
         if state and may_end(state):
             add((source, FINISH, Weights.ONE, NO_LABEL))
+        if fans and state and fans.add(source, state, so_far, reach):
+            continue
         for after, weight, label in steps(state, so_far):
             reached = 0
             if order is not None:
                 reached = so_far + orders[weight]
                 if reached > order:
                     continue
-            target = numbers.get(after)
-            if target is None:
-                target = numbers[after] = len(states)
-                states.append(after)
-                distance.append(reached + 1)
-                if endless:
-                    endless.check(target, tracks_of(after[0] if whole else after))
-                else:
-                    limits.check_states(target)
-            if reached < distance[target]:
-                distance[target] = reached
-                heappush(queue, (reached, target))
-            add((source, target, weight, label))
+            add((source, reach(after, reached), weight, label))

@@ -9,35 +9,18 @@ Sets of cells are bit masks. So are sets of choices (the values of a `for` varia
 one pass over a pair of letters sort all their parallel edges by the frontier they lead to.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import Any
 
 from hexdsl.process.builder import Numbering
 from hexdsl.runtime import stopping
 from hexdsl.words.description import Cell, Connect, Letter
+from hexdsl.words.masks import bits, mask_of
 
 Frontier = tuple[int, ...]
 UNBORN: Frontier = ()
 CLOSED: Frontier = (0,)
-
-
-def bits(mask: int) -> Iterator[int]:
-    """The positions of the ones."""
-    digits = bin(mask)[:1:-1]
-    position = digits.find("1")
-    while position >= 0:
-        yield position
-        position = digits.find("1", position + 1)
-
-
-def mask_of(positions: Iterable[int]) -> int:
-    """The inverse of bits(), in linear time."""
-    listed = list(positions)
-    octets = bytearray(max(listed, default=0) // 8 + 1)
-    for position in listed:
-        octets[position >> 3] |= 1 << (position & 7)
-    return int.from_bytes(octets, "little")
 
 
 class Connectivity:
@@ -111,7 +94,7 @@ class Crossing:
         self._connectivity = connectivity
         self._choices = choices
         self._reach = cache(self._find_reach)
-        self._touches = cache(self._find_touches)
+        self.touches = cache(self._find_touches)
 
     def _find_reach(self, cell: int) -> dict[int, int]:
         reach: dict[int, int] = {}
@@ -131,7 +114,7 @@ class Crossing:
         """A mask with every letter that may come next."""
         letters = -1
         for piece in frontier:
-            letters &= self._touches(piece).letters
+            letters &= self.touches(piece).letters
         return letters | self._connectivity.empty if len(frontier) == 1 else letters
 
     def step(self, frontier: Frontier, letter: int, choices: int) -> list[tuple[Frontier, int]]:
@@ -141,7 +124,7 @@ class Crossing:
             return [] if len(frontier) > 1 else [(CLOSED if frontier else UNBORN, choices)]
         rows = []
         for piece in frontier:
-            touches = self._touches(piece)
+            touches = self.touches(piece)
             row = [touches[part] for part in parts]
             touching = 0
             for mask in row:

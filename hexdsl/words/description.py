@@ -7,12 +7,15 @@ from operator import itemgetter
 from typing import Any
 
 from hexdsl.grammar.errors import HexError, LimitError, Span
+from hexdsl.process.process import Array
 from hexdsl.process.totals import Allowed
 from hexdsl.words.pattern import Pattern
 
 Letter = Any
 Cell = Hashable
 Remembered = Callable[[tuple[Any, ...]], Any]
+# From a rule's tuple and the numbers of some letters: for which it holds, and which are in doubt.
+Sifting = Callable[[tuple[Any, ...], Array], tuple[Array, Array]]
 
 _MEMORY = 1_000_000
 
@@ -26,6 +29,8 @@ class Rule:
     clause: Span | None = None
     # The same on diagrams, of a tuple whose items may vary. See language/lifting.
     lift: Callable[..., int] | None = None
+    # Of a `follow` condition: the same for many last letters at once. See language/sifting.
+    sieve: Callable[[Sequence[Letter]], Sifting] | None = None
 
     def remembered(self) -> Remembered:
         """The same function, evaluated once per distinct value of what it reads."""

@@ -15,7 +15,8 @@ from itertools import pairwise
 from math import ceil
 from typing import Any
 
-from hexdsl.words.connect import Connectivity, Frontier, bits
+from hexdsl.words.connect import Connectivity, Frontier
+from hexdsl.words.masks import bits
 
 
 class Joining(dict[Frontier, int]):

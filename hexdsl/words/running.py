@@ -12,8 +12,8 @@ from typing import Any
 
 from hexdsl.grammar.errors import HexError
 from hexdsl.values.rejection import clause_text
-from hexdsl.words.connect import mask_of
 from hexdsl.words.description import Letter, Total
+from hexdsl.words.masks import mask_of
 from hexdsl.words.stepper import EVERY_LETTER
 
 

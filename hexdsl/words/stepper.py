@@ -19,10 +19,12 @@ from hexdsl.grammar.errors import HexError
 from hexdsl.process.builder import Edges, Numbering, Weights
 from hexdsl.process.process import Bundle, Process
 from hexdsl.runtime import stopping
-from hexdsl.words.connect import Connectivity, Crossing, Frontier, bits, is_one_piece, mask_of
+from hexdsl.words.connect import Connectivity, Crossing, Frontier, is_one_piece
 from hexdsl.words.description import Grammar, Letter, Remembered, Rule
 from hexdsl.words.factors import ROOT, Factors
 from hexdsl.words.joining import Joining
+from hexdsl.words.masks import bits, mask_of
+from hexdsl.words.successors import Successors
 from hexdsl.words.windows import History, Windows
 
 Tracks = tuple[Any, ...]
@@ -84,8 +86,9 @@ class Stepper:
         self.updates, self.guards = _remembered(grammar.updates), _remembered(grammar.guards)
         self.somes = _remembered(grammar.somes)
         self.letter_weights = [self._numbered(rule) for rule in grammar.weights]
-        self._read_follows()
+        conditions = self._read_follows()
         self._read_letters()
+        self.successors = Successors(conditions, self.letters)
         self.connectivities = [Connectivity(connect, self.letters) for connect in grammar.connects]
         self.crossings = cache(self._find_crossings)
         self._read_joinings()
@@ -94,8 +97,8 @@ class Stepper:
     def _numbered(self, weight: Rule) -> Remembered:
         return Rule(lambda values: self.weights[weight.evaluate(values)], weight.reads).remembered()
 
-    def _read_follows(self) -> None:
-        """Sort the follow rules by whether they must be asked once per pair or once per edge."""
+    def _read_follows(self) -> list[tuple[int, Rule]]:
+        """Sort the rules by whether they read the choice. Gives the conditions that do not."""
         conditions: list[tuple[int, Rule]] = []
         pair_weights: list[tuple[int, Remembered]] = []
         self.choices: Remembered | None = None
@@ -116,6 +119,7 @@ class Stepper:
             elif follow.weight:
                 pair_weights.append((follow.length, self._numbered(follow.weight)))
         self.windows = Windows(self.grammar, conditions, pair_weights, self.weights)
+        return conditions
 
     def _read_letters(self) -> None:
         """Keep the letters that can matter, lightest first."""
@@ -145,7 +149,7 @@ class Stepper:
         self.viable = (1 << len(self.letters)) - 1
         if self.order is None or self.choices_vary or not self.connectivities:
             return
-        choices = self.choices((None, None, *self.grammar.initial)) if self.choices else _ONE_EDGE
+        choices = self.fixed_choices()
         self.joinings = [Joining(each, self.least, choices) for each in self.connectivities]
         alone = zip(self.least, zip(*(each.parts for each in self.connectivities)))
         totals = [least + self.to_come(frontiers) for least, frontiers in alone]
@@ -176,26 +180,34 @@ class Stepper:
         number, _, shown = self.labels.listed[label]
         return number, shown
 
+    def affordable(self, so_far: int) -> int:
+        """A mask of the letters that are light enough to come next."""
+        if self.order is None:
+            return self.viable
+        return self.viable & (1 << bisect_right(self.least, self.order - so_far)) - 1
+
+    def fixed_choices(self) -> Choices:
+        """If they read neither a letter nor a track."""
+        return self.choices((None, None, *self.grammar.initial)) if self.choices else _ONE_EDGE
+
     def steps(
         self, state: State | None, so_far: int, among: int = EVERY_LETTER, is_first: bool = False
     ) -> Iterator[Step]:
         """Each edge out of a state, by the letters of a mask. A ring's first one leaves a seam."""
-        affordable = len(self.letters)
-        if self.order is not None:
-            affordable = bisect_right(self.least, self.order - so_far)
-        candidates = self.viable & among & (1 << affordable) - 1
+        candidates = self.affordable(so_far) & among
         if state is None:
             yield from self._first_steps(candidates)
             return
         (history, node, tracks, _), frontiers = state
         last, slide = self.windows.last(history), self.windows.step
         arrive = partial(self._find_arrival, starts=self.starts) if is_first else self.arrival
-        choices = _ONE_EDGE
+        choices, in_doubt = _ONE_EDGE, True
         if not self.choices_vary:
-            choices = self.choices((None, None, *tracks)) if self.choices else _ONE_EDGE
+            choices = self.fixed_choices()
             crossings = self.crossings(choices)
             for crossing, frontier in zip(crossings, frontiers):
                 candidates &= crossing.candidates(frontier)
+            candidates, in_doubt = self.successors.sifted(history, tracks, candidates)
         for number in stopping.checked(bits(candidates)):
             letter = self.letters[number]
             next_node = self.factors.step(node, letter) if self.grammar.factors else ROOT
@@ -213,7 +225,7 @@ class Stepper:
                 ]
             if not outcomes:
                 continue
-            weight, recent = slide(history, letter, tracks)
+            weight, recent = slide(history, letter, tracks, in_doubt)
             if weight == Weights.ZERO:
                 continue
             weighed = self._weigh(outcomes, pair, choices)

@@ -12,7 +12,7 @@ from hexdsl.grammar.errors import Span
 from hexdsl.process.builder import Numbering
 from hexdsl.runtime import limits, stack, stopping
 from hexdsl.values.rejection import blamed
-from hexdsl.words.connect import mask_of
+from hexdsl.words.masks import mask_of
 
 
 class Automaton(Protocol):

@@ -99,11 +99,14 @@ class Windows:
         return history[-1] if history else None
 
     def step(
-        self, history: History, letter: Letter, tracks: tuple[Any, ...]
+        self, history: History, letter: Letter, tracks: tuple[Any, ...], in_doubt: bool = True
     ) -> tuple[int, History]:
-        """The weight of the windows that a letter ends, or ZERO; and the history after it."""
+        """The weight of the windows that a letter ends, or ZERO; and the history after it.
+
+        If it is not in doubt, the conditions are known to hold.
+        """
         recent = (*(history or (None,)), letter)
-        for length, condition in self._conditions:
+        for length, condition in self._conditions if in_doubt else ():
             if length <= len(recent) and not condition(recent[-length:] + tracks):
                 return _FORBIDDEN
         weight = Weights.ONE

@@ -168,10 +168,21 @@ ROWS = [
     ),
     Row(
         "boards-30",
-        "import HexaFreeANIMALS; gfSeriesList([30, 30], 30)",
-        600,
+        "import HexaFreeANIMALS; boardSeries(2, 30)",
+        Yardstick(1.5, 18),
         4096,
         lambda line: ", 1746296080947, " in line and line.endswith(" 8632795276169153039]"),
+    ),
+    Row(
+        "walls",
+        # Project Euler 215. A letter is the set of joints in a row of bricks.
+        "let joints(w) = {} if w < 2 else {{}} if w < 4 else"
+        " {row | {w - k} for k in {2, 3} for row in joints(w - k)};"
+        "grammar walls; letter c in joints(32); follow a -> b where a & b == {}; end;"
+        "term(walls, 10)",
+        Yardstick(1 / 2, 18),
+        None,
+        lambda line: line == "806844323190414",
     ),
     Row(
         "hexes-18",

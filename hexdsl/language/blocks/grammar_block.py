@@ -15,6 +15,8 @@ from hexdsl.language.blocks.whole_word import WholeWord
 from hexdsl.language.expressions import refuse_repeats
 from hexdsl.language.files import LIBRARY
 from hexdsl.language.scope import Scope
+from hexdsl.language.sifting.parts import LAST_LETTER, constant, given_at
+from hexdsl.language.sifting.sieve import Sieve
 from hexdsl.models.base import Model
 from hexdsl.models.class_model import ClassModel
 from hexdsl.models.grammar_model import GrammarModel
@@ -154,9 +156,24 @@ class GrammarBlock(Block):
             inputs = [*inputs, clause.edges.pattern]
         if clause.condition:
             condition = self.rule(arguments, clause.condition, inputs, bool)
+            read = {k: inputs[k] for k in condition.reads}
+            sieve = partial(self._sieve, arguments, clause.condition, read, len(clause.window) - 1)
+            condition = replace(condition, sieve=sieve)
         if clause.weight:
             weight = self.rule(arguments, clause.weight, inputs, weight_of)
         return Follow(len(clause.window), choices, condition, weight)
+
+    def _sieve(
+        self,
+        arguments: Arguments,
+        node: tree.Expression,
+        read: dict[int, tree.Pattern],
+        last: int,
+        letters: Sequence[Value],
+    ) -> Sieve:
+        bindings = list(zip(self.parameters, map(constant, arguments)))
+        bindings += [(each, LAST_LETTER if k == last else given_at(k)) for k, each in read.items()]
+        return Sieve(node, self.scope, bindings, letters)
 
     def _connect(self, arguments: Arguments, clause: tree.Connect) -> Connect:
         def cells(letter: Value) -> Value:

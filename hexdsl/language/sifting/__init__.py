@@ -1,0 +1,1 @@
+"""A condition, evaluated for many letters at once."""
