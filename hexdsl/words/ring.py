@@ -7,18 +7,20 @@ ring of any length, also one shorter than a window, is exactly one closed walk.
 """
 
 from functools import cache
-from heapq import heappop, heappush
 
 import numpy as np
 
 from hexdsl.process import graph
 from hexdsl.process.builder import Numbering, Weights
+from hexdsl.process.process import Array
 from hexdsl.runtime import limits, stopping
 from hexdsl.words.factors import ROOT
 from hexdsl.words.stepper import Seam, Stepper
 
-# The ways back only save time, so no more than this many of their costs are worked out.
-_MOST_COSTS = 500_000
+# The ways back only save time, so no more than this many links are looked at to find them.
+_MOST_WORK = 200_000_000
+_ROUND_WORK = 1000
+_FAR = 2**60
 
 
 class Ring:
@@ -31,25 +33,32 @@ class Ring:
             dict.fromkeys(each for each in firsts if not factors.forbidden[each[1]])
         )
         # By memory, those that lead to it, each with the least power of z that this costs.
-        self._before: dict[int, dict[int, int]] = {}
+        before: dict[int, dict[int, int]] = {}
         for source, (history, node) in enumerate(self.memories.listed):
             for letter, least in stopping.checked(zip(stepper.letters, stepper.least)):
                 if not factors.forbidden[next_node := factors.step(node, letter)]:
                     weight, recent = windows.step(history, letter, tracks)
                     if weight != Weights.ZERO:
-                        row = self._before.setdefault(self.memories[recent, next_node], {})
+                        row = before.setdefault(self.memories[recent, next_node], {})
                         row.setdefault(source, least)  # The lightest letters come first.
             limits.check_states(len(self.memories))
+        links = [
+            (s, target, min(least, _FAR))
+            for target, row in before.items()
+            for s, least in row.items()
+        ]
+        self._sources, self._targets, self._least = (
+            np.array(sorted(links), np.int64).reshape(-1, 3).T
+        )
         self.seams = self._between_cycles()
         self._order = stepper.order
-        self._costs = 0
+        self._work = 0
         self._ways_back = cache(self._find_ways_back)
 
     def _between_cycles(self) -> list[int]:
-        links = [(source, target) for target, row in self._before.items() for source in row]
-        if not links:
+        if not len(self._sources):
             return []
-        sources, targets = np.array(links, np.int64).T
+        sources, targets = self._sources.copy(), self._targets.copy()
         onward = graph.heights(len(self.memories), sources, targets)
         backward = graph.heights(len(self.memories), targets, sources)
         return np.flatnonzero((onward < 0) & (backward < 0)).tolist()
@@ -58,19 +67,21 @@ class Ring:
         """False if every way back to the seam passes the order of the series."""
         if self._order is None or (costs := self._ways_back(seam)) is None:
             return True
-        cost = costs.get(self.memories[memory])
-        return cost is not None and so_far + cost <= self._order
+        number = self.memories[memory]
+        return number < len(costs) and so_far + int(costs[number]) <= self._order
 
-    def _find_ways_back(self, seam: int) -> dict[int, int] | None:
-        if self._order is None or self._costs > _MOST_COSTS:
+    def _find_ways_back(self, seam: int) -> Array | None:
+        """By memory, the least power of z back to the seam, as Bellman and Ford find it."""
+        if self._order is None or self._order >= _FAR or self._work > _MOST_WORK:
             return None
-        costs, queue = {seam: 0}, [(0, seam)]
-        while queue:
+        owners, firsts = np.unique(self._sources, return_index=True)
+        costs = np.full(len(self.memories), self._order + 1)
+        costs[seam] = 0
+        while self._work <= _MOST_WORK:
             stopping.check()
-            cost, memory = heappop(queue)
-            for source, least in self._before.get(memory, {}).items():
-                if cost + least < costs.get(source, self._order + 1):
-                    costs[source] = cost + least
-                    heappush(queue, (cost + least, source))
-        self._costs += len(costs)
-        return costs
+            self._work += len(self._sources) + _ROUND_WORK
+            through = np.minimum.reduceat(self._least + costs[self._targets], firsts)
+            if (through >= costs[owners]).all():
+                return costs.astype(np.min_scalar_type(self._order + 1))
+            costs[owners] = np.minimum(costs[owners], through)
+        return None

@@ -172,3 +172,10 @@ def test_with_connected_words():
         end
         subs(gf(four), z, 1), verify(four, 4), series(profiles, 5), verify(profiles, 4)"""
     assert evaluate(text) == (19, True, [1, 3, 3, 1, 0], True)
+
+
+def test_a_ring_with_many_seams_builds_only_the_states_that_can_close():
+    window = " -> ".join("abcdefghijk")
+    program = f"grammar r; letter v in 0..1; follow {window} where a + f + k < 3; wrap; end"
+    # On a ring of ten, k is a again: no two opposite letters are both 1.
+    assert Session(Limits(max_states=30_000)).evaluate(f"{program}; term(r, 10)") == 3**5
