@@ -197,7 +197,9 @@ class Sieve:
             return partial(self._until, node.operator == "or", plans)
         if isinstance(node, tree.Conditional):
             plan = partial(self._plan, place=place)
-            return partial(self._either, plan(node.condition), plan(node.then), plan(node.otherwise))
+            return partial(
+                self._either, plan(node.condition), plan(node.then), plan(node.otherwise)
+            )
         if not isinstance(node, tree.Call) or not (function := _callee(node, place)):
             return None
         name, loop = _builtin_name(function, place), _only_loop(node)
