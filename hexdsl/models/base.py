@@ -1,11 +1,13 @@
 """What all models share: a process, the questions that it answers, and the answers so far."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from contextlib import nullcontext
 from random import Random
 from typing import Any, TypeVar
 
 import numpy as np
 
+from hexdsl.algebra.algebraic import Digits
 from hexdsl.algebra.scalars import SIZE, Scalar
 from hexdsl.analysis import modulo, moments
 from hexdsl.analysis.paths import Sampler, paths
@@ -21,6 +23,9 @@ from hexdsl.solve import gf
 from hexdsl.solve.series import process_series, process_sums
 from hexdsl.solve.system import System
 from hexdsl.solve.transfer import Steps, Transfer, small_enough, transfer_of
+from hexdsl.spectral import iteration
+from hexdsl.spectral.circuit import circuit_of
+from hexdsl.spectral.successors import Successors, Unsettled, are_positive, linear, of_process
 from hexdsl.values.kinds import List, Opaque, Value
 from hexdsl.values.rejection import Verdict
 
@@ -142,6 +147,42 @@ class Model(Terms):
             return function
 
         return self.remember(("gf", chosen), find)
+
+    def is_surely_finite(self) -> bool:
+        """Whether compile(None) comes to an end without the limit on states."""
+        return False
+
+    def successors(self) -> Successors | None:
+        """Of the whole process, however large; None unless its weights are positive."""
+        process = self.answers.get("process")
+        if process is None:
+            with limits.any_states() if self.is_surely_finite() else nullcontext():
+                process = self.compile(None)
+            # Other questions are still held to the limit.
+            if process.states <= limits.current.get().max_states:
+                self.answers["process"] = process
+        with limits.any_states():
+            return of_process(process) if are_positive(process.weights) else None
+
+    def iterated_growth(self, digits: int) -> Digits | None:
+        return self.remember(("growth", digits), lambda: self._iterated_growth(digits))
+
+    def _iterated_growth(self, digits: int) -> Digits | None:
+        graph = self.successors()
+        if graph is None:
+            return None
+        has_function = graph.states <= limits.current.get().max_states
+        if has_function and not thresholds.repays_iteration(graph.states, digits):
+            return None
+        try:
+            circuit = circuit_of(linear(graph))
+            del graph
+            if circuit is not None:
+                return iteration.growth(circuit, digits)
+        except Unsettled:
+            return None
+        self.explain_zeros()
+        return Digits(0, 0)
 
     def series_process(self, last: int) -> Process | None:
         """The process that a series sums, or None if find_series() has a better way."""

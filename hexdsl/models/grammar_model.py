@@ -43,6 +43,9 @@ class GrammarModel(Model):
     def compile(self, order: int | None) -> Process:
         return compile_grammar(self.grammar_for(order), order)
 
+    def is_surely_finite(self) -> bool:
+        return not (self.grammar.updates or self.grammar.totals or self.grammar.matches)
+
     def labelled(self, order: int | None) -> Process:
         if not self.grammar.has_choices:
             return super().labelled(order)

@@ -28,6 +28,8 @@ from hexdsl.process.prepare import remembering_marks
 from hexdsl.process.process import FINISH, START, Process
 from hexdsl.runtime import limits
 from hexdsl.solve.transfer import Steps, small_enough
+from hexdsl.spectral.strips import of_strip
+from hexdsl.spectral.successors import Successors, are_positive
 from hexdsl.values.kinds import List, Value
 from hexdsl.values.rejection import Verdict, blamed, clause_text
 
@@ -134,6 +136,15 @@ class LatticeModel(Model):
             except TooLarge:
                 answers["states passed"] = most
         return answers.get("process")
+
+    def is_surely_finite(self) -> bool:
+        return True  # An endless track or total is refused before any state is built.
+
+    def successors(self) -> Successors | None:
+        strip = self.strip(None)
+        if strip.signed or not are_positive(strip.atoms.listed):
+            return None
+        return of_strip(strip)
 
     def facts(self) -> dict[str, Value]:
         if self.lattice.rows is not None:

@@ -18,6 +18,7 @@ from hexdsl.pictures.figure import Figure
 from hexdsl.pictures.lattices import picture_of
 from hexdsl.process import image, relabelling
 from hexdsl.process.process import Process
+from hexdsl.spectral.successors import Successors
 from hexdsl.values.kinds import List, Value, order_key
 from hexdsl.values.printing import brief
 from hexdsl.values.rejection import Rejection, Verdict, blamed
@@ -51,6 +52,9 @@ class _Derived(LatticeModel):
 
     def find_series(self, first: int, last: int) -> list[Scalar]:
         return Model.find_series(self, first, last)
+
+    def successors(self) -> Successors | None:
+        return Model.successors(self)
 
     def one_of_each(self, process: Process, values: Sequence[Value], order: int | None) -> Process:
         clause = self.lattice.clauses["up to relabelling"]
@@ -105,6 +109,9 @@ class _Relabelled(_Derived):
         if self._by_rank(last):
             return self.arrays.find_series(first, last)
         return super().find_series(first, last)
+
+    def successors(self) -> Successors | None:
+        return self.arrays.successors() if self._by_rank(None) else super().successors()
 
     def spell(self, labels: Sequence[Any]) -> List:
         """New values come in the order of the `site` clause."""

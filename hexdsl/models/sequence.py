@@ -1,6 +1,7 @@
 """The terms a(n) of a power series, whatever gives them; and those of a rational function."""
 
 from hexdsl.algebra import scalars
+from hexdsl.algebra.algebraic import Digits
 from hexdsl.algebra.scalars import SIZE, Scalar
 from hexdsl.analysis import modulo, moments, terms
 from hexdsl.analysis.expansion import function_series, refuse_pole, variable_of
@@ -19,6 +20,10 @@ class Terms:
     def function_in_z(self) -> Scalar:
         """The generating function, unless some size has infinitely many objects."""
         return self.generating_function()
+
+    def iterated_growth(self, digits: int) -> Digits | None:
+        """The growth constant; None if it is better taken from the generating function."""
+        return None
 
     def term(self, size: int) -> Scalar:
         raise NotImplementedError

@@ -26,6 +26,16 @@ TOWER_SERIES = 40
 LIVE_SERIES = 40
 SMALL_PROCESS = 20_000
 
+# With fewer states than this, a generating function takes less time than loading numba does.
+ITERATED_GROWTH = 3000
+# The time of iteration grows with the digits, and that of a generating function with the states.
+STATES_PER_DIGIT = 50
+
+
+def repays_iteration(states: int, digits: int) -> bool:
+    """Whether a growth constant is better found without the generating function."""
+    return states >= max(ITERATED_GROWTH, STATES_PER_DIGIT * digits)
+
 
 def is_far(first: int, last: int) -> bool:
     """Whether these terms are few beside those that come before them."""

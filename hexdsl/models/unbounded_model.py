@@ -50,6 +50,9 @@ class UnboundedModel(GrammarModel):
     def generating_function(self, method: str | None = None) -> Scalar:
         return self.remember("tower", self._by_temperley)
 
+    def successors(self) -> None:
+        return None
+
     def _by_temperley(self) -> Scalar:
         tower = self.alphabet.tower()
         # The finite grammar of the first letters refuses any bad weight or weightless cycle.

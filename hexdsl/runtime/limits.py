@@ -2,6 +2,8 @@
 
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
@@ -77,6 +79,16 @@ class Limits:
 
 
 current: ContextVar[Limits] = ContextVar("limits", default=Limits())  # noqa: B039 (it is frozen)
+
+
+@contextmanager
+def any_states() -> Iterator[None]:
+    """Around work that only memory limits."""
+    token = current.set(replace(current.get(), max_states=max(current.get().max_states, 2**30)))
+    try:
+        yield
+    finally:
+        current.reset(token)
 
 
 def passed(

@@ -115,12 +115,17 @@ def _growth(G: Value, digits: Value = 10) -> Rounded:
     """The growth constant, the limsup of |a(n)|^(1/n), correctly rounded to significant digits.
 
     In arithmetic it is exactly the decimal that it shows. It is 0 if the terms end.
+    A large grammar, lattice or process with no negative weight needs no generating function:
+    the digits are found by iteration, and proved.
 
     growth(z/(1 - z - z^2), 20)
     #> 1.6180339887498948482
     """
     count = digit_count(digits)
-    bottom = _numeric(*_function(G, "growth"), "growth").bottom
+    sequence = sequence_of(G, "growth")
+    if found := sequence.iterated_growth(count):
+        return Rounded.of(*found)
+    bottom = _numeric(sequence.generating_function(), sequence.variable, "growth").bottom
     if bottom.is_constant():
         return Rounded.of(0, 0)
     return Rounded.of(*worked_out(poles.growth, [bottom], count, bottom, count))

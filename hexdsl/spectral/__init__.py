@@ -1,0 +1,1 @@
+"""A growth constant with no generating function: found by iteration, and proved by a vector."""
