@@ -96,7 +96,7 @@ SUMMARY = "\nf\n(degree(numerator(f)), degree(denominator(f)), series(f, 200)[19
 WARM_UP = (
     LATTICES
     + """
-import HexANIMALS; GF(15, z); GFseries(14, 2000); series(pieces(10), 9)
+import HexANIMALS; GF(15, z); GFseries(14, 2000); series(pieces(10), 9); growth(pieces(11))
 import ANIMALS; Khaya(20)
 """
 )
@@ -129,6 +129,23 @@ ROWS = [
         4,  # 2 s for the function, and 2 s beyond it.
         None,
         lambda line: line == "4.2869758557480845566118446459467908275751794133403",
+    ),
+    Row(
+        "twisted-16",
+        "lattice g; rows 1; site v in {0, 1}; connect via (1, 0), (16, 0), (17, 0);"
+        "up to translation; end; growth(g, 6)",
+        Yardstick(2, 18),
+        2048,
+        lambda line: line == "5.01448",
+    ),
+    Row(
+        "ring-26",
+        "lattice g; rows 26; wrap; site v in {0, 1};"
+        "rule v == 0 or 1 not in around((0, 1), (1, 0)); end; growth(g, 10)",
+        Yardstick(1, 18),
+        None,
+        # Its 26th root is the hard-square constant, 1.50304808.
+        lambda line: line == "39929.57806",
     ),
     Row(
         "far-term",

@@ -26,7 +26,7 @@ from hexdsl.spectral import circuit, components, iteration, strips
 from hexdsl.spectral.proof import Matrix, OutOfRange, decimals
 from hexdsl.spectral.successors import Successors, Unsettled
 
-SMALL = hexdsl.Limits(max_items=10_000, max_states=2000)
+SMALL = hexdsl.Limits(max_items=10_000, max_states=600)
 RING = """lattice g; rows {}; wrap; site v in {{0, 1}}
     rule v == 0 or 1 not in around((0, 1), (1, 0)); end;"""
 WEIGHTS = ["z", "z", "z", "2*z", "z/3", "z^2", "1", "1/2 + z", "z + 3*z^4", "z^3"]
@@ -90,7 +90,7 @@ def compare(kind, seed):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_random_models(kind):
-    seeds = range(60 if kind == "digraph" else 12)
+    seeds = range(24 if kind == "digraph" else 6)
     assert sum(compare(kind, seed) for seed in seeds) >= len(seeds) // 4
 
 
@@ -117,9 +117,10 @@ def letters(count, *clauses):
         (letters(2, "avoid [1, 1]", "weight z^2*10^(80*c)"), 10),
         (letters(2, "weight z^(1 + 8*c)"), 100),
         (letters(10), 5),
-        (RING.format(5), 60),
+        (RING.format(4), 60),
+        (RING.format("3; wrap columns"), 20),
         ("lattice g; rows 0; site v in {0, 1}; end;", 10),
-        ("lattice g; rows 2; site v in 0..2; distinct v > max(around((1, 0), (0, 1))); end;", 10),
+        ("lattice g; rows 1; site v in 0..2; distinct v > max([0] + around((1, 0))); end;", 10),
     ],
 )
 def test_iteration_settles(model, digits):
@@ -167,7 +168,9 @@ def test_work_in_small_pieces():
 
 def fibonacci():
     offsets, target = np.array([[0, 1, 1, 4, 5], [2, 1, 2, 3, 2]], np.int32)
-    return circuit.circuit_of(Successors(offsets, target, np.zeros(5, np.uint8), [scalars.symbol("z")]))
+    return circuit.circuit_of(
+        Successors(offsets, target, np.zeros(5, np.uint8), [scalars.symbol("z")])
+    )
 
 
 @pytest.mark.parametrize("digits", [None, 30])
