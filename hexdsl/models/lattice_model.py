@@ -28,8 +28,8 @@ from hexdsl.process.prepare import remembering_marks
 from hexdsl.process.process import FINISH, START, Process
 from hexdsl.runtime import limits
 from hexdsl.solve.transfer import Steps, small_enough
-from hexdsl.spectral.strips import of_strip
 from hexdsl.spectral.successors import Successors, are_positive
+from hexdsl.spectral.unfolding import of_strip
 from hexdsl.values.kinds import List, Value
 from hexdsl.values.rejection import Verdict, blamed, clause_text
 

@@ -22,7 +22,7 @@ import hexdsl
 from hexdsl.algebra import scalars
 from hexdsl.models import thresholds
 from hexdsl.models.base import Model
-from hexdsl.spectral import circuit, components, iteration, strips
+from hexdsl.spectral import circuit, components, iteration, unfolding
 from hexdsl.spectral.proof import Matrix, OutOfRange, decimals
 from hexdsl.spectral.successors import Successors, Unsettled
 
@@ -158,7 +158,7 @@ def test_work_in_small_pieces():
     program = RING.format(7) + "growth(g, 20)"
     with (
         patch.object(circuit, "_TASK", 16),
-        patch.object(strips, "_BATCH", 20),
+        patch.object(unfolding, "_BATCH", 20),
         patch.object(components, "_STEPS", 7),
         # A compiled kernel would keep the number of steps.
         patch.object(components.jit, "sized", lambda function, _: function),
