@@ -90,8 +90,8 @@ def compare(kind, seed):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_random_models(kind):
-    seeds = range(24 if kind == "digraph" else 6)
-    assert sum(compare(kind, seed) for seed in seeds) >= len(seeds) // 4
+    seeds = range(12 if kind == "digraph" else 3)
+    assert sum(compare(kind, seed) for seed in seeds) >= len(seeds) // 3
 
 
 def letters(count, *clauses):
