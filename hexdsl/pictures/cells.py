@@ -9,16 +9,20 @@ from math import sqrt
 
 from hexdsl.grammar.errors import HexError
 from hexdsl.pictures.colours import EMPTY, FILLED, Colours
-from hexdsl.pictures.figure import CHARACTER, Drawing, Figure, Gallery, label
+from hexdsl.pictures.figure import CHARACTER, Drawing, Figure, Gallery, in_bands, label
 from hexdsl.runtime import limits, stopping
 
 Cell = tuple[int, int]
 Cells = Mapping[Cell, str]
 Point = tuple[float, float]  # In a drawing, where y runs downwards.
 
-_LINE = 79  # characters
+GRID = "#e0e3e8"
 _HALF = 12  # Half the height of a hexagon.
 _SIDE = 2 * _HALF / sqrt(3)
+
+
+def points_of(points: Iterable[Point]) -> str:
+    return " ".join(f"{x:z.1f},{y:z.1f}" for x, y in points)
 
 
 class Tiles(Figure):
@@ -39,6 +43,10 @@ class Tiles(Figure):
 
     def corners(self, cell: Cell) -> Sequence[Point]:
         """Clockwise, as seen from the centre."""
+        raise NotImplementedError
+
+    def beside(self, cell: Cell) -> list[Cell]:
+        """The cell across each side, from the side that follows the first corner."""
         raise NotImplementedError
 
     def size(self) -> tuple[float, float]:
@@ -62,20 +70,14 @@ class Tiles(Figure):
     def drawing(self, colours: Colours) -> Drawing:
         elements = self.background()
         for cell, text in stopping.checked(self.cells.items()):
-            points = " ".join(f"{x:z.1f},{y:z.1f}" for x, y in self.outline(cell))
+            points = points_of(self.outline(cell))
             elements.append(f'<polygon points="{points}" fill="{colours[text]}"/>')
             if text not in (FILLED, EMPTY):
                 elements.append(label(*self.centre(cell), text))
         return Drawing(*self.size(), elements)
 
     def text(self) -> str:
-        """A terminal would wrap each long line by itself, so a wide shape is cut into bands."""
-        lines = self.lines()
-        step = self.pitch * max(1, (_LINE - self.overlap) // self.pitch)
-        starts = range(0, len(lines[0]) - self.overlap, step)
-        width = step + self.overlap
-        bands = ("\n".join(line[k : k + width].rstrip() for line in lines) for k in starts)
-        return "\n(continued)\n".join(bands)
+        return in_bands(self.lines(), self.pitch, self.overlap)
 
 
 class Squares(Tiles):
@@ -99,6 +101,10 @@ class Squares(Tiles):
         x, y = self.wide / 2, self.high / 2
         return (-x, -y), (x, -y), (x, y), (-x, y)
 
+    def beside(self, cell: Cell) -> list[Cell]:
+        x, y = cell
+        return [(x, y + 1), (x + 1, y), (x, y - 1), (x - 1, y)]
+
     def size(self) -> tuple[float, float]:
         return self.columns * self.wide, self.rows * self.high
 
@@ -106,7 +112,7 @@ class Squares(Tiles):
         width, height = self.size()
         grid = [f"M{x * self.wide:.1f} 0V{height:.1f}" for x in range(self.columns + 1)]
         grid += [f"M0 {y * self.high:.1f}H{width:.1f}" for y in range(self.rows + 1)]
-        return [f'<path d="{"".join(grid)}" stroke="#e0e3e8"/>']
+        return [f'<path d="{"".join(grid)}" stroke="{GRID}"/>']
 
 
 class _HalfSquares(Squares):
@@ -157,6 +163,10 @@ class Hexagons(Tiles):
     def corners(self, cell: Cell) -> Sequence[Point]:
         x, y = self.side / 2, self.half
         return (-2 * x, 0), (-x, -y), (x, -y), (2 * x, 0), (x, y), (-x, y)
+
+    def beside(self, cell: Cell) -> list[Cell]:
+        steps = (-1, 1), (0, 2), (1, 1), (1, -1), (0, -2), (-1, -1)
+        return [(cell[0] + dx, cell[1] + dy) for dx, dy in steps]
 
     def size(self) -> tuple[float, float]:
         return (1.5 * self.columns + 0.5) * self.side, (self.rows + 1) * self.half
@@ -219,6 +229,10 @@ class Triangles(Tiles):
         sign = 1 if points_up(cell) else -1
         x, y = sign * self.side / 2, sign * self.high / 3
         return (0, -2 * y), (x, y), (-x, y)
+
+    def beside(self, cell: Cell) -> list[Cell]:
+        (x, y), sign = cell, 1 if points_up(cell) else -1
+        return [(x + sign, y), (x, y - sign), (x - sign, y)]
 
     def size(self) -> tuple[float, float]:
         return (self.columns + 1) * self.side / 2, self.rows * self.high

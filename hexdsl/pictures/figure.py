@@ -36,6 +36,17 @@ def box(x: float, y: float, width: float, height: float, style: str) -> str:
     return f'<rect x="{x:.1f}" y="{y:.1f}" width="{width:.1f}" height="{height:.1f}" {style}/>'
 
 
+def in_bands(lines: Sequence[str], pitch: int, overlap: int) -> str:
+    """A terminal would wrap each long line by itself, so a wide picture is cut into bands.
+
+    The cuts are a whole number of pitches apart, and two bands share `overlap` characters.
+    """
+    step = pitch * max(1, (_PAGE_CHARACTERS - 1 - overlap) // pitch)
+    starts = range(0, max(len(lines[0]) - overlap, 1), step)
+    bands = ("\n".join(line[k : k + step + overlap].rstrip() for line in lines) for k in starts)
+    return "\n(continued)\n".join(bands)
+
+
 class Figure(Picture):
     def lines(self) -> list[str]:
         raise NotImplementedError

@@ -1,21 +1,42 @@
 """A lattice's array or shape as hexagons or triangles if its links are theirs, else as squares."""
 
 from collections.abc import Sequence
-from itertools import permutations
+from dataclasses import replace
+from itertools import chain, permutations
 
 from hexdsl.grammar.errors import HexError
-from hexdsl.lattices.description import Lattice, Site
+from hexdsl.lattices.description import Lattice, Site, offsets_in, tile_offsets
+from hexdsl.lattices.objects import Parts, parts_of, wrapped
 from hexdsl.lattices.views import Matrix, applied, inverted
+from hexdsl.pictures.bonds import Network
 from hexdsl.pictures.cells import Cell, Cells, Hexagons, Squares, Tiles, Triangles, from_axial
 from hexdsl.pictures.colours import EMPTY, FILLED
 from hexdsl.pictures.figure import Figure
 from hexdsl.pictures.honeycomb import triangles
+from hexdsl.pictures.tilings import Region, Tiling
 from hexdsl.pictures.words import text_of
+from hexdsl.runtime import stopping
 from hexdsl.values.kinds import Value
 from hexdsl.values.printing import brief
+from hexdsl.values.rejection import Rejection
+
+Placing = tuple[type[Tiles], dict[Site, Cell]]
+_KINDS = {"square": Squares, "hex": Hexagons, "axial": Hexagons, "triangle": Triangles}
 
 
-def picture_of(lattice: Lattice, member: Sequence[Value]) -> Figure:
+def has_parts(lattice: Lattice) -> bool:
+    """Whether its objects are written with their bonds, or as tiles."""
+    return (lattice.has_tiles or lattice.bonds is not None) and not lattice.image
+
+
+def picture_of(lattice: Lattice, member: Sequence[Value], style: str | None = None) -> Figure:
+    """A style chooses the cells under bonds or tiles."""
+    if has_parts(lattice):
+        if isinstance(parts := parts_of(lattice, member), Rejection):
+            raise HexError(parts.reason)
+        if lattice.has_tiles:
+            return _tiling(lattice, parts, style)
+        return _network(lattice, parts, style)
     texts = _texts(lattice, member)
     if not lattice.shapes and FILLED in texts.values():
         shown = [site for site, text in texts.items() if text == FILLED]
@@ -27,7 +48,55 @@ def picture_of(lattice: Lattice, member: Sequence[Value]) -> Figure:
     return kind({cell: texts[site] for site, cell in cells.items()})
 
 
-def placed(lattice: Lattice, sites: list[Site]) -> tuple[type[Tiles], dict[Site, Cell]]:
+def _network(lattice: Lattice, parts: Parts, style: str | None) -> Figure:
+    """A bond that passes a seam is drawn from both its ends."""
+    sites, columns = parts.sites, max(parts.sites)[0] + 1
+    bonds: list[tuple[Site, Site]] = []
+    for (x, y), (dx, dy) in sorted(parts.bonds):
+        to_x, to_y = end = wrapped(lattice, (x + dx, y + dy), columns)
+        bonds += dict.fromkeys([((x, y), (x + dx, y + dy)), ((to_x - dx, to_y - dy), end)])
+    by_bonds = replace(lattice, links=None, partitions=()) if lattice.links else lattice
+    kind, cell = _styled(by_bonds, sorted({*sites, *chain(*bonds)}), style)
+    marks = {0: EMPTY, 1: FILLED} if set(lattice.values) <= {0, 1} else {}
+    texts = {cell[site]: marks[value] if marks else text_of(value) for site, value in sites.items()}
+    is_long = any(abs(k) > 1 for offset in offsets_in(lattice.bonds) for k in offset)
+    return Network(kind, texts, [(cell[a], cell[b]) for a, b in bonds], is_long)
+
+
+def _tiling(lattice: Lattice, parts: Parts, style: str | None) -> Figure:
+    """A tile that passes a seam is laid down once for each side of it."""
+    columns, regions, covered = max(parts.sites)[0] + 1, [], set()
+    kind = _KINDS[style or "square"]
+    for (x, y), tile in stopping.checked(sorted(parts.sites.items())):
+        if tile == 0:
+            continue
+        offsets, cells = tile_offsets(tile), {}
+        copies: dict[Site, frozenset[Cell]] = {}
+        for dx, dy in offsets:
+            site = wrapped(lattice, (x + dx, y + dy), columns)
+            if site in covered:
+                raise HexError(f"the cell {brief(site)} is covered twice")
+            covered.add(site)
+            a, b = first = site[0] - dx, site[1] - dy
+            if first not in copies:
+                copies[first] = frozenset(_cell((a + i, b + j), style) for i, j in offsets)
+            cells[_cell(site, style)] = copies[first]
+        regions.append(Region(str(offsets), cells))
+    return Tiling(kind, regions)
+
+
+def _cell(site: Site, style: str | None) -> Cell:
+    return from_axial(site) if style == "axial" else site
+
+
+def _styled(lattice: Lattice, sites: list[Site], style: str | None) -> Placing:
+    kind, cells = placed(lattice, sites)
+    if style is None or _KINDS[style] is kind:
+        return kind, cells
+    return _KINDS[style], {site: _cell(site, style) for site in sites}
+
+
+def placed(lattice: Lattice, sites: list[Site]) -> Placing:
     """The kind of cell that the links call for, and the cell of each of these sites."""
     if sites and (cells := _hexagons(lattice, sites)):
         return Hexagons, cells

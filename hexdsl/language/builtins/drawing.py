@@ -8,12 +8,14 @@ from hexdsl.algebra.scalars import Rational
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.builtins.questions import terms_of
 from hexdsl.language.builtins.registry import builtin
+from hexdsl.lattices.objects import Parts, parts_of
 from hexdsl.models.base import Countable, Model
 from hexdsl.models.lattice_model import LatticeModel
 from hexdsl.pictures import plot
 from hexdsl.pictures.cells import Cells, Hexagons, Squares, Triangles, axial
 from hexdsl.pictures.figure import Figure, Gallery
 from hexdsl.pictures.graph import Graph
+from hexdsl.pictures.lattices import has_parts, picture_of
 from hexdsl.pictures.words import cells_of, letters_of, text_of
 from hexdsl.values.kinds import Function, List, Picture, Value, items_of, kind_of, unrounded
 from hexdsl.values.printing import brief, show
@@ -30,7 +32,8 @@ def _draw(x: Value, style: Value = None) -> Picture:
     A member knows its lattice. Cells (x, y) or (x, y, value), and lists of columns, take a style:
     "square", "hex" (heights in half-cells), "axial" (hexagons, in whole cells), "triangle" (which
     points up if x + y is even), or a grammar or lattice that has x as an object. "parity" puts
-    hexagons beside their parity polyomino; "letters" spells a word.
+    hexagons beside their parity polyomino; "letters" spells a word. Bonds are drawn as lines, and
+    tiles as outlines, for which a style can choose hexagons or triangles.
 
     draw({(0, 0), (1, 0), (3, 0)})
     #> [][] .[]
@@ -137,12 +140,14 @@ def figure_of(value: Value, style: str | Countable | None) -> Figure:
     if not items:
         raise HexError(f"there is nothing to draw in {brief(value)}")
     origin = value.origin if isinstance(value, List) else None
-    if origin is None and all(map(_is_whole, items)) and not _is_array(items, style):
+    if origin is None and all(map(_is_whole, items)) and not _is_one(items, style):
         return Gallery([figure_of(item, style) for item in items])
     if isinstance(style, Countable):
         return style.model.picture(List(items))
     if style == "letters":
         return letters_of(items)
+    if isinstance(origin, LatticeModel) and has_parts(origin.lattice) and style in _TILES:
+        return picture_of(origin.lattice, List(items), style)
     if isinstance(origin, Model):
         return _restyled(origin.picture(List(items)), List(items), style)
     return _plain(value, style)
@@ -187,10 +192,14 @@ def _is_whole(item: Value) -> bool:
     return isinstance(item, List | Countable | Figure)
 
 
-def _is_array(items: Sequence[Value], style: Value) -> bool:
-    """Whether these lists are the columns of one array, rather than several objects."""
+def _is_one(items: Sequence[Value], style: Value) -> bool:
+    """Whether these lists make one object of a lattice, rather than several."""
     model = style.model if isinstance(style, Countable) else None
-    if not isinstance(model, LatticeModel) or model.lattice.shapes:
+    if not isinstance(model, LatticeModel):
+        return False
+    if has_parts(model.lattice):
+        return not any(isinstance(parts_of(model.lattice, item), Parts) for item in items)
+    if model.lattice.shapes:
         return False
     values = model.lattice.values
     return all(isinstance(item, List) and all(v in values for v in item) for item in items)

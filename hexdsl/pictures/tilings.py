@@ -1,0 +1,112 @@
+"""Tiles as outlined regions. One that falls into several parts has a letter in each cell."""
+
+from collections.abc import Iterable, Sequence
+from itertools import cycle, pairwise
+from string import ascii_letters
+from typing import NamedTuple
+
+from hexdsl.pictures.canvas import Canvas, Stroke
+from hexdsl.pictures.cells import Cell, Hexagons, Tiles, Triangles, points_of, points_up
+from hexdsl.pictures.colours import FILLED, Colours
+from hexdsl.pictures.figure import Drawing, Figure, in_bands, label
+from hexdsl.process.graph import pieces
+from hexdsl.runtime import stopping
+
+# In text, the characters from one column to the next.
+_PITCH = 3
+
+
+class Region(NamedTuple):
+    # Regions with the same name have the same colour.
+    name: str
+    # By cell, all the cells of its tile. Beyond a seam, those are not where they are shown.
+    cells: dict[Cell, frozenset[Cell]]
+
+
+class Tiling(Figure):
+    def __init__(self, kind: type[Tiles], regions: Sequence[Region]) -> None:
+        self.regions = regions
+        self.grid = grid = kind({cell: FILLED for region in regions for cell in region.cells})
+        # By cell, the numbers of the sides on which its tile ends.
+        self.walls: dict[Cell, list[int]] = {}
+        self.letters: dict[Cell, str] = {}
+        letters = cycle(ascii_letters)
+        for _, cells in stopping.checked(regions):
+            for cell, tile in cells.items():
+                self.walls[cell] = [k for k, c in enumerate(grid.beside(cell)) if c not in tile]
+            joins = [(a, b) for a in cells for b in grid.beside(a) if cells.get(b) == cells[a]]
+            if len(pieces(list(cells), joins)) > 1:
+                self.letters |= dict.fromkeys(cells, next(letters))
+
+    def values(self) -> Iterable[str]:
+        return (region.name for region in self.regions)
+
+    def lines(self) -> list[str]:
+        canvas = Canvas()
+        for cell, walls in stopping.checked(self.walls.items()):
+            (x, y), sides = _sketch(self.grid, cell)
+            for dx, dy, character in (stroke for k in walls for stroke in sides[k]):
+                old = canvas.setdefault((x + dx, y + dy), character)
+                if old != character and character != "_":
+                    canvas[x + dx, y + dy] = "+" if character in "-|" else character
+            canvas[x, y] = self.letters.get(cell, " ")
+        # On a torus, one tile may cover all and have no outline.
+        return canvas.lines() if any(self.walls.values()) else ["."]
+
+    def text(self) -> str:
+        return in_bands(self.lines(), _PITCH, self.grid.overlap or 1)
+
+    def drawing(self, colours: Colours) -> Drawing:
+        grid, elements, walls = self.grid, [], []
+        for name, cells in stopping.checked(self.regions):
+            paint = f'fill="{colours[name]}" stroke="{colours[name]}"'
+            for cell in cells:
+                corners = grid.outline(cell)
+                elements.append(f'<polygon points="{points_of(corners)}" {paint}/>')
+                sides = list(pairwise([*corners, corners[0]]))
+                walls += [f"M{points_of(sides[k])}" for k in self.walls[cell]]
+        pen = 'fill="none" stroke-width="1.5" stroke-linecap="round"'
+        elements.append(f'<path d="{"".join(walls)}" {pen}/>')
+        elements += [label(*grid.centre(cell), letter) for cell, letter in self.letters.items()]
+        return Drawing(*grid.size(), elements)
+
+
+def _level(first: int, last: int, line: int, character: str) -> list[Stroke]:
+    return [(k, line, character) for k in range(first, last + 1)]
+
+
+# By side, in the order of `beside`: its characters, from the place of the cell's letter.
+_SQUARE = [
+    _level(-1, 2, -1, "-"),
+    [(2, k, "|") for k in (-1, 0, 1)],
+    _level(-1, 2, 1, "-"),
+    [(-1, k, "|") for k in (-1, 0, 1)],
+]
+_HEXAGON = [
+    [(-1, 0, "/")],
+    _level(0, 1, -1, "_"),
+    [(2, 0, "\\")],
+    [(2, 1, "/")],
+    _level(0, 1, 1, "_"),
+    [(-1, 1, "\\")],
+]
+_UP = [
+    [(2 + k, k, "\\") for k in (-1, 0, 1)],
+    _level(-2, 3, 1, "_"),
+    [(-1 - k, k, "/") for k in (-1, 0, 1)],
+]
+_DOWN = [
+    [(k - 1, k, "\\") for k in (-1, 0, 1)],
+    _level(-2, 3, -2, "_"),
+    [(2 - k, k, "/") for k in (-1, 0, 1)],
+]
+
+
+def _sketch(grid: Tiles, cell: Cell) -> tuple[Cell, list[list[Stroke]]]:
+    """In text: the place of a cell's letter, and its sides."""
+    column, row = grid.place(cell)
+    if isinstance(grid, Triangles):
+        return (_PITCH * column, 3 * row), _UP if points_up(cell) else _DOWN
+    if isinstance(grid, Hexagons):
+        return (_PITCH * column, row), _HEXAGON
+    return (_PITCH * column, 2 * row), _SQUARE
