@@ -37,6 +37,7 @@ _HABITS = {
     "denom": "write `denominator`",
     "add": "write `sum(f(k) for k in 1..5)`",
     "mul": "write `prod(f(k) for k in 1..5)`",
+    "bonds": "`bonds` needs a `bond via` clause, and stands in that lattice's own clauses",
     "end": "no block is open here",
 }
 

@@ -101,8 +101,13 @@ class Specimen:
             weight = self.at(rule, site)
             if weight != 0:
                 return weight
-            reason = f"the site {brief(site)}, which holds {brief(self.value(site))}, {rule.fault}"
-            return Rejection(reason, rule.clause)
+            value = self.value(site)
+            subject = f"the site {brief(site)}, which holds {brief(value)},"
+            if self.lattice.has_tiles:
+                subject = f"the cell {brief(site)}"
+            if self.lattice.has_tiles and rule in self.lattice.rules:
+                subject = f"the tile {brief(value)} at {subject}"
+            return Rejection(f"{subject} {rule.fault}", rule.clause)
 
         return verdict_of(partial(at, site) for site in self.centres)
 
@@ -138,7 +143,7 @@ class Specimen:
         else:
             near = partial(self.lattice.neighbours, links=self.lattice.links)
             ends = [(cell, other) for cell in cells for other in near(cell) if other > cell]
-        return cells, [(a, self.place(b)) for a, b in ends if self.value(b) not in (0, None)]
+        return cells, [(a, self.place(b)) for a, b in ends if self.sites.get(self.place(b), 0) != 0]
 
     def _pieces(self, partition: Partition) -> Verdict:
         found, clauses = pieces(*self.graph(partition)), self.lattice.clauses

@@ -2,8 +2,8 @@
 
 Nothing here uses a diagram, a machine or a process. Arrays grow site by site, and a rule is
 evaluated as soon as all that it asks for is there. Shapes grow cell by cell, if z bounds their
-cells, and else as arrays do. A beginning is dropped only when it breaks a rule, when its power of z
-is too high, or when it can never be one piece.
+cells, and else as arrays do. A beginning is dropped only when it breaks a rule, when its tiles
+overlap, when its power of z is too high, or when it can never be one piece.
 """
 
 from collections.abc import Iterable, Iterator
@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import SIZE, Scalar
 from hexdsl.analysis.search import count_try
-from hexdsl.lattices.description import BONDS, HERE, Lattice, Offset, Site
+from hexdsl.lattices.description import BONDS, HERE, Lattice, Offset, Site, tile_offsets
 from hexdsl.lattices.judge import Specimen
 from hexdsl.lattices.local import NotYet, implied_rules, probes, seeing, weight_at
 from hexdsl.lattices.objects import Parts
@@ -90,6 +90,24 @@ class _Arrays:
             frozenset((site, offset) for site, (_, bonds) in placed for offset in bonds),
         )
 
+    def values_after(self, before: Choices) -> Iterable[Any]:
+        """For the next site. A tile that overlaps an earlier one would fail only much later."""
+        lattice = self.lattice
+        if not lattice.has_tiles:
+            return lattice.values
+
+        def cells(number: int, tile: Any) -> set[Site]:
+            x, y = self.site(number)
+            placed = [(x + dx, y + dy) for dx, dy in tile_offsets(tile)] if tile != 0 else []
+            return {(a, b % self.rows if lattice.wrap else b) for a, b in placed}
+
+        covered = {cell for k, (tile, _) in enumerate(before) for cell in cells(k, tile)}
+        return [
+            tile
+            for tile in lattice.values
+            if all(0 <= c[1] < self.rows and c not in covered for c in cells(len(before), tile))
+        ]
+
     def matters(self, weight: Scalar) -> bool:
         return weight != 0 and scalars.lowest_power(weight, SIZE) <= self.last
 
@@ -130,7 +148,7 @@ class _Arrays:
             if len(before) % self.rows == 0:
                 so_far = scalars.multiply(so_far, lattice.column_weight)
             site = self.site(len(before))
-            options = product(lattice.values, _subsets(_forward(lattice, site)))
+            options = product(self.values_after(before), _subsets(_forward(lattice, site)))
             for value, bonds in options if self.matters(so_far) else ():
                 count_try(stage)
                 choices = (*before, _Choice(value, bonds))

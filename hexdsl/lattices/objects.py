@@ -52,8 +52,10 @@ def parts_of(lattice: Lattice, candidate: Value) -> Parts | Rejection:
         return sites
     values = set(lattice.values)
     for site, value in sites.items():
+        if value not in values and lattice.has_tiles:
+            return Rejection(f"{brief(value)} is not among the tiles", lattice.clauses["tile"])
         if value not in values:
-            clause = lattice.clauses.get("site") or lattice.clauses.get("tile")
+            clause = lattice.clauses.get("site")
             return Rejection(f"the site {brief(site)} holds {brief(value)}", clause)
     return _with_bonds(lattice, sites, bonds)
 

@@ -93,7 +93,8 @@ class LatticeModel(Model):
             raise HexError(
                 "a filled site can weigh no power of z, so the size does not bound the cells of a "
                 "shape, and there may be infinitely many of one size",
-                hint="make each filled site or each bond weigh a multiple of z, or add `rows h`",
+                hint="make each filled site weigh a multiple of z, or write `weight z per bond` "
+                "under a plain `connect`, or add `rows h`",
             )
         return rows
 

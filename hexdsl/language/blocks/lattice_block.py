@@ -79,6 +79,9 @@ class LatticeBlock(Block):
         given = constants("site", lambda v: items_of(v, "a site's values"))
         given += [[0, *tiles] for tiles in constants("tile", tiles_of)]
         values = list(dict.fromkeys(given[0] if given else [1]))
+        if None in values and "bond via" in self.places:
+            hint = "`none` stands for the outside, where no bond may end; use another value"
+            raise HexError("with `bond via`, a site cannot hold none", self.places["site"], hint)
         if self.shapes and 0 not in values:
             values.insert(0, 0)
         [rows] = constants("rows", lambda v: integer(v, "the number of rows", 0)) or [None]
@@ -190,7 +193,8 @@ class LatticeBlock(Block):
             )
             if partition != Partition(kind, ANY_NUMBER):
                 partitions.append(partition)
-        partitions.sort(key=lambda partition: partition.allowed != ONE_PIECE)
+        # If both are one piece, the bonds come first: only then can their weight bound a shape.
+        partitions.sort(key=lambda each: (each.allowed != ONE_PIECE, each.kind != BONDS))
         if self.shapes and not (partitions and partitions[0].allowed == ONE_PIECE):
             shapes = next(filter(None, map(places.get, SHAPES)))
             raise clash(
