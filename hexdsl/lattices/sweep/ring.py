@@ -19,7 +19,7 @@ from hexdsl.runtime import limits
 
 def closed(machine: Machine, ages: Sequence[Sequence[int]], seam: Array) -> Machine:
     """The machine of rings, from one whose entry has no rule's field set."""
-    states = _seams(machine, ages)
+    states = _seams(replace(machine, seam=seam), ages)
     states[:, -len(seam) :] = states[:, : len(seam)]
     entries = [each._replace(state=each.state | row) for each in machine.entries for row in states]
     return replace(machine, entries=entries, seam=seam)
