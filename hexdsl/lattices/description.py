@@ -145,6 +145,12 @@ class Lattice:
     def offsets(self) -> list[Offset]:
         return offsets_in(self.graph)
 
+    @property
+    def swept_offsets(self) -> list[Offset]:
+        """Those that lead to all the sites that matter to one piece, and to its holes."""
+        has_holes = any(partition.kind == ZEROS for partition in self.partitions)
+        return self.offsets + offsets_in(self.links) * has_holes
+
     def neighbours(self, site: Site, links: Links | None = None) -> list[Site]:
         offsets = (links or self.graph).get(self.position(site), ())
         return [(site[0] + dx, site[1] + dy) for dx, dy in offsets]

@@ -98,7 +98,7 @@ def strip_views(lattice: Lattice, rows: int) -> Iterator[View]:
     """
     # The zeros of the other cosets matter to an array's holes.
     has_holes = not lattice.shapes and any(each.kind == ZEROS for each in lattice.partitions)
-    offsets = lattice.offsets if lattice.is_one_piece and not has_holes else [(1, 0), (0, 1)]
+    offsets = lattice.swept_offsets if lattice.is_one_piece and not has_holes else [(1, 0), (0, 1)]
     if lattice.wrap:
         offsets = [*offsets, (0, rows)]
     sublattice = Sublattice.spanned_by(offsets)

@@ -41,7 +41,9 @@ def add_pieces(random, g):
         g.links = offsets(random, g.period, choices)
         g.by_links = "1" if g.shapes else random.choice(["1", "1", "0..inf", *SETS])
     if g.bonds and g.shapes:
-        g.by_bonds = random.choice([None, "1"]) if g.links else "1"
+        g.by_bonds = random.choice([None, "1", "1"]) if g.links else "1"
+        if g.links and g.by_bonds and random.random() < 0.5:
+            g.by_links = random.choice(["2..inf", "0..inf", "1..2"])
     elif g.bonds:
         g.by_bonds = random.choice([None, None, "1", "1", "1", random.choice([*SETS])])
     g.acyclic = random.random() < 0.35
@@ -88,7 +90,7 @@ def random_bonded(seed):
         g.values = random.choice([(0, 1), (0, 1), (0, 1, 2), *[(1,), (1,), (1, 2)] * bool(g.bonds)])
         g.relabels = g.values == (1, 2) and random.random() < 0.6
         g.rows += not g.bonds and not g.wrap and len(g.values) == 2
-        if g.wrap and g.rows == 3:
+        if (g.wrap or g.wrap_columns) and (g.rows == 3 or g.relabels):
             g.bonds = g.bonds[:2]
     if not g.wrap_columns:
         add_pieces(random, g)
@@ -109,7 +111,9 @@ def random_tiled(seed):
     g = Tiled(random.choice([1, 2, 2, 3, 3, 4]))
     board(random, g)
     g.wrap_columns |= random.random() < 0.2
-    near = [(x, y) for x in range(-1, 2) for y in range(3)] + [(3, 0)]
+    near = [(x, y) for x in range(-1, 2) for y in range(3)] + [(3, 0)] * (g.rows < 3)
+    if g.wrap_columns and g.rows > 2:  # A ring has the square of a strip's states.
+        near = near[:6]
     small = [[(0, 0)], [(0, 0), (0, 1)], [(4, 4), (5, 4)]]
     g.tiles = random.sample(small, random.randint(1, 3))
     g.tiles += [random.sample(near, random.randint(2, 4)) for _ in range(random.randint(1, 4))]

@@ -15,6 +15,7 @@ from random_bonded import add_local, offsets, random_bonded, random_tiled
 from support import taylor
 
 import hexdsl
+from hexdsl.grammar.errors import LimitError
 from hexdsl.lattices.plane import box
 from hexdsl.models.lattice_model import LatticeModel
 
@@ -58,7 +59,7 @@ def compare(g, effort):
     if g.rows and not any(" - " in term for term, _ in g.totals):
         try:
             states = ask("info(g).reduced_states", SMALL)
-        except hexdsl.LimitError:
+        except LimitError:
             return
         if states <= (8 if g.weights or g.per else 100):  # Several symbols take long to solve.
             assert list(map(RING, taylor(ask("gf(g)"), order, first=0))) == wanted, "gf"

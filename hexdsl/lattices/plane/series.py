@@ -66,7 +66,7 @@ def _is_large(box: Box) -> bool:
 
 def _sublattice(lattice: Lattice) -> Sublattice:
     """That of the links, widened if it is not two-dimensional."""
-    offsets = lattice.offsets
+    offsets = lattice.swept_offsets
     for unit in ((0, 1), (1, 0)):
         spanned = Sublattice.spanned_by(offsets)
         wider = Sublattice.spanned_by([*offsets, unit])
