@@ -108,6 +108,9 @@ class LatticeModel(Model):
                 "there is only a series",
             )
         is_lower = rows != self.lattice.rows
+        if order is not None and is_lower and self.lattice.bonds:
+            # Most sets of bonds in so high a strip are far too heavy.
+            return unfolded(Strip(self._neighbourhoods(order), rows, order))
         if order is None or (is_lower and not self.lattice.totals):
             return self._unfolded(strip)
         if self._is_finite(order) and not self.lattice.totals:

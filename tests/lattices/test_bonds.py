@@ -30,9 +30,23 @@ def test_shapes_in_the_plane(clauses, terms):
     assert answer(clauses, f"series(g, {len(terms)})") == terms
 
 
+@pytest.mark.parametrize("rows", ["", "rows 4"])
+def test_a_hole_may_lie_where_no_bond_can_go(rows):
+    diagonal = "bond via (1, 1), (1, -1); connect; up to translation"
+    clauses = f"{diagonal}; connect via {ROOK} into 1..inf; no holes; {rows}"
+    # Of the 23 sets of bonds on four sites, five go round a site: the cycle, and four paths.
+    assert answer(clauses, "series(g, 4)") == [1, 2, 6, 23 - 5]
+
+
 def test_a_site_that_holds_none_is_in_a_piece():
     assert answer(f"rows 2; site v in {{0, none}}; connect via {ROOK}", "why(g, [[none, none]])")
     assert answer(f"rows 2; site v in {{0, none}}; connect via {ROOK}", "verify(g, 3)")
+
+
+def test_the_members_of_the_plane_need_few_states():
+    knights = "bond via (1, 2), (1, -2), (2, 1), (2, -1); connect; up to translation"
+    # Two of the eight moves from the middle site.
+    assert answer(knights, "len(members(g, 3))", max_states=100_000) == 28
 
 
 def test_verify_tries_no_tile_that_overlaps_another():
