@@ -43,6 +43,16 @@ _CLAUSES = _with_first_words(
     series(bits, 1)
     #> [1 + 2*x + x^2]
     """,
+    """weight W per bond, weight W per piece
+
+    In a lattice, each bond weighs W, or each piece does; W reads no site. The pieces are those of
+    `connect via` if there is one, and otherwise those of the bonds.
+
+    symbols q
+    lattice graphs; rows 2; bond via (0, 1); weight z per column; weight q per piece; end
+    series(graphs, 1)
+    #> [q + q^2]
+    """,
     """total E is S [for k in K]
 
     In a lattice, the sum of the integer E over all sites is in S: a number, a set, or a range,
@@ -93,14 +103,62 @@ _CLAUSES = _with_first_words(
     series(cycle, 5)
     #> [0, 6, 6, 18, 30]
     """,
-    """connect via (dx, dy), ...
+    """connect via (dx, dy), ... [into S]
 
-    In a lattice, the sites that are not 0 form one piece. Two sites touch if an offset leads
-    from either to the other. Each item is an offset, a collection of offsets, or none.
+    In a lattice, the sites that are not 0 form one piece, or a number of pieces in S. Two sites
+    touch if an offset leads from either to the other. Each item is an offset, a collection of
+    offsets, or none.
 
     lattice pieces; rows 4; site v in {0, 1}; connect via (0, 1), (1, 0); end
     series(pieces, 3)
     #> [10, 108, 1126]
+    """,
+    """bond via (dx, dy), ...
+
+    Each site may have a bond to the site at each offset, if neither is 0. An object is a list of
+    its sites and its bonds. Rules read them with `bonds` and `bond`. With no site clause, an
+    array's sites are all 1, and a shape's are 0 or 1.
+
+    lattice matchings; rows 2; bond via (0, 1), (1, 0); rule bonds == 1; end
+    series(matchings, 5)
+    #> [1, 2, 3, 5, 8]
+    """,
+    """connect [into S]
+
+    The bonds join the sites that are not 0 into one piece, or into a number of pieces in S: a
+    number, a set, or a range, which may end at inf.
+
+    lattice tours; rows 4; bond via (0, 1), (1, 0); rule bonds == 2; connect; end
+    series(tours, 5)
+    #> [0, 1, 2, 6, 14]
+    """,
+    """acyclic
+
+    The bonds close no cycle. In a lattice with no bonds, the links of `connect via` between the
+    sites that are not 0 close none.
+
+    lattice trees; rows 2; bond via (0, 1), (1, 0); acyclic; connect; end
+    series(trees, 4)
+    #> [1, 4, 15, 56]
+    """,
+    """no holes
+
+    Every site that is 0 reaches the outside through such sites, by the links of `connect via`.
+    The outside is all that lies beyond an array's edge, or far from a shape.
+
+    lattice solid; site v in {0, 1}; connect via (0, 1), (1, 0); no holes; up to translation; end
+    series(solid, 7)
+    #> [1, 2, 6, 19, 63, 216, 756]
+    """,
+    """tile t in S
+
+    In place of site: translates of the members of S, each a collection of cells (x, y), cover an
+    array exactly once. Rules, weights and totals apply to each placed tile, whose cells are t.
+    An object is a list of tiles.
+
+    lattice dominoes; rows 2; tile t in poses({(0, 0), (1, 0)}); end
+    members(dominoes, 2)
+    #> [[[(0, 0), (0, 1)], [(1, 0), (1, 1)]], [[(0, 0), (1, 0)], [(0, 1), (1, 1)]]]
     """,
     """up to translation
 
@@ -111,6 +169,25 @@ _CLAUSES = _with_first_words(
     lattice animals; site v in {0, 1}; connect via (0, 1), (1, 0); up to translation; end
     series(animals, 4)
     #> [1, 2, 6, 19]
+    """,
+    """up to rotation
+
+    A lattice counts one-sided shapes: those that a rotation or a translation of its links maps to
+    each other are one. The rules and weights must keep those symmetries. There are no rows, and
+    there is no gf.
+
+    lattice one_sided; site v in {0, 1}; connect via (0, 1), (1, 0); up to rotation; end
+    series(one_sided, 5)
+    #> [1, 1, 2, 7, 18]
+    """,
+    """up to rotation and reflection
+
+    A lattice counts free shapes: as `up to rotation`, and a shape is also the same as its mirror
+    image.
+
+    lattice free; site v in {0, 1}; connect via (0, 1), (1, 0); up to rotation and reflection; end
+    series(free, 5)
+    #> [1, 1, 2, 5, 12]
     """,
     """up to relabelling
 
@@ -148,6 +225,14 @@ _NAMES = _with_first_words(
     lattice stairs; rows 3; site v in 0..2; rule v <= row; end
     series(stairs, 2)
     #> [6, 36]
+    """,
+    """bonds
+
+    In a lattice with `bond via`, the number of bonds at a site. A loop counts twice.
+
+    lattice cycles; rows 2; bond via (0, 1), (1, 0); rule bonds in {0, 2}; end
+    series(cycles, 4)
+    #> [1, 2, 4, 8]
     """,
 )
 

@@ -62,7 +62,23 @@ def test_completion_in_a_lattice():
     assert "relabelling" in offered("lattice g\nup")["up"]
 
 
-@pytest.mark.parametrize("word", ["up", "relabelling", "wrap", "columns", "along", "is"])
+def test_completion_of_bonds_and_tiles():
+    def offered(before):
+        return set(hexdsl.Session().completions(f"lattice g\n{before}")[1])
+
+    assert {"bond", "tile", "acyclic", "no", "connect"} <= offered("")
+    assert {"bonds", "bond"} <= offered("rule ") & offered("rule bond(0, 1) < ")
+    assert "bonds" not in offered("rule true\nbond via ")
+    assert offered("no ") == {"holes"}
+    assert {"via", "into"} <= offered("connect ")
+    assert offered("weight 2 per ") == {"column", "bond", "piece"}
+    assert "rotation" in offered("up to ") and "reflection" in offered("up to rotation and ")
+
+
+@pytest.mark.parametrize(
+    "word",
+    ["up", "relabelling", "wrap", "columns", "along", "is", "holes", "into", "piece", "reflection"],
+)
 def test_help_on_clauses_that_share_a_first_word(word):
     wanted = {"up": "up to relabelling", "wrap": "wrap columns"}.get(word, word)
     assert wanted in hexdsl.Session().help(word)
