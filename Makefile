@@ -22,7 +22,7 @@ lint: $(VENV)/dev-installed
 	cp -R hexdsl build/typed/ && cp -R grammar repl build/typed/hexdsl/
 	cd build/typed && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../mypy -p hexdsl
 
-bench: $(VENV)/dev-installed
+bench: $(VENV)/bench-installed
 	$(BIN)/python tests/benchmarks/run.py $(ONLY)
 	$(if $(ONLY),,$(BIN)/python tests/benchmarks/prompt.py)
 
@@ -41,3 +41,7 @@ $(VENV)/installed: pyproject.toml | $(BIN)/python
 $(VENV)/dev-installed: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --no-compile --editable '.[dev]'
 	@touch $@ $(VENV)/installed
+
+$(VENV)/bench-installed: $(VENV)/dev-installed
+	$(BIN)/python -m pip install --quiet --editable '.[bench]'
+	@touch $@

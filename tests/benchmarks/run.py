@@ -1,6 +1,7 @@
 """Time whole hexdsl processes against their targets: `run.py [ROW...]`.
 
-To add a benchmark, add a row to ROWS. A target may be a ratio to yardstick.py, the baseline.
+To add a benchmark, add a row to ROWS. A target may be a ratio to yardstick.py, the baseline, or to
+Graphillion on the same question, in peer.py.
 The exit status is 1 if an answer is wrong or a target is missed.
 """
 
@@ -22,6 +23,7 @@ HERE = Path(__file__).resolve().parent
 HEXDSL = Path(sysconfig.get_path("scripts")) / "hexdsl"
 CASES = HERE.parent / "data" / "cases"
 YARDSTICK = HERE / "yardstick.py"
+PEER = HERE / "peer.py"
 SOLVER_RATIO = "solver-ratio"
 
 
@@ -32,10 +34,18 @@ class Yardstick(NamedTuple):
     height: int
 
 
+class Peer(NamedTuple):
+    """A target of `times` the time that Graphillion takes to count a family on a square grid."""
+
+    times: float
+    family: str
+    size: int
+
+
 class Row(NamedTuple):
     name: str
     program: str
-    target: float | Yardstick  # A number is in seconds.
+    target: float | Yardstick | Peer  # A number is in seconds.
     megabytes: int | None
     check: Callable[[str], bool]  # Given the last line printed.
 
@@ -75,8 +85,11 @@ lattice pieces(h)
 end
 """
 PLANE = "lattice animals; site v in {0, 1}; connect via %s; up to translation; end;"
-# The lattices of the case file, without its questions.
-ARRAYS = re.sub(r".*\n#> .*\n", "", (CASES / "whole-arrays.hex").read_text(encoding="utf-8"))
+# The lattices of these case files, without their questions.
+ARRAYS, BONDS, TILES = (
+    re.sub(r".*\n#> .*\n", "", (CASES / f"{name}.hex").read_text(encoding="utf-8"))
+    for name in ("whole-arrays", "bonds", "tiles")
+)
 # For each, a larger question, and the last of its published terms.
 ARRAY_QUESTIONS = {
     "unlike": ("series(unlike, 21)", 24502009569701222),
@@ -98,6 +111,8 @@ WARM_UP = (
     + """
 import HexANIMALS; GF(15, z); GFseries(14, 2000); series(pieces(10), 9); growth(pieces(11))
 import ANIMALS; Khaya(20)
+lattice two_trees; rows 8; bond via (0, 1), (1, 0); acyclic; connect into 2; end
+series(two_trees, 8)
 """
 )
 
@@ -316,6 +331,49 @@ ROWS = [
         )
         for name, (question, last) in ARRAY_QUESTIONS.items()
     ),
+    # The case files name the OEIS entries. The trominoes are Project Euler's problem 161.
+    Row(
+        "paths-14",
+        BONDS + "term(paths(14), 14)",
+        Peer(1 / 5, "paths", 14),
+        1024,
+        lambda line: line == "69450664761521361664274701548907358996488",
+    ),
+    Row(
+        "tours-14",
+        BONDS + "term(tours(14, rook), 14)",
+        Peer(1 / 2, "tours", 14),
+        1024,
+        lambda line: line == "56126499620491437281263608",
+    ),
+    Row(
+        "paths-16",
+        BONDS + "term(paths(16), 16)",
+        Yardstick(1.5, 18),
+        4096,
+        lambda line: line == "2266745568862672746374567396713098934866324885408319028",
+    ),
+    Row(
+        "forests-10",
+        BONDS + "term(forests(10), 10)",
+        Peer(1 / 2, "forests", 10),
+        None,
+        lambda line: line == "3318089946193080260596185780557019330240985991363200",
+    ),
+    Row(
+        "trominoes",
+        TILES + "term(tilings(9, 3), 12)",
+        Yardstick(1 / 4, 18),
+        None,
+        lambda line: line == "20574308184277971",
+    ),
+    Row(
+        "pentominoes",
+        TILES + "term(puzzle(3), 20)",
+        Yardstick(1 / 4, 18),
+        None,
+        lambda line: line == "8",
+    ),
 ]
 
 
@@ -341,19 +399,22 @@ def measure(*command):
 
 
 @cache
-def baseline_of(height):
-    return measure(sys.executable, YARDSTICK, height)
+def baseline_of(*command):
+    return measure(sys.executable, *command)
 
 
 def time_limit(target, seconds):
     """The seconds allowed (None if unknown), and how to describe the target."""
-    if not isinstance(target, Yardstick):
+    if isinstance(target, Yardstick):
+        owner, baseline = "the yardstick", baseline_of(YARDSTICK, target.height)
+    elif isinstance(target, Peer):
+        owner, baseline = "Graphillion", baseline_of(PEER, target.family, target.size)
+    else:
         return target, f"{target} s"
-    baseline = baseline_of(target.height)
     if baseline.last_line is None:
         return None, "no baseline (it failed)"
     ratio = seconds / baseline.seconds
-    words = f"{target.times}x the yardstick's {baseline.seconds:.2f} s (took {ratio:.2f}x)"
+    words = f"{target.times}x {owner}'s {baseline.seconds:.2f} s (took {ratio:.2f}x)"
     return target.times * baseline.seconds, words
 
 
