@@ -2,13 +2,17 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test test-quick lint bench docs
+.PHONY: run test test-wide test-quick lint bench docs
 
 run: $(VENV)/installed
 	@$(BIN)/hexdsl examples/tour.hex
 
 test: $(VENV)/dev-installed
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist worksteal
+
+# With every seed of the random tests.
+test-wide: $(VENV)/dev-installed
+	$(BIN)/pytest -q -n 2 --wide
 
 # What depends on the version of Python.
 test-quick: $(VENV)/dev-installed

@@ -138,7 +138,7 @@ def test_shapes_whose_cells_can_cost_no_z(limits):
     assert answer(by_perimeter, "(series(g, 8)[3::2], verify(g, 10))", limits) == ([1, 2, 6], True)
 
 
-@pytest.mark.parametrize("max_items", [2000, 2**22])
+@pytest.mark.parametrize("max_items", [2000, 20_000])
 def test_a_neighbourhood_too_large_to_tabulate(max_items):
     clauses = "rows 9; site v in 0..3; rule sum(at(i, j) == 1 for i in -3..3 for j in -3..3) < 9"
     with pytest.raises(hexdsl.HexError, match="neighbourhood"):

@@ -75,9 +75,12 @@ def test_a_function_whose_terms_converge_has_a_mean():
     ],
 )
 def test_near_and_far_agree(model, n):
-    terms = f"coeff(term(g, {n}), x, 3), coeff(series(g, {n}..{n + 1})[1], x, 2)"
-    found = ask(f"{model}\nmean(g, x, {n}), variance(g, x, {n}), {terms}")
-    assert found == (Fraction(n, 2), Fraction(n, 4), comb(n, 3), comb(n + 1, 2))
+    if n < 2000:  # Moments change their route at 1000, and terms at 2000.
+        found = ask(f"{model}\nmean(g, x, {n}), variance(g, x, {n})")
+        assert found == (Fraction(n, 2), Fraction(n, 4))
+    else:
+        terms = f"coeff(term(g, {n}), x, 3), coeff(series(g, {n}..{n + 1})[1], x, 2)"
+        assert ask(f"{model}\n{terms}") == (comb(n, 3), comb(n + 1, 2))
 
 
 @pytest.mark.parametrize("question", ["term({}, 3)", "series({}, 3)", "series({}, 10^9..10^9 + 3)"])

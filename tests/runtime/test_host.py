@@ -240,7 +240,7 @@ def test_a_damaged_or_unwritable_cache_costs_only_time(tmp_path):
         assert (result.stdout, result.stderr) == (ITS_ANSWER, "")
 
     answer()
-    flipped, blocked = sorted(path for path in tmp_path.rglob("*") if path.is_file())
+    flipped, blocked, *_ = sorted(path for path in tmp_path.rglob("*") if path.is_file())
     good = flipped.read_bytes()
     bad = good[:5000] + bytes([good[5000] ^ 1]) + good[5001:]
     flipped.write_bytes(bad)

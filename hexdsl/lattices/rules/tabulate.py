@@ -31,6 +31,7 @@ from hexdsl.runtime import limits, progress, stack
 # Up to these numbers, cases are no slower than lifting. Shapes keep to them for longer, since the
 # order in which cases meet the sites is part of the keys of the plane's checkpoints.
 FEW_CASES, _FEW_CASES_OF_SHAPES = 500, 20_000
+_STOPS_EARLY = 10
 _MOST_SITES = 400
 _PROBES = 48
 _CENTRE: Place = (0, 0, 0)
@@ -157,7 +158,12 @@ class Tabulator:
         if rule not in self._lifts:
             with suppress(TooCostly):
                 return self._by_cases(rule, noted, min(self._few, most))
-        is_hopeless = _is_hopeless(rule, resolve)
+        cases = _probed(rule, resolve, 4 * most)
+        if cases[_PROBES // 2] <= self._few and rule not in self._lifts:  # It mostly stops early.
+            with suppress(TooCostly):
+                return self._by_cases(rule, noted, min(_STOPS_EARLY * self._few, most))
+        # If a third of the ways pass 4 times the limit in choices, the leaves pass the limit.
+        is_hopeless = cases[-_PROBES // 3] > 4 * most
         if self._lifts.setdefault(rule, True):
             with suppress(TooCostly):
                 return self._lifted(rule, noted, most if is_hopeless else most // 8)
@@ -320,13 +326,9 @@ def _choice(diagrams: Diagrams, site: Variable, children: dict[int, int]) -> int
     return diagrams.choose(site.place, every)
 
 
-def _is_hopeless(rule: LocalRule, resolve: Resolver) -> bool:
-    """Foresee too many cases, by Knuth's estimate of a tree from random ways down it.
-
-    If a third of the ways pass 4 times the limit in choices, the leaves pass the limit.
-    """
-    random, most = Random(0), 4 * limits.current.get().max_items
-    is_deep = []
+def _probed(rule: LocalRule, resolve: Resolver, most: int) -> list[int]:
+    """Knuth's estimates of the number of cases, from random ways down their tree, in order."""
+    random, estimates = Random(0), []
     for _ in range(_PROBES):
         chosen: dict[Place, int] = {}
         cases = 1
@@ -345,5 +347,5 @@ def _is_hopeless(rule: LocalRule, resolve: Resolver) -> bool:
 
         with suppress(_Asked, HexError):
             rule.run(ask)
-        is_deep.append(cases > most)
-    return 3 * sum(is_deep) >= _PROBES
+        estimates.append(cases)
+    return sorted(estimates)
