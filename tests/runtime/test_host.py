@@ -102,8 +102,8 @@ def test_deep_programs_under_any_recursion_limit(limit):
             True,
             True,
         ),
-        "lattice l; rows 1; site v in {0, 1}; rule all(at(k, 0) != 1 for k in 0..150); end;"
-        "series(l, 2)": [1, 1],
+        "lattice l; rows 1; site v in {0, 1}; rule v == 0 or all(at(k, 0) == 1 for k in 0..150);"
+        "end; series(l, 2)": [1, 1],
     }
     host(f"""
         import sys
