@@ -14,6 +14,7 @@ from hexdsl.lattices.sweep.machine import COLUMN_END
 from hexdsl.lattices.sweep.unfold import Corner, Decision, Rank
 from hexdsl.models.base import Model
 from hexdsl.models.lattice_model import LatticeModel
+from hexdsl.models.turned_model import TurnedModel
 from hexdsl.pictures.figure import Figure
 from hexdsl.pictures.lattices import picture_of
 from hexdsl.process import image, relabelling
@@ -24,6 +25,8 @@ from hexdsl.values.rejection import Rejection, Verdict, blamed
 
 
 def model_of(lattice: Lattice) -> Model:
+    if lattice.turned:
+        return TurnedModel(lattice)
     if lattice.image:
         return _Images(lattice)
     return _Relabelled(lattice) if lattice.relabels else LatticeModel(lattice)

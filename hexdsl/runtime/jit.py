@@ -1,12 +1,13 @@
 """Loops that numba compiles, but only once a problem is worth the time that numba takes to load."""
 
 import sys
+import threading
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache, partial
-from typing import Any
+from typing import Any, TypeVar
 
 from hexdsl.grammar.errors import HexError
 from hexdsl.runtime import progress, stopping
@@ -16,6 +17,17 @@ _LOAD_NUMBA, _LOAD_KERNEL = 400_000, 10_000
 
 _steps: Counter[Callable[..., Any]] = Counter()
 _is_compiling = ContextVar("is compiling", default=False)
+# Those that numba does not know yet.
+_parts: list[Callable[..., Any]] = []
+_parts_lock = threading.Lock()
+
+Part = TypeVar("Part", bound=Callable[..., Any])
+
+
+def part(function: Part) -> Part:
+    """Declare a function that kernels may call. It must make no new array."""
+    _parts.append(function)
+    return function
 
 
 @contextmanager
@@ -37,10 +49,13 @@ def importing() -> Iterator[None]:
 @cache
 def compiled(function: Callable[..., Any]) -> Any:
     with importing():
-        import numba
+        import numba.extending
 
         from hexdsl.runtime import kernel_cache
 
+    with _parts_lock:
+        while _parts:
+            numba.extending.register_jitable(_nrt=False)(_parts.pop())
     kernel = numba.njit(nogil=True)(function)
     if kernel is not function:  # NUMBA_DISABLE_JIT leaves it as it is.
         kernel_cache.attach(kernel)

@@ -10,8 +10,9 @@ import hexdsl
 
 ORDER = """grammar version runtime algebra values process solve analysis words
     lattices.description lattices.views lattices.local lattices.objects lattices.judge
-    lattices.listing lattices.rules lattices.sweep lattices.plane lattices pictures export models language library interactive handles
-    crossing session api __init__ repl""".split()  # noqa: SIM905
+    lattices.listing lattices.rules lattices.sweep lattices.plane lattices.symmetry lattices
+    pictures export models language library interactive handles crossing session
+    api __init__ repl""".split()  # noqa: SIM905
 PATHS = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removeprefix("hexdsl."): path
     for folder in ("grammar", "hexdsl", "repl")

@@ -1,0 +1,146 @@
+"""The symmetries under which a lattice's shapes are the same.
+
+Invariant: all charts are of one net, and `motions` has one motion for each of its symmetries up to
+translation. So two shapes are the same if and only if they have the same least image.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from itertools import product
+from typing import Any, NamedTuple
+
+from hexdsl.lattices.description import Lattice, Site
+from hexdsl.lattices.objects import Parts
+from hexdsl.lattices.symmetry.charts import Chart, Component, charted, reduced, refusal
+from hexdsl.lattices.symmetry.net import STILL, Motion, Point, minus, plus
+from hexdsl.lattices.views import Sublattice
+from hexdsl.values.printing import brief
+
+Move = Callable[[Site], Site]
+# A shape in the net: its points with the numbers of their values, and its bonds' ends.
+Image = tuple[tuple[tuple[Point, int], ...], tuple[tuple[Point, ...], ...]]
+
+
+class Generator(NamedTuple):
+    of: Move
+    # Whether it is more than a translation, or a step to another component.
+    is_turn: bool
+
+
+def moved(parts: Parts, move: Move) -> Parts:
+    ends = (sorted((move(site), move(plus(site, offset)))) for site, offset in parts.bonds)
+    return Parts(
+        {move(site): value for site, value in parts.sites.items()},
+        frozenset((first, minus(second, first)) for first, second in ends),
+    )
+
+
+def at_origin(lattice: Lattice, parts: Parts) -> Parts:
+    """Moved by whole periods, so that its least x and its least y lie in the first unit cell."""
+    corner = min(x for x, _ in parts.sites), min(y for _, y in parts.sites)
+    shift = minus(lattice.position(corner), corner)
+    return moved(parts, lambda site: plus(site, shift))
+
+
+class Group:
+    def __init__(self, lattice: Lattice, components: Sequence[Component]) -> None:
+        self.lattice = lattice
+        first, self.net = charted(components[0])
+        self.motions = list(filter(self._is_allowed, self.net.motions_onto(self.net)))
+        self.charts = [first]
+        self.charts += map(self._on_the_net, components[1:])
+        self._charts = {at: chart for chart in self.charts for at in chart.component.anchors}
+        self._numbers = {value: number for number, value in enumerate(lattice.values)}
+
+    def _is_allowed(self, motion: Motion) -> bool:
+        return motion.determinant > 0 or self.lattice.turned != "rotation"
+
+    def _on_the_net(self, component: Component) -> Chart:
+        chart, net = charted(component)
+        for motion in filter(self._is_allowed, net.motions_onto(self.net)):
+            return chart.followed_by(motion)
+        one, other = (brief(min(each.anchors)) for each in (self.charts[0].component, component))
+        raise refusal(
+            self.lattice,
+            f"the links make two unlike lattices, through the sites {one} and {other}",
+            "count each by itself, with a rule that keeps the other 0",
+        )
+
+    def chart_at(self, site: Site) -> Chart:
+        """That of the site's component, up to whole periods."""
+        return self._charts[self.lattice.position(site)]
+
+    @property
+    def primitive_cells(self) -> int:
+        """How many fit into the lattice's unit cell."""
+        return len(self._charts) // len(self.net.stars)
+
+    def generators(self, chart: Chart) -> list[Generator]:
+        """Those that start from this chart's component."""
+
+        def move(motion: Motion, target: Chart) -> Generator:
+            is_turn = motion._replace(shift=(0, 0)) != STILL
+            return Generator(lambda site: target.site(motion(chart.point(site))), is_turn)
+
+        first, *others = self.charts
+        scale = self.net.scale
+        shifts = [move(Motion(shift=shift), chart) for shift in ((scale, 0), (0, scale))]
+        if chart is not first:
+            return [*shifts, move(STILL, first)]
+        turns = [move(motion, chart) for motion in self.motions if motion != STILL]
+        return [*turns, *shifts, *(move(STILL, other) for other in others)]
+
+    def on_chart(self, parts: Parts) -> tuple[Chart, Parts]:
+        """The shape, moved by whole periods into the component of a chart."""
+        chart = self.chart_at(min(parts.sites))
+        shift = chart.component.displacement(min(parts.sites))
+        return chart, moved(parts, lambda site: minus(site, shift))
+
+    def images(self, parts: Parts) -> set[Image]:
+        """Up to translation."""
+        chart, parts = self.on_chart(parts)
+        points = [(chart.point(site), self._numbers[value]) for site, value in parts.sites.items()]
+        bonds = [(chart.point(site), chart.point(plus(site, d))) for site, d in parts.bonds]
+        found = set()
+        for motion in self.motions:
+            least = min(motion(point) for point, _ in points)
+            motion = Motion(shift=minus(self.net.in_cell(least), least)).after(motion)
+            ends = (tuple(sorted((motion(a), motion(b)))) for a, b in bonds)
+            found.add((tuple(sorted((motion(p), k) for p, k in points)), tuple(sorted(ends))))
+        return found
+
+    def shape_of(self, image: Image) -> Parts:
+        points, bonds = image
+        sites: dict[Site, Any] = {point: self.lattice.values[number] for point, number in points}
+        drawn = Parts(sites, frozenset((first, minus(second, first)) for first, second in bonds))
+        return at_origin(self.lattice, moved(drawn, self.charts[0].site))
+
+    def classes(self) -> Counter[Motion]:
+        """The rotations and reflections, up to conjugation by translations.
+
+        Those that are conjugate in the whole group, or inverse, fix equally many shapes. One stands
+        for them all, with their number.
+        """
+        found = {self._slid(each) for motion in self.motions for each in self._fixing(motion)}
+        return Counter(
+            min(
+                self._slid(by.after(each).after(by.inverse()))
+                for by in self.motions
+                for each in (motion, motion.inverse())
+            )
+            for motion in sorted(found)
+        )
+
+    def _fixing(self, motion: Motion) -> Iterator[Motion]:
+        """With any translation after it, but no glide: all that fix a point of the first cell."""
+        # The shift is (1 - matrix) * that point, which is less than three cells either way.
+        for x, y in product(range(-3, 4), repeat=2) if motion != STILL else ():
+            shifted = Motion(shift=(x * self.net.scale, y * self.net.scale)).after(motion)
+            if shifted.after(shifted.powers()[-1]) == STILL != shifted:
+                yield shifted
+
+    def _slid(self, motion: Motion) -> Motion:
+        """One for all its conjugates by translations."""
+        scale = self.net.scale
+        changes = (minus(step, motion.turned(step)) for step in ((scale, 0), (0, scale)))
+        return motion._replace(shift=reduced(Sublattice.spanned_by(changes), motion.shift))

@@ -1,0 +1,144 @@
+"""Shapes `up to rotation`, with or without reflection. lattices/symmetry/ has the method."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from random import Random
+from typing import Any
+
+from hexdsl.algebra.scalars import Scalar
+from hexdsl.grammar.errors import HexError
+from hexdsl.lattices.description import Lattice
+from hexdsl.lattices.listing import Candidate, shapes, weights_of
+from hexdsl.lattices.objects import written
+from hexdsl.lattices.symmetry.burnside import mean_series, symmetric_series
+from hexdsl.lattices.symmetry.charts import components_of
+from hexdsl.lattices.symmetry.counterexamples import check_shapes
+from hexdsl.lattices.symmetry.factors import Factors
+from hexdsl.lattices.symmetry.group import Group, Image
+from hexdsl.lattices.symmetry.invariance import doubts
+from hexdsl.models.base import Model
+from hexdsl.models.lattice_model import LatticeModel
+from hexdsl.pictures.figure import Figure
+from hexdsl.process.process import Process
+from hexdsl.runtime import progress
+from hexdsl.solve.transfer import Steps
+from hexdsl.values.kinds import List, Value
+from hexdsl.values.rejection import Verdict
+
+
+class TurnedModel(Model):
+    """A path's one label is the least image of its shape."""
+
+    def __init__(self, lattice: Lattice) -> None:
+        super().__init__()
+        self.lattice, self.fixed = lattice, LatticeModel(lattice)
+        self._factors = Factors(lattice)
+
+    @property
+    def _group(self) -> Group | None:
+        """None if no site may be filled."""
+        return self.remember("group", self._find_group)
+
+    def _find_group(self) -> Group | None:
+        with progress.stage("finding the symmetries"):
+            components = list(filter(self._factors.may_be_filled, components_of(self.lattice)))
+            return Group(self.lattice, components) if components else None
+
+    def _checked_group(self, most_cells: int) -> Group | None:
+        """The group, once it is known to keep the clauses on shapes of so many cells."""
+        group = self._group
+        if group and most_cells > self.answers.get("cells checked", -1):
+            with progress.stage("checking the symmetries"):
+                if found := self.remember("doubts", lambda: doubts(group, self._factors)):
+                    check_shapes(group, self._factors, found, most_cells)
+            self.answers["cells checked"] = most_cells
+        return group
+
+    def _most_cells(self, order: int) -> int:
+        cells = self.fixed.neighbourhoods.most_cells(order)
+        if cells is None:
+            raise HexError(
+                "a filled site can weigh no power of z, so the size does not bound the cells of a "
+                "shape, and there may be infinitely many of one size",
+                hint="make each filled site or each bond weigh a multiple of z",
+            )
+        return cells
+
+    def letters(self) -> list[Value]:
+        return self.fixed.letters()
+
+    def weights(self, last: int) -> Iterable[Scalar]:
+        return self.fixed.weights(last)
+
+    def picture(self, member: List) -> Figure:
+        return self.fixed.picture(member)
+
+    def judge(self, candidate: Value) -> Verdict:
+        self._checked_group(0)
+        return self.fixed.judge(candidate)
+
+    def _no_process(self) -> HexError:
+        return HexError(
+            f"shapes `up to {self.lattice.turned}` have no finite process, and so no rational "
+            "generating function from one: they lie in the whole plane",
+            hint="ask for a series or a term; shapes `up to translation` with `rows h` have both",
+        )
+
+    def compile(self, order: int | None) -> Process:
+        raise self._no_process()
+
+    def steps(self) -> Steps:
+        raise self._no_process()
+
+    def series_process(self, last: int) -> Process | None:
+        return None
+
+    def facts(self) -> dict[str, Value]:
+        group = self._checked_group(0)
+        return {
+            "letters": len(self.letters()),
+            "symmetries": len(group.motions) if group else 1,
+            "method": "burnside",
+            "proof": "Burnside's lemma gives each term from the fixed and the symmetric shapes",
+        }
+
+    def find_series(self, first: int, last: int) -> list[Scalar]:
+        cells = self._most_cells(last)
+        group = self._checked_group(cells)
+        fixed = self.fixed.find_series(0, last)
+        if group is None or not cells:
+            return fixed[first:]
+        toll = self.fixed.neighbourhoods.toll
+        symmetric = symmetric_series(group, self._factors, toll, cells, last)
+        return mean_series(group, fixed, symmetric, self.weights(last))[first:]
+
+    def paths(self, size: int) -> Iterable[Sequence[Any]]:
+        group = self._checked_group(self._most_cells(size))
+        seen: set[Image] = set()
+        for labels in self.fixed.paths(size):
+            assert group
+            if (least := min(group.images(self.fixed.parts(labels)))) not in seen:
+                seen.add(least)
+                yield [least]
+
+    def random_path(self, size: int, random: Random) -> Sequence[Any]:
+        """A shape is drawn as often as it has images, so one in that many draws is kept."""
+        group = self._checked_group(self._most_cells(size))
+        while True:
+            parts = self.fixed.parts(self.fixed.random_path(size, random))
+            assert group
+            if not random.randrange(len(images := group.images(parts))):
+                return [min(images)]
+
+    def spell(self, labels: Sequence[Any]) -> List:
+        assert self._group
+        return written(self.lattice, self._group.shape_of(labels[0]))
+
+    def listing(self, last: int) -> Iterator[Scalar]:
+        return weights_of(self.lattice, self._one_of_each(self._most_cells(last)))
+
+    def _one_of_each(self, most_cells: int) -> Iterator[Candidate]:
+        group, seen = self._checked_group(most_cells), set()
+        for parts, weight in shapes(self.lattice, most_cells):
+            if group and weight != 0 and (least := min(group.images(parts))) not in seen:
+                seen.add(least)
+                yield parts, weight
