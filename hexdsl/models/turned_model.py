@@ -19,7 +19,7 @@ from hexdsl.models.base import Model
 from hexdsl.models.lattice_model import LatticeModel
 from hexdsl.pictures.figure import Figure
 from hexdsl.process.process import Process
-from hexdsl.runtime import progress
+from hexdsl.runtime import limits, progress
 from hexdsl.solve.transfer import Steps
 from hexdsl.values.kinds import List, Value
 from hexdsl.values.rejection import Verdict
@@ -90,6 +90,12 @@ class TurnedModel(Model):
         raise self._no_process()
 
     def series_process(self, last: int) -> Process | None:
+        return None
+
+    def _expansion_for(self, size: int) -> None:
+        limits.check_collection(size)
+
+    def jumped(self, first: int, last: int) -> list[Scalar] | None:
         return None
 
     def facts(self) -> dict[str, Value]:

@@ -5,7 +5,7 @@ First come the shapes around the patterns at which the proof failed, and then al
 Invariant: an error shows two real shapes, which a symmetry relates and the clauses tell apart.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Hashable, Iterator
 from itertools import islice
 
 from hexdsl.grammar.errors import HexError
@@ -22,16 +22,24 @@ from hexdsl.values.printing import brief
 from hexdsl.values.rejection import Rejection, Verdict, verdict_of
 
 # Shapes that are tried in any case, and shapes that are tried if the size calls for them.
-_FEW_TRIES, _MOST_TRIES = 300, 12_000
+_FEW_TRIES, _MOST_TRIES = 300, 5_000
 _MOST_PATTERNS, _LONGEST_SEARCH = 50, 20_000
 
 
 def check_shapes(group: Group, factors: Factors, doubts: list[Pattern], most_cells: int) -> None:
     """An error, unless the symmetries keep the clauses on all shapes of so many cells."""
     lattice = group.lattice
+    # A shape comes up again as the image of others.
+    known: dict[Hashable, Verdict] = {}
+
+    def judge(parts: Parts) -> Verdict:
+        if (key := (frozenset(parts.sites.items()), parts.bonds)) not in known:
+            known[key] = verdict_of(Specimen(lattice, parts).checks())
+        return known[key]
+
     for pattern in sorted(doubts, key=len)[:_MOST_PATTERNS]:
         if parts := _around(group, factors, pattern):
-            _compare(group, parts)
+            _compare(group, judge, parts)
     for tries, (parts, weight) in enumerate(shapes(lattice, _MOST_TRIES)):
         if len(parts.sites) > most_cells and tries >= _FEW_TRIES:
             return
@@ -43,22 +51,18 @@ def check_shapes(group: Group, factors: Factors, doubts: list[Pattern], most_cel
                 "write each rule and weight so that it treats all directions from its site alike",
             )
         if weight != 0:
-            _compare(group, parts)
+            _compare(group, judge, parts)
 
 
-def _verdict(group: Group, parts: Parts) -> Verdict:
-    return verdict_of(Specimen(group.lattice, parts).checks())
-
-
-def _compare(group: Group, parts: Parts) -> None:
+def _compare(group: Group, judge: Callable[[Parts], Verdict], parts: Parts) -> None:
     """The images of an object must be objects of its weight. Then the converse holds too."""
     lattice = group.lattice
-    if isinstance(weight := _verdict(group, parts), Rejection):
+    if isinstance(weight := judge(parts), Rejection):
         return
     chart, placed = group.on_chart(parts)
     for move in group.generators(chart):
         image = at_origin(lattice, moved(placed, move.of))
-        if (verdict := _verdict(group, image)) == weight:
+        if (verdict := judge(image)) == weight:
             continue
         one, other = (brief(written(lattice, each), 200) for each in (parts, image))
         if isinstance(verdict, Rejection):

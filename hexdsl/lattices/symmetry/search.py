@@ -25,9 +25,8 @@ from hexdsl.runtime import jit, task_keys
 
 # A frame's place in the queue: where it began, is and ends; and its value and its site there.
 _BEGIN, _AT, _END, _OPTION, _SITE = range(5)
-# Its set, in the plane: sites, bonds, copies, the orbits that it needs to join those, twice its
-# edges, its orbits of holes, and its outermost ring.
-_SITES, _BONDS, _COPIES, _GAP, _ENDS, _HOLES, _RING, _FRAME = range(5, 13)
+# Its set, in the plane: sites, bonds, copies, twice its edges, orbits of holes, outermost ring.
+_SITES, _BONDS, _COPIES, _ENDS, _HOLES, _RING, _FRAME = range(5, 12)
 # A row of the tally. The readers' sums follow.
 COUNT, SITES, BONDS, PIECES, SUMS = range(5)
 _ROWS, _LONGEST_RUN = 2**12, 2**19
@@ -84,7 +83,7 @@ def count_symmetric(window: Window, terms: Terms, root: int) -> list[list[int]]:
     """The rows of the tally, of the shapes whose first orbit is the root."""
     cells, orbits = len(window.sizes), len(window.rings)
     frames, queue = np.zeros((cells + 2, _FRAME), np.int64), np.full(cells, root, np.int64)
-    frames[0, [_END, _COPIES, _GAP]] = 1, window.order, terms.most_sites
+    frames[0, [_END, _COPIES]] = 1, window.order
     values, is_queued = np.full(cells, UNDECIDED, np.int64), np.zeros(cells, np.int64)
     values[:root] = values[orbits - 1] = 0
     is_queued[: root + 1] = is_queued[orbits - 1] = 1
@@ -130,16 +129,34 @@ def _record(tally: Array, sums: Array, sites: int, bonds: int, pieces: int, coun
     return 1
 
 
+@jit.part
+def _may_join(table: Array, frames: Array, turns: Array, depth: int, spare: int) -> bool:
+    """Whether so many orbits might join two copies, once the last frame's cell is set."""
+    # Nothing more can touch a site, once the queue has passed all that was in it with that site.
+    oldest = depth
+    while oldest and frames[oldest, _END] > frames[depth, _AT] + 1:
+        oldest -= 1
+    for level in range(depth, oldest - 1, -1):
+        for earlier in range(oldest, level + 1):
+            u, v = frames[level, _SITE], frames[earlier, _SITE]
+            # A negative index counts from the end, which is modulo the order.
+            if u >= 0 and v >= 0 and table[u, v, turns[v] - turns[u]] <= spare:
+                return True
+    return False
+
+
 def _grow(
     window: Window, terms: Terms, table: Array, state: _State, tally: Array, depth: int, run: int
 ) -> int:
     """Go on for so many steps, or until the tally fills up. Gives the depth, or -1 at the end."""
-    order, _, sizes, ends, rings, links, bonds, readers = window
+    order, is_mirror, sizes, ends, rings, links, bonds, readers = window
     frames, queue, values, is_queued, turns, readings, floods = state
     own, other = (bonds, links) if terms.by_bonds else (links, bonds)
     first, target, turn, via = own
     caps, sums, floor, has_readers = readers.caps, readings.sums, readings.floor, len(readers.roots)
-    rows = 0
+    has_bonds = len(bonds.target) > 0 or terms.other != NOTHING
+    is_plain = not (has_readers or has_bonds or terms.acyclic or terms.no_holes)
+    rows, smallest = 0, 1 if is_mirror else order
 
     def decide(cell: int, value: int) -> None:
         values[cell] = value
@@ -157,6 +174,15 @@ def _grow(
         at, end, option = frames[depth, _AT], frames[depth, _END], frames[depth, _OPTION] + 1
         sites, bonded = frames[depth, _SITES], frames[depth, _BONDS]
         cost = terms.toll * sites + terms.bond_toll * bonded
+        if is_plain and option == 1 and frames[depth, _COPIES] == 1:
+            # Most shapes have no room for a further orbit, and can be counted without being made.
+            room, count = terms.most_sites - sites, 0
+            while at < end and sizes[queue[at]] + smallest > room:
+                count += terms.values * (sizes[queue[at]] <= room)
+                at += 1
+            if count:
+                rows += _record(tally, sums, sites + min(room, order), 0, 0, count)
+            frames[depth, _AT] = at
         if at == end or (has_readers and option == 1 and is_hopeless(cost)):
             for place in range(frames[depth, _BEGIN], at):
                 decide(queue[place], UNDECIDED)
@@ -190,7 +216,7 @@ def _grow(
             continue
 
         # Its copies, and its edges.
-        copies, gap, edge_ends = frames[depth, _COPIES], frames[depth, _GAP], frames[depth, _ENDS]
+        copies, edge_ends = frames[depth, _COPIES], frames[depth, _ENDS]
         joined = site if site >= 0 else ends[cell, 0]
         if copies > 1 or terms.acyclic:
             has_turn = site < 0 or depth == 0
@@ -208,13 +234,9 @@ def _grow(
             edges = bonded if terms.by_bonds else edge_ends // 2
             if terms.acyclic and edges > sites - copies:
                 continue
-        if copies == order and len(table) and site >= 0:
-            for level in range(depth + 1):
-                near = frames[level, _SITE]
-                if near >= 0:
-                    apart = turns[near] - turns[site]
-                    gap = min(gap, table[site, near, apart + order * (apart < 0)])
-            if sites + order * gap > terms.most_sites:
+        if copies == order and len(table):
+            spare = (terms.most_sites - sites) // order
+            if not _may_join(table, frames, turns, depth, spare):
                 continue
 
         pieces, holes, ring = 0, frames[depth, _HOLES], frames[depth, _RING]
@@ -229,7 +251,7 @@ def _grow(
         if copies == 1 and not holes and cost + sums[0] <= caps[0]:
             rows += _record(tally, sums, sites, bonded, pieces, 1)
 
-        if sites == terms.most_sites and not len(bonds.target):
+        if sites == terms.most_sites and not has_bonds:
             continue
         if site >= 0 and not terms.by_bonds:
             for arc in range(first[site], first[site + 1]):
@@ -246,6 +268,6 @@ def _grow(
         depth += 1
         frames[depth, _BEGIN], frames[depth, _AT], frames[depth, _END] = at + 1, at + 1, end
         frames[depth, _OPTION], frames[depth, _SITES], frames[depth, _BONDS] = 0, sites, bonded
-        frames[depth, _COPIES], frames[depth, _GAP], frames[depth, _ENDS] = copies, gap, edge_ends
+        frames[depth, _COPIES], frames[depth, _ENDS] = copies, edge_ends
         frames[depth, _HOLES], frames[depth, _RING] = holes, ring
     return depth
