@@ -29,10 +29,17 @@ class Yardstick(NamedTuple):
     height: int
 
 
+class Beside(NamedTuple):
+    """A target of `times` the time of another hexdsl program."""
+
+    times: float
+    program: str
+
+
 class Row(NamedTuple):
     name: str
     program: str
-    target: float | Yardstick  # A number is in seconds.
+    target: float | Yardstick | Beside  # A number is in seconds.
     megabytes: int | None
     check: Callable[[str], bool]  # Given the last line printed.
 
@@ -72,12 +79,15 @@ lattice pieces(h)
 end
 """
 PLANE = "lattice animals; site v in {0, 1}; connect via %s; up to translation; end;"
+FREE = (PLANE % "(0, 1), (1, 0), (1, -1)").replace("translation", "rotation and reflection")
 # Prints f, then its degrees and the last digits of its coefficient of z^200.
 # The expected values are the baseline program's.
 SUMMARY = "\nf\n(degree(numerator(f)), degree(denominator(f)), series(f, 200)[199] % 10^15)"
 WARM_UP = (
     LATTICES
+    + FREE
     + """
+series(animals, 14)
 import HexANIMALS; GF(15, z); GFseries(14, 2000); series(pieces(10), 9)
 import ANIMALS; Khaya(20)
 """
@@ -201,6 +211,14 @@ ROWS = [
         lambda line: line == str(published("A001207")[:24]),
     ),
     Row(
+        "free-hexes",
+        FREE + "series(animals, 24)",
+        Beside(3, PLANE % "(0, 1), (1, 0), (1, -1)" + "series(animals, 24)"),
+        2048,
+        # The 18th term is that of OEIS A000228.
+        lambda line: ", 8934910362, " in line and line.endswith(" 130878392115834]"),
+    ),
+    Row(
         "long-series",
         "import HexANIMALS; GFseries(12, 2000)",
         5,
@@ -233,6 +251,9 @@ def measure(*command):
 
 def time_limit(target, seconds):
     """The seconds allowed (None if unknown), and how to describe the target."""
+    if isinstance(target, Beside):
+        other = measure(HEXDSL, "-e", target.program).seconds
+        return target.times * other, f"{target.times}x {other:.2f} s (took {seconds / other:.2f}x)"
     if not isinstance(target, Yardstick):
         return target, f"{target} s"
     baseline = measure(sys.executable, YARDSTICK, target.height)
