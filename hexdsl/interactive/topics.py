@@ -54,13 +54,13 @@ STATEMENTS = _by_first_word(
     """,
     """lattice name[(parameters)] ... end
 
-    A weighted set of arrays, or of shapes, under local rules: one site clause, and any
-    others, one to a line.
+    A weighted set of arrays, or of shapes, under local rules: a site, bond or tile clause,
+    and any others, one to a line.
 
     lattice hard_squares(h)
         rows h
         site v in {0, 1}
-        rule v == 0 or (at(0, 1) != 1 and at(1, 0) != 1)
+        rule v == 0 or 1 not in around((0, 1), (1, 0))
     end
     series(hard_squares(3), 4)
     #> [5, 17, 63, 227]
@@ -110,9 +110,10 @@ GRAMMAR_CLAUSES = _by_first_word(
     series(colours, 4)
     #> [3, 6, 12, 24]
     """,
-    """avoid w, ...
+    """avoid w, ... [for w in S]
 
-    None of these strings or lists occurs as consecutive letters.
+    None of these strings or lists occurs as consecutive letters. A trailing `for`, as in a
+    comprehension, forbids them for each value.
 
     grammar tosses; letter c in "HT"; avoid "HH"; end
     series(tosses, 5)
@@ -161,95 +162,54 @@ GRAMMAR_CLAUSES = _by_first_word(
     series(steps, 5)
     #> [1, 2, 3, 5, 8]
     """,
-)
+    """total E is S [for k in T]
 
-LATTICE_CLAUSES = _by_first_word(
-    """rows h
+    The sum of the integer E over all letters is in S: a number, a set or a range, which may end
+    at inf. A trailing `for` makes one such clause for each value. If E can be negative, there
+    is a series but no gf.
 
-    A lattice's arrays have h rows, and one column or more. Its shapes are at most h rows high.
-
-    lattice bits; rows 3; site v in {0, 1}; end
-    series(bits, 3)
-    #> [8, 64, 512]
+    grammar two_heads; letter c in "HT"; total c == "H" is 2; end
+    series(two_heads, 5)
+    #> [0, 1, 3, 6, 10]
     """,
-    """site v in S
+    """matches R
 
-    Each site of a lattice holds a member of the finite collection S. Rules and weights call it v.
+    The whole word matches R: a regular expression in Python's syntax, without back-references
+    and look-around, or another grammar, whose weights play no part. Each word counts once.
 
-    lattice flags; rows 2; site v in "ab"; end
-    members(flags, 1)
-    #> [[["a", "a"]], [["a", "b"]], [["b", "a"]], [["b", "b"]]]
+    grammar runs; letter c in "ab"; matches "a+b*"; end
+    series(runs, 4)
+    #> [1, 2, 3, 4]
     """,
-    """rule C
+    """distinct E
 
-    C holds at every site of a lattice. It reads other sites with at(dx, dy).
+    The objects are the different words of E, each counted once however many words give it.
+    z counts letters, and there can be no weight.
 
-    lattice colourings; rows 2; site v in 1..3; rule v != at(0, 1) and v != at(1, 0); end
-    series(colourings, 4)
-    #> [6, 18, 54, 162]
-    """,
-    """weight W [per column]
-
-    In a lattice, each site weighs W, which may use at(dx, dy); or each column does.
-    With no weight, z counts the columns of an array and the cells of a shape.
-
-    symbols x
-    lattice bits; rows 2; site v in {0, 1}; weight x^v; weight z per column; end
-    series(bits, 1)
-    #> [1 + 2*x + x^2]
+    grammar parities; letter k in 1..3; follow a -> b where a <= b; distinct k % 2; end
+    series(parities, 4)
+    #> [2, 4, 7, 11]
     """,
     """wrap
 
-    A lattice's top row lies just below its lowest, so that an array is a cylinder.
+    The last letter is followed by the first: follow and avoid hold on the word's endless
+    repetition. Rotations count separately.
 
-    lattice ring; rows 3; wrap; site v in 1..3; rule v != at(0, 1) and v != at(1, 0); end
-    series(ring, 3)
-    #> [6, 12, 24]
+    grammar rings; letter b in {0, 1}; avoid [1, 1]; wrap; end
+    series(rings, 5)
+    #> [1, 3, 4, 7, 11]
     """,
-    """connect via (dx, dy), ...
+    """up to relabelling, up to rotation
 
-    In a lattice, the sites that are not 0 form one piece. Two sites touch if an offset leads
-    from either to the other. Each item is an offset, a collection of offsets, or none.
+    Words count as one if a permutation of the letters maps one to the other; all clauses must
+    treat the letters alike. `up to rotation` is wrap with rotations counted as one. These
+    necklaces have a series but no gf.
 
-    lattice pieces; rows 4; site v in {0, 1}; connect via (0, 1), (1, 0); end
-    series(pieces, 3)
-    #> [10, 108, 1126]
-    """,
-    """up to translation
-
-    A lattice counts connected shapes in a plane of zeros, wherever they stand. Rules and weights
-    apply around a shape too, so among zeros alone a rule must hold and a weight must be 1.
-    With no rows clause, shapes have any height; then there is a series, but no gf.
-
-    lattice animals; site v in {0, 1}; connect via (0, 1), (1, 0); up to translation; end
-    series(animals, 4)
-    #> [1, 2, 6, 19]
-    """,
-    """position (i, j) mod (a, b)
-
-    A lattice has a unit cell of a columns and b rows. In rule, weight and connect, i is the
-    site's x modulo a, and j its y modulo b. Shapes are translated by whole periods only.
-
-    lattice polyiamonds
-        rows 4
-        site v in {0, 1}
-        position (i, j) mod (2, 1)
-        connect via (1, 0), ((1, 1) if i == 0 else none)
-        up to translation
-    end
-    series(polyiamonds, 5)
-    #> [2, 3, 6, 14, 36]
-    """,
-)
-
-# What a lattice's rules and weights can read.
-SITE_NAMES = _by_first_word(
-    """row
-
-    In a lattice's rule or weight, the site's row. The lowest is 0. Shapes have no row.
-
-    lattice stairs; rows 3; site v in 0..2; rule v <= row; end
-    series(stairs, 2)
-    #> [6, 36]
+    grammar partitions; letter c in 1..5; up to relabelling; end
+    series(partitions, 5)
+    #> [1, 2, 5, 15, 52]
+    grammar necklaces; letter b in {0, 1}; up to rotation; end
+    series(necklaces, 5)
+    #> [2, 3, 4, 6, 8]
     """,
 )

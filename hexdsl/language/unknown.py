@@ -37,6 +37,7 @@ _HABITS = {
     "denom": "write `denominator`",
     "add": "write `sum(f(k) for k in 1..5)`",
     "mul": "write `prod(f(k) for k in 1..5)`",
+    "bonds": "`bonds` needs a `bond via` clause, and stands in that lattice's own clauses",
     "end": "no block is open here",
 }
 
@@ -76,6 +77,14 @@ def away_from_site(error: UnknownName, lattice: tree.Block, *patterns: tree.Patt
                 "the sites that are not 0, and a `rule` says which values may be neighbours"
             )
     return None
+
+
+def away_from_track(error: UnknownName, tracks: Collection[tree.LineTrack]) -> str | None:
+    """A hint, if a track's name is read where it has no value."""
+    names = {each.name for track in tracks for each in tree.names_in(track.pattern)}
+    if error._span is None or error._span.text not in names:
+        return None
+    return f"only its own track reads `{error._span.text}`, after `then`, `where` or `finish`"
 
 
 def _mathematics(name: str, known: Collection[str]) -> str | None:

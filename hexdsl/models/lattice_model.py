@@ -1,7 +1,7 @@
 """A lattice: which way each question about it is answered."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from typing import Any
 
 import numpy as np
@@ -28,8 +28,10 @@ from hexdsl.process.prepare import remembering_marks
 from hexdsl.process.process import FINISH, START, Process
 from hexdsl.runtime import limits
 from hexdsl.solve.transfer import Steps, small_enough
+from hexdsl.spectral.successors import Successors, are_positive
+from hexdsl.spectral.unfolding import of_strip
 from hexdsl.values.kinds import List, Value
-from hexdsl.values.rejection import Verdict, clause_text
+from hexdsl.values.rejection import Verdict, blamed, clause_text
 
 
 class LatticeModel(Model):
@@ -91,7 +93,8 @@ class LatticeModel(Model):
             raise HexError(
                 "a filled site can weigh no power of z, so the size does not bound the cells of a "
                 "shape, and there may be infinitely many of one size",
-                hint="make each filled site or each bond weigh a multiple of z, or add `rows h`",
+                hint="make each filled site weigh a multiple of z, or write `weight z per bond` "
+                "under a plain `connect`, or add `rows h`",
             )
         return rows
 
@@ -105,13 +108,23 @@ class LatticeModel(Model):
                 "there is only a series",
             )
         is_lower = rows != self.lattice.rows
+        if order is not None and is_lower and self.lattice.bonds:
+            # Most sets of bonds in so high a strip are far too heavy.
+            return unfolded(Strip(self._neighbourhoods(order), rows, order))
         if order is None or (is_lower and not self.lattice.totals):
-            return unfolded(strip)
+            return self._unfolded(strip)
         if self._is_finite(order) and not self.lattice.totals:
             return self.process()
         # A total may have many more values than an object of this size can come to.
         whole = None if is_lower else self._stored(order, thresholds.SMALL_PROCESS)
-        return whole or unfolded(Strip(self._neighbourhoods(order), rows, order))
+        return whole or self._unfolded(Strip(self._neighbourhoods(order), rows, order))
+
+    def _unfolded(self, strip: Strip) -> Process:
+        """Too many states are put down to a clause that multiplies them, if there is one."""
+        clauses = map(self.lattice.clauses.get, ("wrap columns", "track", "total"))
+        clause = next(filter(None, clauses), None)
+        with blamed(clause) if clause else nullcontext():
+            return unfolded(strip)
 
     def _is_finite(self, order: int) -> bool:
         return self._neighbourhoods(order).slots.is_complete and not self.strip(order).signed
@@ -127,6 +140,15 @@ class LatticeModel(Model):
             except TooLarge:
                 answers["states passed"] = most
         return answers.get("process")
+
+    def is_surely_finite(self) -> bool:
+        return True  # An endless track or total is refused before any state is built.
+
+    def successors(self) -> Successors | None:
+        strip = self.strip(None)
+        if strip.signed or not are_positive(strip.atoms.listed):
+            return None
+        return of_strip(strip)
 
     def facts(self) -> dict[str, Value]:
         if self.lattice.rows is not None:

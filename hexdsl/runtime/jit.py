@@ -1,7 +1,6 @@
 """Loops that numba compiles, but only once a problem is worth the time that numba takes to load."""
 
 import sys
-import threading
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -12,22 +11,14 @@ from typing import Any, TypeVar
 from hexdsl.grammar.errors import HexError
 from hexdsl.runtime import progress, stopping
 
+Function = TypeVar("Function", bound=Callable[..., Any])
+
 # Steps that plain Python takes in the time of loading numba, and of loading one more kernel.
 _LOAD_NUMBA, _LOAD_KERNEL = 400_000, 10_000
 
 _steps: Counter[Callable[..., Any]] = Counter()
-_is_compiling = ContextVar("is compiling", default=False)
-# Those that numba does not know yet.
 _parts: list[Callable[..., Any]] = []
-_parts_lock = threading.Lock()
-
-Part = TypeVar("Part", bound=Callable[..., Any])
-
-
-def part(function: Part) -> Part:
-    """Declare a function that kernels may call. It must make no new array."""
-    _parts.append(function)
-    return function
+_is_compiling = ContextVar("is compiling", default=False)
 
 
 @contextmanager
@@ -46,6 +37,12 @@ def importing() -> Iterator[None]:
         ) from None
 
 
+def part(function: Function) -> Function:
+    """Declare a function that kernels call. It stays a plain function for Python."""
+    _parts.append(function)
+    return function
+
+
 @cache
 def compiled(function: Callable[..., Any]) -> Any:
     with importing():
@@ -53,10 +50,9 @@ def compiled(function: Callable[..., Any]) -> Any:
 
         from hexdsl.runtime import kernel_cache
 
-    with _parts_lock:
-        while _parts:
-            numba.extending.register_jitable(_nrt=False)(_parts.pop())
-    kernel = numba.njit(nogil=True)(function)
+    while _parts:
+        numba.extending.register_jitable(no_cfunc_wrapper=True)(_parts.pop())
+    kernel = numba.njit(nogil=True, no_cfunc_wrapper=True)(function)
     if kernel is not function:  # NUMBA_DISABLE_JIT leaves it as it is.
         kernel_cache.attach(kernel)
         kernel.compile = partial(_compile_aside, kernel, kernel.compile)

@@ -2,13 +2,15 @@
 
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from functools import cache
 
 from hexdsl.grammar.errors import HexError, LimitError
-from hexdsl.runtime import memory, stopping
+from hexdsl.runtime import memory, progress, stopping
 
 _UNITS = {"": 1, "k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
 _NUMBER = r"([0-9]{1,30}(?:\.[0-9]{1,30})?)"
@@ -79,11 +81,23 @@ class Limits:
 current: ContextVar[Limits] = ContextVar("limits", default=Limits())  # noqa: B039 (it is frozen)
 
 
+@contextmanager
+def any_states() -> Iterator[None]:
+    """Around work that only memory limits."""
+    token = current.set(replace(current.get(), max_states=max(current.get().max_states, 2**30)))
+    try:
+        yield
+    finally:
+        current.reset(token)
+
+
 def passed(
     name: str, what: str, advice: str | None = None, kind: type[LimitError] = LimitError
 ) -> LimitError:
     """The error for a limit, with its value and the way to raise it."""
     value = current.get().listed()[name]
+    if name == "max-memory":
+        advice = advice or progress.memory_advice()
     argument = {"max-memory": "SIZE", "timeout": "SECONDS"}.get(name, "N")
     hint = f"raise the limit with --{name} {argument}, or `:limit {name} {argument}` at the prompt"
     value = f"{int(value):,}" if value.isdigit() else value

@@ -1,24 +1,29 @@
 """Time whole hexdsl processes against their targets: `run.py [ROW...]`.
 
-To add a benchmark, add a row to ROWS. A target may be a ratio to yardstick.py, the baseline.
+To add a benchmark, add a row to ROWS. A target may be a ratio to yardstick.py, the baseline, or to
+Graphillion on the same question, in peer.py.
 The exit status is 1 if an answer is wrong or a target is missed.
 """
 
 import argparse
 import json
 import os
+import re
 import subprocess
 import sys
 import sysconfig
 import tempfile
 import time
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 HERE = Path(__file__).resolve().parent
 HEXDSL = Path(sysconfig.get_path("scripts")) / "hexdsl"
+CASES = HERE.parent / "data" / "cases"
 YARDSTICK = HERE / "yardstick.py"
+PEER = HERE / "peer.py"
 SOLVER_RATIO = "solver-ratio"
 
 
@@ -27,6 +32,14 @@ class Yardstick(NamedTuple):
 
     times: float
     height: int
+
+
+class Peer(NamedTuple):
+    """A target of `times` the time that Graphillion takes to count a family on a square grid."""
+
+    times: float
+    family: str
+    size: int
 
 
 class Beside(NamedTuple):
@@ -39,7 +52,7 @@ class Beside(NamedTuple):
 class Row(NamedTuple):
     name: str
     program: str
-    target: float | Yardstick | Beside  # A number is in seconds.
+    target: float | Yardstick | Peer | Beside  # A number is in seconds.
     megabytes: int | None
     check: Callable[[str], bool]  # Given the last line printed.
 
@@ -80,6 +93,24 @@ end
 """
 PLANE = "lattice animals; site v in {0, 1}; connect via %s; up to translation; end;"
 FREE = (PLANE % "(0, 1), (1, 0), (1, -1)").replace("translation", "rotation and reflection")
+# The lattices of these case files, without their questions.
+ARRAYS, BONDS, TILES = (
+    re.sub(r".*\n#> .*\n", "", (CASES / f"{name}.hex").read_text(encoding="utf-8"))
+    for name in ("whole-arrays", "bonds", "tiles")
+)
+# For each, a larger question, and the last of its published terms.
+ARRAY_QUESTIONS = {
+    "unlike": ("series(unlike, 21)", 24502009569701222),
+    "rising": ("series(rising, 3..12)", 13265570942855016),
+    "two_defects": ("series(two_defects, 19)", 131057481860775936),
+    "one_attack": ("[term(one_attack(n), n) for n in 1..14]", 21748481726801956896608976098),
+    "colourings": ("series(colourings, 11)", 61434944764676706345697115017536),
+    "sevens": ("series(sevens, 2..13)", 49261304582570101),
+    "plateaus": ("series(plateaus, 16)", 562207779495312746),
+    "empty_blocks": ("series(empty_blocks, 2..9)", 2524),
+    "torus": ("[term(torus(n), n) for n in 1..12]", 30496896080418683388380966),
+    "balanced": ("[term(balanced(n), n) for n in [2, 4, 6]]", 13172279424),
+}
 # Prints f, then its degrees and the last digits of its coefficient of z^200.
 # The expected values are the baseline program's.
 SUMMARY = "\nf\n(degree(numerator(f)), degree(denominator(f)), series(f, 200)[199] % 10^15)"
@@ -88,8 +119,10 @@ WARM_UP = (
     + FREE
     + """
 series(animals, 14)
-import HexANIMALS; GF(15, z); GFseries(14, 2000); series(pieces(10), 9)
+import HexANIMALS; GF(15, z); GFseries(14, 2000); series(pieces(10), 9); growth(pieces(11))
 import ANIMALS; Khaya(20)
+lattice two_trees; rows 8; bond via (0, 1), (1, 0); acyclic; connect into 2; end
+series(two_trees, 8)
 """
 )
 
@@ -121,6 +154,23 @@ ROWS = [
         4,  # 2 s for the function, and 2 s beyond it.
         None,
         lambda line: line == "4.2869758557480845566118446459467908275751794133403",
+    ),
+    Row(
+        "twisted-16",
+        "lattice g; rows 1; site v in {0, 1}; connect via (1, 0), (16, 0), (17, 0);"
+        "up to translation; end; growth(g, 6)",
+        Yardstick(2, 18),
+        2048,
+        lambda line: line == "5.01448",
+    ),
+    Row(
+        "ring-26",
+        "lattice g; rows 26; wrap; site v in {0, 1};"
+        "rule v == 0 or 1 not in around((0, 1), (1, 0)); end; growth(g, 10)",
+        Yardstick(1, 18),
+        None,
+        # Its 26th root is the hard-square constant, 1.50304808.
+        lambda line: line == "39929.57806",
     ),
     Row(
         "far-term",
@@ -160,10 +210,21 @@ ROWS = [
     ),
     Row(
         "boards-30",
-        "import HexaFreeANIMALS; gfSeriesList([30, 30], 30)",
-        600,
+        "import HexaFreeANIMALS; boardSeries(2, 30)",
+        Yardstick(1.5, 18),
         4096,
         lambda line: ", 1746296080947, " in line and line.endswith(" 8632795276169153039]"),
+    ),
+    Row(
+        "walls",
+        # Project Euler 215. A letter is the set of joints in a row of bricks.
+        "let joints(w) = {} if w < 2 else {{}} if w < 4 else"
+        " {row | {w - k} for k in {2, 3} for row in joints(w - k)};"
+        "grammar walls; letter c in joints(32); follow a -> b where a & b == {}; end;"
+        "term(walls, 10)",
+        Yardstick(1 / 2, 18),
+        None,
+        lambda line: line == "806844323190414",
     ),
     Row(
         "hexes-18",
@@ -171,6 +232,15 @@ ROWS = [
         Yardstick(0.5, 18),
         None,
         lambda line: line == "(3792, 3791, 115096112986621)",
+    ),
+    Row(
+        "ising-8",
+        "symbols x; lattice g; rows 8; site v in {-1, 1}; weight z per column;"
+        "weight x^((at(0, 1) == -v) + (at(1, 0) == -v)); end;"
+        "let f = gf(g); (degree(denominator(f), z), series(f, 3) == series(g, 3))",
+        Yardstick(1 / 4, 18),
+        None,
+        lambda line: line == "(70, true)",
     ),
     Row(
         "GF-20",
@@ -225,6 +295,103 @@ ROWS = [
         None,
         lambda line: line.count(",") == 1999 and line.split(", ")[13] == "100480076",
     ),
+    # Where no source is named, the expected terms are from listing the arrays.
+    Row(
+        "block-sums",
+        "lattice g; rows 3; site v in 0..3;"
+        "rule at(2, 2) == none or sum(at(i, j) for i in 0..2 for j in 0..2) % 3 == 0;"
+        "end; series(g, 4)",
+        Yardstick(1 / 8, 18),
+        None,
+        lambda line: line == "[64, 4096, 87382, 1865074]",
+    ),
+    Row(
+        "exceptions",
+        "lattice g; rows 5; site v in {0, 1};"
+        "total v == 1 and sum(around((0, 1), (1, 0), (1, -1))) > 2 is 2;"
+        "end; series(gf(g), 4)",
+        Yardstick(1 / 4, 18),
+        None,
+        lambda line: line == "[0, 91, 4420, 116624]",
+    ),
+    Row(
+        "eight-colours",
+        "lattice g; rows 4; site v in 1..8; up to relabelling;"
+        "rule v not in around((0, 1), (0, 2), (1, -1), (1, 0), (1, 1), (2, 0));"
+        "end; series(gf(g), 3)",
+        Yardstick(1, 18),
+        None,
+        lambda line: line == "[2, 34, 3130]",
+    ),
+    Row(
+        "plateaus-gf",
+        ARRAYS + "term(gf(plateaus), 16)",
+        Yardstick(1 / 8, 18),
+        None,
+        lambda line: line == str(ARRAY_QUESTIONS["plateaus"][1]),
+    ),
+    Row(
+        "plateaus-7",
+        "lattice g; rows 7; site v in 0..2;"
+        "distinct all(w == v for w in around((0, 1), (1, 0)));"
+        "end; series(g, 16)",
+        Yardstick(1, 18),
+        None,
+        lambda line: line.startswith("[37, 1157, ") and line.count(",") == 15,
+    ),
+    *(
+        Row(
+            name.replace("_", "-"),
+            f"{ARRAYS}{question}[-1]",
+            Yardstick(1 / 2, 18),
+            None,
+            str(last).__eq__,
+        )
+        for name, (question, last) in ARRAY_QUESTIONS.items()
+    ),
+    # The case files name the OEIS entries. The trominoes are Project Euler's problem 161.
+    Row(
+        "paths-14",
+        BONDS + "term(paths(14), 14)",
+        Peer(1 / 5, "paths", 14),
+        1024,
+        lambda line: line == "69450664761521361664274701548907358996488",
+    ),
+    Row(
+        "tours-14",
+        BONDS + "term(tours(14, rook), 14)",
+        Peer(1 / 2, "tours", 14),
+        1024,
+        lambda line: line == "56126499620491437281263608",
+    ),
+    Row(
+        "paths-16",
+        BONDS + "term(paths(16), 16)",
+        Yardstick(1.5, 18),
+        4096,
+        lambda line: line == "2266745568862672746374567396713098934866324885408319028",
+    ),
+    Row(
+        "forests-10",
+        BONDS + "term(forests(10), 10)",
+        Peer(1 / 2, "forests", 10),
+        None,
+        lambda line: line == "3318089946193080260596185780557019330240985991363200",
+    ),
+    Row(
+        "trominoes",
+        TILES + "term(tilings(9, 3), 12)",
+        Yardstick(1 / 4, 18),
+        None,
+        lambda line: line == "20574308184277971",
+    ),
+    Row(
+        "pentominoes",
+        TILES + "term(puzzle(3), 20)",
+        Yardstick(1 / 4, 18),
+        None,
+        lambda line: line == "8",
+    ),
 ]
 
 
@@ -249,18 +416,25 @@ def measure(*command):
     return Run(seconds, megabytes, lines[-1] if lines and not process.returncode else None)
 
 
+@cache
+def baseline_of(*command):
+    return measure(sys.executable, *command)
+
+
 def time_limit(target, seconds):
     """The seconds allowed (None if unknown), and how to describe the target."""
-    if isinstance(target, Beside):
-        other = measure(HEXDSL, "-e", target.program).seconds
-        return target.times * other, f"{target.times}x {other:.2f} s (took {seconds / other:.2f}x)"
-    if not isinstance(target, Yardstick):
+    if isinstance(target, Yardstick):
+        owner, baseline = "the yardstick", baseline_of(YARDSTICK, target.height)
+    elif isinstance(target, Peer):
+        owner, baseline = "Graphillion", baseline_of(PEER, target.family, target.size)
+    elif isinstance(target, Beside):
+        owner, baseline = "the other count", measure(HEXDSL, "-e", target.program)
+    else:
         return target, f"{target} s"
-    baseline = measure(sys.executable, YARDSTICK, target.height)
     if baseline.last_line is None:
         return None, "no baseline (it failed)"
     ratio = seconds / baseline.seconds
-    words = f"{target.times}x the yardstick's {baseline.seconds:.2f} s (took {ratio:.2f}x)"
+    words = f"{target.times}x {owner}'s {baseline.seconds:.2f} s (took {ratio:.2f}x)"
     return target.times * baseline.seconds, words
 
 

@@ -19,7 +19,7 @@ from hexdsl.runtime import limits
 
 def closed(machine: Machine, ages: Sequence[Sequence[int]], seam: Array) -> Machine:
     """The machine of rings, from one whose entry has no rule's field set."""
-    states = _seams(machine, ages)
+    states = _seams(replace(machine, seam=seam), ages)
     states[:, -len(seam) :] = states[:, : len(seam)]
     entries = [each._replace(state=each.state | row) for each in machine.entries for row in states]
     return replace(machine, entries=entries, seam=seam)
@@ -40,7 +40,7 @@ def _seams(machine: Machine, ages: Sequence[Sequence[int]]) -> Array:
     stepper = Stepper(replace(machine, layers=layers, totals=None))
     states = np.zeros((1, machine.words), np.int64)
     for time in range(len(layers)):
-        after, table = stepper.steps(time, states).states, StateTable(machine.words)
+        after, table = stepper.steps(time, states.T).states.T, StateTable(machine.words)
         table.numbers(after, np.ones(len(after), bool))
         states = table.states
         limits.check_states(len(states))
