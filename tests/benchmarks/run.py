@@ -42,10 +42,17 @@ class Peer(NamedTuple):
     size: int
 
 
+class Beside(NamedTuple):
+    """A target of `times` the time of another hexdsl program."""
+
+    times: float
+    program: str
+
+
 class Row(NamedTuple):
     name: str
     program: str
-    target: float | Yardstick | Peer  # A number is in seconds.
+    target: float | Yardstick | Peer | Beside  # A number is in seconds.
     megabytes: int | None
     check: Callable[[str], bool]  # Given the last line printed.
 
@@ -85,6 +92,7 @@ lattice pieces(h)
 end
 """
 PLANE = "lattice animals; site v in {0, 1}; connect via %s; up to translation; end;"
+FREE = (PLANE % "(0, 1), (1, 0), (1, -1)").replace("translation", "rotation and reflection")
 # The lattices of these case files, without their questions.
 ARRAYS, BONDS, TILES = (
     re.sub(r".*\n#> .*\n", "", (CASES / f"{name}.hex").read_text(encoding="utf-8"))
@@ -108,7 +116,9 @@ ARRAY_QUESTIONS = {
 SUMMARY = "\nf\n(degree(numerator(f)), degree(denominator(f)), series(f, 200)[199] % 10^15)"
 WARM_UP = (
     LATTICES
+    + FREE
     + """
+series(animals, 14)
 import HexANIMALS; GF(15, z); GFseries(14, 2000); series(pieces(10), 9); growth(pieces(11))
 import ANIMALS; Khaya(20)
 lattice two_trees; rows 8; bond via (0, 1), (1, 0); acyclic; connect into 2; end
@@ -271,6 +281,14 @@ ROWS = [
         lambda line: line == str(published("A001207")[:24]),
     ),
     Row(
+        "free-hexes",
+        FREE + "series(animals, 24)",
+        Beside(3, PLANE % "(0, 1), (1, 0), (1, -1)" + "series(animals, 24)"),
+        2048,
+        # The 18th term is that of OEIS A000228.
+        lambda line: ", 8934910362, " in line and line.endswith(" 130878392115834]"),
+    ),
+    Row(
         "long-series",
         "import HexANIMALS; GFseries(12, 2000)",
         5,
@@ -409,6 +427,8 @@ def time_limit(target, seconds):
         owner, baseline = "the yardstick", baseline_of(YARDSTICK, target.height)
     elif isinstance(target, Peer):
         owner, baseline = "Graphillion", baseline_of(PEER, target.family, target.size)
+    elif isinstance(target, Beside):
+        owner, baseline = "the other count", measure(HEXDSL, "-e", target.program)
     else:
         return target, f"{target} s"
     if baseline.last_line is None:
