@@ -1,6 +1,13 @@
 """Of a test with many seeds only the first third run, unless pytest is given --wide."""
 
+import signal
+
 _LEAST_SEEDS = 4
+
+
+def pytest_configure():
+    # A shell starts a background job with Ctrl-C ignored, which the tests' commands would inherit.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_addoption(parser):
