@@ -90,6 +90,7 @@ class _Unfolding:
         needed = BOTTOM * stepper.machine.shapes
         mark = needed * (stepper.machine.layers[layer].row == 0)
         steps = stepper.steps(layer, fresh.T, mark, needed)
+        stepper.fill_shadows(layer, steps)
         target = tables[(layer + 1) % len(tables)].numbers(steps.states.T, steps.fate == GOES_ON)
         kept = np.flatnonzero(steps.fate != DIES)
         source = steps.source[kept]

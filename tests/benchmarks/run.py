@@ -92,6 +92,8 @@ def main():
     if unknown := [name for name in chosen if name not in names]:
         parser.error(f"no row {unknown[0]}; the rows are {', '.join(names)}")
 
+    # An installation has its bytecode, and the warm-up must be able to write it.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     measure(HEXDSL, "-e", WARM_UP)
     print(f"{'row':16}{'seconds':>8}{'peak MB':>9}  {'':7}target", flush=True)
     held = [report(row) for row in ROWS if row.name in chosen]

@@ -145,6 +145,7 @@ class Legs:
                 for state, power, count in ended.listed():
                     is_farther = int(state[FLAGS] & FARTHER != 0)
                     found[is_farther, power, *state[self.stepper.words :]] += count
+            self.stepper.fill_shadows(number, steps)
             goal.fold(number, steps)
             to_come = partial(goal.to_come, number, column)
             live = counts.gathered(live, steps, GOES_ON, goal.order, to_come)

@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from hexdsl.lattices.sweep import moves, totals
+from hexdsl.lattices.sweep import moves, shadows, totals
 from hexdsl.lattices.sweep.machine import (
     DIES,
     ENDS,
@@ -33,6 +33,7 @@ class Stepper:
         self.machine = machine
         self._transitions = moves.transitions_of(machine)
         self.moves = cache(self._find_moves)
+        self._shadows = cache(self._find_shadows)
         self.partitions: list[Partition] = []
         bit = _bits_of_rules(machine)
         for number, pieces in enumerate(partitions_of(machine)):
@@ -58,6 +59,14 @@ class Stepper:
     def _find_moves(self, number: int) -> moves.Moves:
         layer = self.machine.layers[number]
         return moves.Moves(self.machine, layer, self._transitions, self.retained(number))
+
+    def _find_shadows(self, number: int) -> list[Array]:
+        return [shadows.shadows_of(each.pieces, each.seatings, number) for each in self.partitions]
+
+    def fill_shadows(self, number: int, steps: Steps) -> None:
+        """Not for a stored process: its states are part of the keys of released checkpoints."""
+        for partition, own in zip(self.partitions, self._shadows(number)):
+            shadows.fill(partition.seats, own, steps.states)
 
     def first_states(self, entries: Sequence[Entry]) -> Array:
         """Of entries at one layer."""
