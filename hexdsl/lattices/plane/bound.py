@@ -65,53 +65,46 @@ def _bytes(table: Array) -> Array:
     return np.ascontiguousarray(np.minimum(table, _DEAREST), np.uint8)
 
 
-def cost_to_come(
-    states: Array,
-    count: int,
-    seats: Seats,
-    seated: Array,
-    needed: int,
-    promise: int,
-    tables: Tables,
-) -> Array:
-    """For the first `count` states, given the flags that a finished shape needs.
+class Question(NamedTuple):
+    # The flags that a finished shape needs.
+    needed: int
+    # Each frontier site that has a piece costs at least so much more.
+    promise: int
+    # Whether the gaps are priced from above.
+    downwards: bool
 
-    Each frontier site that has a piece costs at least `promise` more.
-    """
-    cost = np.zeros(count, np.int32)
+
+def cost_to_come(
+    states: Array, seats: Seats, seated: Array, tables: Tables, question: Question
+) -> Array:
+    cost = np.zeros(states.shape[1], np.int32)
     if len(seated):
-        jit.compiled(_cost)(states, seats, seated, needed, min(promise, _DEAREST), tables, cost)
+        question = question._replace(promise=min(question.promise, _DEAREST))
+        jit.compiled(_cost)(states, seats, seated, tables, question, cost)
     return cost
 
 
 def _cost(
-    states: Array,
-    seats: Seats,
-    seated: Array,
-    needed: int,
-    promise: int,
-    tables: Tables,
-    cost: Array,
+    states: Array, seats: Seats, seated: Array, tables: Tables, question: Question, cost: Array
 ) -> None:
-    sites = len(seated)
-    labels, lower, upper, prices = np.empty((4, sites, _BLOCK), np.uint8)
+    needed, promise, downwards = question
+    labels, lower, upper, prices = np.empty((4, len(seated), _BLOCK), np.uint8)
+    lone, excess = np.empty((2, _BLOCK), np.int64)
+    begins, ends = (lower, upper) if downwards else (upper, lower)
     for low in range(0, len(cost), _BLOCK):
-        own = cost[low : low + _BLOCK]
+        own, flags = cost[low : low + _BLOCK], states[FLAGS, low : low + _BLOCK]
         size = len(own)
         pieces, filled = _unpack(states, low, size, seats, seated, labels)
         last, above = _gaps(labels, size, False, lower)
         first, below = _gaps(labels, size, True, upper)
-        # Gaps are priced greedily, from below and then from above. Each pricing gives a bound.
-        _price(upper, lower, size, tables.span, False, prices)
-        joining = _spanning(labels, lower, prices, pieces, size)
-        _price(lower, upper, size, tables.span, True, prices)
-        from_above = _spanning(labels, upper, prices, pieces, size)
-        flags = states[FLAGS, low : low + _BLOCK]
+        _price(begins, ends, size, tables.span, downwards, prices)
+        joining = _spanning(labels, ends, prices, pieces, size)
         for k in range(size):
-            lone = tables.lone[first[k], last[k]]
-            excess = tables.excess[below[k], above[k]] if pieces[k] > 1 else lone
-            walls = _walls(lone, excess, (needed & ~flags[k]) // BOTTOM % WALL_SETS)
-            least = max(max(joining[k], from_above[k]) + walls, promise * filled[k])
+            lone[k], excess[k] = tables.lone[first[k], last[k]], tables.excess[below[k], above[k]]
+        for k in range(size):
+            wanted = (needed & ~flags[k]) // BOTTOM % WALL_SETS
+            walls = _walls(lone[k], _either(pieces[k] > 1, excess[k], lone[k]), wanted)
+            least = max(np.int32(joining[k] + walls), np.int32(promise * filled[k]))
             own[k] = least * (pieces[k] != 0)
 
 
@@ -218,17 +211,20 @@ def _spanning(labels: Array, others: Array, prices: Array, pieces: Array, size: 
 
 
 @jit.part
-def _walls(lone: int, excess: int, walls: int) -> int:
+def _walls(lone: int, excess: int, walls: int) -> Any:
     """The least cost of a set of walls, which may be shared out among several groups."""
     # Take the lesser of each pair of bytes.
     is_more = ((lone | _HIGH) - excess & _HIGH) >> 7 & _LOW
     least = lone ^ (lone ^ excess) & is_more * 0xFF
-    bottom, top, far = walls & 1, walls & 2, walls & 4
     least &= ~0xFF
-    a, b, c = least >> 8 * bottom & 0xFF, least >> 8 * top & 0xFF, least >> 8 * far & 0xFF
-    ab, ac, bc = (
-        least >> 8 * (bottom | top) & 0xFF,
-        least >> 8 * (bottom | far) & 0xFF,
-        least >> 8 * (top | far) & 0xFF,
-    )
-    return min(least >> 8 * walls & 0xFF, a + min(b + c, bc), b + ac, c + ab)
+    bottom, top, far = walls & 1, walls & 2, walls & 4
+    a, b, c = _byte(least, bottom), _byte(least, top), _byte(least, far)
+    ab, ac, bc = _byte(least, bottom | top), _byte(least, bottom | far), _byte(least, top | far)
+    apart = np.int32(a + min(np.int32(b + c), bc))
+    return min(_byte(least, walls), apart, np.int32(b + ac), np.int32(c + ab))
+
+
+@jit.part
+def _byte(word: int, place: int) -> Any:
+    """In 32 bits, of which the processor compares eight at once."""
+    return np.int32(word >> 8 * place & 0xFF)

@@ -6,21 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from hexdsl.lattices.description import Lattice
-from hexdsl.lattices.plane import bound
+from hexdsl.lattices.plane import bound, mirror
 from hexdsl.lattices.plane.steiner import NEVER, steiner_trees
 from hexdsl.lattices.sweep.live import tally
 from hexdsl.lattices.sweep.machine import (
-    BEGINNING,
     BOTTOM,
     COLUMN_END,
     FAR,
     FARTHER,
-    FLAGS,
     TOP,
     Machine,
     Steps,
 )
-from hexdsl.lattices.sweep.seats import Seats
 from hexdsl.lattices.sweep.shards import Job
 from hexdsl.lattices.sweep.snapshots import rows_of
 from hexdsl.lattices.sweep.step import Stepper
@@ -28,8 +25,10 @@ from hexdsl.lattices.views import View
 from hexdsl.process.process import Array
 from hexdsl.runtime import jit, task_keys
 
-# With fewer states, the bound's tables cost more than they save.
+# With fewer states, the bound's tables cost more than they save. They cost more in a higher box,
+# but a full batch is always worth them.
 _WORTH_PRUNING = 400
+_USUAL_ROWS, _MOST_TIMES = 8, 12
 
 
 @task_keys.record("Box", "machine order toll needed far links")
@@ -72,8 +71,10 @@ class Walls:
         self.box, self.order, self.needed = box, box.order, box.needed
         self.stepper = Stepper(box.machine)
         self._partition = self.stepper.partitions[0]
-        self._mirrors = _mirrors(box)
+        self._mirrors = mirror.mirrors_of(box.machine, box.links) if box.needed & TOP else {}
         self._graph: _Graph | None = None
+        times = (box.machine.rows / _USUAL_ROWS) ** 3
+        self._enough = _WORTH_PRUNING * min(max(times, 1), _MOST_TIMES)
         # By layer: the column for which its tables were last made, and those.
         self._tables: dict[int, tuple[int, bound.Tables]] = {}
         self._making = threading.Lock()
@@ -87,28 +88,27 @@ class Walls:
 
     def fold(self, layer: int, steps: Steps) -> None:
         if layer in self._mirrors:
-            mirror, partition = self._mirrors[layer], self._partition
-            order = np.argsort(-partition.seatings[layer].ranks[: len(mirror)])
-            kernel = jit.sized(_fold, 8 * len(steps.fate) * len(mirror))
-            kernel(steps.states, partition.seats, mirror, order)
+            seats, ranks = self._partition.seats, self._partition.seatings[layer].ranks
+            mirror.fold(steps.states, seats, self._mirrors[layer], ranks)
 
-    def to_come(self, layer: int, column: int, states: Array, count: int) -> Array | None:
+    def to_come(self, layer: int, column: int, states: Array) -> Array | None:
         box, partition = self.box, self._partition
         # Past the far column, all columns look the same.
         column = min(column, box.far + 1)
         with self._making:
             made_for, tables = self._tables.get(layer, (None, None))
             if tables is None or made_for != column:
-                if count < _WORTH_PRUNING or len(partition.seats.word) > bound.MOST_SEATS:
+                if states.shape[1] < self._enough or len(partition.seats.word) > bound.MOST_SEATS:
                     return None
                 self._graph = self._graph or _Graph(box)
                 tables = self._graph.tables(layer, column, partition.is_by_bonds)
                 self._tables[layer] = column, tables
         # A bond to a site that is still to come promises that site.
         promise = box.toll * partition.is_by_bonds
-        seats = partition.seats
+        # Each way of pricing gives a bound. They take turns, so what one lets by the other stops.
+        question = bound.Question(box.needed, promise, downwards=layer % 2 == 1)
         return bound.cost_to_come(
-            states, count, seats, partition.seated(layer), box.needed, promise, tables
+            states, partition.seats, partition.seated(layer), tables, question
         )
 
 
@@ -167,62 +167,3 @@ class _Graph:
         cells = search(self.offsets, self.targets, np.where(is_open, walls // BOTTOM, -1), ports)
         cost = cells.astype(np.int64) * (self.box.toll + self.box.bond_toll) - self.box.bond_toll
         return bound.tables_of(np.where(cells < NEVER, np.minimum(cost, NEVER - 1), cells))
-
-
-def _mirrors(box: Box) -> dict[int, Array]:
-    """If the box is the same upside down: by column end, the image of each frontier site.
-
-    That is read off the machine's own tables, so it holds for the rules and weights too. A rule
-    that must remember something has fields, which have no mirror image; then nothing is folded.
-    """
-    machine, top = box.machine, box.machine.rows - 1
-    links = set(map(tuple, box.links.tolist()))
-    sites = {
-        (layer.column, layer.row): (layer.options.tolist(), sorted(layer.moves.tolist()))
-        for layer in machine.layers
-        if layer.row != COLUMN_END
-    }
-    is_symmetric = (
-        box.needed & TOP
-        and not machine.partitions
-        and not any(
-            layer.moves[:, :BEGINNING].any() or len(layer.closings) for layer in machine.layers
-        )
-        and all((x, top - y, dx, -dy) in links for x, y, dx, dy in links)
-        and all(sites.get((x, top - y)) == own for (x, y), own in sites.items())
-    )
-    mirrors = {}
-    for number, layer in enumerate(machine.layers):
-        if is_symmetric and layer.row == COLUMN_END:
-            frontier = layer.frontier.tolist()
-            mirrors[number] = np.array(
-                [frontier.index([x, top - y]) for x, y in frontier], np.int64
-            )
-    return mirrors
-
-
-def _fold(states: Array, seats: Seats, mirror: Array, order: Array) -> None:
-    """Replace each state by its mirror image, if that is the smaller.
-
-    At a column's end each site sits at its own number. The order has the last to leave first.
-    """
-    word_of, shift_of, _, mask, ones = seats
-    renamed = np.zeros(mask + 1, np.int64)
-    image = np.zeros(len(ones), np.int64)
-    for state in range(states.shape[1]):
-        for word in range(len(image)):
-            image[word] = states[word, state] & ~(ones[word] * mask)
-        if (image[FLAGS] & BOTTOM != 0) != (image[FLAGS] & TOP != 0):
-            image[FLAGS] ^= BOTTOM | TOP
-        for label in range(len(renamed)):
-            renamed[label] = 0
-        for site in order:
-            label = states[word_of[mirror[site]], state] >> shift_of[mirror[site]] & mask
-            renamed[label] += (site + 1) * ((renamed[label] == 0) & (label != 0))
-            image[word_of[site]] |= renamed[label] << shift_of[site]
-        is_less = False
-        for word in range(len(image)):
-            held = states[word, state]
-            is_less = (image[word] < held) | (image[word] == held) & is_less
-        for word in range(len(image) if is_less else 0):
-            states[word, state] = image[word]

@@ -72,18 +72,18 @@ def split(live: Live, group: Array, groups: int) -> list[Live]:
 
 
 def gathered(
-    live: Live, steps: Steps, fate: int, order: int, to_come: Callable[[Array, int], Array | None]
+    live: Live, steps: Steps, fate: int, order: int, to_come: Callable[[Array], Array | None]
 ) -> Live:
     """The states that the steps of this fate lead to, with their counts up to a power of z.
 
-    `to_come` gives, for so many states, the power that each must still gain.
+    `to_come` gives the power that each state must still gain.
     """
     size = 12 * len(steps.fate)
     if size >= 12 * _MOST_STATES:
         raise LimitError("one shard of the sweep passes the fixed limit of 2^30 states")
     with np.errstate(over="ignore"):  # The hash wraps around.
         merged = _Merged(*jit.sized(_merge, size)(live, steps, fate, order))
-    if (cost := to_come(merged.states, len(merged.least))) is not None:
+    if (cost := to_come(merged.states)) is not None:
         np.minimum(merged.most, order - cost, out=merged.most)
     *after, zero = jit.sized(_kept, size)(merged)
     counts, rows = live.counts, int(after[2].sum())
@@ -96,7 +96,7 @@ def gathered(
 
 
 class _Merged(NamedTuple):
-    # The different states, with room to spare, and the range of powers that come to each.
+    # The different states, and the range of powers that come to each.
     states: Array
     least: Array
     most: Array
@@ -108,51 +108,70 @@ class _Merged(NamedTuple):
 
 def _merge(live: Live, steps: Steps, fate: int, order: int) -> tuple[Array, ...]:
     after, gain, low, length = steps.states, steps.powers[POWER_OF_Z], live.low, live.length
-    total, words = len(gain), len(after)
+    total = len(gain)
     chosen, begin = np.empty(total + 1, np.uint32), np.empty(total + 1, np.int32)
     size = np.uint64(0)
     for step in range(total):
         power = low[steps.source[step]] + gain[step]
         chosen[size], begin[size] = step, min(power, order)
         size += np.uint64((steps.fate[step] == fate) & (power <= order))
-    mixed = np.zeros(total, np.int64)
+    leader = _leaders(after, chosen[:size])
+
+    # The leaders are numbered in order. What is written for any other step is never read.
+    number, leaders = np.empty(total, np.uint32), np.empty(total + 1, np.uint32)
+    count = np.uint64(0)
+    for k in range(size):
+        number[chosen[k]], leaders[count] = count, chosen[k]
+        count += np.uint64(leader[k] == chosen[k])
+    source, target = np.empty(size, np.uint32), np.empty(size, np.uint32)
+    least, most = np.full(count, order, np.int32), np.zeros(count, np.int32)
+    for k in range(size):
+        state = number[leader[k]]
+        source[k], target[k] = steps.source[chosen[k]], state
+        least[state] = min(least[state], begin[k])
+        most[state] = max(most[state], min(begin[k] + length[source[k]] - 1, order))
+    return _columns(after, leaders[:count]), least, most, source, target, begin[:size]
+
+
+@jit.part
+def _leaders(states: Array, chosen: Array) -> Array:
+    """For each of the chosen steps, the first of them that leads to the same state."""
+    words, size = len(states), len(chosen)
+    mixed = np.zeros(states.shape[1], np.int64)
     for word in range(words):
-        held = after[word]
-        for step in range(total):
+        held = states[word]
+        for step in range(len(mixed)):
             mixed[step] = (mixed[step] ^ mixed[step] >> 29 ^ held[step] ^ held[step] >> 33) * _MIXER
 
-    # A state's number plus 1, or 0. A search goes on into the spare slots, and never wraps around.
-    slots = np.zeros(3 * np.int64(size) + 1, np.uint32)
-    states = np.empty((words, np.int64(size) + 1), np.int64)
-    source, target = np.empty(size, np.uint32), np.empty(size, np.uint32)
+    # A step plus 1, or 0. A search goes on into the spare slots, and never wraps around.
+    slots, homes = np.zeros(3 * size + 1, np.uint32), 2 * size
+    leader, one = np.empty(size, np.uint32), np.uint64(1)
     # Nearly all states have one word or two, which are compared with no loop.
-    first, last, known_first, known_last = after[0], after[-1], states[0], states[-1]
-    count, one, homes = np.uint64(0), np.uint64(1), 2 * np.int64(size)
+    first, last = states[0], states[-1]
     for k in range(size):
-        step = chosen[k]
-        slot = np.uint64((mixed[step] >> 33 & 0x7FFFFFFF) * homes >> 31)
-        # It is written as a new state first, so that an empty slot needs no jump of its own.
-        own_first, own_last = known_first[count], known_last[count] = first[step], last[step]
-        for word in range(1, words - 1):
-            states[word, count] = after[word, step]
+        own = np.uint64(chosen[k])
+        slot = np.uint64((mixed[own] >> 33 & 0x7FFFFFFF) * homes >> 31)
         while True:
-            found = np.uint64(slots[slot])
-            number = min(found - one, count)
-            differ = known_first[number] ^ own_first | known_last[number] ^ own_last
+            # At an empty slot the step is compared with itself, which needs no jump of its own.
+            other = min(np.uint64(slots[slot]) - one, own)
+            differ = first[other] ^ first[own] | last[other] ^ last[own]
             for word in range(1, words - 1):
-                differ |= states[word, number] ^ after[word, step]
+                differ |= states[word, other] ^ states[word, own]
             if not differ:
                 break
             slot += one
-        slots[slot], target[k] = number + one, number
-        count += np.uint64(found == 0)
+        slots[slot], leader[k] = other + one, other
+    return leader
 
-    least, most = np.full(count, order, np.int32), np.zeros(count, np.int32)
-    for k in range(size):
-        source[k], number = steps.source[chosen[k]], target[k]
-        least[number] = min(least[number], begin[k])
-        most[number] = max(most[number], min(begin[k] + length[source[k]] - 1, order))
-    return states, least, most, source, target, begin[:size]
+
+@jit.part
+def _columns(states: Array, chosen: Array) -> Array:
+    taken = np.empty((len(states), len(chosen)), np.int64)
+    for word in range(len(states)):
+        before, after = states[word], taken[word]
+        for k in range(len(chosen)):
+            after[k] = before[chosen[k]]
+    return taken
 
 
 def _kept(merged: _Merged) -> tuple[Array, Array, Array, Array]:
@@ -165,15 +184,10 @@ def _kept(merged: _Merged) -> tuple[Array, Array, Array, Array]:
         kept[count], zero[state] = state, rows - least[state]
         count += np.uint64(length > 0)
         rows += length
-    states = np.empty((len(merged.states), np.int64(count)), np.int64)
-    for word in range(len(states)):
-        before, after = merged.states[word], states[word]
-        for k in range(len(after)):
-            after[k] = before[kept[k]]
     low, lengths = np.empty(count, np.int32), np.empty(count, np.int32)
     for k in range(len(low)):
         low[k], lengths[k] = least[kept[k]], most[kept[k]] - least[kept[k]] + 1
-    return states, low, lengths, zero
+    return _columns(merged.states, kept[:count]), low, lengths, zero
 
 
 def _add(merged: _Merged, length: Array, counts: Array, zero: Array, sums: Array) -> bool:
@@ -217,11 +231,6 @@ def _by_group(group: Array, groups: int, length: Array) -> tuple[Array, Array, A
 
 
 def _taken(live: Live, first: Array, chosen: Array) -> tuple[Array, Array, Array, Array]:
-    states = np.empty((len(live.states), len(chosen)), np.int64)
-    for word in range(len(states)):
-        before, after = live.states[word], states[word]
-        for k in range(len(chosen)):
-            after[k] = before[chosen[k]]
     low, length = live.low[chosen], live.length[chosen]
     limbs, to = live.counts.shape[1], 0
     counts = np.empty((length.sum(), limbs), np.int64)
@@ -231,4 +240,4 @@ def _taken(live: Live, first: Array, chosen: Array) -> tuple[Array, Array, Array
         for each in range(length[k] * limbs):
             after[np.uint64(to + each)] = before[np.uint64(at + each)]
         to += length[k] * limbs
-    return states, low, length, counts
+    return _columns(live.states, chosen), low, length, counts

@@ -50,8 +50,8 @@ class Goal(Protocol):
     def fold(self, layer: int, steps: Steps) -> None:
         """May replace states by others with the same future."""
 
-    def to_come(self, layer: int, column: int, states: Array, count: int) -> Array | None:
-        """For the first `count` states. None if nothing is known."""
+    def to_come(self, layer: int, column: int, states: Array) -> Array | None:
+        """None if nothing is known."""
 
 
 class _Still(NamedTuple):
@@ -141,7 +141,7 @@ class Legs:
                 number, live.states, goal.mark(column, layer.row), goal.needed
             )
             if (steps.fate == ENDS).any():
-                ended = counts.gathered(live, steps, ENDS, goal.order, lambda *_: None)
+                ended = counts.gathered(live, steps, ENDS, goal.order, lambda _: None)
                 for state, power, count in ended.listed():
                     is_farther = int(state[FLAGS] & FARTHER != 0)
                     found[is_farther, power, *state[self.stepper.words :]] += count

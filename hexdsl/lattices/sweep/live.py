@@ -46,7 +46,7 @@ class Everything:
     def fold(self, layer: int, steps: Steps) -> None:
         pass
 
-    def to_come(self, layer: int, column: int, states: Array, count: int) -> None:
+    def to_come(self, layer: int, column: int, states: Array) -> None:
         return None
 
 
