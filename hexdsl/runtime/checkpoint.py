@@ -26,7 +26,7 @@ _MAGIC, _VERSION = b"hexdsl checkpoint ", b"1"
 class Folder:
     def __init__(self, path: str | os.PathLike[str], warn: Callable[[HexWarning], None]) -> None:
         self._path = Path(path).absolute()
-        self._warn = warn
+        self.warn = warn
         try:
             # Now, and not after hours of work on the first task.
             self._path.mkdir(parents=True, exist_ok=True)
@@ -47,13 +47,13 @@ class Folder:
             except _Untrusted as error:
                 fault = str(error)
             kept = "" if _may_replace(path) else "; the file is left as it is"
-            self._warn(HexWarning(f"the checkpoint {path} {fault}, so it is not used{kept}"))
+            self.warn(HexWarning(f"the checkpoint {path} {fault}, so it is not used{kept}"))
         return None
 
-    def remove(self, prefix: str, but: str | None = None) -> None:
-        """The files of this release whose keys begin so, but for those that begin otherwise too."""
+    def remove(self, prefix: str) -> None:
+        """The files of this release whose keys begin so."""
         for path in self._path.glob(f"{prefix}*.piece"):
-            if not (but and path.name.startswith(but)) and _may_replace(path):
+            if _may_replace(path):
                 with suppress(OSError):
                     path.unlink()
 

@@ -3,8 +3,9 @@
 Each task carries all its arguments, so Dask can run it again when a worker is lost. Invariant: no
 more tasks are out than the cluster has threads, so tasks start in their order.
 
-An exchange passes large values from worker to worker. If a worker is lost with some of them, Dask
-makes them again from the exchanges before.
+An exchange passes large values from worker to worker. The first ones are scattered, so the
+scheduler keeps no copy, and forgets each exchange when the next is over. So what a lost worker held
+cannot be made again: the caller must go back to values of its own.
 """
 
 import asyncio
@@ -12,9 +13,9 @@ import pickle
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Coroutine, Iterator, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import cycle
 from typing import Any
@@ -67,7 +68,10 @@ class Cluster:
         arguments: dict[str, tuple[Any, ...]],
         finish: Callable[[str, Any, float], None],
     ) -> None:
-        """Calls `finish` with each key, its result and its seconds, as they come in."""
+        """Calls `finish` with each key, its result and its seconds, as they come in.
+
+        A task that outgrows its worker is left out.
+        """
         waiting = deque(arguments)
         out: dict[str, Any] = {}
         threads, recount = 0, 0.0
@@ -81,18 +85,26 @@ class Cluster:
                     out[key] = self._submit(function, arguments[key])
                 time.sleep(_POLL_SECONDS)
                 for key in [key for key, future in out.items() if future.done()]:
-                    finish(key, *self._outcome(out[key]))
+                    if outcome := self._outcome(out[key]):
+                        finish(key, *outcome)
                     out.pop(key).release()
         finally:
             for future in out.values():
                 future.release()
 
     def sent(self, value: Any) -> Any:
-        # As a task, so that Dask can make it again if its worker is lost.
-        return self._submitted(pickle.loads, pickle.dumps(value))
+        while not self.threads():
+            stopping.check()
+            time.sleep(_POLL_SECONDS)
+        client = self._client()
+        return self._awaited(client, client.scatter([value], hash=False, asynchronous=True))[0]
 
     def fetched(self, handles: Sequence[Any]) -> list[Any]:
-        return [self._result(handle) for handle in handles]
+        while not all(handle.done() for handle in handles):
+            stopping.check()
+            time.sleep(_POLL_SECONDS)
+        client = self._client()
+        return list(self._awaited(client, client.gather(list(handles), asynchronous=True)))
 
     def exchange(
         self,
@@ -101,9 +113,6 @@ class Cluster:
         groups: Sequence[Sequence[Any]],
         outputs: int,
     ) -> tuple[list[Any], list[list[Any]]]:
-        while not self.threads():
-            stopping.check()
-            time.sleep(_POLL_SECONDS)
         client, call = self._client(), self.sent(_call(function, arguments))
         with self._explained():
             # Left to itself, Dask would run all the calls where most of the values lie.
@@ -129,16 +138,18 @@ class Cluster:
         with self._explained(), _lock, dask.config.set(large_is_fine):
             return client.submit(function, *arguments, pure=False, **options)
 
-    def _result(self, future: Any) -> Any:
-        while True:  # A result that was ready is lost again with its worker.
+    def _awaited(self, client: Any, transfer: Coroutine[Any, Any, Any]) -> Any:
+        """If the work is stopped, the transfer ends by itself: Dask may share it with others."""
+        with self._explained():
+            running = asyncio.run_coroutine_threadsafe(transfer, client.loop.asyncio_loop)
+        while not running.done():
             stopping.check()
-            with self._explained(), suppress(TimeoutError):
-                if future.done():
-                    return future.result(timeout=stopping.TICK)
-            time.sleep(_POLL_SECONDS)
+            wait([running], stopping.TICK)
+        with self._explained():
+            return running.result()
 
     def _outcome(self, future: Any) -> Any:
-        outcome = pickle.loads(self._result(future))
+        outcome = pickle.loads(*self.fetched([future]))
         if isinstance(outcome, HexError):
             raise outcome
         return outcome
@@ -151,6 +162,10 @@ class Cluster:
             hint = "they may lack the memory for it; their logs say why"
             raise HexError("several workers died while computing one task", hint=hint) from None
         except Exception as error:
+            is_lost = isinstance(error, CancelledError | OSError)
+            if is_lost and _clients[self._address].status == "running":
+                hint = "its workers may lack the memory for it; their logs say why"
+                raise tasks.Lost(f"the cluster at {self._address} lost work", hint=hint) from None
             cause = str(error).partition("\n")[0]
             message = f"the cluster at {self._address} failed: {type(error).__name__}: {cause}"
             hint = f"the scheduler must stay up, and it and the workers need hexdsl {__version__}"
@@ -184,7 +199,10 @@ def _call(function: Callable[..., Any], arguments: tuple[Any, ...]) -> bytes:
 
 def _task(code: str, call: bytes) -> bytes:
     """What a worker runs. A HexError is sent back as a value: it is no fault of the worker's."""
-    return pickle.dumps(_watched(code, call, tasks.timed))
+    try:
+        return pickle.dumps(_watched(code, call, tasks.timed))
+    except tasks.Outgrown:
+        return pickle.dumps(None)
 
 
 def _exchanged(code: str, call: bytes, *values: Any) -> list[Any]:
@@ -211,7 +229,11 @@ def _watched(code: str, call: bytes, run: Callable[..., Any]) -> Any:
         if task.state == "cancelled":
             raise distributed.Reschedule
 
+    def work() -> Any:
+        tasks.places.set(tasks.Places(is_on_worker=True))
+        return run(function, arguments)
+
     try:
-        return watchdog.run(lambda: run(function, arguments), allowed, watch)
+        return watchdog.run(work, allowed, watch)
     except HexError as error:
         return error

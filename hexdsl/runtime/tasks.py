@@ -16,6 +16,7 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeVar
 
+from hexdsl.grammar.errors import HexError
 from hexdsl.runtime import limits, progress, threads
 from hexdsl.runtime.progress import Stage
 
@@ -26,6 +27,14 @@ Result = TypeVar("Result")
 
 # A task that took fewer seconds than this is not worth a file.
 TRIVIAL = 0.05
+
+
+class Outgrown(Exception):
+    """A task is too large for one worker. The command computes it, and spreads its work."""
+
+
+class Lost(HexError):
+    """Values that lay on a worker are gone."""
 
 
 class Remote(Protocol):
@@ -41,7 +50,7 @@ class Remote(Protocol):
     ) -> None: ...
 
     def sent(self, value: Any) -> Any:
-        """A handle for a value that now lies on a worker."""
+        """A handle for a value that now lies on a worker. To use it may raise Lost."""
 
     def fetched(self, handles: Sequence[Any]) -> list[Any]: ...
 
@@ -65,6 +74,7 @@ class Places(NamedTuple):
     folder: Folder | None = None
     cluster: Remote | None = None
     spill: Path | None = None
+    is_on_worker: bool = False
 
 
 places: ContextVar[Places] = ContextVar("places", default=Places())  # noqa: B039 (it is frozen)
@@ -76,15 +86,13 @@ def run(
     function: Callable[..., Result],
     arguments: Sequence[tuple[Any, ...]],
     costs: Sequence[float] | None = None,
-    spreads: Callable[..., bool] | None = None,
 ) -> list[Result]:
     """[function(*each) for each in arguments], started in that order, as a stage.
 
     The costs are rough and relative, for the time left. Equal tasks share one result object.
-    A task for which `spreads` holds uses a cluster by itself, and so is not sent to one worker.
     """
     with progress.stage(name, unit, len(arguments)) as stage:
-        return _results(function, arguments, costs, stage, spreads)
+        return _results(function, arguments, costs, stage)
 
 
 def quietly(function: Callable[..., Result], arguments: Sequence[tuple[Any, ...]]) -> list[Result]:
@@ -103,13 +111,12 @@ def _results(
     arguments: Sequence[tuple[Any, ...]],
     costs: Sequence[float] | None,
     stage: Stage,
-    spreads: Callable[..., bool] | None = None,
 ) -> list[Result]:
     from hexdsl.runtime.task_keys import (
         keys_of,  # It brings in numpy, for which the prompt must not wait.
     )
 
-    folder, cluster, _ = places.get()
+    folder, cluster, *_ = places.get()
     keys = keys_of(function, arguments)
     numbers: dict[str, list[int]] = {}
     for number, key in enumerate(keys):
@@ -131,12 +138,10 @@ def _results(
         results[key] = result
         stage.advance(len(numbers[key]), cost[key])
 
-    here = [key for key, own in missing.items() if not cluster or (spreads and spreads(*own))]
-    threads.run_all(lambda key: finish(key, *timed(function, missing[key])), here)
     if cluster:
-        cluster.compute(
-            function, {k: own for k, own in missing.items() if k not in results}, finish
-        )
+        cluster.compute(function, missing, finish)
+    here = [key for key in missing if key not in results]
+    threads.run_all(lambda key: finish(key, *timed(function, missing[key])), here)
     return [results[key] for key in keys]
 
 

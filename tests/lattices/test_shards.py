@@ -2,17 +2,20 @@
 
 import errno
 import tempfile
+from collections import Counter
 from itertools import count
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
 from arrays import RING, Z, random_lattice
 from support import oeis
 
 import hexdsl
-from hexdsl.lattices.sweep import legs, shards, snapshots
+from hexdsl.lattices.sweep import counts, legs, shards, snapshots
 from hexdsl.runtime import spill
+from hexdsl.runtime.checkpoint import Folder
 
 LIVE = hexdsl.Limits(max_states=1, jobs=2)
 PIECES = "lattice g; rows 4; site v in {0, 1}; connect via (0, 1), (1, 0); end; series(g, 4)"
@@ -24,7 +27,8 @@ PLANE = "lattice g; site v in {0, 1}; connect via (0, 1), (1, 0); up to translat
 @pytest.fixture(autouse=True)
 def tiny_shards(monkeypatch):
     monkeypatch.setattr(legs, "BATCH", 16)
-    monkeypatch.setattr(shards, "_wanted", lambda size: min(size // 8 + 1, 3))
+    monkeypatch.setattr(shards, "SHARD", 8)
+    monkeypatch.setattr(shards, "_wanted", lambda bulk: min(bulk // 8 + 1, 3))
     turns = count()
     monkeypatch.setattr(shards, "_is_short", lambda _: next(turns) % 3 != 0)
 
@@ -44,7 +48,7 @@ def test_random_lattice(seed, tmp_path, monkeypatch):
     places = {"spill": tmp_path / "spill", "checkpoint": tmp_path / "kept"}
     found = hexdsl.evaluate(f"{g.text()}series(g, {g.order})", limits=LIVE, **places)
     assert list(map(RING, found)) == [total.coeff_wrt(Z, n) for n in range(1, g.order + 1)]
-    assert not [*places["spill"].iterdir(), *places["checkpoint"].glob("*-*")]
+    assert not [*places["spill"].iterdir(), *places["checkpoint"].glob("*-shard-*")]
 
 
 def test_the_plane(tmp_path):
@@ -84,6 +88,40 @@ def test_the_memory_error_names_the_flag(monkeypatch):
         hexdsl.evaluate(PIECES, limits=LIVE)
 
 
+def test_two_runs_leave_a_whole_snapshot(tmp_path, monkeypatch):
+    monkeypatch.setattr(snapshots, "INTERVAL", 0)
+    one, other = (snapshots.Snapshots(Folder(tmp_path, pytest.fail), "key") for _ in range(2))
+    live = counts.one_way_each(np.zeros((1, 1), int), np.zeros(1, int))
+
+    def interleaved():
+        yield live
+        other.save_if_due(5, Counter(), [live])
+        yield live
+
+    one.save_if_due(7, Counter(), interleaved())
+    restored = []
+    assert other.restore(restored.append) == (7, Counter()) and len(restored) == 2
+
+
+def test_no_shard_grows_far_past_its_share(monkeypatch):
+    """Here one leg multiplies the states many times."""
+    monkeypatch.setattr(shards, "_wanted", lambda bulk: bulk // 100 + 1)
+    monkeypatch.setattr(legs, "BATCH", 100)
+    take, largest, whole = shards.Local.take, [], []
+
+    def watched(self, leg):
+        report = take(self, leg)
+        largest.append(max((live.size for live in self), default=0))
+        whole.append(report.bulk)
+        return report
+
+    monkeypatch.setattr(shards.Local, "take", watched)
+    text = "lattice g; rows 6; site v in 1..4; rule v != at(1, 0); end; series(g, 2)"
+    assert hexdsl.evaluate(text, limits=LIVE) == [4**6, 12**6]
+    assert max(largest) < max(whole) / 8
+
+
+@pytest.mark.filterwarnings("ignore:.*a shard of a checkpoint is lost")
 @pytest.mark.parametrize("lost", [None, "*-shard-*"])
 def test_a_strip_goes_on_from_a_snapshot(lost, tmp_path, monkeypatch):
     monkeypatch.setattr(snapshots, "INTERVAL", 0)
@@ -105,4 +143,4 @@ def test_a_strip_goes_on_from_a_snapshot(lost, tmp_path, monkeypatch):
     assert taken[6] == (0 if lost else 5)
     taken.clear()
     assert hexdsl.evaluate(PIECES, limits=LIVE, checkpoint=tmp_path) == CONNECTED
-    assert not taken and len(list(tmp_path.iterdir())) == 1
+    assert not taken and not list(tmp_path.glob("*-shard-*"))

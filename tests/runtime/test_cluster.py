@@ -6,7 +6,9 @@ import signal
 import socket
 import sys
 from contextlib import ExitStack, contextmanager, suppress
+from importlib import import_module
 from types import SimpleNamespace
+from unittest.mock import patch
 
 import distributed
 import pytest
@@ -14,7 +16,7 @@ from long_runs import LATTICES, allocate, echo, files, run_tasks, spin, started,
 from support import ROOT, oeis
 
 import hexdsl
-from hexdsl.lattices.sweep import shards
+from hexdsl.lattices.sweep import live, shards
 from hexdsl.runtime import cluster as hexdsl_cluster
 from hexdsl.runtime import tasks
 
@@ -111,10 +113,11 @@ def spread(monkeypatch):
 
 
 def test_a_sweep_spreads_and_outlives_a_worker(cluster, spread, tmp_path, monkeypatch):
-    take, holders = shards.Remote.take, set()
+    take, holders, legs = shards.Remote.take, set(), []
 
     def fatal(self, leg):
-        if leg == 4:
+        legs.append(leg)
+        if leg == 4 and not holders:
             holders.update(a for a, keys in cluster.client.has_what().items() if keys)
             cluster.workers[0].kill()
             cluster.workers[0].wait()
@@ -127,12 +130,30 @@ def test_a_sweep_spreads_and_outlives_a_worker(cluster, spread, tmp_path, monkey
     found = hexdsl.evaluate(text, limits=hexdsl.Limits(max_states=1), **options)
     assert found == [10, 108, 1126, 11506]  # OEIS A059524
     assert len(holders) == 2
+    assert legs.count(4) == 2 and legs.count(3) == 1  # It went back to its last snapshot.
 
 
 def test_a_large_box_is_spread(cluster, spread, monkeypatch):
-    monkeypatch.setattr("hexdsl.lattices.plane.series._is_large", lambda box: box.machine.rows == 3)
-    found = hexdsl.evaluate(LATTICES + "series(polyominoes, 7)", scheduler=cluster.address)
+    name, usual = live.__name__, live.OUTGROWN
+    watched = patch.object(shards.Remote, "take", autospec=True, side_effect=shards.Remote.take)
+    cluster.client.run(lambda: setattr(import_module(name), "OUTGROWN", 12))
+    try:
+        with watched as take:
+            found = hexdsl.evaluate(LATTICES + "series(polyominoes, 7)", scheduler=cluster.address)
+    finally:
+        cluster.client.run(lambda: setattr(import_module(name), "OUTGROWN", usual))
     assert found == oeis("A001168", 7)
+    assert take.called
+
+
+def test_a_large_value_comes_back_and_the_scheduler_keeps_no_copy(cluster):
+    remote, value = hexdsl_cluster.Cluster(cluster.address, print), bytes(2**26)
+    handle = remote.sent(value)
+    assert remote.fetched([handle]) == [value]
+    key = handle.key
+    assert cluster.client.run_on_scheduler(
+        lambda dask_scheduler: dask_scheduler.tasks[key].run_spec is None
+    )
 
 
 def test_limits_hold_on_a_worker(cluster):

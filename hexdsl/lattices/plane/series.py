@@ -28,9 +28,6 @@ from hexdsl.runtime import limits, tasks
 
 Form = tuple[int, int]
 
-# Below these, a box of squares or hexagons takes seconds at most.
-LARGE_CELLS, LARGE_COST = 28, 2**9
-
 
 class _Share(NamedTuple):
     box: Box
@@ -45,7 +42,7 @@ def plane_series(neighbourhoods: Neighbourhoods, order: int) -> list[Scalar]:
     shares.sort(key=lambda share: -_cost(share.box))
     costs = [_cost(share.box) for share in shares]
     boxes = [(share.box,) for share in shares]
-    found = tasks.run("counting", "boxes", count_shapes, boxes, costs, spreads=_is_large)
+    found = tasks.run("counting", "boxes", count_shapes, boxes, costs)
     counts: Counter[tuple[int, ...]] = Counter()
     for share, rows in zip(shares, found):
         for is_farther, *powers, count in rows:
@@ -57,11 +54,6 @@ def _cost(box: Box) -> float:
     """Roughly: states multiply with the frontier, until few cells are left to spend on it."""
     frontier = max(len(layer.frontier) for layer in box.machine.layers)
     return 2.0 ** min(frontier, box.order // (box.toll + box.bond_toll) - frontier, 500)
-
-
-def _is_large(box: Box) -> bool:
-    """Whether to spread it over a cluster's workers in shards, and not to give it to one."""
-    return box.order // (box.toll + box.bond_toll) >= LARGE_CELLS and _cost(box) >= LARGE_COST
 
 
 def _sublattice(lattice: Lattice) -> Sublattice:

@@ -17,6 +17,7 @@ from hexdsl.runtime import jit, limits
 
 _LIMB = 62
 _MOST_STATES = 2**30  # Their numbers are 32 bits wide.
+_USUAL_BYTES = 128
 _MIXER = 0x2545F4914F6CDD1D
 
 
@@ -35,6 +36,11 @@ class Live(NamedTuple):
     @property
     def nbytes(self) -> int:
         return sum(part.nbytes for part in self)
+
+    @property
+    def bulk(self) -> int:
+        """The number of states, where one with many counts stands for several."""
+        return max(self.size, self.nbytes // _USUAL_BYTES)
 
     def listed(self) -> Iterator[tuple[list[int], int, int]]:
         """Each state's words, a power of z, and its count."""

@@ -8,6 +8,7 @@ Invariant: the split only saves work. Counts are added, so any split gives the s
 """
 
 from collections import Counter
+from collections.abc import Iterator
 from functools import cache, partial
 from typing import NamedTuple, Protocol
 
@@ -29,9 +30,12 @@ from hexdsl.lattices.sweep.step import Stepper
 from hexdsl.process.process import Array
 from hexdsl.runtime import jit
 
-# A batch of this many states fits the cache, and takes far longer than Python needs to start it.
-BATCH = 2**14
+# A batch of this bulk fits the cache, and takes far longer than Python needs to start it. One that
+# grows to so many times that is split again.
+BATCH, _OVERGROWN = 2**14, 3
 _LONGEST_LEG = 6
+# Each kind of split has a hash of its own, since it must divide what the one before kept together.
+SHARDS, SMALLER_SHARDS, _BATCHES = range(3)
 _MIXER = 0x2545F4914F6CDD1D
 
 # By (whether FARTHER was marked, the power of z, the powers of the atoms): a number of objects.
@@ -105,51 +109,53 @@ class Legs:
                 lower[seats.word[seat]] |= seats.mask >> 1 << seats.shift[seat]
         return _Still(bits, high, lower)
 
-    def split(self, live: Live, leg: int, groups: int, salt: int = 0) -> list[Live]:
-        """Into groups that can each take this leg alone. Some may be empty."""
+    def split(self, live: Live, layers: range, groups: int, salt: int) -> list[Live]:
+        """Into groups that can each take these layers alone. Some may be empty."""
         if groups == 1:
             return [live]
         with np.errstate(over="ignore"):
-            kernel = jit.sized(_groups, 8 * live.size)
-            group = kernel(self._still(self.layers(leg)), live.states, groups, salt)
+            group = jit.sized(_groups, 8 * live.size)(
+                self._still(layers), live.states, groups, salt
+            )
         return counts.split(live, group, groups)
 
-    def taken(self, parts: list[Live | None], leg: int, found: Tally) -> list[Live]:
+    def taken(self, parts: list[Live | None], leg: int, found: Tally) -> Iterator[Live]:
         """The states after a leg, in batches. Objects that finish on the way go to the tally.
 
         The list of parts is emptied, so that their memory is free for the work.
         """
         if not any(parts):
-            return []
-        live = counts.joined([part for part in parts if part])
+            return
+        first_column = leg // len(self.listed) * self.machine.columns
+        waiting = self._batches(counts.joined([part for part in parts if part]), self.layers(leg))
         parts.clear()
-        batches = self.split(live, leg, -(-live.size // BATCH), salt=1)
-        del live
-        after = []
-        while batches:
-            after.append(self._batch(batches.pop(), leg, found))
-        return [batch for batch in after if batch.size]
+        while waiting:
+            live, layers = waiting.pop()
+            live, layers = self._layer(live, layers[0], first_column, found), layers[1:]
+            if live.size and not layers:
+                yield live
+            elif live.bulk > _OVERGROWN * BATCH:
+                waiting += self._batches(live, layers)
+            elif live.size:
+                waiting.append((live, layers))
 
-    def _batch(self, live: Live, leg: int, found: Tally) -> Live:
-        goal, machine = self.goal, self.machine
-        for number in self.layers(leg):
-            if not live.size:
-                break
-            layer = machine.layers[number]
-            column = leg // len(self.listed) * machine.columns + layer.column
-            steps = self.stepper.steps(
-                number, live.states, goal.mark(column, layer.row), goal.needed
-            )
-            if (steps.fate == ENDS).any():
-                ended = counts.gathered(live, steps, ENDS, goal.order, lambda _: None)
-                for state, power, count in ended.listed():
-                    is_farther = int(state[FLAGS] & FARTHER != 0)
-                    found[is_farther, power, *state[self.stepper.words :]] += count
-            self.stepper.fill_shadows(number, steps)
-            goal.fold(number, steps)
-            to_come = partial(goal.to_come, number, column)
-            live = counts.gathered(live, steps, GOES_ON, goal.order, to_come)
-        return live
+    def _batches(self, live: Live, layers: range) -> list[tuple[Live, range]]:
+        groups = self.split(live, layers, -(-live.bulk // BATCH), _BATCHES + layers.start)
+        return [(batch, layers) for batch in groups if batch.size]
+
+    def _layer(self, live: Live, number: int, first_column: int, found: Tally) -> Live:
+        goal, layer = self.goal, self.machine.layers[number]
+        column = first_column + layer.column
+        steps = self.stepper.steps(number, live.states, goal.mark(column, layer.row), goal.needed)
+        if (steps.fate == ENDS).any():
+            ended = counts.gathered(live, steps, ENDS, goal.order, lambda _: None)
+            for state, power, count in ended.listed():
+                is_farther = int(state[FLAGS] & FARTHER != 0)
+                found[is_farther, power, *state[self.stepper.words :]] += count
+        self.stepper.fill_shadows(number, steps)
+        goal.fold(number, steps)
+        to_come = partial(goal.to_come, number, column)
+        return counts.gathered(live, steps, GOES_ON, goal.order, to_come)
 
 
 def _groups(still: _Still, states: Array, groups: int, salt: int) -> Array:

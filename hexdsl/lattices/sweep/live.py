@@ -21,8 +21,11 @@ from hexdsl.lattices.sweep.step import Stepper
 from hexdsl.process.process import Array
 from hexdsl.runtime import progress, task_keys, tasks
 
-# With fewer states, a leg is over before a cluster could begin it.
-SPREAD = 2**16
+# With less bulk, a leg is over before a cluster could begin it. A sweep that is one task among many
+# is left to its worker for longer: it takes a minute or so.
+SPREAD, OUTGROWN = 2**16, 2**20
+# How often a sweep may lose its shards without having come any further.
+_MOST_LOSSES = 3
 _IDLE_TURNS = 12
 _HIGHEST_ORDER = 2**30
 
@@ -52,11 +55,18 @@ class Everything:
 
 def tally(job: Job, stage: progress.Stage | None = None) -> Tally:
     """The objects with at most the goal's power of z."""
-    sweep = _Sweep(job)
-    try:
-        return sweep.run(stage)
-    finally:
-        sweep.shards.close()
+    furthest = losses = 0
+    while True:
+        sweep = _Sweep(job)
+        try:
+            return sweep.run(stage)
+        except tasks.Lost:
+            losses = 1 if sweep.leg > furthest else losses + 1
+            furthest = max(furthest, sweep.leg)
+            if losses >= _MOST_LOSSES:
+                raise
+        finally:
+            sweep.shards.close()
 
 
 class _Sweep:
@@ -64,11 +74,13 @@ class _Sweep:
         self.job, self.goal = job, job.make(*job.arguments)
         if self.goal.order >= _HIGHEST_ORDER:
             raise LimitError("a sweep's power of z passes the fixed limit of 2^30")
-        self.legs = Legs(self.goal)
+        self.legs, self.leg = Legs(self.goal), 0
         self.shards: Local | Remote = Local(self.legs)
-        folder, self.cluster, spill = tasks.places.get()
+        folder, self.cluster, spill, self.is_on_worker = tasks.places.get()
         self.snapshots = folder and Snapshots(folder, job.key)
-        if not spill:
+        if spill:
+            progress.advise_on_memory("use fewer --jobs, since each works on a shard in memory")
+        elif not self.is_on_worker:
             progress.advise_on_memory("let the sweep's states wait on disk with --spill DIR")
 
     def _resumed(self) -> tuple[int, Tally]:
@@ -84,7 +96,9 @@ class _Sweep:
 
     def _spread(self) -> None:
         """Move to the cluster, once the states are worth it."""
-        if self.cluster and isinstance(self.shards, Local) and self.shards.size >= SPREAD:
+        if self.is_on_worker and self.shards.bulk >= OUTGROWN:
+            raise tasks.Outgrown
+        if self.cluster and isinstance(self.shards, Local) and self.shards.bulk >= SPREAD:
             local, self.shards = self.shards, Remote(self.job, self.cluster)
             with closing(local):
                 for live in local:
@@ -95,11 +109,12 @@ class _Sweep:
         entries = {k: list(own) for k, own in groupby(legs.machine.entries, lambda e: e.layer)}
         lowest = idle = 0
         for leg in count(first):
-            if leg >= len(legs.listed) and not self.shards.size:
+            self.leg = leg
+            if leg >= len(legs.listed) and not self.shards.bulk:
                 break
             if leg < len(legs.listed) and (entering := entries.get(legs.layers(leg).start)):
                 self.shards.add(self._entering(entering))
-            if not self.shards.size:
+            if not self.shards.bulk:
                 continue
             self._spread()
             report = self.shards.take(leg)
@@ -114,7 +129,7 @@ class _Sweep:
             if self.snapshots:
                 self.snapshots.save_if_due(leg + 1, found, self.shards)
         if self.snapshots:
-            self.snapshots.remove()
+            self.snapshots.finish(leg, found)
         return found
 
     def _entering(self, entries: list[Entry]) -> Live:

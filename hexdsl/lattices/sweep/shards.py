@@ -8,20 +8,24 @@ import os
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from math import isqrt
 from typing import Any, NamedTuple
 
 from hexdsl.lattices.sweep import counts
 from hexdsl.lattices.sweep.counts import Live
-from hexdsl.lattices.sweep.legs import Goal, Legs, Tally
+from hexdsl.lattices.sweep.legs import SHARDS, SMALLER_SHARDS, Goal, Legs, Tally
 from hexdsl.runtime import limits, memory, task_keys, tasks, threads
 from hexdsl.runtime.spill import SpillFile, Ticket
 
-# The states of a shard. It grows beyond that where the parts would be too small to be worth a call.
+# The bulk of a shard. It grows beyond that where the parts would be too small to be worth a call.
 SHARD, _LEAST_PART = 2**16, 2**10
-# On a cluster, each part is a task of the scheduler's, so shards are larger.
-_SHARDS_PER_THREAD, _REMOTE_SHARD = 3, 2**23
+# The shards are counted before a leg, which may multiply the states. One that comes out so many
+# times too large is divided.
+_OVERGROWN = 3
+# On a cluster, each part is a task of the scheduler's, so shards are larger. A few threads get
+# several each, which evens out their work.
+_REMOTE_SHARD, _SHARDS_PER_THREAD, _FEW_SHARDS = 2**23, 3, 48
 # While a shard takes a leg, it needs about this many times its own room.
 _WORKING_ROOM = 8
 
@@ -42,7 +46,7 @@ class Report(NamedTuple):
     """Of some shards after a leg."""
 
     found: Tally
-    size: int
+    bulk: int
     # The least power of z of any state.
     lowest: int | None
 
@@ -52,31 +56,47 @@ def _together(reports: list[Report]) -> Report:
     for report in reports:
         found.update(report.found)
     lowest = min((each.lowest for each in reports if each.lowest is not None), default=None)
-    return Report(found, sum(report.size for report in reports), lowest)
+    return Report(found, sum(report.bulk for report in reports), lowest)
 
 
 def _taken(
-    legs: Legs, leg: int, number: int, parts: list[Live | None]
-) -> tuple[Report, list[Live | None]]:
-    """One shard takes a leg, and is split among so many. The list of its parts is emptied."""
+    legs: Legs, leg: int, number: int, parts: list[Live | None], send: Callable[[list[Live]], None]
+) -> Report:
+    """One shard takes a leg, and sends a part to each of so many. The list of parts is emptied.
+
+    If it grows much, it sends several times, so that it never holds all of its states.
+    """
     found: Tally = Counter()
+    reports, most = [Report(found, 0, None)], 2 * max(sum(p.bulk for p in parts if p), SHARD)
     batches = legs.taken(parts, leg, found)
-    if not batches:
-        return Report(found, 0, None), [None] * number
-    live = counts.joined(batches)
-    del batches
-    after = [part if part.size else None for part in legs.split(live, leg + 1, number)]
-    return Report(found, live.size, int(live.low.min())), after
+    while live := _next_states(batches, most):
+        reports.append(Report(Counter(), live.bulk, int(live.low.min())))
+        send(legs.split(live, legs.layers(leg + 1), number, SHARDS))
+        del live
+    return _together(reports)
 
 
-def _wanted(size: int) -> int:
-    return min(size // SHARD, isqrt(size // _LEAST_PART)) + 1
+def _next_states(batches: Iterator[Live], most: int) -> Live | None:
+    taken, bulk = [], 0
+    while bulk < most and (batch := next(batches, None)):
+        taken.append(batch)
+        bulk += batch.bulk
+    return counts.joined(taken) if taken else None
+
+
+def _wanted(bulk: int) -> int:
+    return min(bulk // SHARD, isqrt(bulk // _LEAST_PART)) + 1
+
+
+class _Part(NamedTuple):
+    kept: Live | Ticket
+    bulk: int
 
 
 class Local:
     def __init__(self, legs: Legs) -> None:
-        self._legs, self.size = legs, 0
-        self._shards: list[list[Live | Ticket]] = [[]]
+        self._legs, self.bulk = legs, 0
+        self._shards: list[list[_Part]] = [[]]
         self._folder = tasks.places.get().spill
         # One for the shards before a leg, and while it lasts one for those after it.
         self._files = [SpillFile(self._folder)] if self._folder else []
@@ -85,36 +105,49 @@ class Local:
         """A whole shard, or some states that may go into any."""
         if is_shard:
             self._shards.append([])
-        self._shards[-1].append(self._kept(live, _is_short(live.nbytes)))
-        self.size += live.size
+        self._keep(self._shards[-1:], [live])
+        self.bulk += live.bulk
 
-    def _kept(self, live: Live, is_short: bool) -> Live | Ticket:
-        return self._files[-1].write(live) if self._files and is_short else live
+    def _keep(self, shards: list[list[_Part]], parts: list[Live]) -> None:
+        """One for each shard."""
+        is_short = self._files and _is_short(sum(part.nbytes for part in parts))
+        for shard, part in zip(shards, parts):
+            if part.size:
+                shard.append(_Part(self._files[-1].write(part) if is_short else part, part.bulk))
 
-    def _part(self, kept: Live | Ticket) -> Live:
-        return Live(*self._files[0].read(kept)) if isinstance(kept, Ticket) else kept
+    def _states(self, part: _Part) -> Live:
+        return Live(*self._files[0].read(part.kept)) if isinstance(part.kept, Ticket) else part.kept
 
     def __iter__(self) -> Iterator[Live]:
-        return (counts.joined(list(map(self._part, shard))) for shard in self._shards if shard)
+        return (counts.joined(list(map(self._states, shard))) for shard in self._shards if shard)
 
     def take(self, leg: int) -> Report:
-        after: list[list[Live | Ticket]] = [[] for _ in range(_wanted(self.size))]
+        after: list[list[_Part]] = [[] for _ in range(_wanted(self.bulk))]
         self._files += [SpillFile(self._folder)] if self._folder else []
 
-        def work(shard: list[Live | Ticket]) -> Report:
-            parts: list[Live | None] = [self._part(shard.pop()) for _ in range(len(shard))]
-            report, parts = _taken(self._legs, leg, len(after), parts)
-            is_short = bool(self._files) and _is_short(sum(p.nbytes for p in parts if p))
-            for waiting, part in zip(after, parts):
-                if part:
-                    waiting.append(self._kept(part, is_short))
-            return report
+        def work(shard: list[_Part]) -> Report:
+            parts: list[Live | None] = [self._states(shard.pop()) for _ in range(len(shard))]
+            return _taken(self._legs, leg, len(after), parts, partial(self._keep, after))
 
         report = _together(threads.run_all(work, [shard for shard in self._shards if shard]))
         if self._files:
             self._files.pop(0).close()
-        self._shards, self.size = after, report.size
+        self.bulk = report.bulk
+        self._shards = [smaller for shard in after for smaller in self._divided(shard, leg + 1)]
         return report
+
+    def _divided(self, shard: list[_Part], leg: int) -> list[list[_Part]]:
+        """Part by part, since the whole may not fit in memory."""
+        times = sum(part.bulk for part in shard) * _wanted(self.bulk) // max(self.bulk, 1)
+        if times < _OVERGROWN:
+            return [shard]
+        smaller: list[list[_Part]] = [[] for _ in range(times)]
+        while shard:
+            live = self._states(shard.pop())
+            self._keep(
+                smaller, self._legs.split(live, self._legs.layers(leg), times, SMALLER_SHARDS)
+            )
+        return smaller
 
     def close(self) -> None:
         self._shards.clear()
@@ -131,14 +164,14 @@ def _is_short(shard_bytes: int) -> bool:
 
 class Remote:
     def __init__(self, job: Job, cluster: tasks.Remote) -> None:
-        self._job, self._cluster, self.size = job, cluster, 0
+        self._job, self._cluster, self.bulk = job, cluster, 0
         self._shards: list[list[Any]] = [[]]
 
     def add(self, live: Live, is_shard: bool = False) -> None:
         if is_shard:
             self._shards.append([])
         self._shards[-1].append(self._cluster.sent(live))
-        self.size += live.size
+        self.bulk += live.bulk
 
     def __iter__(self) -> Iterator[Live]:
         for shard in self._shards:
@@ -146,13 +179,14 @@ class Remote:
                 yield counts.joined(parts)
 
     def take(self, leg: int) -> Report:
-        spread = min(_wanted(self.size), _SHARDS_PER_THREAD * self._cluster.threads())
-        number = max(spread, self.size // _REMOTE_SHARD + 1)
+        available = self._cluster.threads()
+        busy = max(available, min(_SHARDS_PER_THREAD * available, _FEW_SHARDS))
+        number = max(min(_wanted(self.bulk), busy), self.bulk // _REMOTE_SHARD + 1)
         before, self._shards = [shard for shard in self._shards if shard], []
         arguments = (self._job, self._job.key, leg, number)
         reports, self._shards = self._cluster.exchange(_on_worker, arguments, before, number)
         report = _together(reports)
-        self.size = report.size
+        self.bulk = report.bulk
         return report
 
     def close(self) -> None:
@@ -171,4 +205,8 @@ def _on_worker(
     legs = _recent[key] = known or Legs(job.make(*job.arguments))
     for oldest in list(_recent)[:-_MOST_RECENT]:
         _recent.pop(oldest, None)
-    return _taken(legs, leg, number, parts)
+    sent: list[list[Live]] = []
+    report = _taken(legs, leg, number, parts, sent.append)
+    outputs = [[each[k] for each in sent if each[k].size] for k in range(number)]
+    sent.clear()
+    return report, [counts.joined(own) if (own := outputs.pop(0)) else None for _ in range(number)]

@@ -10,6 +10,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
 
+from hexdsl.grammar.errors import HexWarning
 from hexdsl.lattices.sweep.counts import Live
 from hexdsl.lattices.sweep.legs import Tally
 from hexdsl.runtime import progress, stopping
@@ -32,20 +33,25 @@ def tally_of(rows: list[list[int]]) -> Tally:
 
 class Snapshots:
     def __init__(self, folder: "Folder", key: str) -> None:
-        self._folder, self._prefix = folder, f"{key}-"
-        self._index = f"{key}-index"
+        self._folder, self._index, self._prefix = folder, f"{key}-index", f"{key}-shard-"
+        # That of the snapshot last read or written. Any other may belong to a run that is going on.
+        self._mark: int | None = None
         self._due = time.monotonic() + INTERVAL
 
     def _shard(self, mark: int, number: int | str = "") -> str:
-        return f"{self._prefix}shard-{mark:x}-{number}"
+        return f"{self._prefix}{mark:x}-{number}"
 
     def restore(self, add: Callable[[Live], None]) -> tuple[int, Tally] | None:
         """The leg to take next and the tally so far. If there is none, forget what was added."""
         if (index := self._folder.read(self._index)) is None:
             return None
         leg, mark, count, rows = index
+        self._mark = mark
         for number in progress.counting("reading a checkpoint", "shards", range(count)):
             if (arrays := self._folder.read(self._shard(mark, number))) is None:
+                self._folder.warn(
+                    HexWarning("a shard of a checkpoint is lost, so its sweep begins again")
+                )
                 return None
             add(Live(*arrays))
         return leg, tally_of(rows)
@@ -58,9 +64,14 @@ class Snapshots:
             for count, live in enumerate(stopping.checked(shards), 1):
                 self._folder.write(self._shard(mark, count - 1), list(live))
         self._folder.write(self._index, [leg, mark, count, rows_of(found)])
-        self._folder.remove(f"{self._prefix}shard-", but=self._shard(mark))
+        if self._mark is not None:
+            self._folder.remove(self._shard(self._mark))
+        self._mark = mark
         now = time.monotonic()
         self._due = now + max(INTERVAL, _LEAST_RATIO * (now - began) * bool(INTERVAL))
 
-    def remove(self) -> None:
+    def finish(self, leg: int, found: Tally) -> None:
+        """The shards go only once the result is safe, as a snapshot with no states."""
+        if self._mark is not None:
+            self._folder.write(self._index, [leg, self._mark, 0, rows_of(found)])
         self._folder.remove(self._prefix)
