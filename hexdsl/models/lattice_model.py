@@ -26,7 +26,7 @@ from hexdsl.pictures.figure import Figure
 from hexdsl.pictures.lattices import picture_of
 from hexdsl.process.prepare import remembering_marks
 from hexdsl.process.process import FINISH, START, Process
-from hexdsl.runtime import limits
+from hexdsl.runtime import limits, tasks
 from hexdsl.solve.transfer import Steps, small_enough
 from hexdsl.spectral.successors import Successors, are_positive
 from hexdsl.spectral.unfolding import of_strip
@@ -162,7 +162,10 @@ class LatticeModel(Model):
         # In a live sweep, each power of a further symbol is a state of its own.
         if last <= thresholds.LIVE_SERIES and not self.strip(last).atoms:
             return self._stored(last, thresholds.SMALL_PROCESS)
-        return self._stored(last, limits.current.get().max_states)
+        allowed = limits.current.get()
+        if tasks.places.get().spill:  # Only a live sweep can wait on disk.
+            return self._stored(last, allowed.max_memory // thresholds.STORED_STATE_BYTES)
+        return self._stored(last, allowed.max_states)
 
     def find_series(self, first: int, last: int) -> list[Scalar]:
         rows = self._rows(last)

@@ -25,6 +25,8 @@ TOWER_SERIES = 40
 # swept live, unless its process has so few states that it is no matter.
 LIVE_SERIES = 40
 SMALL_PROCESS = 20_000
+# With --spill, it is also swept live unless the memory limit leaves this much for each state.
+STORED_STATE_BYTES = 2_000
 
 # With fewer states than this, a generating function takes less time than loading numba does.
 ITERATED_GROWTH = 3000

@@ -14,6 +14,7 @@ from support import oeis
 
 import hexdsl
 from hexdsl.lattices.sweep import counts, legs, shards, snapshots
+from hexdsl.models import thresholds
 from hexdsl.runtime import spill
 from hexdsl.runtime.checkpoint import Folder
 
@@ -53,6 +54,15 @@ def test_random_lattice(seed, tmp_path, monkeypatch):
 
 def test_the_plane(tmp_path):
     assert hexdsl.evaluate(f"{PLANE}; series(g, 9)", spill=tmp_path) == oeis("A001168", 9)
+
+
+def test_a_long_series_is_swept_live_if_only_that_can_spill(tmp_path, monkeypatch):
+    monkeypatch.setattr(thresholds, "STORED_STATE_BYTES", 2**60)
+    written, write = [], spill.SpillFile.write
+    monkeypatch.setattr(spill.SpillFile, "write", lambda *part: written.append(1) or write(*part))
+    text = "lattice g; rows 3; site v in 1..3; rule v != at(1, 0); end; term(g, 45)"
+    assert hexdsl.evaluate(text, spill=tmp_path) == (3 * 2**44) ** 3
+    assert written
 
 
 def test_spilled_states_are_checked(tmp_path, monkeypatch):
