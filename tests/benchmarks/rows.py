@@ -104,6 +104,13 @@ import HexANIMALS; GF(15, z); GFseries(14, 2000); series(pieces(10), 9); growth(
 import ANIMALS; Khaya(20)
 lattice two_trees; rows 8; bond via (0, 1), (1, 0); acyclic; connect into 2; end
 series(two_trees, 8)
+symbols x
+lattice spins; rows 7; site v in {-1, 1}; weight z per column
+    weight x^((at(0, 1) == -v) + (at(1, 0) == -v))
+end
+gf(spins)
+lattice levels; rows 5; site v in 0..2; distinct all(w == v for w in around((0, 1), (1, 0))); end
+gf(levels)
 """
 )
 
