@@ -27,8 +27,8 @@ lint: $(VENV)/dev-installed
 	cd build/typed && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../mypy -p hexdsl
 
 bench: $(VENV)/bench-installed
-	$(BIN)/python tests/benchmarks/run.py $(ONLY)
 	$(if $(ONLY),,$(BIN)/python tests/benchmarks/prompt.py)
+	$(BIN)/python tests/benchmarks/run.py $(ONLY)
 
 docs: $(VENV)/dev-installed
 	$(BIN)/python docs/make_builtins.py

@@ -100,6 +100,7 @@ WARM_UP = (
     + FREE
     + """
 series(animals, 14)
+grammar bits; letter b in {0, 1}; avoid [1, 1]; end; gf(bits)
 import HexANIMALS; GF(15, z); GFseries(14, 2000); series(pieces(10), 9); growth(pieces(11))
 import ANIMALS; Khaya(20)
 lattice two_trees; rows 8; bond via (0, 1), (1, 0); acyclic; connect into 2; end
