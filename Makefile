@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# The tests start many processes, and without bytecode each would compile the libraries again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test test-wide test-quick lint bench docs
 
@@ -16,7 +18,7 @@ test-wide: $(VENV)/dev-installed
 
 # What depends on the version of Python.
 test-quick: $(VENV)/dev-installed
-	$(BIN)/pytest -q -n 2 tests/api tests/runtime/test_host.py tests/runtime/test_limits.py
+	$(BIN)/pytest -q -n 2 --dist worksteal tests/api tests/runtime/test_host.py tests/runtime/test_limits.py
 
 # mypy cannot follow setuptools' package-dir, so it reads a copy laid out as the wheel is.
 lint: $(VENV)/dev-installed
