@@ -98,7 +98,7 @@ def test_deep_programs_under_any_recursion_limit(limit):
         "let f(n) = 0 if n == 0 else sum(1 + f(n - 1) for k in 1..1); f(9000)": 9000,
         "let f(n) = n == 0 or any(f(n - 1) for k in 1..1); f(9000)": True,
         "let f(n) = 0 if n == 0 else " + "-" * 390 + "f(n - 1); f(50)": 0,
-        "let f(n) = () if n == 0 else (f(n - 1),); (f(2000) == f(2000), f(2000) < f(2001))": (
+        "let f(n) = () if n == 0 else (f(n - 1),); (f(5000) == f(5000), f(5000) < f(5001))": (
             True,
             True,
         ),
