@@ -29,7 +29,6 @@ lint: $(VENV)/dev-installed
 	cd build/typed && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../mypy -p hexdsl
 
 bench: $(VENV)/bench-installed
-	$(if $(ONLY),,$(BIN)/python tests/benchmarks/prompt.py)
 	$(BIN)/python tests/benchmarks/run.py $(ONLY)
 
 docs: $(VENV)/dev-installed

@@ -1,6 +1,5 @@
 """Time the prompt: until it appears, and the echo of keys while the algebra loads behind it."""
 
-import os
 import statistics
 import sys
 import tempfile
@@ -29,7 +28,6 @@ def measure() -> tuple[float, float]:
 
 
 if __name__ == "__main__":
-    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # An installation has its bytecode.
     appeared, echo = map(statistics.median, zip(*(measure() for _ in range(7))))
     print(f"prompt: appears in {appeared:.2f} s (target {TARGET} s); slowest key {echo:.2f} s")
     sys.exit(appeared > TARGET)

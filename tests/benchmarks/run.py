@@ -21,7 +21,8 @@ HERE = Path(__file__).resolve().parent
 HEXDSL = Path(sysconfig.get_path("scripts")) / "hexdsl"
 YARDSTICK = HERE / "yardstick.py"
 PEER = HERE / "peer.py"
-SOLVER_RATIO = "solver-ratio"
+# These rows time themselves, and print their own line.
+SCRIPTS = {"solver-ratio": HERE / "solver_ratio.py", "prompt": HERE / "prompt.py"}
 
 
 class Run(NamedTuple):
@@ -85,7 +86,7 @@ def report(row):
 
 
 def main():
-    names = [row.name for row in ROWS] + [SOLVER_RATIO]
+    names = [row.name for row in ROWS] + list(SCRIPTS)
     parser = argparse.ArgumentParser(description="Time hexdsl against its targets.")
     parser.add_argument("rows", nargs="*", metavar="ROW", help=f"any of: {', '.join(names)}")
     chosen = parser.parse_args().rows or names
@@ -97,8 +98,9 @@ def main():
     measure(HEXDSL, "-e", WARM_UP)
     print(f"{'row':16}{'seconds':>8}{'peak MB':>9}  {'':7}target", flush=True)
     held = [report(row) for row in ROWS if row.name in chosen]
-    if SOLVER_RATIO in chosen:
-        held.append(subprocess.run([sys.executable, HERE / "solver_ratio.py"]).returncode == 0)
+    for name, script in SCRIPTS.items():
+        if name in chosen:
+            held.append(subprocess.run([sys.executable, script]).returncode == 0)
     return 0 if all(held) else 1
 
 
