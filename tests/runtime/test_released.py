@@ -1,8 +1,11 @@
 """Checkpoints that a release wrote are used: their finished work is not done again.
 
-Commit d8c8eb3 made each folder from the program in it. The files must never be made anew.
+Each folder was made from the program in it, and must never be made anew: released-checkpoints by
+commit d8c8eb3, the others by the commit in their name. Those of snapshots-0758ff0 are of runs that
+were ended inside a sweep.
 """
 
+import re
 import shutil
 from typing import NamedTuple
 
@@ -15,24 +18,64 @@ from hexdsl.runtime import task_keys, tasks
 from hexdsl.runtime.checkpoint import Folder
 from hexdsl.solve.schedule import Term
 
-FOLDERS = sorted(path.parent for path in (DATA / "released-checkpoints").glob("*/*.hex"))
+
+def folders(*names):
+    return [path.parent for name in names for path in sorted((DATA / name).glob("*/*.hex"))]
 
 
-@pytest.mark.parametrize("stored", FOLDERS, ids=lambda path: path.name)
-def test_a_released_checkpoint_is_used(stored, tmp_path, monkeypatch):
-    shutil.copytree(stored, tmp_path, dirs_exist_ok=True)
-    before, asked, read = files(tmp_path), set(), Folder.read
+def answers(folder):
+    """What the folder's program prints when it goes on from there, and what it should print."""
+    text = (folder / "program.hex").read_text(encoding="utf-8")
+    flag = re.search(r"^# --max-states (\d+)", text, re.MULTILINE)
+    limits = hexdsl.Limits(jobs=1, **{"max_states": int(flag[1])} if flag else {})
+    printed = []
+    hexdsl.Session(limits, checkpoint=folder).run(text, lambda output: printed.append(output.text))
+    return printed, re.findall(r"^#> (.*)", text, re.MULTILINE)
+
+
+@pytest.fixture
+def found(monkeypatch):
+    """The names of the files that were read."""
+    names, read = set(), Folder.read
 
     def noted(folder, key):
-        asked.add(f"{key}.piece")
-        return read(folder, key)
+        if (result := read(folder, key)) is not None:
+            names.add(f"{key}.piece")
+        return result
 
     monkeypatch.setattr(Folder, "read", noted)
+    return names
+
+
+@pytest.mark.parametrize(
+    "stored", folders("released-checkpoints", "checkpoints-0758ff0"), ids=lambda path: path.name
+)
+def test_a_released_checkpoint_is_used(stored, tmp_path, monkeypatch, found):
+    shutil.copytree(stored, tmp_path, dirs_exist_ok=True)
+    before = files(tmp_path)
     monkeypatch.setattr(tasks, "timed", lambda function, _: pytest.fail(f"{function} ran again"))
-    # The program asserts its own answer.
-    hexdsl.load(tmp_path / "program.hex", limits=hexdsl.Limits(jobs=1), checkpoint=tmp_path)
-    assert before and asked == before.keys()
+    monkeypatch.setattr(tasks, "TRIVIAL", 0)  # So any work that is done leaves a file.
+    # The older programs assert their own answers.
+    printed, wanted = answers(tmp_path)
+    assert printed == wanted
+    assert before and found == before.keys()
     assert files(tmp_path) == before
+
+
+@pytest.mark.parametrize("stored", folders("snapshots-0758ff0"), ids=lambda path: path.name)
+def test_a_released_sweep_goes_on_from_its_snapshot(stored, tmp_path, found):
+    whole, doubled = (shutil.copytree(stored, tmp_path / name) for name in ("whole", "doubled"))
+    printed, wanted = answers(whole)
+    assert printed == wanted
+    # A finished sweep leaves its index beside its result.
+    assert found >= {name for name in files(stored) if "-index" not in name}
+
+    # A sweep that read its shards and yet began again would not notice this.
+    folder, shards = Folder(doubled, pytest.fail), list(doubled.glob("*-shard-*"))
+    for shard in shards:
+        *states, counts = folder.read(shard.stem)
+        folder.write(shard.stem, [*states, 2 * counts])
+    assert shards and answers(doubled)[0] != wanted
 
 
 def test_a_record_keeps_its_keys_when_it_moves_and_grows():
