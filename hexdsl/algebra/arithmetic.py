@@ -140,7 +140,7 @@ def unpacked(names: tuple[str, ...], terms: list[tuple[tuple[int, ...], int, int
 
 
 def _packed_dense(polynomial: Any) -> tuple[list[int], int]:
-    return [int(c) for c in polynomial.numer().coeffs()], int(polynomial.denom())
+    return [int(c) for c in stopping.checked(polynomial.numer().coeffs())], int(polynomial.denom())
 
 
 def _unpacked_dense(numerators: list[int], denominator: int) -> Any:

@@ -45,14 +45,18 @@ def quotient_of(function: Scalar, last: int | None = None) -> Quotient:
     """A function of at most one symbol, or one with the same terms up to the last."""
     sides = []
     for side in scalars.lift(function, scalars.symbols_of(function) or (scalars.SIZE,)):
-        terms = {int(power): c for (power,), c in side.terms() if last is None or power <= last}
+        terms = {
+            int(power): c
+            for (power,), c in stopping.checked(side.terms())
+            if last is None or power <= last
+        }
         limits.check_collection(max(terms, default=0))
         sides.append(flint.fmpq_poly([terms.get(k, 0) for k in range(max(terms, default=0) + 1)]))
     return Quotient(*sides)
 
 
 def listed(polynomial: Dense) -> list[Rational]:
-    return [rational(c) for c in polynomial.coeffs()]
+    return [rational(c) for c in stopping.checked(polynomial.coeffs())]
 
 
 def scalar(polynomial: Dense, variable: str) -> Scalar:

@@ -65,7 +65,7 @@ def _cleared(matrix: Matrix) -> tuple[Scalar, "_Packing"]:
     above = scalars.common_factor([scalars.multiply(e, below) for e in entries] or [1])
     factor = scalars.divide(above, below)
     whole = {0: 0} | {entry: scalars.divide(entry, factor) for entry in entries}
-    return factor, _Packing([[whole[entry] for entry in row] for row in matrix])
+    return factor, _Packing([[whole[entry] for entry in row] for row in stopping.checked(matrix)])
 
 
 class _Packing:
@@ -73,12 +73,12 @@ class _Packing:
 
     def __init__(self, rows: Matrix) -> None:
         self.rows = rows
-        entries = {entry for row in rows for entry in row}
+        entries = {entry for row in stopping.checked(rows) for entry in row}
         self.symbols = scalars.symbols_of(*entries)
         self._terms = {entry: scalars.terms(entry, self.symbols) for entry in entries}
         norm = {entry: sum(abs(int(c)) for _, c in own) for entry, own in self._terms.items()}
         # No coefficient of a sum of principal minors passes this.
-        bound = prod(1 + sum(map(norm.__getitem__, row)) for row in rows)
+        bound = prod(1 + sum(map(norm.__getitem__, row)) for row in stopping.checked(rows))
         self._octets = bound.bit_length() // 8 + 1
         self._lengths = [
             1 + sum(self._degree(row, place) for row in rows) for place in range(len(self.symbols))
@@ -88,15 +88,19 @@ class _Packing:
         self.is_long = len(rows) ** 3 * self.bits > _SHORT_WORK or self.bits > 10**6
 
     def _degree(self, row: Sequence[Scalar], place: int) -> int:
+        stopping.check()
         return max((p[place] for entry in set(row) for p, _ in self._terms[entry]), default=0)
 
     def integers(self) -> list[list[int]]:
         limits.check_integer(self.bits)
         packed = {
-            entry: sum(int(c) << 8 * self._octets * sum(map(mul, p, self._strides)) for p, c in own)
+            entry: sum(
+                int(c) << 8 * self._octets * sum(map(mul, p, self._strides))
+                for p, c in stopping.checked(own)
+            )
             for entry, own in self._terms.items()
         }
-        return [[packed[entry] for entry in row] for row in self.rows]
+        return [[packed[entry] for entry in row] for row in stopping.checked(self.rows)]
 
     def polynomial(self, packed: int) -> Scalar:
         count, octets = self._strides[-1], self._octets

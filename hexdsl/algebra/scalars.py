@@ -267,7 +267,7 @@ def in_pairs(combine: Callable[[Item, Item], Item], level: list[Item]) -> Item:
     """Combine in a balanced tree, so that many values do not cost a quadratic time."""
     while len(level) > 1:
         odd = level[-1:] if len(level) % 2 else []
-        level = list(map(combine, level[::2], level[1::2])) + odd
+        level = list(map(combine, stopping.checked(level[::2]), level[1::2])) + odd
     return level[0]
 
 
@@ -282,7 +282,9 @@ def product(values: Iterable[Scalar]) -> Scalar:
 def in_powers(coefficients: Iterable[Scalar]) -> Scalar:
     """The sum of coefficients[k] * z^k."""
     z = symbol(SIZE)
-    return total(multiply(c, power(z, k)) for k, c in enumerate(coefficients) if c != 0)
+    return total(
+        multiply(c, power(z, k)) for k, c in stopping.checked(enumerate(coefficients)) if c != 0
+    )
 
 
 def common_factor(polynomials: Iterable[Scalar]) -> Scalar:

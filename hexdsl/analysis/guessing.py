@@ -14,6 +14,7 @@ import flint
 from hexdsl.algebra import arithmetic, scalars
 from hexdsl.algebra.arithmetic import Rational, rational, to_flint
 from hexdsl.algebra.scalars import Scalar
+from hexdsl.runtime import stopping
 
 # Beyond the 2d terms that determine a recurrence of order d.
 SPARE_TERMS = 3
@@ -23,10 +24,14 @@ _SHORT_BITS = 50_000
 
 def shortest_recurrence(terms: Sequence[Scalar]) -> list[Scalar] | None:
     """Its coefficients, the last of which may be 0. None if the terms are too few to show it."""
-    numbers = [term for term in terms if not isinstance(term, scalars.RationalFunction)]
+    numbers = [
+        term for term in stopping.checked(terms) if not isinstance(term, scalars.RationalFunction)
+    ]
     if len(numbers) < len(terms):
         return _berlekamp_massey(terms)
-    is_long = sum(arithmetic.bits(number) + 64 for number in numbers) > _SHORT_BITS
+    is_long = (
+        sum(arithmetic.bits(number) + 64 for number in stopping.checked(numbers)) > _SHORT_BITS
+    )
     return arithmetic.run(is_long, _of_numbers, numbers)
 
 

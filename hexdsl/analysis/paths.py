@@ -40,7 +40,7 @@ class _Table:
         limits.check_collection(size)
         limits.check_memory(8 * (size + 2) * process.states)
         kinds = list(zip(process.weight.tolist(), process.label.tolist()))
-        measured = {kind: measure(*kind) for kind in dict.fromkeys(kinds)}
+        measured = {kind: measure(*kind) for kind in stopping.checked(dict.fromkeys(kinds))}
         order = np.argsort(process.source, kind="stable").tolist()
         terms = [
             (edge, lag, c)
@@ -68,19 +68,23 @@ class _Table:
         lagged = lcm(*{c.denominator for c, lag in zip(coefficients, lags) if lag})
         drops = self.lag * (height.max() + 1) + height[self.source] - height[self.target]
         terms = zip(coefficients, lags, drops.tolist())
-        return np.array([int(c * lagged**lag * free**drop) for c, lag, drop in terms], object)
+        return np.array(
+            [int(c * lagged**lag * free**drop) for c, lag, drop in stopping.checked(terms)], object
+        )
 
     def _fill(self, size: int, height: Array) -> None:
         # An edge without z leads to a lower state, so states of one height are filled together.
         order, offsets = graph.by_source(int(height.max()) + 1, height[self.source])
         levels = []
-        for terms in (order[low:high] for low, high in pairwise(offsets) if low < high):
+        for terms in stopping.checked(
+            order[low:high] for low, high in pairwise(offsets) if low < high
+        ):
             states, firsts = np.unique(self.source[terms], return_index=True)
             scaled = np.flatnonzero(self.factor[terms] != 1)
             factors = self.factor[terms[scaled]]
             levels.append((states, firsts, self.lag[terms], self.target[terms], scaled, factors))
         for power in progress.counting("counting the ways to finish", "sizes", range(size + 1)):
-            for states, firsts, lag, target, scaled, factors in levels:
+            for states, firsts, lag, target, scaled, factors in stopping.checked(levels):
                 values = self.ways[np.maximum(power - lag, -1), target]
                 values[scaled] *= factors
                 self.ways[power, states] = np.add.reduceat(values, firsts)
@@ -181,7 +185,7 @@ def _walks(table: _Table, size: int) -> Iterator[list[int]]:
     def branches(state: int, powers: frozenset[int]) -> Iterator[Branch]:
         if (state, powers) not in known:
             left: dict[tuple[int, int], set[int]] = {}
-            for power in powers:
+            for power in stopping.checked(powers):
                 for edge, target, rest, _ in table.onward(state, power):
                     left.setdefault((edge, target), set()).add(rest)
             known[state, powers] = [(*step, frozenset(rests)) for step, rests in left.items()]

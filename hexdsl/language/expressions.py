@@ -136,7 +136,7 @@ class Compiler:
 
         if node.kind == "generator":
             return generate
-        build = _BUILDERS[node.kind]
+        build = _set if node.kind == "set" else _BUILDERS[node.kind]
         return _placed(lambda frame: build(bounded(collected(generate(frame)))), node.span)
 
     def _loop(self, loop: tree.Loop) -> tuple[Code, Binder, list[Code]]:
@@ -274,6 +274,10 @@ class Compiler:
     @_compile.register
     def _member(self, node: tree.Member) -> Code:
         return self._apply(partial(member_of, node, self.scope), [node.owner], node.span)
+
+
+def _set(items: list[Value]) -> Value:
+    return frozenset(stopping.checked(items))
 
 
 def refuse_repeats(patterns: Sequence[tree.Pattern]) -> None:

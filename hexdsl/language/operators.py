@@ -9,9 +9,10 @@ from hexdsl.algebra.arithmetic import compared, on_numbers
 from hexdsl.algebra.scalars import SCALARS
 from hexdsl.grammar.errors import HexError
 from hexdsl.models.base import Countable
-from hexdsl.runtime import limits, stack
+from hexdsl.runtime import limits, stack, stopping
 from hexdsl.values.checks import scalar
 from hexdsl.values.kinds import (
+    SLICE,
     Generic,
     Infinity,
     List,
@@ -23,6 +24,7 @@ from hexdsl.values.kinds import (
     items_of,
     kind_of,
     size_of,
+    slices,
     unrounded,
 )
 from hexdsl.values.printing import brief
@@ -137,9 +139,11 @@ def contains(item: Value, collection: Value) -> Value:
         return number in collection if kind is range else number >= collection.first
     if kind is frozenset or kind is tuple or kind is List or kind is type(item) is str:
         try:
+            if (kind is tuple or kind is List) and len(collection) > SLICE:
+                return any(item in part for part in slices(collection))
             return item in collection
         except RecursionError:
-            return any(equal(item, each) for each in collection)
+            return any(equal(item, each) for each in stopping.checked(collection))
     if isinstance(collection, Countable):
         return not isinstance(collection.model.judge(item), Rejection)
     return _otherwise("in", item, collection)
@@ -155,7 +159,7 @@ def _ordering(symbol: str, test: Binary) -> Binary:
             if isinstance(left, str | frozenset):
                 return test(left, right)
             if isinstance(left, tuple):
-                for a, b in zip(left, right):
+                for a, b in stopping.checked(zip(left, right)):
                     if not equal(a, b):
                         return stack.deeper(compare, a, b)
                 return test(len(left), len(right))

@@ -19,7 +19,7 @@ from hexdsl.pictures.cells import (
 )
 from hexdsl.pictures.colours import EMPTY, FILLED, INK, Colours
 from hexdsl.pictures.figure import CHARACTER, Drawing, Figure, in_bands, label
-from hexdsl.runtime import stopping
+from hexdsl.runtime.stopping import checked
 
 _DOTS = {FILLED: "o", EMPTY: "."}
 # The characters of a shallow line, from the top of a line of text to its foot.
@@ -68,14 +68,14 @@ class Network(Figure):
 
     def lines(self) -> list[str]:
         canvas = Canvas()
-        for bond in stopping.checked(self.bonds):
+        for bond in checked(self.bonds):
             for start, end in pairwise(self._route(*bond)):
-                for x, y, character in _line(start, end):
+                for x, y, character in checked(_line(start, end)):
                     is_crossing = {character, canvas.get((x, y))} in ({"/", "\\"}, {"-", "|"})
                     canvas[x, y] = ("+" if character in "-|" else "X") if is_crossing else character
-        for cell in self.grid.cells.keys() - self.cells.keys():
+        for cell in checked(self.grid.cells.keys() - self.cells.keys()):
             canvas[self._spot(cell)] = " "
-        for cell, text in self.cells.items():
+        for cell, text in checked(self.cells.items()):
             x, y = self._spot(cell)
             canvas.write(x - (len(text) - 1) // 2 if text else x, y, _DOTS.get(text, text))
         return canvas.lines()
@@ -94,14 +94,14 @@ class Network(Figure):
 
     def drawing(self, colours: Colours) -> Drawing:
         grid, elements = self.grid, []
-        for cell in stopping.checked(self.cells):
+        for cell in checked(self.cells):
             outline = points_of(grid.outline(cell))
             elements.append(f'<polygon points="{outline}" fill="none" stroke="{GRID}"/>')
         pen = f'fill="none" stroke="{_BOND}" stroke-width="{1.5 if self.is_long else 3}"'
-        for a, b in stopping.checked(self.bonds):
+        for a, b in checked(self.bonds):
             dashes = "" if a in self.cells and b in self.cells else ' stroke-dasharray="3 2"'
             elements.append(f'<path d="{self._path(a, b)}" {pen}{dashes}/>')
-        for cell, text in stopping.checked(self.cells.items()):
+        for cell, text in checked(self.cells.items()):
             x, y = grid.centre(cell)
             circle = f'<circle cx="{x:.1f}" cy="{y:.1f}"'
             if text == FILLED:

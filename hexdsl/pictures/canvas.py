@@ -1,6 +1,7 @@
 """Characters at any places, which become lines of text."""
 
-from hexdsl.runtime import limits, stopping
+from hexdsl.runtime import limits
+from hexdsl.runtime.stopping import checked
 
 # A character's column, its line from the top, and the character.
 Stroke = tuple[int, int, str]
@@ -8,12 +9,13 @@ Stroke = tuple[int, int, str]
 
 class Canvas(dict[tuple[int, int], str]):
     def write(self, x: int, y: int, text: str) -> None:
-        for k, character in enumerate(text, x):
+        for k, character in enumerate(checked(text), x):
             self[k, y] = character
 
     def lines(self) -> list[str]:
         """All of one length, and with no margin."""
-        marked = [place for place, character in self.items() if character != " "]
-        xs, ys = (range(min(k), max(k) + 1) for k in zip(*marked))
+        marked = [place for place, character in checked(self.items()) if character != " "]
+        columns, rows = [x for x, _ in marked], [y for _, y in marked]
+        xs, ys = (range(min(k), max(k) + 1) for k in (columns, rows))
         limits.check_collection(len(xs) * len(ys) // 16)
-        return ["".join(self.get((x, y), " ") for x in xs) for y in stopping.checked(ys)]
+        return ["".join(self.get((x, y), " ") for x in checked(xs)) for y in ys]

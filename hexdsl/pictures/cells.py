@@ -10,7 +10,9 @@ from math import sqrt
 from hexdsl.grammar.errors import HexError
 from hexdsl.pictures.colours import EMPTY, FILLED, Colours
 from hexdsl.pictures.figure import CHARACTER, Drawing, Figure, Gallery, in_bands, label
-from hexdsl.runtime import limits, stopping
+from hexdsl.runtime import limits
+from hexdsl.runtime.stopping import checked
+from hexdsl.values.sorting import in_order
 
 Cell = tuple[int, int]
 Cells = Mapping[Cell, str]
@@ -31,7 +33,7 @@ class Tiles(Figure):
     overlap = 0
 
     def __init__(self, cells: Cells) -> None:
-        self.cells = dict(sorted(cells.items()))
+        self.cells = {cell: cells[cell] for cell in checked(in_order(cells))}
         xs, ys = [x for x, _ in cells] or [0], [y for _, y in cells] or [0]
         self.left, self.top = min(xs), max(ys)
         self.columns, self.rows = max(xs) - self.left + 1, self.top - min(ys) + 1
@@ -69,7 +71,7 @@ class Tiles(Figure):
 
     def drawing(self, colours: Colours) -> Drawing:
         elements = self.background()
-        for cell, text in stopping.checked(self.cells.items()):
+        for cell, text in checked(self.cells.items()):
             points = points_of(self.outline(cell))
             elements.append(f'<polygon points="{points}" fill="{colours[text]}"/>')
             if text not in (FILLED, EMPTY):
@@ -91,7 +93,9 @@ class Squares(Tiles):
             text = self.cells.get((self.left + column, self.top - row), EMPTY)
             return {FILLED: "[]", EMPTY: "."}.get(text, text).rjust(self.pitch)
 
-        return ["".join(shown(x, y) for x in range(self.columns)) for y in range(self.rows)]
+        limits.check_memory(self.columns * self.rows * self.pitch)
+        xs = range(self.columns)
+        return ["".join(shown(x, y) for x in checked(xs)) for y in range(self.rows)]
 
     def centre(self, cell: Cell) -> Point:
         column, row = self.place(cell)
@@ -110,8 +114,8 @@ class Squares(Tiles):
 
     def background(self) -> list[str]:
         width, height = self.size()
-        grid = [f"M{x * self.wide:.1f} 0V{height:.1f}" for x in range(self.columns + 1)]
-        grid += [f"M0 {y * self.high:.1f}H{width:.1f}" for y in range(self.rows + 1)]
+        grid = [f"M{x * self.wide:.1f} 0V{height:.1f}" for x in checked(range(self.columns + 1))]
+        grid += [f"M0 {y * self.high:.1f}H{width:.1f}" for y in checked(range(self.rows + 1))]
         return [f'<path d="{"".join(grid)}" stroke="{GRID}"/>']
 
 
@@ -124,7 +128,7 @@ class _HalfSquares(Squares):
 
 
 def fit_as_hexagons(cells: Cells) -> bool:
-    return len({(x + y) % 2 for x, y in cells}) <= 1
+    return len({(x + y) % 2 for x, y in checked(cells)}) <= 1
 
 
 class Hexagons(Tiles):
@@ -146,15 +150,16 @@ class Hexagons(Tiles):
 
     def lines(self) -> list[str]:
         inner = self.pitch - 1
-        canvas = [[" "] * (self.pitch * self.columns + 1) for _ in range(self.rows + 2)]
-        for cell, text in self.cells.items():
+        limits.check_memory(8 * self.pitch * self.columns * (self.rows + 2))
+        canvas = [[" "] * (self.pitch * self.columns + 1) for _ in checked(range(self.rows + 2))]
+        for cell, text in checked(self.cells.items()):
             column, row = self.place(cell)
             left = self.pitch * column
             canvas[row][left + 1 : left + inner + 1] = "_" * inner
             # Without a mark, a hole would look like a cell.
             canvas[row + 1][left : left + inner + 2] = f"/{(text or '##').center(inner)}\\"
             canvas[row + 2][left : left + inner + 2] = f"\\{'_' * inner}/"
-        return ["".join(line) for line in canvas]
+        return ["".join(line) for line in checked(canvas)]
 
     def centre(self, cell: Cell) -> Point:
         column, row = self.place(cell)
@@ -173,7 +178,7 @@ class Hexagons(Tiles):
 
     def beside_parity_polyomino(self) -> Figure:
         """The paper's Figure 4: each hexagon becomes two squares, one above the other."""
-        halves = {(x, y + k): text for (x, y), text in self.cells.items() for k in (0, 1)}
+        halves = {(x, y + k): text for (x, y), text in checked(self.cells.items()) for k in (0, 1)}
         return Gallery([self, _HalfSquares(halves)])
 
 
@@ -183,7 +188,7 @@ def from_axial(cell: Cell) -> Cell:
 
 
 def axial(cells: Cells) -> Hexagons:
-    return Hexagons({from_axial(cell): text for cell, text in cells.items()})
+    return Hexagons({from_axial(cell): text for cell, text in checked(cells.items())})
 
 
 def points_up(cell: Cell) -> bool:
@@ -203,8 +208,8 @@ class Triangles(Tiles):
 
     def lines(self) -> list[str]:
         high = self.pitch
-        canvas = [[" "] * (high * (self.columns + 1)) for _ in range(high * self.rows + 1)]
-        for cell in stopping.checked(self.cells):
+        canvas = [[" "] * (high * (self.columns + 1)) for _ in checked(range(high * self.rows + 1))]
+        for cell in checked(self.cells):
             column, row = self.place(cell)
             insides = [" " * 2 * k for k in range(high)]  # From the tip to the base.
             insides[-2] = (self.cells[cell] or "##").center(len(insides[-2]))
@@ -213,12 +218,12 @@ class Triangles(Tiles):
                 parts = ["", *(f"/{inside}\\" for inside in insides)]
             else:
                 parts = ["_" * 2 * high, *(f"\\{inside}/" for inside in reversed(insides))]
-            for line, part in zip(canvas[high * row : high * (row + 1) + 1], parts):
+            for line, part in checked(zip(canvas[high * row : high * (row + 1) + 1], parts)):
                 for k, character in enumerate(part, high * (column + 1) - len(part) // 2):
                     # The top line of one that points down must spare the corners above it.
                     if character != "_" or line[k] == " ":
                         line[k] = character
-        lines = ["".join(line) for line in canvas]
+        lines = ["".join(line) for line in checked(canvas)]
         return lines if lines[0].strip() else lines[1:]
 
     def centre(self, cell: Cell) -> Point:

@@ -7,6 +7,9 @@ they keep it from one picture to the next. The rest take the first that is free.
 from collections.abc import Iterable, Mapping
 from itertools import count
 
+from hexdsl.runtime.stopping import checked
+from hexdsl.values.sorting import in_order
+
 # By the text that stands for a value.
 Colours = Mapping[str, str]
 
@@ -25,11 +28,11 @@ _STRIDES = (0.8191725134, 0.6710436067, 0.5497004779)
 
 
 def colours_of(texts: Iterable[str]) -> Colours:
-    values = {text: _DIGITS.get(text, text) for text in texts}
-    ordered = sorted(set(values.values()), key=lambda text: (not text.isdigit(), len(text), text))
+    values = {text: _DIGITS.get(text, text) for text in checked(texts)}
+    ordered = in_order(set(values.values()), key=lambda text: (not text.isdigit(), len(text), text))
     owners: dict[int, str] = {}
     rest = []
-    for text in ordered:
+    for text in checked(ordered):
         number = _preferred(text)
         if number is None or number in owners:
             rest.append(text)
@@ -37,7 +40,7 @@ def colours_of(texts: Iterable[str]) -> Colours:
             owners[number] = text
     owners |= dict(zip((number for number in count(1) if number not in owners), rest))
     numbers = {text: number for number, text in owners.items()}
-    return {text: _colour(numbers[value]) for text, value in values.items()}
+    return {text: _colour(numbers[value]) for text, value in checked(values.items())}
 
 
 def _preferred(text: str) -> int | None:

@@ -7,6 +7,7 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from hexdsl.pictures.colours import INK, Colours, colours_of
+from hexdsl.runtime.stopping import checked
 from hexdsl.values.kinds import Picture
 from hexdsl.values.printing import printable
 
@@ -43,7 +44,9 @@ def in_bands(lines: Sequence[str], pitch: int, overlap: int) -> str:
     """
     step = pitch * max(1, (_PAGE_CHARACTERS - 1 - overlap) // pitch)
     starts = range(0, max(len(lines[0]) - overlap, 1), step)
-    bands = ("\n".join(line[k : k + step + overlap].rstrip() for line in lines) for k in starts)
+    bands = (
+        "\n".join(line[k : k + step + overlap].rstrip() for line in checked(lines)) for k in starts
+    )
     return "\n(continued)\n".join(bands)
 
 
@@ -59,7 +62,7 @@ class Figure(Picture):
         return ()
 
     def text(self) -> str:
-        return "\n".join(line.rstrip() for line in self.lines())
+        return "\n".join(line.rstrip() for line in checked(self.lines()))
 
     def svg(self) -> str:
         drawing = self.drawing(colours_of(self.values()))
@@ -78,7 +81,7 @@ def _rows(widths: Sequence[float], gap: float, page: float) -> list[list[int]]:
     """Break a row of things, by number, into rows that fit the page."""
     rows: list[list[int]] = []
     used = page
-    for number, width in enumerate(widths):
+    for number, width in checked(enumerate(widths)):
         if not rows or used + width > page:
             rows.append([])
             used = 0
@@ -94,27 +97,27 @@ class Gallery(Figure):
     figures: Sequence[Figure]
 
     def values(self) -> Iterable[str]:
-        return (text for figure in self.figures for text in figure.values())
+        return (text for figure in checked(self.figures) for text in figure.values())
 
     def lines(self) -> list[str]:
-        blocks = [figure.text().split("\n") for figure in self.figures]
-        widths = [max(map(len, block)) for block in blocks]
+        blocks = [figure.text().split("\n") for figure in checked(self.figures)]
+        widths = [max(map(len, block)) for block in checked(blocks)]
         tall = any(len(block) > 1 for block in blocks)
         # Arrays of one row, on adjacent lines, would read as one taller array.
         spaced = not all(isinstance(figure, Letters) for figure in self.figures)
         lines = []
-        for row in _rows(widths, 4, _PAGE_CHARACTERS if tall else 0):
+        for row in checked(_rows(widths, 4, _PAGE_CHARACTERS if tall else 0)):
             upwards = zip_longest(*(blocks[k][::-1] for k in row), fillvalue="")
-            for parts in reversed(list(upwards)):
+            for parts in checked(reversed(list(upwards))):
                 lines.append("    ".join(part.ljust(widths[k]) for k, part in zip(row, parts)))
             lines += [""] * spaced
         return lines[:-1] if spaced else lines
 
     def drawing(self, colours: Colours) -> Drawing:
-        drawings = [figure.drawing(colours) for figure in self.figures]
+        drawings = [figure.drawing(colours) for figure in checked(self.figures)]
         elements = []
         width = top = 0.0
-        for row in _rows([each.width for each in drawings], _GAP, _PAGE_WIDTH):
+        for row in checked(_rows([each.width for each in drawings], _GAP, _PAGE_WIDTH)):
             left, floor = 0.0, top + max(drawings[k].height for k in row)
             for each in (drawings[k] for k in row):
                 move = f'<g transform="translate({left:.1f} {floor - each.height:.1f})">'
@@ -139,7 +142,7 @@ class Letters(Figure):
     def drawing(self, colours: Colours) -> Drawing:
         elements = []
         left = 0.0
-        for letter in self.letters:
+        for letter in checked(self.letters):
             width = max(24, CHARACTER * len(letter) + 10)
             elements.append(box(left, 0, width, 24, f'fill="{colours[letter]}"'))
             elements.append(label(left + width / 2, 12, letter))

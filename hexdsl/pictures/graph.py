@@ -10,7 +10,8 @@ from hexdsl.pictures.graphviz import quoted
 from hexdsl.pictures.states import names_of
 from hexdsl.process.prepare import remembering_marks
 from hexdsl.process.process import FINISH, NO_LABEL, START, Process
-from hexdsl.runtime import limits, stopping
+from hexdsl.runtime import limits
+from hexdsl.runtime.stopping import checked
 from hexdsl.values.printing import brief, show
 
 _MOST_STATES, _MOST_EDGES = 30, 120
@@ -46,7 +47,7 @@ class Graph(Figure):
         # The edges from one state to another make one arrow.
         self.arrows: dict[tuple[int, int], list[str]] = {}
         edges.sort(key=lambda edge: (self.numbers[edge[0]], self.numbers[edge[1]], edge[3]))
-        for source, target, weight, k in stopping.checked(edges):
+        for source, target, weight, k in checked(edges):
             text = weights[weight] if k == NO_LABEL else f"{letters[k]}: {weights[weight]}"
             if target == FINISH and text == "1":
                 self.ends.add(source)
@@ -64,14 +65,14 @@ class Graph(Figure):
 
     def dot(self) -> str:
         lines = ["digraph {", _STYLE]
-        for state in stopping.checked(self.names):
+        for state in checked(self.names):
             if state == FINISH and all(target != FINISH for _, target in self.arrows):
                 continue
             name = wrap(self.names[state], _NAME_WIDTH, break_long_words=False)
             style = f', fillcolor="{ORANGE}"' * (state == START)
             style += ", peripheries=2" * (state in self.ends or state == FINISH)
             lines.append(f"  {self.numbers[state]} [label={quoted(name)}{style}]")
-        for (source, target), texts in stopping.checked(self.arrows.items()):
+        for (source, target), texts in checked(self.arrows.items()):
             arrow = f"{self.numbers[source]} -> {self.numbers[target]}"
             lines.append(f"  {arrow} [label={quoted(texts)}]")
         return "\n".join([*lines, "}"])

@@ -67,7 +67,7 @@ def triangles(lattice: Lattice, sites: list[Site]) -> dict[Site, Cell] | None:
     # The links may form several honeycombs. This shift moves the first site into the known one.
     shift = _minus(sites[0], position)
     cells = {}
-    for site in sites:
+    for site in stopping.checked(sites):
         if (cell := embedding.cell(lattice.position(site), _minus(site, shift))) is None:
             return None
         cells[site] = cell

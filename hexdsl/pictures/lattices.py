@@ -15,10 +15,11 @@ from hexdsl.pictures.figure import Figure
 from hexdsl.pictures.honeycomb import triangles
 from hexdsl.pictures.tilings import Region, Tiling
 from hexdsl.pictures.words import text_of
-from hexdsl.runtime import stopping
+from hexdsl.runtime.stopping import checked
 from hexdsl.values.kinds import Value
 from hexdsl.values.printing import brief
 from hexdsl.values.rejection import Rejection
+from hexdsl.values.sorting import in_order
 
 Placing = tuple[type[Tiles], dict[Site, Cell]]
 _KINDS = {"square": Squares, "hex": Hexagons, "axial": Hexagons, "triangle": Triangles}
@@ -45,34 +46,37 @@ def picture_of(lattice: Lattice, member: Sequence[Value], style: str | None = No
     kind, cells = placed(lattice, shown)
     if kind is Squares:  # Only they show the empty sites of an array of 0 and 1.
         return Squares(texts)
-    return kind({cell: texts[site] for site, cell in cells.items()})
+    return kind({cell: texts[site] for site, cell in checked(cells.items())})
 
 
 def _network(lattice: Lattice, parts: Parts, style: str | None) -> Figure:
     """A bond that passes a seam is drawn from both its ends."""
     sites, columns = parts.sites, max(parts.sites)[0] + 1
     bonds: list[tuple[Site, Site]] = []
-    for (x, y), (dx, dy) in sorted(parts.bonds):
+    for (x, y), (dx, dy) in checked(in_order(parts.bonds)):
         to_x, to_y = end = wrapped(lattice, (x + dx, y + dy), columns)
         bonds += dict.fromkeys([((x, y), (x + dx, y + dy)), ((to_x - dx, to_y - dy), end)])
     by_bonds = replace(lattice, links=None, partitions=()) if lattice.links else lattice
-    kind, cell = _styled(by_bonds, sorted({*sites, *chain(*bonds)}), style)
+    kind, cell = _styled(by_bonds, in_order({*sites, *chain(*bonds)}), style)
     marks = {0: EMPTY, 1: FILLED} if set(lattice.values) <= {0, 1} else {}
-    texts = {cell[site]: marks[value] if marks else text_of(value) for site, value in sites.items()}
+    texts = {
+        cell[site]: marks[value] if marks else text_of(value)
+        for site, value in checked(sites.items())
+    }
     is_long = any(abs(k) > 1 for offset in offsets_in(lattice.bonds) for k in offset)
-    return Network(kind, texts, [(cell[a], cell[b]) for a, b in bonds], is_long)
+    return Network(kind, texts, [(cell[a], cell[b]) for a, b in checked(bonds)], is_long)
 
 
 def _tiling(lattice: Lattice, parts: Parts, style: str | None) -> Figure:
     """A tile that passes a seam is laid down once for each side of it."""
     columns, regions, covered = max(parts.sites)[0] + 1, [], set()
     kind = _KINDS[style or "square"]
-    for (x, y), tile in stopping.checked(sorted(parts.sites.items())):
+    for (x, y), tile in checked(in_order(parts.sites.items())):
         if tile == 0:
             continue
         offsets, cells = tile_offsets(tile), {}
         copies: dict[Site, frozenset[Cell]] = {}
-        for dx, dy in offsets:
+        for dx, dy in checked(offsets):
             site = wrapped(lattice, (x + dx, y + dy), columns)
             if site in covered:
                 raise HexError(f"the cell {brief(site)} is covered twice")
@@ -93,7 +97,7 @@ def _styled(lattice: Lattice, sites: list[Site], style: str | None) -> Placing:
     kind, cells = placed(lattice, sites)
     if style is None or _KINDS[style] is kind:
         return kind, cells
-    return _KINDS[style], {site: _cell(site, style) for site in sites}
+    return _KINDS[style], {site: _cell(site, style) for site in checked(sites)}
 
 
 def placed(lattice: Lattice, sites: list[Site]) -> Placing:
@@ -102,31 +106,33 @@ def placed(lattice: Lattice, sites: list[Site]) -> Placing:
         return Hexagons, cells
     if sites and (cells := triangles(lattice, sites)):
         return Triangles, cells
-    return Squares, {site: site for site in sites}
+    return Squares, {site: site for site in checked(sites)}
 
 
 def _texts(lattice: Lattice, member: Sequence[Value]) -> Cells:
-    for item in member:
+    for item in checked(member):
         is_cell = isinstance(item, tuple) and [type(k) for k in item[:2]] == [int, int]
         if not (is_cell if lattice.shapes else isinstance(item, tuple)):
             raise HexError(f"{brief(item)} is not a {'cell' if lattice.shapes else 'column'}")
     if lattice.shapes:
-        return {(x, y): "".join(map(text_of, value)) for x, y, *value in member}
-    values = {(x, y): value for x, column in enumerate(member) for y, value in enumerate(column)}
+        return {(x, y): "".join(map(text_of, value)) for x, y, *value in checked(member)}
+    values = {
+        (x, y): value for x, column in enumerate(member) for y, value in enumerate(checked(column))
+    }
     # The lattice's values count too, so that all its arrays are drawn alike.
     if {*lattice.values, *values.values()} <= {0, 1}:
-        return {site: FILLED if value else EMPTY for site, value in values.items()}
-    return {site: text_of(value) for site, value in values.items()}
+        return {site: FILLED if value else EMPTY for site, value in checked(values.items())}
+    return {site: text_of(value) for site, value in checked(values.items())}
 
 
 def _hexagons(lattice: Lattice, sites: list[Site]) -> dict[Site, Cell] | None:
     if (matrix := _to_axial(lattice)) is None:
         return None
     left, low = min(sites)
-    moved = {(x, y): applied(matrix, (x - left, y - low)) for x, y in sites}
-    if not all(x.denominator == y.denominator == 1 for x, y in moved.values()):
+    moved = {(x, y): applied(matrix, (x - left, y - low)) for x, y in checked(sites)}
+    if not all(x.denominator == y.denominator == 1 for x, y in checked(moved.values())):
         return None
-    return {site: from_axial((int(x), int(y))) for site, (x, y) in moved.items()}
+    return {site: from_axial((int(x), int(y))) for site, (x, y) in checked(moved.items())}
 
 
 def _to_axial(lattice: Lattice) -> Matrix | None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from hexdsl.algebra.scalars import Rational
 from hexdsl.grammar.errors import HexError
-from hexdsl.runtime import stopping
+from hexdsl.runtime.stopping import checked
 from hexdsl.values.kinds import Picture
 
 STYLES = ("terms", "log", "ratios")
@@ -38,7 +38,7 @@ def _log(value: Rational) -> float:
 
 def _usual_style(heights: Sequence[Rational]) -> str:
     """Terms that span more than three decades go on a logarithmic scale."""
-    logs = [_log(y) for y in heights if y] or [0]
+    logs = [_log(y) for y in checked(heights) if y] or [0]
     return "log" if max(logs) - min(logs) > 3 and all(y >= 0 for y in heights) else "terms"
 
 
@@ -46,7 +46,7 @@ class _Axis:
     """Numbers beyond floating point are divided by a power of ten, which the title gives."""
 
     def __init__(self, title: str, values: Iterable[Rational]) -> None:
-        digits = round(max((_log(value) for value in values if value), default=0))
+        digits = round(max((_log(value) for value in checked(values) if value), default=0))
         shift = digits if abs(digits) > _FLOAT_DIGITS else 0
         self.title = title + f" / 10^{shift}" * bool(shift)
         self._unit = Fraction(10) ** shift
@@ -56,7 +56,7 @@ class _Axis:
 
 
 def _styled(series: Series, style: str) -> Sequence[tuple[Rational, Rational]]:
-    points = stopping.checked(series.points)
+    points = checked(series.points)
     if style == "ratios":
         return [(x, Fraction(y, before)) for (_, before), (x, y) in pairwise(points) if before]
     if style == "log":
@@ -76,15 +76,14 @@ class Plot(Picture):
         if not any(exact):
             raise HexError(f"there is nothing to plot: {self.y.title} has no value in this range")
         self.curves = [
-            [(self.x.scaled(x), self.y.scaled(y)) for x, y in stopping.checked(points)]
-            for points in exact
+            [(self.x.scaled(x), self.y.scaled(y)) for x, y in checked(points)] for points in exact
         ]
         self.whole_x = all(x.is_integer() for curve in self.curves for x, _ in curve)
         self.names = [each.name or f"series {k}" for k, each in enumerate(series, 1)]
         self.has_legend = len(series) > 1 or series[0].name is not None
 
     def text(self) -> str:
-        xs, ys = zip(*(point for curve in self.curves for point in curve))
+        xs, ys = ([point[k] for curve in self.curves for point in curve] for k in (0, 1))
         first, last, low, high = min(xs), max(xs), min(ys), max(ys)
         span, width = last - first or 1, _COLUMNS
         if self.whole_x and span <= _COLUMNS:  # Equal steps then look equal.
@@ -92,7 +91,7 @@ class Plot(Picture):
         rows = _ROWS if high > low else 1
         canvas = [[" "] * (width + 1) for _ in range(rows)]
         for mark, curve in zip(_MARKS, self.curves):
-            for x, y in curve:
+            for x, y in checked(curve):
                 line = canvas[round((high - y) / (high - low) * (rows - 1)) if rows > 1 else 0]
                 column = round((x - first) * width / span)
                 line[column] = mark if line[column] in (" ", mark) else _SHARED

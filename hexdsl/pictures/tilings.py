@@ -10,7 +10,7 @@ from hexdsl.pictures.cells import Cell, Hexagons, Tiles, Triangles, points_of, p
 from hexdsl.pictures.colours import FILLED, Colours
 from hexdsl.pictures.figure import Drawing, Figure, in_bands, label
 from hexdsl.process.graph import pieces
-from hexdsl.runtime import stopping
+from hexdsl.runtime.stopping import checked
 
 # In text, the characters from one column to the next.
 _PITCH = 3
@@ -31,10 +31,12 @@ class Tiling(Figure):
         self.walls: dict[Cell, list[int]] = {}
         self.letters: dict[Cell, str] = {}
         letters = cycle(ascii_letters)
-        for _, cells in stopping.checked(regions):
-            for cell, tile in cells.items():
+        for _, cells in checked(regions):
+            for cell, tile in checked(cells.items()):
                 self.walls[cell] = [k for k, c in enumerate(grid.beside(cell)) if c not in tile]
-            joins = [(a, b) for a in cells for b in grid.beside(a) if cells.get(b) == cells[a]]
+            joins = [
+                (a, b) for a in checked(cells) for b in grid.beside(a) if cells.get(b) == cells[a]
+            ]
             if len(pieces(list(cells), joins)) > 1:
                 self.letters |= dict.fromkeys(cells, next(letters))
 
@@ -43,7 +45,7 @@ class Tiling(Figure):
 
     def lines(self) -> list[str]:
         canvas = Canvas()
-        for cell, walls in stopping.checked(self.walls.items()):
+        for cell, walls in checked(self.walls.items()):
             (x, y), sides = _sketch(self.grid, cell)
             for dx, dy, character in (stroke for k in walls for stroke in sides[k]):
                 old = canvas.setdefault((x + dx, y + dy), character)
@@ -58,16 +60,18 @@ class Tiling(Figure):
 
     def drawing(self, colours: Colours) -> Drawing:
         grid, elements, walls = self.grid, [], []
-        for name, cells in stopping.checked(self.regions):
+        for name, cells in checked(self.regions):
             paint = f'fill="{colours[name]}" stroke="{colours[name]}"'
-            for cell in cells:
+            for cell in checked(cells):
                 corners = grid.outline(cell)
                 elements.append(f'<polygon points="{points_of(corners)}" {paint}/>')
                 sides = list(pairwise([*corners, corners[0]]))
                 walls += [f"M{points_of(sides[k])}" for k in self.walls[cell]]
         pen = 'fill="none" stroke-width="1.5" stroke-linecap="round"'
         elements.append(f'<path d="{"".join(walls)}" {pen}/>')
-        elements += [label(*grid.centre(cell), letter) for cell, letter in self.letters.items()]
+        elements += [
+            label(*grid.centre(cell), letter) for cell, letter in checked(self.letters.items())
+        ]
         return Drawing(*grid.size(), elements)
 
 

@@ -13,6 +13,7 @@ from hexdsl.grammar.errors import HexError
 from hexdsl.pictures.cells import Cells, Hexagons, Squares, fit_as_hexagons
 from hexdsl.pictures.colours import FILLED
 from hexdsl.pictures.figure import Figure, Letters
+from hexdsl.runtime.stopping import checked
 from hexdsl.values.kinds import Value
 from hexdsl.values.printing import printable, show
 from hexdsl.words.description import Grammar, Rule
@@ -28,11 +29,11 @@ def text_of(value: Value) -> str:
 
 
 def letters_of(word: Sequence[Value]) -> Figure:
-    return Letters([text_of(letter) for letter in word])
+    return Letters([text_of(letter) for letter in checked(word)])
 
 
 def cells_of(columns: Columns) -> Cells:
-    return {(x, y): FILLED for x, column in enumerate(columns) for y in column}
+    return {(x, y): FILLED for x, column in enumerate(columns) for y in checked(column)}
 
 
 def picture_of(grammar: Grammar, word: Sequence[Value]) -> Figure:
@@ -44,7 +45,9 @@ def picture_of(grammar: Grammar, word: Sequence[Value]) -> Figure:
         if not all(type(step) is tuple and len(step) == 2 for step in word):
             raise HexError("under a `for`, a word is a list of pairs (letter, choice)")
         letters, choices = [step[0] for step in word], [step[1:] for step in word[1:]]
-    columns: list[list[Value]] = [list(grammar.connects[0].cells(letter)) for letter in letters]
+    columns: list[list[Value]] = [
+        list(grammar.connects[0].cells(letter)) for letter in checked(letters)
+    ]
     if not any(columns) or not all(type(cell) is int for column in columns for cell in column):
         return letters_of(word)
     # The picture asks the rules about cells that the count never did, so they may fail.
@@ -61,7 +64,7 @@ def picture_of(grammar: Grammar, word: Sequence[Value]) -> Figure:
 def _offsets(rule: Rule, cells: Sequence[int], choice: Choice = ()) -> list[int] | None:
     """Where a cell's neighbours lie, if that is the same for all of these cells."""
     found = set()
-    for cell in cells:
+    for cell in checked(cells):
         neighbours = rule.evaluate((cell, *choice))
         if not all(type(neighbour) is int for neighbour in neighbours):
             return None
@@ -79,16 +82,16 @@ def _placed(grammar: Grammar, columns: Columns, choices: Sequence[Choice]) -> Fi
     unit = min((abs(offset) for offset in within if offset), default=1)
     hexagonal = all(len(each) == 2 and each[1] - each[0] == unit for each in across.values())
     lifts = [Fraction(0)]
-    for choice in choices:
+    for choice in checked(choices):
         lifts.append(lifts[-1] - Fraction(across[choice][0] + across[choice][-1], 2))
     scale = Fraction(2 if hexagonal else 1, unit)
     heights = [
-        [(cell + lift - cells[0]) * scale for cell in column]
+        [(cell + lift - cells[0]) * scale for cell in checked(column)]
         for column, lift in zip(columns, lifts)
     ]
-    if any(height.denominator > 1 for column in heights for height in column):
+    if any(height.denominator > 1 for column in heights for height in checked(column)):
         return None
-    placed = cells_of([list(map(int, column)) for column in heights])
+    placed = cells_of([list(map(int, checked(column))) for column in heights])
     if hexagonal:
         return Hexagons(placed) if fit_as_hexagons(placed) else None
     return Squares(placed)

@@ -6,7 +6,8 @@ from functools import cache
 from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import SCALARS, Scalar
 from hexdsl.grammar.errors import HexError
-from hexdsl.runtime import limits, stopping
+from hexdsl.runtime import limits
+from hexdsl.runtime.stopping import checked
 from hexdsl.values.formulas import ClosedForm, Recurrence
 from hexdsl.values.kinds import Value, integer, items_of, kind_of, size_of, unrounded
 from hexdsl.values.printing import brief
@@ -55,20 +56,22 @@ def offsets_of(value: Value) -> list[tuple[int, int]]:
     """An offset, a collection of them, or `none`."""
     is_many = isinstance(value, tuple | frozenset) and not is_offset(value)
     items = items_of(value) if is_many else [] if value is None else [value]
-    for item in items:
+    for item in checked(items):
         if not is_offset(item):
             raise HexError(f"an offset is a pair of integers such as (1, 0), not {brief(item)}")
-    return [(int(dx), int(dy)) for dx, dy in items]
+    return [(int(dx), int(dy)) for dx, dy in checked(items)]
 
 
 def tile_of(value: Value) -> frozenset[tuple[int, int]]:
     """Its cells, moved so that the least x and the least y are 0."""
-    is_cells = isinstance(value, tuple | frozenset) and value and all(map(is_offset, value))
+    is_cells = (
+        isinstance(value, tuple | frozenset) and value and all(map(is_offset, checked(value)))
+    )
     if not is_cells:
         hint = "list the tiles, as in `tile t in [{(0, 0), (1, 0)}]` or `tile t in poses(cells)`"
         raise HexError(f"a tile is a collection of cells (x, y), not {brief(value)}", hint=hint)
-    left, low = (min(cell[k] for cell in value) for k in (0, 1))
-    return frozenset((int(x - left), int(y - low)) for x, y in value)
+    left, low = (min(cell[k] for cell in checked(value)) for k in (0, 1))
+    return frozenset((int(x - left), int(y - low)) for x, y in checked(value))
 
 
 def digit_count(value: Value) -> int:
@@ -83,14 +86,14 @@ def square_matrix(value: Value, check: Callable[[Value], Scalar]) -> list[list[S
     limits.check_collection(len(value) ** 2)
     check = cache(check)
     rows = []
-    for number, row in enumerate(stopping.checked(value), 1):
+    for number, row in enumerate(checked(value), 1):
         if not isinstance(row, tuple | range):
             raise HexError(f"row {number} of the matrix must be a list, not {kind_of(row)}")
         if size_of(row) != len(value):
             sizes = f"it has length {len(value)}, and row {number} has length {size_of(row)}"
             raise HexError(f"the matrix must be square, but {sizes}")
         try:
-            rows.append([check(unrounded(entry)) for entry in row])
+            rows.append([check(unrounded(entry)) for entry in checked(row)])
         except HexError as error:
             raise error._when(f"the row is {number}") from None
     return rows

@@ -12,6 +12,7 @@ from hexdsl.algebra import scalars, sympy_bridge
 from hexdsl.algebra.rounded import Rounded
 from hexdsl.algebra.scalars import Rational, Scalar
 from hexdsl.algebra.sympy_bridge import Symbols
+from hexdsl.runtime import stopping
 from hexdsl.values.kinds import List, Opaque, Value, identity
 from hexdsl.values.notation import TEXT
 from hexdsl.values.printing import show
@@ -77,7 +78,7 @@ class Recurrence(Answer):
 
     def written(self, write: Writer) -> str:
         a, n = map(write.notation.symbol, self.names())
-        lagged = enumerate(self.coefficients, 1)
+        lagged = enumerate(stopping.checked(self.coefficients), 1)
         terms = [write.product(c, f"{a}({n} - {k})") for k, c in lagged if c != 0]
         return write.law(terms, self.initial, a, n)
 
@@ -189,7 +190,9 @@ class Equations(Answer):
         """For each unknown, its terms as (coefficient, unknown). A constant has the unknown ""."""
         names = ["", *self.unknowns[1:]]
         rows = [(0, *self.start), *((end, *row) for end, row in zip(self.finish, self.matrix))]
-        return [[term for term in zip(row, names) if term[0] != 0] for row in rows]
+        return [
+            [term for term in zip(row, names) if term[0] != 0] for row in stopping.checked(rows)
+        ]
 
     def written(self, write: Writer) -> str:
         notation = write.notation

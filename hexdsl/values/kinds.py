@@ -8,15 +8,24 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import islice
+from operator import eq
 from typing import Any, NamedTuple
 
 from hexdsl.algebra.arithmetic import digits, rational, to_flint
 from hexdsl.algebra.rounded import Rounded
 from hexdsl.algebra.scalars import RationalFunction, symbol_name
 from hexdsl.grammar.errors import HexError, LimitError
-from hexdsl.runtime import limits, stack
+from hexdsl.runtime import limits, stack, stopping
+from hexdsl.values.sorting import in_order
 
 Value = Any
+
+SLICE = 256
+
+
+def slices(items: tuple[Value, ...]) -> Iterable[tuple[Value, ...]]:
+    """Python searches or compares a tuple with no look at the stop flag, so it gets short parts."""
+    return (items[k : k + SLICE] for k in stopping.checked(range(0, len(items), SLICE)))
 
 
 class List(tuple[Value, ...]):
@@ -26,7 +35,11 @@ class List(tuple[Value, ...]):
     origin: Any = None
 
     def __eq__(self, other: object) -> bool:
-        return type(other) is List and tuple.__eq__(self, other)
+        if type(other) is not List:
+            return False
+        if len(self) <= SLICE:
+            return tuple.__eq__(self, other)
+        return len(self) == len(other) and all(map(eq, slices(self), slices(other)))
 
     def __ne__(self, other: object) -> bool:
         return not self == other
@@ -193,22 +206,24 @@ def order_key(value: Value) -> tuple[Any, ...]:
     if isinstance(value, int):
         return 1, value
     if isinstance(value, Fraction):
+        stopping.check()
         return 1, to_flint(value)  # Which compares large fractions far sooner.
     if isinstance(value, str):
         return 2, value
     if isinstance(value, tuple):
         return 3, _order_keys(value), isinstance(value, List)
     if isinstance(value, frozenset):
-        return 4, sorted(_order_keys(value))
+        return 4, in_order(_order_keys(value))
     if isinstance(value, range):
         return 5, value.start, value.stop
     if isinstance(value, RationalFunction):
-        return 6, value.symbols, list(value.denominator.terms()), list(value.numerator.terms())
+        sides = value.denominator, value.numerator
+        return 6, value.symbols, *(list(stopping.checked(side.terms())) for side in sides)
     return 7, value.kind, "" if isinstance(value, Record) else value.text()
 
 
 def _order_keys(items: Iterable[Value]) -> list[tuple[Any, ...]]:
-    return stack.deeper(list, map(order_key, items))
+    return stack.deeper(list, map(order_key, stopping.checked(items)))
 
 
 def equal(left: Value, right: Value) -> bool:
@@ -219,6 +234,7 @@ def equal(left: Value, right: Value) -> bool:
         pass
     pairs = [(left, right)]
     while pairs:
+        stopping.check()
         a, b = pairs.pop()
         if type(a) is type(b) and isinstance(a, tuple) and len(a) == len(b):
             pairs += zip(a, b)
@@ -233,7 +249,7 @@ def identity(value: Value) -> Any:
     """A key that tells apart equal values that show differently, such as 1, true and 1.000."""
     kind = type(value)
     if kind in _CONTAINERS:
-        items = stack.deeper(tuple, map(identity, items_of(value)))
+        items = stack.deeper(tuple, map(identity, stopping.checked(items_of(value))))
         return kind, items, getattr(value, "origin", None)
     if kind is range or kind is Rounded:
         return kind, repr(value) if kind is Rounded else (value.start, value.stop)
@@ -245,8 +261,8 @@ _PLAIN: tuple[set[type], ...] = ({int}, {str}, set())
 
 def ordered(items: frozenset[Value]) -> list[Value]:
     if set(map(type, items)) in _PLAIN:
-        return sorted(items)
-    return sorted(items, key=order_key)
+        return in_order(items)
+    return in_order(items, order_key)
 
 
 def size_of(items: Value) -> int:
@@ -319,7 +335,7 @@ def _extent(collection: Value) -> _Extent:
 
 def _nested_extent(collection: Value) -> _Extent:
     items, levels = len(collection), 1
-    for part in collection:
+    for part in stopping.checked(collection):
         if type(part) not in _CONTAINERS:
             continue
         if len(part) < 20 and _CONTAINERS.isdisjoint(map(type, part)):  # The usual case.

@@ -8,6 +8,7 @@ from hexdsl.algebra import scalars
 from hexdsl.algebra.arithmetic import digits
 from hexdsl.algebra.scalars import SCALARS, RationalFunction
 from hexdsl.runtime import stack
+from hexdsl.runtime.stopping import checked
 from hexdsl.values import typeset
 from hexdsl.values.kinds import List, Record, Value, kind_of, ordered
 from hexdsl.values.notation import TEXT
@@ -22,7 +23,7 @@ def show(value: Value) -> str:
     if isinstance(value, SCALARS):
         return digits(value) if type(value) is int else typeset.scalar(value, TEXT)
     if isinstance(value, str):
-        return '"' + "".join(map(_character, value)) + '"'
+        return '"' + "".join(map(_character, checked(value))) + '"'
     if isinstance(value, List):
         return f"[{_items(value)}]"
     if isinstance(value, tuple):
@@ -37,7 +38,7 @@ def show(value: Value) -> str:
 
 
 def _items(values: Iterable[Value]) -> str:
-    return stack.deeper(", ".join, map(show, values))
+    return stack.deeper(", ".join, map(show, checked(values)))
 
 
 def brief(value: Value, width: int = 60) -> str:
@@ -50,12 +51,16 @@ def plain(value: Value) -> str:
     """As `show`, but a string has no quotes."""
     if not isinstance(value, str):
         return show(value)
-    return "".join(c if c.isprintable() else _character(c) for c in value)
+    if value.isprintable():
+        return value
+    return "".join(c if c.isprintable() else _character(c) for c in checked(value))
 
 
 def printable(text: str) -> str:
     """Text from a user, such as a comment, with every control character but the newline escaped."""
-    return "".join(c if c.isprintable() or c == "\n" else _character(c) for c in text)
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() or c == "\n" else _character(c) for c in checked(text))
 
 
 def summary_of(value: Value) -> str:

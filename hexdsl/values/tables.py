@@ -1,13 +1,14 @@
 """Values that exist to be looked at: a printed line, and a table."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from html import escape
-from itertools import zip_longest
+from itertools import accumulate, zip_longest
 from typing import Any
 
-from hexdsl.runtime import limits, stopping
+from hexdsl.runtime import limits
+from hexdsl.runtime.stopping import checked
 from hexdsl.values.kinds import List, Opaque, Value, identity
 from hexdsl.values.printing import plain
 
@@ -43,26 +44,34 @@ class Table(Opaque):
 
     def numeric_columns(self) -> list[bool]:
         """These are set flush right."""
-        blank = [0] * len(self.header or ())
-        columns = zip_longest(blank, *self.rows, fillvalue=0)
-        return [all(isinstance(cell, int | Fraction) for cell in column) for column in columns]
+        numeric = [True] * max(map(len, self.lines()), default=0)
+        for row in checked(self.rows):
+            for column, cell in enumerate(checked(row)):
+                numeric[column] &= isinstance(cell, int | Fraction)
+        return numeric
 
-    def _texts(self) -> list[list[str]]:
-        return [list(map(plain, row)) for row in stopping.checked(self.lines())]
+    def _texts(self) -> Iterator[list[str]]:
+        return (list(map(plain, checked(row))) for row in checked(self.lines()))
 
     def text(self) -> str:
-        # A picture in a cell takes several lines.
-        lines = [
-            line
-            for row in self._texts()
-            for line in list(zip_longest(*(cell.split("\n") for cell in row), fillvalue="")) or [()]
-        ]
-        widths = [max(map(len, column)) for column in zip_longest(*lines, fillvalue="")]
-        limits.check_memory(len(lines) * sum(widths))
-        pads = [str.rjust if numeric else str.ljust for numeric in self.numeric_columns()]
+        numeric = self.numeric_columns()
+        lines: list[tuple[str, ...]] = []
+        widths = [0] * len(numeric)
+        for row in self._texts():
+            # A picture in a cell takes several lines.
+            cells = [cell.split("\n") for cell in checked(row)]
+            for line in checked(zip_longest(*cells, fillvalue="") if row else [()]):
+                lines.append(line)
+                for column, cell in enumerate(checked(line)):
+                    widths[column] = max(widths[column], len(cell))
+        # A line holds all its columns in full, but for a last one that is flush left.
+        starts = [0, *accumulate(widths)]
+        full = (len(line) - 1 + numeric[len(line) - 1] for line in checked(lines) if line)
+        limits.check_memory(sum(starts[count] for count in full))
+        pads = [str.rjust if is_numeric else str.ljust for is_numeric in numeric]
+        padded = (zip(checked(line), pads, widths) for line in checked(lines))
         return "\n".join(
-            "  ".join(pad(cell, width) for pad, cell, width in zip(pads, line, widths)).rstrip()
-            for line in lines
+            "  ".join(pad(cell, width) for cell, pad, width in line).rstrip() for line in padded
         )
 
     def html(self) -> str:
@@ -72,7 +81,7 @@ class Table(Opaque):
             tag = "th" if number == 0 and self.header is not None else "td"
             cells = (
                 f'<{tag} style="text-align: {side}; white-space: pre-wrap">{escape(cell)}</{tag}>'
-                for side, cell in zip(sides, row)
+                for side, cell in zip(sides, checked(row))
             )
             rows.append(f"<tr>{''.join(cells)}</tr>")
         # These classes keep a notebook from reading the text between two $ as LaTeX.

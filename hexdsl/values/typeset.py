@@ -8,6 +8,7 @@ from hexdsl.algebra.rounded import Rounded
 from hexdsl.algebra.scalars import Factored, PartialFractions, RationalFunction, Scalar
 from hexdsl.runtime import stopping
 from hexdsl.values.notation import Notation
+from hexdsl.values.sorting import in_order
 
 
 def scalar(value: Scalar, notation: Notation) -> str:
@@ -33,7 +34,7 @@ def scalar(value: Scalar, notation: Notation) -> str:
 def polynomial(value: Scalar, notation: Notation) -> str:
     """By rising power of z, and then of the other symbols. In each term, z comes last."""
     symbols = tuple(sorted(scalars.symbols_of(value), key=lambda name: name == scalars.SIZE))
-    terms = sorted(scalars.terms(value, symbols), key=lambda term: term[0][::-1])
+    terms = in_order(scalars.terms(value, symbols), key=lambda term: term[0][::-1])
     names = [notation.symbol(name) for name in symbols]
     texts = []
     for powers, c in stopping.checked(terms):

@@ -10,7 +10,7 @@ from hexdsl.analysis.expansion import function_series
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.builtins.questions import sequence_of
 from hexdsl.language.builtins.registry import builtin
-from hexdsl.runtime import limits
+from hexdsl.runtime import limits, stopping
 from hexdsl.values.checks import digit_count, scalar, symbol_of
 from hexdsl.values.formulas import Algebraic, Answer, Asymptotic, ClosedForm, Recurrence
 from hexdsl.values.kinds import List, Value, integer, items_of, kind_of, unrounded
@@ -51,7 +51,8 @@ def _recurrence_of(function: Scalar, variable: str, is_guess: bool) -> Recurrenc
     start = max(order, max(top, default=-1) + 1)
     initial = _initial(function, variable, start)
     lead = scalars.negate(bottom[0])
-    lagged = (scalars.divide(bottom[k], lead) if k in bottom else 0 for k in range(1, order + 1))
+    lags = stopping.checked(range(1, order + 1))
+    lagged = (scalars.divide(bottom[k], lead) if k in bottom else 0 for k in lags)
     return Recurrence(order, List(lagged), start, initial, is_guess=is_guess)
 
 
@@ -99,7 +100,8 @@ def _guess(terms: Value, offset: Value = 1) -> Recurrence:
 def _scalars(values: Value, role: str) -> list[Scalar]:
     if not isinstance(values, tuple | range):
         raise HexError(f"the {role}s must be a list, not {kind_of(values)}")
-    listed = [unrounded(scalar(value, f"each {role}")) for value in items_of(values)]
+    items = stopping.checked(items_of(values))
+    listed = [unrounded(scalar(value, f"each {role}")) for value in items]
     if SIZE in scalars.symbols_of(*listed):
         hint = "use another symbol, declared with `symbols x`"
         raise HexError(f"{SIZE} marks the size n, so no {role} can hold it", hint=hint)

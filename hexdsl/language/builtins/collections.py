@@ -12,7 +12,8 @@ from hexdsl.grammar.errors import HexError
 from hexdsl.language import operators
 from hexdsl.language.builtins.registry import builtin
 from hexdsl.language.calls import call
-from hexdsl.runtime import limits, stopping
+from hexdsl.runtime import limits
+from hexdsl.runtime.stopping import checked
 from hexdsl.values.checks import tile_of
 from hexdsl.values.kinds import (
     Generic,
@@ -26,6 +27,7 @@ from hexdsl.values.kinds import (
     unrounded,
 )
 from hexdsl.values.printing import brief
+from hexdsl.values.sorting import in_order
 
 
 def _stream(value: Value, name: str) -> Iterable[Value]:
@@ -57,10 +59,10 @@ def _extreme(name: str, symbol: str, given: tuple[Value, ...], key: Value, defau
             raise HexError(f"{name} of an empty collection", hint="give it a `default=`")
         return default
     if key is None and set(map(type, items)) == {int}:
-        return min(items) if name == "min" else max(items)
+        return (min if name == "min" else max)(checked(items))
     beats = operators.BINARY[symbol]
-    scored = [(item if key is None else call(key, [item], {}), item) for item in items_of(items)]
-    return reduce(lambda best, rival: rival if beats(rival[0], best[0]) else best, scored)[1]
+    scored = [(x if key is None else call(key, [x], {}), x) for x in checked(items_of(items))]
+    return reduce(lambda best, new: new if beats(new[0], best[0]) else best, checked(scored))[1]
 
 
 @builtin("min")
@@ -93,10 +95,10 @@ def _sum(s: Value, start: Value = 0) -> Value:
     items = [start, *items_of(s, "the argument of sum")]
     kinds = set(map(type, items))
     if kinds <= {int, bool}:
-        return sum(items)
+        return sum(checked(items))
     if kinds <= {bool, *scalars.SCALARS}:
         return scalars.total(items)
-    return reduce(operators.add, items)
+    return reduce(operators.add, checked(items))
 
 
 @builtin("prod")
@@ -107,7 +109,7 @@ def _prod(s: Value) -> Value:
     #> 120
     """
     items = items_of(s, "the argument of prod")
-    return scalars.product(operators.scalar(item, "each factor") for item in items)
+    return scalars.product(operators.scalar(item, "each factor") for item in checked(items))
 
 
 @builtin("any", streams=True)
@@ -150,7 +152,7 @@ def _sorted(s: Value, *, key: Value = None, reverse: Value = False) -> List:
     #> [3, 2, 1]
     """
     items = items_of(s, "the argument of sorted")
-    return List(sorted(items, key=_sort_key(key), reverse=bool(reverse)))
+    return List(in_order(items, _sort_key(key), bool(reverse)))
 
 
 @builtin("reversed")
@@ -172,7 +174,8 @@ def _zip(s: Value, *more: Value) -> List:
     zip("ab", 1..2)
     #> [("a", 1), ("b", 2)]
     """
-    return List(zip(*(items_of(each, "each argument of zip") for each in (s, *more))))
+    columns = [items_of(each, "each argument of zip") for each in (s, *more)]
+    return List(checked(zip(*columns)))
 
 
 @builtin("enumerate")
@@ -182,7 +185,8 @@ def _enumerate(s: Value, start: Value = 0) -> List:
     enumerate("ab")
     #> [(0, "a"), (1, "b")]
     """
-    return List(enumerate(items_of(s, "the argument of enumerate"), integer(start, "start")))
+    items = items_of(s, "the argument of enumerate")
+    return List(enumerate(checked(items), integer(start, "start")))
 
 
 def _check_family(count: int, size: int) -> None:
@@ -197,7 +201,7 @@ def _subsets(s: Value, k: Value = None) -> frozenset[Value]:
     subsets(1..3, 2)
     #> {{1, 2}, {1, 3}, {2, 3}}
     """
-    items = frozenset(items_of(s, "the first argument of subsets"))
+    items = frozenset(checked(items_of(s, "the first argument of subsets")))
     count = len(items)
     if k is None:
         _check_family(2 ** min(count, 64), count // 2)
@@ -207,7 +211,7 @@ def _subsets(s: Value, k: Value = None) -> frozenset[Value]:
         _check_family(comb(count, min(size, count - size, 64)) if size <= count else 0, size)
         sizes = range(size, size + 1)
     chosen = (c for size in sizes for c in itertools.combinations(items, size))
-    return frozenset(map(frozenset, stopping.checked(chosen)))
+    return frozenset(map(frozenset, checked(chosen)))
 
 
 @builtin("tuples")
@@ -217,11 +221,11 @@ def _tuples(s: Value, n: Value) -> frozenset[Value]:
     tuples({0, 1}, 2)
     #> {(0, 0), (0, 1), (1, 0), (1, 1)}
     """
-    items = frozenset(items_of(s, "the first argument of tuples"))
+    items = frozenset(checked(items_of(s, "the first argument of tuples")))
     length = integer(n, "the length of the tuples", 0)
     limits.check_collection(length)
     _check_family(len(items) ** min(length, 64), length // 5)
-    return frozenset(stopping.checked(itertools.product(items, repeat=length)))
+    return frozenset(checked(itertools.product(items, repeat=length)))
 
 
 @builtin("shift")
@@ -231,7 +235,8 @@ def _shift(s: Value, d: Value) -> frozenset[Value]:
     shift({0, 2}, 5)
     #> {5, 7}
     """
-    return frozenset(operators.add(p, d) for p in items_of(s, "the first argument of shift"))
+    items = items_of(s, "the first argument of shift")
+    return frozenset(operators.add(p, d) for p in checked(items))
 
 
 # A turn through the least angle, and the number of those that make a whole one.
@@ -252,8 +257,8 @@ def _poses(cells: Value, style: Value = "square") -> frozenset[Value]:
     turn, count = _TURNS[style]
     tile, found = tile_of(cells), set()
     for _ in range(count):
-        tile = tile_of(tuple(turn(x, y) for x, y in tile))
-        found |= {tile, tile_of(tuple((y, x) for x, y in tile))}
+        tile = tile_of(tuple(turn(x, y) for x, y in checked(tile)))
+        found |= {tile, tile_of(tuple((y, x) for x, y in checked(tile)))}
     return frozenset(found)
 
 
@@ -264,8 +269,8 @@ def _runs(s: Value) -> List:
     runs({1, 2, 3, 7})
     #> [(1, 3), (7, 7)]
     """
-    items = stopping.checked(items_of(s, "the argument of runs"))
+    items = checked(items_of(s, "the argument of runs"))
     cells = {integer(p, "each item given to runs") for p in items}
-    lows = sorted(p for p in stopping.checked(cells) if p - 1 not in cells)
-    highs = sorted(p for p in stopping.checked(cells) if p + 1 not in cells)
+    lows = in_order([p for p in checked(cells) if p - 1 not in cells])
+    highs = in_order([p for p in checked(cells) if p + 1 not in cells])
     return List(zip(lows, highs))

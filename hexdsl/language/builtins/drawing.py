@@ -17,6 +17,7 @@ from hexdsl.pictures.figure import Figure, Gallery
 from hexdsl.pictures.graph import Graph
 from hexdsl.pictures.lattices import has_parts, picture_of
 from hexdsl.pictures.words import cells_of, letters_of, text_of
+from hexdsl.runtime.stopping import checked
 from hexdsl.values.kinds import Function, List, Picture, Value, items_of, kind_of, unrounded
 from hexdsl.values.printing import brief, show
 
@@ -60,7 +61,7 @@ def _plot(G: Value, L: Value = None, *, style: Value = None) -> Picture:
     if not _holds_series(G, L):
         return plot.Plot([_series(G, L, None)], style)
     series = []
-    for item in items_of(G):
+    for item in checked(items_of(G)):
         name, item = item if _is_named(item) else (None if L is None else brief(item), item)
         series.append(_series(item, L, name and _short(text_of(name))))
     return plot.Plot(series, style)
@@ -96,10 +97,10 @@ def _series(G: Value, L: Value, name: str | None) -> plot.Series:
             "or a number of terms as in plot(G, 20)"
         )
     if not items or type(items[0]) is not tuple:
-        terms = enumerate(items, L.start if isinstance(L, range) else 1)
+        terms = enumerate(checked(items), L.start if isinstance(L, range) else 1)
         return plot.Series(name, [(n, _number(term, f"term {n}")) for n, term in terms], "n")
     points = []
-    for k, item in enumerate(items, 1):
+    for k, item in enumerate(checked(items), 1):
         if not _is_pair(item):
             raise HexError(f"plot needs pairs (x, y), but item {k} is {brief(item)}")
         points.append((_number(item[0], f"x in pair {k}"), _number(item[1], f"y in pair {k}")))
@@ -140,8 +141,8 @@ def figure_of(value: Value, style: str | Countable | None) -> Figure:
     if not items:
         raise HexError(f"there is nothing to draw in {brief(value)}")
     origin = value.origin if isinstance(value, List) else None
-    if origin is None and all(map(_is_whole, items)) and not _is_one(items, style):
-        return Gallery([figure_of(item, style) for item in items])
+    if origin is None and all(map(_is_whole, checked(items))) and not _is_one(items, style):
+        return Gallery([figure_of(item, style) for item in checked(items)])
     if isinstance(style, Countable):
         return style.model.picture(List(items))
     if style == "letters":
@@ -188,7 +189,7 @@ def _is_cell(item: Value) -> bool:
 def _is_whole(item: Value) -> bool:
     """Whether an item is a thing to draw, rather than a letter or a cell of one."""
     if isinstance(item, frozenset):
-        return bool(item) and all(map(_is_cell, item))
+        return bool(item) and all(map(_is_cell, checked(item)))
     return isinstance(item, List | Countable | Figure)
 
 
@@ -198,24 +199,27 @@ def _is_one(items: Sequence[Value], style: Value) -> bool:
     if not isinstance(model, LatticeModel):
         return False
     if has_parts(model.lattice):
-        return not any(isinstance(parts_of(model.lattice, item), Parts) for item in items)
+        return not any(isinstance(parts_of(model.lattice, item), Parts) for item in checked(items))
     if model.lattice.shapes:
         return False
     values = model.lattice.values
-    return all(isinstance(item, List) and all(v in values for v in item) for item in items)
+    return all(
+        isinstance(item, List) and all(v in values for v in checked(item))
+        for item in checked(items)
+    )
 
 
 def _cells(value: Value) -> Cells | None:
     items = items_of(value)
     if isinstance(value, frozenset):
-        if not all(map(_is_cell, items)):
+        if not all(map(_is_cell, checked(items))):
             return None
-        cells = {(int(x), int(y)): "".join(map(text_of, rest)) for x, y, *rest in items}
+        cells = {(int(x), int(y)): "".join(map(text_of, rest)) for x, y, *rest in checked(items)}
         if len(cells) < len(items):
             raise HexError("two of these cells lie at one place")
         return cells
-    if all(isinstance(item, frozenset | range) for item in items):
-        columns = [[*map(unrounded, items_of(item))] for item in items]
-        if any(columns) and all(type(y) is int for column in columns for y in column):
+    if all(isinstance(item, frozenset | range) for item in checked(items)):
+        columns = [[*map(unrounded, checked(items_of(item)))] for item in checked(items)]
+        if any(columns) and all(type(y) is int for column in columns for y in checked(column)):
             return cells_of(columns)
     return None

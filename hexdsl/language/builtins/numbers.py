@@ -13,7 +13,7 @@ from hexdsl.algebra.scalars import Scalar
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.builtins.registry import builtin
 from hexdsl.language.operators import BINARY
-from hexdsl.runtime import limits, stack
+from hexdsl.runtime import limits, stack, stopping
 from hexdsl.values.checks import digit_count, scalar
 from hexdsl.values.formulas import Algebraic
 from hexdsl.values.kinds import List, Value, integer, items_of, kind_of, unrounded
@@ -83,7 +83,7 @@ def _whole_factorial(n: int) -> int:
 def _folded(name: str, given: tuple[Value, ...], step: Callable[[int, int], int], unit: int) -> int:
     is_collection = len(given) == 1 and isinstance(given[0], tuple | frozenset | range)
     items = items_of(given[0]) if is_collection else given
-    level = [unit, *(integer(item, f"each argument of {name}") for item in items)]
+    level = [unit, *(integer(item, f"each argument of {name}") for item in stopping.checked(items))]
     return scalars.in_pairs(step, level)
 
 
@@ -151,7 +151,7 @@ def _decimal(x: Value, digits: Value = 10) -> Value:
     count = digit_count(digits)
     if isinstance(x, tuple | range):
         kind = tuple if type(x) is tuple else List
-        return stack.deeper(kind, (_decimal(item, count) for item in items_of(x)))
+        return stack.deeper(kind, (_decimal(item, count) for item in stopping.checked(items_of(x))))
     if isinstance(x, Algebraic):
         function, (polynomial, _) = map(dense.quotient_of, (x.expression, x.polynomial))
         given = (function, polynomial, count)

@@ -11,9 +11,10 @@ from hexdsl.grammar.errors import HexError
 from hexdsl.language.builtins.questions import model_of
 from hexdsl.language.builtins.registry import builtin
 from hexdsl.models.base import Model
-from hexdsl.runtime import limits, progress
+from hexdsl.runtime import limits, progress, stopping
 from hexdsl.values.kinds import List, Value, integer, order_key
 from hexdsl.values.printing import show
+from hexdsl.values.sorting import in_order
 
 
 def _member(origin: Model, labels: Sequence[Any]) -> List:
@@ -43,7 +44,7 @@ def _members(G: Value, n: Value) -> List:
             stage.done += 1
             letters += len(labels)
             limits.check_collection(max(len(found), letters // 32))
-    return List(sorted(found, key=order_key))
+    return List(in_order(found, order_key))
 
 
 @builtin("sample")
@@ -95,7 +96,7 @@ def _verify(G: Value, L: Value) -> bool:
     counts = Counter(model.listing(last))
     total = scalars.total(scalars.multiply(weight, count) for weight, count in counts.items())
     listed = scalars.coefficients(total, SIZE)
-    for power, term in enumerate(series):
+    for power, term in stopping.checked(enumerate(series)):
         if term != listed.get(power, 0):
             raise HexError(
                 f"the coefficient of z^{power} is {show(term)} in the series, "

@@ -5,7 +5,7 @@ from hexdsl.algebra.scalars import RationalFunction, Scalar
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.builtins.registry import builtin
 from hexdsl.models.sequence import Expansion
-from hexdsl.runtime import limits, stack
+from hexdsl.runtime import limits, stack, stopping
 from hexdsl.values.checks import scalar, symbol_of
 from hexdsl.values.formulas import ClosedForm, Recurrence
 from hexdsl.values.kinds import Value, integer, items_of
@@ -131,7 +131,7 @@ def _subs(f: Value, x: Value, value: Value) -> Value:
     #> 1/2
     """
     if isinstance(f, tuple):
-        return stack.deeper(type(f), (_subs(item, x, value) for item in f))
+        return stack.deeper(type(f), (_subs(item, x, value) for item in stopping.checked(f)))
     function = scalar(f, "the first argument of subs")
     return scalars.substitute(function, symbol_of(x), scalar(value, "the value put in"))
 
@@ -144,7 +144,7 @@ def _subs_each(f: Value, pairs: Value) -> Value:
     subs(x + z^2, [(x, 1), (z, 3)])
     #> 10
     """
-    for pair in items_of(pairs, "the second of two arguments of subs"):
+    for pair in stopping.checked(items_of(pairs, "the second of two arguments of subs")):
         if not isinstance(pair, tuple) or len(pair) != 2:
             raise HexError(f"subs needs pairs (symbol, value), not {brief(pair)}")
         f = _subs(f, *pair)

@@ -2,6 +2,7 @@
 
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.builtins.registry import builtin
+from hexdsl.runtime import limits, stopping
 from hexdsl.values.kinds import List, Value, items_of, kind_of
 from hexdsl.values.tables import Line, Table
 
@@ -29,9 +30,12 @@ def _table(rows: Value, header: Value = None) -> Table:
     """
     if not isinstance(rows, tuple | frozenset | range):
         raise HexError(f"a table needs a list of rows, not {kind_of(rows)}")
-    listed = List(
-        List(items_of(row) if isinstance(row, tuple | range) else [row]) for row in items_of(rows)
-    )
+    given = [
+        items_of(row) if isinstance(row, tuple | range) else (row,)
+        for row in stopping.checked(items_of(rows))
+    ]
+    limits.check_memory(8 * sum(map(len, given)))  # Each row is copied.
+    listed = List(map(List, stopping.checked(given)))
     if header is None:
         return Table(None, listed)
     if not isinstance(header, tuple | range):

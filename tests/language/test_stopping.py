@@ -1,0 +1,99 @@
+"""Long loops over values look at the stop flag, and what makes them do so changes no answer."""
+
+import random
+
+import pytest
+
+import hexdsl
+from hexdsl.language import operators
+from hexdsl.language.builtins import FUNCTIONS
+from hexdsl.language.calls import call
+from hexdsl.runtime.stopping import Flag
+from hexdsl.values import sorting
+from hexdsl.values.kinds import SLICE, List, equal
+from hexdsl.values.printing import show
+
+COUNT = 2000
+NUMBERS = List(range(COUNT))
+CELLS = frozenset((k, k % 2) for k in range(COUNT))
+
+
+@pytest.fixture
+def looks(monkeypatch):
+    """Gains an item at each look at a flag."""
+    found, slot = [], Flag.is_raised
+
+    def look(flag):
+        found.append(flag)
+        return slot.__get__(flag)
+
+    monkeypatch.setattr(Flag, "is_raised", property(look, slot.__set__))
+    return found
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments"),
+    [
+        *((name, [NUMBERS]) for name in ("sum", "min", "max", "enumerate", "zip", "table", "draw")),
+        ("shift", [NUMBERS, 1]),
+        ("poses", [CELLS]),
+        ("draw", [CELLS, "hex"]),
+        ("draw", [List([range(COUNT)])]),
+    ],
+)
+def test_a_builtin_looks_at_the_flag_for_each_item(looks, name, arguments):
+    call(FUNCTIONS[name], arguments, {})
+    assert len(looks) >= COUNT
+
+
+@pytest.mark.parametrize("style", ["square", "hex", "triangle"])
+def test_a_picture_looks_at_the_flag_between_its_cells(looks, style):
+    picture = call(FUNCTIONS["draw"], [frozenset({(0, 0), (0, COUNT)}), style], {})
+    looks.clear()
+    picture.lines()
+    assert len(looks) >= COUNT
+
+
+def test_long_lists_are_searched_and_compared_in_parts(looks):
+    assert equal(NUMBERS, List(range(COUNT)))
+    assert not equal(NUMBERS, List([*range(COUNT - 1), 0]))
+    assert not equal(NUMBERS[:SLICE] * 2, List(NUMBERS[:SLICE] * 2))
+    assert not equal(List([0] * 2 * SLICE), List([0] * 3 * SLICE))
+    assert operators.contains(COUNT - 1, NUMBERS)
+    assert not operators.contains(COUNT, NUMBERS)
+    assert len(looks) >= 4 * (COUNT // SLICE)
+
+
+@pytest.mark.parametrize("reverse", [False, True])
+@pytest.mark.parametrize("key", [None, lambda k: k % 7])
+def test_sorting_in_runs_is_sorting(monkeypatch, key, reverse):
+    monkeypatch.setattr(sorting, "_RUN", 16)
+    monkeypatch.setattr(sorting, "_STEP", 3)
+    rng = random.Random(1)
+    for count in range(0, 200, 7):
+        # Equal numbers of two types show whether it is stable.
+        items = [rng.choice([int, float])(rng.randrange(30)) for _ in range(count)]
+        wanted = sorted(items, key=key, reverse=reverse)
+        assert repr(sorting.in_order(items, key, reverse)) == repr(wanted)
+
+
+def test_one_long_row_does_not_lengthen_the_others():
+    count = 30_000
+    rows = List([List([0] * count), *[List([0])] * count])
+    lines = show(call(FUNCTIONS["table"], [rows], {})).split("\n")
+    assert lines == ["  ".join("0" * count), *["0"] * count]
+
+
+@pytest.mark.parametrize(
+    "program",
+    [
+        "table([1..10^6]*10^4)",
+        "table([[10^500000]] + [[1]]*10^4)",
+        'draw({(0, 0, "a"*10^4), (1000, 1000)})',
+        'draw({(0, 0, "a"*10^4), (1000, 1000)}, "hex")',
+    ],
+)
+def test_a_layout_that_cannot_fit_is_refused_with_its_place(program):
+    limits = hexdsl.Limits(max_memory=4 * 10**9)
+    with pytest.raises(hexdsl.HexError, match=r":1:1: error: this would pass the memory limit"):
+        hexdsl.Session(limits).run(program, print)
