@@ -15,7 +15,7 @@ import signal
 import subprocess
 import sys
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from io import BytesIO
 from pathlib import Path
 from typing import IO, Any, TypeVar
@@ -59,7 +59,7 @@ def call(function: Callable[..., Result], *arguments: Any) -> Result:
 
 def working() -> list[int]:
     """The process ids of the helpers that are at work."""
-    return [helper.process.pid for helper in _working.copy()]
+    return [helper.pid for helper in _working.copy()]
 
 
 class _CannotStart(Exception):
@@ -79,7 +79,7 @@ def _reply(request: bytes) -> bytes:
         raise
     finally:
         _working.discard(helper)
-    if _idle or memory.resident([helper.process.pid]) > _MOST_IDLE_MEMORY:
+    if _idle or memory.resident([helper.pid]) > _MOST_IDLE_MEMORY:
         helper.end()
     else:
         _idle.append(helper)
@@ -94,31 +94,43 @@ def _idle_helper() -> "_Helper | None":
     return None
 
 
+def _pipe() -> tuple[int, int]:
+    """If the host has closed a standard stream, neither end may take its number."""
+    with ExitStack() as low:
+        while min(ends := os.pipe()) <= 2:
+            for end in ends:
+                low.callback(os.close, end)
+        return ends
+
+
 class _Helper:
     def __init__(self) -> None:
         self._has_greeted = False
-        # Nothing is ever written to this pipe. The helper ends when it closes.
-        theirs = ours = -1
         try:
-            theirs, ours = os.pipe()
-            self.process = subprocess.Popen(
-                [sys.executable, "-c", _PROGRAM, str(theirs), *map(str, sys.path)],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
-                pass_fds=[theirs] if os.name == "posix" else [],
-                env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
-            )
+            with ExitStack() as theirs, ExitStack() as ours:
+                stdin, requests = _pipe()
+                theirs.callback(os.close, stdin)
+                self._requests = ours.enter_context(open(requests, "wb"))
+                replies, stdout = _pipe()
+                theirs.callback(os.close, stdout)
+                self._replies = ours.enter_context(open(replies, "rb"))
+                # Nothing is ever written to this pipe. The helper ends when it closes.
+                watched, lifeline = _pipe()
+                theirs.callback(os.close, watched)
+                self._lifeline = ours.enter_context(open(lifeline, "wb", buffering=0))
+                self.process = subprocess.Popen(
+                    [sys.executable, "-c", _PROGRAM, str(watched), *map(str, sys.path)],
+                    stdin=stdin,
+                    stdout=stdout,
+                    stderr=subprocess.DEVNULL,
+                    pass_fds=[watched] if os.name == "posix" else [],
+                    env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+                )
+                ours.pop_all()
         except OSError:
-            with suppress(OSError):
-                os.close(ours)
             raise _CannotStart(may_pass=True) from None
-        finally:
-            with suppress(OSError):
-                os.close(theirs)
-        assert self.process.stdin and self.process.stdout
-        self._requests, self._replies = self.process.stdin, self.process.stdout
-        self._lifeline = open(ours, "wb", buffering=0)  # noqa: SIM115 (end() closes it)
+        # Until it tells its own. On Windows, a venv's python.exe only launches the real one.
+        self.pid = self.process.pid
 
     def exchange(self, request: bytes) -> bytes:
         """Runs on a thread of its own, where a broken pipe must not end the whole process."""
@@ -127,8 +139,9 @@ class _Helper:
         # Reading lines passes over anything that the interpreter prints as it starts.
         if not self._has_greeted and not any(line.endswith(_GREETING) for line in self._replies):
             raise _CannotStart(may_pass=self.process.wait() < 0)
-        self._has_greeted = True
         try:
+            if not self._has_greeted:
+                self.pid, self._has_greeted = int(_receive(self._replies)), True
             _send(self._requests, request)
             return _receive(self._replies)
         except (OSError, EOFError):
@@ -138,7 +151,7 @@ class _Helper:
     def end(self) -> None:
         self.process.kill()
         self.process.wait()
-        for stream in (self._requests, self._replies, self._lifeline):
+        for stream in (self._lifeline, self._requests, self._replies):
             with suppress(OSError):
                 stream.close()
 
@@ -152,8 +165,9 @@ class _Helper:
 
 @atexit.register
 def _end_idle() -> None:
-    while _idle:
-        _idle.pop().end()
+    with suppress(IndexError):  # A daemon thread may take the last one.
+        while True:
+            _idle.pop().end()
 
 
 def _disown_all() -> None:
@@ -199,7 +213,7 @@ def serve(lifeline: str) -> None:
     with open(os.dup(1), "wb") as replies, suppress(EOFError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # flint prints its last words there.
         replies.write(_GREETING)
-        replies.flush()
+        _send(replies, b"%d" % os.getpid())
         while True:
             _send(replies, _answer(_receive(sys.stdin.buffer)))
 

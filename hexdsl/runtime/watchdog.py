@@ -8,11 +8,12 @@ import os
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from contextvars import copy_context
+from contextvars import ContextVar, copy_context
 from functools import partial
 from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
 
-from hexdsl.grammar.errors import HexError, LimitError
+from hexdsl.grammar.errors import HexError, LimitError, Span
 from hexdsl.runtime import helper_process, limits, memory, progress, stopping
 from hexdsl.runtime.limits import Limits
 from hexdsl.runtime.progress import Stage
@@ -22,6 +23,11 @@ Result = TypeVar("Result")
 Watcher = Callable[[list[Stage]], None]
 
 _PATIENCE = 0.4
+
+# The statements that are running, outermost first: an import runs others.
+_statements: ContextVar[list[Span]] = ContextVar("statements")
+# Those of work that was stopped. It may be slow to end.
+_stopped_in: WeakKeyDictionary[Errand[Any], list[Span]] = WeakKeyDictionary()
 
 
 class MemoryLimitError(LimitError):
@@ -44,6 +50,17 @@ def translated() -> Iterator[None]:
         raise MemoryLimitError("the machine's own limit on memory was reached") from None
 
 
+@contextmanager
+def running(statement: Span) -> Iterator[None]:
+    """Work that is slow to stop cannot give the error a place, so it leaves one here."""
+    statements = _statements.get([])
+    statements.append(statement)
+    try:
+        yield
+    finally:
+        statements.pop()
+
+
 def run(
     work: Callable[[], Result],
     allowed: Limits,
@@ -55,7 +72,13 @@ def run(
     Runs that share data share the set `lingering`: one starts when the stopped ones have ended.
     """
     lingering = set() if lingering is None else lingering
-    return copy_context().run(_Run(allowed, lingering).watch, work, watcher)
+    try:
+        return copy_context().run(_Run(allowed, lingering).watch, work, watcher)
+    except Stopped:
+        if stopping.current.get(None):
+            raise
+        # Only the interpreter's exit stops the outermost work. This ends a thread in silence.
+        raise SystemExit from None
 
 
 class _Run:
@@ -73,24 +96,30 @@ class _Run:
         stages: list[Stage] = []
         limits.current.set(self.allowed)
         progress.stages.set(stages)
-        errand = None
+        statements: list[Span] = []
+        _statements.set(statements)
+        errand = reason = None
         with stopping.own_flag() as flag:
             try:
                 errand = Errand(partial(self._work, work))
                 while not errand.wait(stopping.TICK):
                     if reason := self._limit_passed():
-                        flag.stop(reason)
                         break
                     if watcher:
                         watcher(list(stages))
             finally:
-                flag.stop()
+                stopped_in = statements.copy()
+                awaited = [each for each in self.earlier if not each.wait(0)]
+                flag.stop(reason)
                 if errand and not errand.wait(0):
                     _Run.has_remains = True
+                    _stopped_in[errand] = stopped_in
                     self.lingering.add(errand)
                     errand.wait(_PATIENCE)
-        if flag.reason and not errand.wait(0):
-            raise flag.reason
+        if reason and (earlier := [span for each in awaited for span in _stopped_in[each]]):
+            raise _placed(reason, earlier, ", as it waited for this earlier statement to stop")
+        if reason and not errand.wait(0):
+            raise _placed(reason, stopped_in)
         return errand.result()
 
     def _work(self, work: Callable[[], Result]) -> Result:
@@ -129,6 +158,14 @@ class _Run:
             what = "this process passed the memory limit of {}; "
             what += f"it already held {before} before the work began"
         return limits.passed("max-memory", what, kind=MemoryLimitError)
+
+
+def _placed(reason: HexError, statements: list[Span], remark: str = "") -> HexError:
+    """A copy, since the work will change the reason when it stops at last."""
+    error = type(reason)(reason.message + remark, hint=reason._hint)
+    for statement in reversed(statements):
+        error._through(statement)
+    return error
 
 
 def _memory_used() -> int:

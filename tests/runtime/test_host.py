@@ -9,7 +9,7 @@ from textwrap import dedent
 
 import psutil
 import pytest
-from long_runs import started, until
+from long_runs import ENDLESS, started, until
 from support import run
 
 import hexdsl
@@ -50,6 +50,32 @@ def test_a_small_problem_starts_no_process():
         import psutil
         hexdsl.evaluate("let f = z/(1 - z - z^2); growth(f); closed_form(f); term(f, 10^6)")
         assert not psutil.Process().children()
+    """)
+
+
+@pytest.mark.parametrize("closed", [(0,), (0, 1, 2)])
+def test_a_host_whose_standard_streams_are_closed(closed):
+    host(f"""
+        import os
+        from hexdsl.runtime import helper_process
+        for number in {closed}:
+            os.close(number)
+        helper = helper_process.call(os.getpid)
+        assert helper != os.getpid() and helper_process.call(os.getpid) == helper
+        assert tuple(os.open(os.devnull, os.O_RDWR) for _ in {closed}) == {closed}
+    """)
+
+
+def test_a_daemon_thread_at_work_ends_in_silence():
+    host(f"""
+        import atexit, threading
+        session, began = hexdsl.Session(), threading.Event()
+        session.watcher = lambda stages: began.set()
+        thread = threading.Thread(target=session.evaluate, args=({ENDLESS!r},), daemon=True)
+        thread.start()
+        began.wait()
+        atexit._run_exitfuncs()  # And then the thread gets all the time to complain.
+        thread.join()
     """)
 
 
