@@ -9,13 +9,15 @@ cannot be made again: the caller must go back to values of its own.
 """
 
 import asyncio
+import logging
 import pickle
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Coroutine, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import replace
 from itertools import cycle
 from typing import Any
@@ -33,10 +35,27 @@ except ImportError:
 
 _CONNECT_SECONDS, _POLL_SECONDS, _RECOUNT_SECONDS = 3, 0.01, 1
 _CODE = f"{__version__} (meaning {task_keys.MEANING})"
+_SAME_VERSIONS = "the command, the scheduler and the workers need the same hexdsl, Dask and Python"
 
 _lock = threading.Lock()
 # By address. Sessions come and go, and share a connection, which Dask closes at exit.
 _clients: dict[str, Any] = {}
+
+# Dask logs the failures that come here as errors. Its own tasks inherit this from the call that
+# began them, so the host's other clients keep their log.
+_is_quiet = ContextVar("is quiet", default=False)
+for _name in list(logging.root.manager.loggerDict):
+    if _name.partition(".")[0] == "distributed":
+        logging.getLogger(_name).addFilter(lambda _: not _is_quiet.get())
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    token = _is_quiet.set(True)
+    try:
+        yield
+    finally:
+        _is_quiet.reset(token)
 
 
 class Cluster:
@@ -157,19 +176,64 @@ class Cluster:
     @contextmanager
     def _explained(self) -> Iterator[None]:
         try:
-            yield
-        except distributed.KilledWorker:
-            hint = "they may lack the memory for it; their logs say why"
-            raise HexError("several workers died while computing one task", hint=hint) from None
+            with _quiet():
+                yield
         except Exception as error:
-            is_lost = isinstance(error, CancelledError | OSError)
-            if is_lost and _clients[self._address].status == "running":
-                hint = "its workers may lack the memory for it; their logs say why"
-                raise tasks.Lost(f"the cluster at {self._address} lost work", hint=hint) from None
-            cause = str(error).partition("\n")[0]
-            message = f"the cluster at {self._address} failed: {type(error).__name__}: {cause}"
+            raise self._explanation(error) from None
+
+    def _explanation(self, error: Exception) -> HexError:
+        is_up = _clients[self._address].status == "running"
+        is_killed = isinstance(error, distributed.KilledWorker)
+        if is_up and not is_killed and isinstance(error, CancelledError | OSError):
+            hint = "its workers may lack the memory for it; their logs say why"
+            return tasks.Lost(f"the cluster at {self._address} lost work", hint=hint)
+        if is_killed:
+            message = "several workers died while computing one task"
+            hint = "they may lack the memory for it; their logs say why"
+        else:
+            message = f"the cluster at {self._address} failed: {_cause(error)}"
             hint = f"the scheduler must stay up, and it and the workers need hexdsl {__version__}"
-            raise HexError(message, hint=hint) from None
+        if is_up and (mismatch := _mismatch(self._address)):
+            return HexError(f"{mismatch}, and {message}", hint=_SAME_VERSIONS)
+        return HexError(message, hint=hint)
+
+
+def _cause(error: Exception) -> str:
+    return f"{type(error).__name__}: " + str(error).partition("\n")[0]
+
+
+def _aside(talk: Coroutine[Any, Any, Any]) -> Any:
+    with ThreadPoolExecutor(1) as other:  # In a notebook, this thread has its own event loop.
+        return other.submit(_quiet()(asyncio.run), talk).result()
+
+
+def _mismatch(address: str) -> str | None:
+    """Asked only after a failure, since versions that differ often work together."""
+    theirs: list[tuple[str, Any]] = []
+    with suppress(Exception):  # Those that have answered may be enough.
+        _aside(asyncio.wait_for(_ask_versions(address, theirs), _CONNECT_SECONDS))
+    ours = distributed.versions.get_versions()["packages"] | {"hexdsl": __version__}
+    for package in "hexdsl", "dask", "distributed", "python":
+        for who, versions in theirs:
+            own, other = ours[package], versions.get(package)
+            if package == "python" and other:
+                own, other = (".".join(each.split(".")[:2]) for each in (own, other))
+            if other != own:
+                has = f"{package} {other}" if other else f"no {package}"
+                return f"{who} has {has}, but this is {own}"
+    return None
+
+
+async def _ask_versions(address: str, answers: list[tuple[str, Any]]) -> None:
+    """With no client, which a scheduler of another version may refuse."""
+    security = distributed.Security().get_connection_args("client")
+    async with distributed.rpc(address, connection_args=security) as scheduler:
+        answers.append(
+            ("the scheduler", (await scheduler.versions(packages=["hexdsl"]))["packages"])
+        )
+        question = {"op": "versions", "packages": ["hexdsl"]}
+        for worker, answer in (await scheduler.broadcast(msg=question, on_error="ignore")).items():
+            answers.append((f"the worker at {worker}", answer["packages"]))
 
 
 async def _greet(address: str) -> None:
@@ -181,15 +245,20 @@ async def _greet(address: str) -> None:
 
 def _connected(address: str) -> Any:
     try:
-        with ThreadPoolExecutor(1) as other:  # In a notebook, this thread has its own event loop.
-            other.submit(asyncio.run, _greet(address)).result()
-        return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        _aside(_greet(address))
     except OSError:
         hint = "`dask scheduler` starts one, and prints its address"
         raise HexError(f"no Dask scheduler answers at {address}", hint=hint) from None
     except Exception as error:  # Dask has no one error for a bad address.
         hint = "an address looks like tcp://HOST:8786"
         raise HexError(f"cannot use the scheduler {address!r}: {error}", hint=hint) from None
+    try:
+        with _quiet():
+            return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except Exception as error:
+        cause = _mismatch(address) or _cause(error)
+        message = f"the scheduler at {address} answers, but cannot be used: {cause}"
+        raise HexError(message, hint=_SAME_VERSIONS) from None
 
 
 def _call(function: Callable[..., Any], arguments: tuple[Any, ...]) -> bytes:
@@ -218,7 +287,7 @@ def _picked(results: list[Any], number: int) -> Any:
 
 def _watched(code: str, call: bytes, run: Callable[..., Any]) -> Any:
     if code != _CODE:
-        return HexError(f"a worker has hexdsl {_CODE}, but this is {code}")
+        return HexError(f"a worker has hexdsl {_CODE}, but this is {code}", hint=_SAME_VERSIONS)
     allowed: Limits
     function, arguments, allowed = pickle.loads(call)
     worker = distributed.get_worker()

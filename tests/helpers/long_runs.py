@@ -24,6 +24,11 @@ lattice polyominoes
     up to translation
     weight z^v
 end
+lattice free
+    site v in {0, 1}
+    connect via (0, 1), (1, 0)
+    up to rotation and reflection
+end
 symbols x
 grammar runs(n)
     letter c in {0, 1}
@@ -31,6 +36,7 @@ grammar runs(n)
     weight x*z if c else z
 end
 """
+FREE_POLYOMINOES = [1, 1, 2, 5, 12, 35, 108, 369]  # OEIS A000105
 # Work that outlasts any test, so that a run is still there to be ended.
 ENDLESS = "sum(sum(i*j for j in 1..10^6) for i in 1..10^6)"
 

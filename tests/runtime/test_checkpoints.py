@@ -9,7 +9,17 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from long_runs import ENDLESS, LATTICES, allocate, echo, files, run_tasks, started, until
+from long_runs import (
+    ENDLESS,
+    FREE_POLYOMINOES,
+    LATTICES,
+    allocate,
+    echo,
+    files,
+    run_tasks,
+    started,
+    until,
+)
 from support import DATA, oeis, run
 
 import hexdsl
@@ -82,6 +92,17 @@ def test_a_second_run_computes_nothing(question, tmp_path, computed):
     assert computed
     assert answer(1, checkpoint=tmp_path) == wanted
     assert not computed
+
+
+def test_symmetric_shapes_are_counted_once(tmp_path, computed):
+    def answer(text):
+        computed.clear()
+        return hexdsl.evaluate(text + "series(free, 8)", checkpoint=tmp_path)
+
+    assert answer(LATTICES) == FREE_POLYOMINOES and "count_symmetric" in computed
+    assert answer(LATTICES) == FREE_POLYOMINOES and not computed
+    one_sided = LATTICES.replace(" and reflection", "")
+    assert answer(one_sided) == [1, 1, 2, 7, 18, 60, 196, 704]  # OEIS A000988
 
 
 def test_another_problem_reuses_nothing(tmp_path):

@@ -1,6 +1,7 @@
 """The same tasks on a real Dask scheduler and two workers, all on loopback."""
 
 import json
+import logging
 import os
 import signal
 import socket
@@ -8,11 +9,21 @@ import sys
 from contextlib import ExitStack, contextmanager, suppress
 from importlib import import_module
 from types import SimpleNamespace
-from unittest.mock import patch
+from unittest.mock import Mock, patch
 
 import distributed
 import pytest
-from long_runs import LATTICES, allocate, echo, files, run_tasks, spin, started, until
+from long_runs import (
+    FREE_POLYOMINOES,
+    LATTICES,
+    allocate,
+    echo,
+    files,
+    run_tasks,
+    spin,
+    started,
+    until,
+)
 from support import ROOT, oeis
 
 import hexdsl
@@ -105,6 +116,22 @@ def test_a_local_run_goes_on_from_the_cluster(question, cluster, tmp_path, monke
     assert files(tmp_path)
 
 
+def test_symmetric_shapes_are_counted_on_workers(cluster, tmp_path, monkeypatch):
+    compute, sent = hexdsl_cluster.Cluster.compute, set()
+
+    def noted(self, function, arguments, finish):
+        sent.update(function.__name__ for _ in arguments)
+        compute(self, function, arguments, finish)
+
+    monkeypatch.setattr(hexdsl_cluster.Cluster, "compute", noted)
+    monkeypatch.setattr(tasks, "TRIVIAL", 0)
+    monkeypatch.setattr(tasks, "timed", None)  # So nothing can be computed here.
+    for scheduler in cluster.address, None:
+        options = {"checkpoint": tmp_path, "scheduler": scheduler}
+        assert hexdsl.evaluate(LATTICES + "series(free, 8)", **options) == FREE_POLYOMINOES
+    assert "count_symmetric" in sent
+
+
 @pytest.fixture
 def spread(monkeypatch):
     """Even the smallest sweep goes to the workers, in three shards."""
@@ -183,6 +210,67 @@ def test_a_worker_with_other_code_is_refused(cluster, monkeypatch):
         run_tasks(echo, [(1,)], scheduler=cluster.address)
 
 
+@contextmanager
+def claiming(run, package, version):
+    """The processes that `run` reaches report this version of a package."""
+
+    def claim():
+        versions = import_module("distributed.versions")
+        usual = versions.usual = versions.get_package_info
+        versions.get_package_info = lambda names: usual(names) | {package: version}
+
+    def retract():
+        versions = import_module("distributed.versions")
+        versions.get_package_info = versions.usual
+
+    run(claim)
+    try:
+        yield
+    finally:
+        run(retract)
+
+
+@pytest.mark.parametrize(
+    ("package", "version", "words"),
+    [("hexdsl", None, "no hexdsl"), ("hexdsl", "0.0", "hexdsl 0.0"), ("dask", "1.0", "dask 1.0")],
+)
+def test_a_failure_names_the_version_that_differs(package, version, words, cluster):
+    remote = hexdsl_cluster.Cluster(cluster.address, print)
+    with claiming(cluster.client.run, package, version):
+        assert run_tasks(echo, [(1,)], scheduler=cluster.address) == [1]
+        with pytest.raises(hexdsl.HexError, match=f"the worker at .* has {words}, but this is"):
+            remote.fetched([remote._submitted(import_module, "hexdsl.newer")])
+    with pytest.raises(hexdsl.HexError, match="^error: the cluster at .* failed: ModuleNotFound"):
+        remote.fetched([remote._submitted(import_module, "hexdsl.newer")])
+
+
+def test_a_scheduler_of_another_version_is_no_bad_address(cluster, monkeypatch):
+    monkeypatch.setattr(hexdsl_cluster, "_clients", {})
+    with (
+        claiming(cluster.client.run_on_scheduler, "distributed", "1.0"),
+        patch.object(distributed, "Client", side_effect=TypeError("an unknown keyword")),
+        pytest.raises(hexdsl.HexError, match="answers, but .* the scheduler has distributed 1.0"),
+    ):
+        hexdsl.Session(scheduler=cluster.address)
+
+
+def test_only_the_log_of_our_own_client_is_dropped(cluster, monkeypatch):
+    log, handler = logging.getLogger("distributed.client"), Mock(level=0)
+    monkeypatch.setattr(log, "handlers", [handler])
+    ours = hexdsl_cluster.Cluster(cluster.address, print)._client()
+    for client, count in (ours, 0), (cluster.client, 1):
+        # Dask calls this in the task that listens to the scheduler, and that reconnects.
+        heard = []
+        stream = {"probe": lambda heard=heard: heard.append(log.error("failed"))}
+        with patch.dict(client._stream_handlers, stream):
+            cluster.client.run_on_scheduler(
+                lambda to, dask_scheduler: dask_scheduler.client_send(to, {"op": "probe"}),
+                client.id,
+            )
+            until(heard.__len__)
+        assert handler.handle.call_count == count
+
+
 def test_no_workers_and_then_no_scheduler(tmp_path):
     text = LATTICES + 'gf(hexes(5), method="modular")'
     with running(tmp_path) as cluster, started("--scheduler", cluster.address, "-e", text) as run:
@@ -191,7 +279,7 @@ def test_no_workers_and_then_no_scheduler(tmp_path):
         output, errors = run.communicate()
     assert (run.returncode, output) == (1, "")
     assert cluster.address in errors
-    assert "Traceback" not in errors
+    assert "Traceback" not in errors and "distributed." not in errors
 
 
 def test_an_address_that_does_not_answer():
