@@ -12,6 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from hexdsl import HexError, Limits, Session, __version__
+from hexdsl.repl.console import is_terminal, prepare_streams
 from hexdsl.repl.conversation import Conversation
 from hexdsl.repl.figure_folder import Figures
 from hexdsl.repl.screen import Screen, harmless
@@ -109,12 +110,7 @@ def _prepare_process() -> None:
     gc.set_threshold(200_000, 20, 100)
     atexit.register(gc.freeze)
     _on_broken_pipe(signal.SIG_DFL)
-    for name, mode in ("stdin", "r"), ("stdout", "w"), ("stderr", "w"):
-        stream = getattr(sys, name)
-        if stream is None:  # Closed by the caller.
-            setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
-        elif isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace" if mode == "r" else "backslashreplace")
+    prepare_streams()
 
 
 def _run(options: argparse.Namespace, conversation: Conversation) -> int:
@@ -153,7 +149,7 @@ def main() -> int:
 def _main() -> int:
     options, limits, figures = _options()
     if not options.files and not options.texts and not options.stay:
-        options.stay = sys.stdin.isatty()
+        options.stay = is_terminal(sys.stdin)
         options.files = [] if options.stay else ["-"]
     if options.scheduler:
         _on_broken_pipe(signal.SIG_IGN)  # A lost connection must be reported.

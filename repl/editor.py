@@ -20,8 +20,8 @@ from prompt_toolkit.styles import Style
 from hexdsl import Session
 from hexdsl.repl import storage
 from hexdsl.repl.completer import Completions
+from hexdsl.repl.console import has_colour
 from hexdsl.repl.conversation import Conversation, split_command, takes_program, unclosed
-from hexdsl.repl.screen import has_colour
 
 _INDENT = "    "
 # The terminal's own colours, which suit its background.

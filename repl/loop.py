@@ -3,17 +3,17 @@
 import sys
 
 from hexdsl import __version__
+from hexdsl.repl.console import is_capable, is_terminal
 from hexdsl.repl.conversation import Conversation, unclosed
-from hexdsl.repl.screen import is_capable
 
 PROMPT = "hex> "
 CONTINUATION = "...> "
 
 
 def converse(conversation: Conversation) -> None:
-    if sys.stdin.isatty():
+    if is_terminal(sys.stdin):
         conversation.screen.remark(f"hexdsl {__version__}. Type help to begin, Ctrl-D to leave.")
-    if sys.stdin.isatty() and is_capable(sys.stderr):
+    if is_terminal(sys.stdin) and is_capable(sys.stderr):
         from hexdsl.repl.editor import editor
 
         read = editor(conversation, PROMPT, CONTINUATION)
@@ -48,5 +48,5 @@ def _read_plainly() -> str:
 
 
 def _ask(text: str) -> None:
-    if sys.stdin.isatty():
+    if is_terminal(sys.stdin):
         print(text, end="", file=sys.stderr, flush=True)

@@ -1,6 +1,5 @@
 """Everything that is written out: values to standard output, the rest to standard error."""
 
-import os
 import shutil
 import sys
 import threading
@@ -10,6 +9,7 @@ from contextlib import contextmanager
 from typing import TextIO
 
 from hexdsl import HexError, HexWarning, Output, Stage
+from hexdsl.repl.console import columns, has_colour, is_capable, is_terminal
 from hexdsl.repl.figure_folder import Figures
 from hexdsl.repl.shortening import shortened
 
@@ -17,15 +17,6 @@ _PATIENCE = 1.0
 _REDRAW = 0.1
 _BAR = 20
 _MOST_ROWS = 6
-
-
-def is_capable(stream: TextIO) -> bool:
-    """Whether this is a terminal that understands escape sequences."""
-    return stream.isatty() and os.environ.get("TERM", "").lower() not in ("dumb", "unknown")
-
-
-def has_colour(stream: TextIO) -> bool:
-    return is_capable(stream) and not os.environ.get("NO_COLOR")
 
 
 def harmless(text: str) -> str:
@@ -74,7 +65,7 @@ class Screen:
     def fitted(self, output: Output) -> None:
         """For a person to read: a small fraction is drawn, and a long value shortened."""
         text, width = output.text, shutil.get_terminal_size().columns
-        if output.summary is None or output.exported or output.svg or not sys.stdout.isatty():
+        if output.summary is None or output.exported or output.svg or not is_terminal(sys.stdout):
             self.whole(output)
         elif output.fraction and (size := max(map(len, output.fraction))) < width:
             above, below = (part.center(size).rstrip() for part in output.fraction)
@@ -109,7 +100,7 @@ class Screen:
         try:
             self._next_draw = now + _REDRAW
             line = f"{now - self._began:.0f} s  {_describe(stages)}"
-            line = line[: os.get_terminal_size(sys.stderr.fileno()).columns - 1]
+            line = line[: columns(sys.stderr) - 1]
             self._showing_progress = True
             print(f"\r{_dim(line, sys.stderr)}\x1b[K", end="", file=sys.stderr, flush=True)
         finally:

@@ -58,6 +58,11 @@ def save(path: Path, text: str, overwrite: bool) -> None:
                     raise FileExistsError from None
         with suppress(FileNotFoundError):
             shutil.copymode(path, draft)
-        os.replace(draft, path)
+        try:
+            os.replace(draft, path)
+        except PermissionError:
+            if sys.platform != "win32":
+                raise
+            raise OSError(errno.EACCES, "it is read-only, or open in another program") from None
     finally:
         draft.unlink(missing_ok=True)

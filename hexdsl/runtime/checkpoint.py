@@ -6,7 +6,7 @@ deleted or replaced.
 """
 
 import os
-import tempfile
+import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from hashlib import sha256
@@ -19,8 +19,11 @@ from uuid import uuid4
 import numpy as np
 
 from hexdsl.grammar.errors import HexError, HexWarning
+from hexdsl.runtime import disk
 
 _MAGIC, _VERSION = b"hexdsl checkpoint ", b"1"
+# Seconds after which nobody is still writing a draft.
+_DRAFT_AGE = 3600
 
 
 class Folder:
@@ -30,10 +33,13 @@ class Folder:
         try:
             # Now, and not after hours of work on the first task.
             self._path.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=self._path).close()
+            disk.temporary_file(self._path).close()
         except OSError as error:
             cause = "it is no folder" if isinstance(error, FileExistsError) else error.strerror
             raise HexError(f"cannot keep checkpoints in {self._path}: {cause}") from None
+        for draft, age in self._ages("[0-9a-f]" * 32 + ".draft"):
+            if age > _DRAFT_AGE:
+                _remove(draft)
 
     def read(self, key: str) -> Any:
         """The result, or None. A file that cannot be used is reported."""
@@ -53,9 +59,16 @@ class Folder:
     def remove(self, prefix: str) -> None:
         """The files of this release whose keys begin so."""
         for path in self._path.glob(f"{prefix}*.piece"):
-            if _may_replace(path):
-                with suppress(OSError):
-                    path.unlink()
+            _remove(path)
+
+    def ages(self, prefix: str) -> dict[str, float]:
+        """The keys that begin so, each with the seconds since it was written."""
+        return {path.name.partition(".")[0]: age for path, age in self._ages(f"{prefix}*.piece")}
+
+    def _ages(self, pattern: str) -> Iterator[tuple[Path, float]]:
+        for path in self._path.glob(pattern):
+            with suppress(OSError):  # Another run may have removed it.
+                yield path, time.time() - path.stat().st_mtime
 
     def _paths(self, key: str) -> list[Path]:
         """The second name serves if another release's file has the first."""
@@ -72,7 +85,7 @@ class Folder:
                 file.flush()
                 os.fsync(file.fileno())
             usual, spare = self._paths(key)
-            draft.replace(usual if _may_replace(usual) else spare)
+            disk.replace(draft, usual if _may_replace(usual) else spare)
         except OSError as error:
             message = f"cannot write a checkpoint in {self._path}: {error.strerror}"
             hint = "once that is mended, the same command goes on from the tasks that are there"
@@ -99,6 +112,12 @@ def _may_replace(path: Path) -> bool:
             return _other_version(file.readline(100)) is None
     except OSError as error:
         return isinstance(error, FileNotFoundError)
+
+
+def _remove(path: Path) -> None:
+    if _may_replace(path):
+        with suppress(OSError):
+            path.unlink()
 
 
 def _checksum(content: bytes) -> bytes:

@@ -5,7 +5,6 @@ the process ends in any way. Their shapes and checksums stay in memory: a file h
 """
 
 import os
-import tempfile
 import threading
 import zlib
 from collections.abc import Iterator, Sequence
@@ -14,6 +13,7 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 from hexdsl.grammar.errors import HexError
+from hexdsl.runtime import disk
 
 
 class Ticket(NamedTuple):
@@ -29,7 +29,7 @@ def spill_folder(path: str | os.PathLike[str]) -> Path:
     folder = Path(path).absolute()
     with _explained(folder):  # Now, and not after hours of work.
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        disk.temporary_file(folder).close()
     return folder
 
 
@@ -54,7 +54,7 @@ class SpillFile:
     def write(self, arrays: Sequence[Any]) -> Ticket:
         """They must be contiguous."""
         with self._turn, _explained(self._folder):
-            self._file = self._file or tempfile.TemporaryFile(dir=self._folder)  # noqa: SIM115
+            self._file = self._file or disk.temporary_file(self._folder)
             position = self._file.seek(0, os.SEEK_END)
             for array in arrays:
                 self._file.write(array.data)

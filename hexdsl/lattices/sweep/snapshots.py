@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 # Seconds from one snapshot to the next; and at least this many times as long as the last one took.
 INTERVAL = 120
 _LEAST_RATIO = 10
+# Seconds with no new shard, after which a snapshot with no index is taken to be abandoned.
+_ABANDONED = 600
 
 
 def rows_of(found: Tally) -> list[list[int]]:
@@ -44,9 +46,11 @@ class Snapshots:
     def restore(self, add: Callable[[Live], None]) -> tuple[int, Tally] | None:
         """The leg to take next and the tally so far. If there is none, forget what was added."""
         if (index := self._folder.read(self._index)) is None:
+            self._remove_abandoned()
             return None
         leg, mark, count, rows = index
         self._mark = mark
+        self._remove_abandoned()
         for number in progress.counting("reading a checkpoint", "shards", range(count)):
             if (arrays := self._folder.read(self._shard(mark, number))) is None:
                 self._folder.warn(
@@ -59,16 +63,40 @@ class Snapshots:
     def save_if_due(self, leg: int, found: Tally, shards: Iterable[Live]) -> None:
         if (began := time.monotonic()) < self._due:
             return
-        mark, count = secrets.randbits(64), 0
+        mark, is_kept = secrets.randbits(64), False
+        try:
+            is_kept = self._write(mark, leg, found, shards)
+        finally:
+            if not is_kept:
+                self._folder.remove(self._shard(mark))
+        if is_kept:
+            if self._mark is not None:
+                self._folder.remove(self._shard(self._mark))
+            self._mark = mark
+            self._remove_abandoned()
+        now = time.monotonic()
+        self._due = now + max(INTERVAL, _LEAST_RATIO * (now - began) * bool(INTERVAL))
+
+    def _write(self, mark: int, leg: int, found: Tally, shards: Iterable[Live]) -> bool:
+        """False if another run has removed some of the shards meanwhile."""
+        count = 0
         with progress.stage("writing a checkpoint"):
             for count, live in enumerate(stopping.checked(shards), 1):
                 self._folder.write(self._shard(mark, count - 1), list(live))
+        if len(self._folder.ages(self._shard(mark))) < count:
+            return False
         self._folder.write(self._index, [leg, mark, count, rows_of(found)])
-        if self._mark is not None:
-            self._folder.remove(self._shard(self._mark))
-        self._mark = mark
-        now = time.monotonic()
-        self._due = now + max(INTERVAL, _LEAST_RATIO * (now - began) * bool(INTERVAL))
+        return True
+
+    def _remove_abandoned(self) -> None:
+        """What killed runs left. Call it only when the index has just been read or written."""
+        is_in_use: dict[str, bool] = {} if self._mark is None else {self._shard(self._mark): True}
+        for key, age in self._folder.ages(self._prefix).items():
+            prefix = key.rstrip("0123456789")
+            is_in_use[prefix] = is_in_use.get(prefix, False) or age < _ABANDONED
+        for prefix, is_used in is_in_use.items():
+            if not is_used:
+                self._folder.remove(prefix)
 
     def finish(self, leg: int, found: Tally) -> None:
         """The shards go only once the result is safe, as a snapshot with no states."""
