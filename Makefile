@@ -1,10 +1,15 @@
-PYTHON ?= python3
 VENV ?= .venv
+ifeq ($(OS),Windows_NT)
+PYTHON ?= python
+BIN := $(VENV)/Scripts
+else
+PYTHON ?= python3
 BIN := $(VENV)/bin
+endif
 # The tests start many processes, and without bytecode each would compile the libraries again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-wide test-quick lint bench docs
+.PHONY: run test test-wide test-quick lint bench docs venv
 
 run: $(VENV)/installed
 	@$(BIN)/hexdsl examples/tour.hex
@@ -36,14 +41,22 @@ docs: $(VENV)/dev-installed
 	$(BIN)/python docs/make_picture.py
 	$(BIN)/python docs/make_figures.py
 
-$(BIN)/python:
-	$(PYTHON) -m venv $(VENV)
+# A venv is made anew if its Python is too old, is gone, or was upgraded and so lost its packages.
+IS_RECENT := import sys; sys.version_info >= (3, 11) or sys.exit('hexdsl needs Python 3.11 or later: make PYTHON=...')
+HAS_PACKAGES := import os, sysconfig; print(os.path.isdir(sysconfig.get_path('purelib')))
+ifneq ($(shell $(BIN)/python -c "$(IS_RECENT); $(HAS_PACKAGES)" 2>&1),True)
+$(VENV)/installed $(VENV)/dev-installed: venv
+endif
 
-$(VENV)/installed: pyproject.toml | $(BIN)/python
+venv:
+	@$(PYTHON) -c "$(IS_RECENT)"
+	$(PYTHON) -m venv $(if $(wildcard $(VENV)/pyvenv.cfg),--clear) $(VENV)
+
+$(VENV)/installed: pyproject.toml
 	$(BIN)/python -m pip install --quiet --editable .
 	@touch $@
 
-$(VENV)/dev-installed: pyproject.toml | $(BIN)/python
+$(VENV)/dev-installed: pyproject.toml
 	$(BIN)/python -m pip install --quiet --no-compile --editable '.[dev]'
 	@touch $@ $(VENV)/installed
 

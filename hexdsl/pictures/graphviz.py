@@ -32,7 +32,9 @@ def _svg(dot: str) -> str:
     try:
         import pygraphviz
     except ImportError:
-        hint = "install it with `pip install pygraphviz`"
+        hint = (
+            "install it with `pip install pygraphviz`, or give Graphviz the text of `--format dot`"
+        )
         raise HexError("a graph needs pygraphviz to become SVG", hint=hint) from None
     try:
         return str(pygraphviz.AGraph(string=dot).draw(format="svg", prog="dot"), "utf-8")
