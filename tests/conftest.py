@@ -2,12 +2,16 @@
 
 import signal
 
+from hexdsl.runtime import jit
+
 _LEAST_SEEDS = 4
 
 
 def pytest_configure():
     # A shell starts a background job with Ctrl-C ignored, which the tests' commands would inherit.
     signal.signal(signal.SIGINT, signal.default_int_handler)
+    # The tests need every kernel in the end, and small cases should reach them too.
+    jit._COMPILE = 0
 
 
 def pytest_addoption(parser):

@@ -1,8 +1,8 @@
-"""Keep numba's machine code on disk, in the folder that numba chooses. Importing this loads numba.
+"""Keep numba's machine code on disk, and know what is there without loading numba.
 
 numba's own files have no checksum, an error in reading or writing them ends the computation, and
-they miss an edit to a constant in another file. Here a kernel is one file with a checksum, which
-also covers all the sources of the kernel's top folder.
+they miss an edit to a constant in another file. Here a kernel is one file: a stamp of all the
+sources in the kernel's top folder, a checksum, and the code.
 
 Invariant: a fault of the cache costs only time.
 """
@@ -10,13 +10,16 @@ Invariant: a fault of the cache costs only time.
 import os
 import pickle
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
-import numba
+_DIGEST = sha256().digest_size
+# Steps are counted by a file's length, since several processes can append to it with no lock.
+_STEPS_PER_BYTE = 100_000
 
 
 def attach(kernel: Any) -> None:
@@ -25,38 +28,82 @@ def attach(kernel: Any) -> None:
         from numba.core.caching import FunctionCache
 
         store = FunctionCache(kernel.py_func)
-        store._cache_file = _Files(Path(store.cache_path), kernel.py_func)
+        store._cache_file = _Files(kernel.py_func)
         store._guard_against_spurious_io_errors = lambda: suppress(Exception)
         kernel._cache = store
 
 
 @cache
-def _sources(folder: Path) -> bytes:
+def holds(function: Callable[..., Any]) -> bool:
+    """Whether it is stored, though perhaps for other types or another processor."""
+    with suppress(Exception):
+        return _Files(function).has_any()
+    return False
+
+
+def count_missed(function: Callable[..., Any], total: int, steps: int) -> int:
+    """The steps that all processes have run without this kernel.
+
+    This process has run `total`, of which the last `steps` are new.
+    """
+    if new := total // _STEPS_PER_BYTE - (total - steps) // _STEPS_PER_BYTE:
+        with suppress(Exception), _Files(function).missed.open("ab") as file:
+            file.write(bytes(new))
+            return max(total, file.tell() * _STEPS_PER_BYTE)
+    return total
+
+
+@cache
+def _stamp(folder: Path) -> bytes:
+    from importlib.metadata import version
+
     texts = (path.read_bytes() for path in sorted(folder.rglob("*.py")))
-    return sha256(numba.__version__.encode() + b"".join(texts)).digest()
+    return sha256(version("numba").encode() + b"".join(texts)).digest()
+
+
+def _folder_for(sources: Path) -> Path:
+    """The first that can be written: in NUMBA_CACHE_DIR, beside the sources, or the user's own."""
+    name = f"hexdsl-{sources.name}-{sha256(bytes(sources)).hexdigest()[:16]}"
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    users = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    folders = [Path(chosen, name)] if chosen else []
+    for folder in *folders, sources / "__pycache__", Path(users, "numba", name):
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            if os.access(folder, os.W_OK):
+                return folder
+    raise PermissionError
 
 
 class _Files:
     """Stands in for numba's index. A key is a signature, a processor and a hash of the code."""
 
-    def __init__(self, folder: Path, function: Any) -> None:
+    def __init__(self, function: Any) -> None:
         source = Path(function.__code__.co_filename)
-        self._folder = folder
+        self._folder = _folder_for(source.parent)
         self._name = f"{source.stem}.{function.__name__}.{sys.implementation.cache_tag}"
         depth = function.__module__.count(".")
-        self._stamp = _sources(source.parents[depth - 2])  # Such as hexdsl/lattices.
+        self._stamp = _stamp(source.parents[depth - 2])  # Such as hexdsl/lattices.
+        self.missed = self._folder / f"{self._name}.missed"
 
     def _path(self, key: Any) -> Path:
         variant = sha256(repr(key[:2]).encode()).hexdigest()[:16]
         return self._folder / f"{self._name}.{variant}.nbc"
 
-    def _checksum(self, key: Any, content: bytes) -> bytes:
-        return sha256(self._stamp + repr(key).encode() + content).digest()
+    def _head(self, key: Any, content: bytes) -> bytes:
+        return self._stamp + sha256(repr(key).encode() + content).digest()
+
+    def has_any(self) -> bool:
+        for path in self._folder.glob(f"{self._name}.*.nbc"):
+            with suppress(OSError), path.open("rb") as file:
+                if file.read(_DIGEST) == self._stamp:
+                    return True
+        return False
 
     def load(self, key: Any) -> Any:
         stored = self._path(key).read_bytes()
-        checksum, content = stored[:32], stored[32:]
-        return pickle.loads(content) if checksum == self._checksum(key, content) else None
+        head, content = stored[: 2 * _DIGEST], stored[2 * _DIGEST :]
+        return pickle.loads(content) if head == self._head(key, content) else None
 
     def save(self, key: Any, code: Any) -> None:
         from numba.core.serialize import dumps
@@ -64,7 +111,8 @@ class _Files:
         content = dumps(code)
         draft = self._folder / f"{os.urandom(8).hex()}.draft"
         try:
-            draft.write_bytes(self._checksum(key, content) + content)
+            draft.write_bytes(self._head(key, content) + content)
             draft.replace(self._path(key))
         finally:
             draft.unlink(missing_ok=True)
+        self.missed.unlink(missing_ok=True)

@@ -16,16 +16,27 @@ import numpy as np
 
 from hexdsl.algebra.scalars import in_pairs
 from hexdsl.process.process import Array
-from hexdsl.runtime import stopping
-from hexdsl.solve import field_kernels
-from hexdsl.solve.field_kernels import modulus
+from hexdsl.runtime import jit, stopping
 
 Residues = list[int]
 
 # The loops take half of flint's time on 4,000 terms, and as long as flint on 3,500 nodes.
 _FEW_TERMS, _FEW_NODES = 4000, 3000
+_FLINT_STEPS = 20  # What flint loses on each term of a recurrence, in steps of plain Python.
 _CHUNK = 10**8  # Products per call of a kernel, which Ctrl-C cannot stop.
 _RADICES = (2, 3, 5)
+
+
+@cache
+def _kernels() -> Any:
+    with jit.importing():
+        from hexdsl.solve import field_kernels
+    return field_kernels
+
+
+def _modulus(prime: int) -> tuple[np.uint64, np.uint64]:
+    """A prime as the kernels take it: with its inverse modulo 2^64."""
+    return np.uint64(prime), np.uint64(pow(prime, -1, 2**64))
 
 
 @cache
@@ -36,8 +47,9 @@ def polynomials(prime: int) -> Any:
 def recurrence(terms: Array, prime: int) -> Residues:
     """The coefficients of Q, with Q(0) = 1, padded to the order plus one."""
     stopping.check()
-    if len(terms) <= _FEW_TERMS:
-        found = field_kernels.berlekamp_massey(np.array(terms), *modulus(prime)).tolist()
+    loop = _kernels().berlekamp_massey
+    if len(terms) <= _FEW_TERMS and jit.repays(loop, _FLINT_STEPS * len(terms)):
+        found = jit.compiled(loop)(np.array(terms), *_modulus(prime)).tolist()
         # Too few terms allow many answers, and stored checkpoints have flint's.
         if 2 * (len(found) - 1) <= len(terms):
             unit = pow(found[0], -1, prime)
@@ -69,9 +81,7 @@ def vandermonde(nodes: list[int], prime: int) -> Callable[[Array], Array]:
         for low in range(0, len(rows), height):
             stopping.check()
             block = np.ascontiguousarray(rows[low : low + height])
-            solved[low : low + height] = field_kernels.lagrange_sums(
-                *tables, block, *modulus(prime)
-            )
+            solved[low : low + height] = _kernels().lagrange_sums(*tables, block, *_modulus(prime))
         return solved
 
     return by_kernel if len(nodes) <= _FEW_NODES else by_flint
@@ -109,6 +119,6 @@ class Fourier:
     def _transform(self, row: Array, factor: int) -> Array:
         stopping.check()
         scale = np.uint64((factor << 64) % self._prime)
-        tables = (self._powers, self._radices, scale, *modulus(self._prime))
-        result: Array = field_kernels.fourier(np.ascontiguousarray(row), *tables)
+        tables = (self._powers, self._radices, scale, *_modulus(self._prime))
+        result: Array = _kernels().fourier(np.ascontiguousarray(row), *tables)
         return result

@@ -1,27 +1,22 @@
-"""The inner loops of polynomials modulo one odd prime below 2^62. Importing this loads numba.
+"""The inner loops of polynomials modulo one odd prime below 2^62.
 
 Every product is Montgomery's, a * b / 2^64, which needs no division. So a constant factor is
 passed in multiplied by 2^64. Invariant: residues are reduced.
+
+This loads numba: import it in jit.importing().
 """
 
 from typing import Any
 
 import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
 
 from hexdsl.process.process import Array
-from hexdsl.runtime.jit import compiled, importing
-
-with importing():
-    from llvmlite import ir
-    from numba import types
-    from numba.extending import intrinsic
+from hexdsl.runtime.jit import compiled
 
 _WORD, _WIDE = ir.IntType(64), ir.IntType(128)
-
-
-def modulus(prime: int) -> tuple[np.uint64, np.uint64]:
-    """A prime as the kernels take it: with its inverse modulo 2^64."""
-    return np.uint64(prime), np.uint64(pow(prime, -1, 2**64))
 
 
 def _reduce(builder: Any, value: Any, other: Any) -> Any:
@@ -55,7 +50,6 @@ def _multiply(typing: Any, left: Any, right: Any, prime: Any, inverse: Any) -> A
     return types.uint64(*[types.uint64] * 4), emit
 
 
-@compiled
 def berlekamp_massey(terms: Array, prime: np.uint64, inverse: np.uint64) -> Array:
     """A multiple of the shortest recurrence's Q, padded to the order plus one.
 

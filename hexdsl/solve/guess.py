@@ -21,7 +21,7 @@ import numpy as np
 from hexdsl.algebra.scalars import Powers
 from hexdsl.runtime import limits, progress, stopping, task_keys, tasks, threads
 from hexdsl.solve.field import Residues, polynomials, recurrence, vandermonde
-from hexdsl.solve.kernels import LANES
+from hexdsl.solve.lanes import LANES
 from hexdsl.solve.residues import ModularPass, combine, primes_for
 from hexdsl.solve.schedule import Schedule
 

@@ -23,7 +23,7 @@ from hexdsl.runtime import limits, progress, stopping, task_keys, tasks
 from hexdsl.solve.estimate import check_is_short, prefers_points
 from hexdsl.solve.exact import ExactPass
 from hexdsl.solve.field import Fourier, smooth_size
-from hexdsl.solve.kernels import LANES
+from hexdsl.solve.lanes import LANES
 from hexdsl.solve.residues import PRIME_BITS, ModularPass, bits_needed, combine, degrees_when_fed
 from hexdsl.solve.schedule import Schedule
 

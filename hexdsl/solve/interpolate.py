@@ -18,7 +18,7 @@ from hexdsl.algebra.scalars import Scalar
 from hexdsl.process.process import Array
 from hexdsl.runtime import limits, progress, task_keys, tasks
 from hexdsl.solve.field import vandermonde
-from hexdsl.solve.kernels import LANES
+from hexdsl.solve.lanes import LANES
 from hexdsl.solve.residues import (
     PRIME_BITS,
     ModularPass,

@@ -1,29 +1,21 @@
-"""The inner loops of the modular method. Importing this module loads numba.
+"""The inner loops of the modular method. This loads numba: import it in jit.importing().
 
 A value is eight residues side by side, each modulo its own prime below 2^62, held in one LLVM
 vector so that every processor uses its widest instructions. Invariant: residues are reduced.
-
-The vector operations live in this file because numba's cache misses edits in other files.
 """
 
 from typing import Any
 
 import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, models, register_model
 
 from hexdsl.process.process import Array
-from hexdsl.runtime.jit import compiled, importing
+from hexdsl.runtime.jit import compiled
+from hexdsl.solve.lanes import LANES, NOTHING
 
-with importing():
-    from llvmlite import ir
-    from numba import types
-    from numba.extending import intrinsic, models, register_model
-
-LANES = 8
 _VECTOR = ir.VectorType(ir.IntType(64), LANES)
-
-# Logarithms to base 2 in fixed point, with NOTHING for the logarithm of 0.
-LOG_UNIT = 1024
-NOTHING = -(2**60)
 
 
 class _Lanes(types.Type):

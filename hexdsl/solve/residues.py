@@ -12,13 +12,19 @@ import numpy as np
 
 from hexdsl.algebra.scalars import Rational
 from hexdsl.process.process import Array
-from hexdsl.runtime import limits, progress, stopping, task_keys, tasks
-from hexdsl.solve import kernels
-from hexdsl.solve.kernels import LANES, LOG_UNIT, NOTHING
+from hexdsl.runtime import jit, limits, progress, stopping, task_keys, tasks
+from hexdsl.solve.lanes import LANES, LOG_UNIT, NOTHING
 from hexdsl.solve.schedule import Schedule
 
 PRIME_BITS = 61  # Every prime used is larger than 2^61.
 _CHUNK = 10**8  # Edges per call of a kernel, which Ctrl-C cannot stop.
+
+
+@cache
+def _kernels() -> Any:
+    with jit.importing():
+        from hexdsl.solve import kernels
+    return kernels
 
 
 def primes_for(schedule: Schedule, seed: int = 0) -> Iterator[int]:
@@ -126,7 +132,7 @@ class ModularPass:
             fed[: len(values), lane] = values
         for chunk in _chunks(self._schedule, steps):
             first = self.steps + chunk.start
-            kernels.advance(*self._tables, self._history, first, fed[chunk], read[chunk])
+            _kernels().advance(*self._tables, self._history, first, fed[chunk], read[chunk])
         self.steps += steps
         return read
 
@@ -205,6 +211,6 @@ def _largest(
     largest = int(fed.max())
     for chunk in _chunks(schedule, steps):
         largest = max(
-            largest, kernels.advance_logarithms(*tables, history, chunk.start, fed[chunk])
+            largest, _kernels().advance_logarithms(*tables, history, chunk.start, fed[chunk])
         )
     return largest

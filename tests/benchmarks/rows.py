@@ -42,6 +42,7 @@ class Row(NamedTuple):
     target: float | Yardstick | Peer | Beside  # A number is in seconds.
     megabytes: int | None
     check: Callable[[str], bool]  # Given the last line printed.
+    is_cold: bool = False  # Whether it starts with no compiled kernels.
 
 
 STRIP = """
@@ -129,6 +130,22 @@ ROWS = [
         3,
         None,
         lambda line: line == "(315, 316, 738644681214684)",
+    ),
+    Row(
+        "GF-13-cold",
+        "import HexANIMALS; let f = GF(13, z)" + SUMMARY,
+        5,
+        None,
+        lambda line: line == "(315, 316, 738644681214684)",
+        is_cold=True,
+    ),
+    Row(
+        "Khaya-6-cold",
+        "import HexANIMALS; Khaya(6)",
+        3,
+        None,
+        lambda line: line == str(published("A001207")[:6]),
+        is_cold=True,
     ),
     Row(
         "strip-16",

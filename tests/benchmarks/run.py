@@ -23,6 +23,10 @@ YARDSTICK = HERE / "yardstick.py"
 PEER = HERE / "peer.py"
 # These rows time themselves, and print their own line.
 SCRIPTS = {"solver-ratio": HERE / "solver_ratio.py", "prompt": HERE / "prompt.py"}
+# Runs a program as if compiling cost nothing, which leaves its kernels on disk.
+EAGERLY = (
+    "import sys, hexdsl.runtime.jit; hexdsl.runtime.jit._COMPILE = 0; hexdsl.evaluate(sys.argv[1])"
+)
 
 
 class Run(NamedTuple):
@@ -31,10 +35,10 @@ class Run(NamedTuple):
     last_line: str | None  # None if the process failed.
 
 
-def measure(*command):
+def measure(*command, env=None):
     with tempfile.TemporaryFile("w+") as output:
         began = time.perf_counter()
-        process = subprocess.Popen([str(word) for word in command], stdout=output)
+        process = subprocess.Popen([str(word) for word in command], stdout=output, env=env)
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - began
         process.returncode = os.waitstatus_to_exitcode(status)
@@ -69,7 +73,9 @@ def time_limit(target, seconds):
 
 def report(row):
     """Run one row and print its line. True if it holds."""
-    run = measure(HEXDSL, "-e", row.program)
+    with tempfile.TemporaryDirectory() as empty:
+        env = os.environ | {"NUMBA_CACHE_DIR": empty} if row.is_cold else None
+        run = measure(HEXDSL, "-e", row.program, env=env)
     limit, target = time_limit(row.target, run.seconds)
     if row.megabytes:
         target += f", {row.megabytes} MB"
@@ -95,7 +101,8 @@ def main():
 
     # An installation has its bytecode, and the warm-up must be able to write it.
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
-    measure(HEXDSL, "-e", WARM_UP)
+    if any(row.name in chosen and not row.is_cold for row in ROWS) or SCRIPTS.keys() & chosen:
+        measure(sys.executable, "-c", EAGERLY, WARM_UP)
     print(f"{'row':16}{'seconds':>8}{'peak MB':>9}  {'':7}target", flush=True)
     held = [report(row) for row in ROWS if row.name in chosen]
     for name, script in SCRIPTS.items():

@@ -174,6 +174,7 @@ def test_the_kernels_agree_with_flint(seed, monkeypatch):
         solved = field.vandermonde(nodes, PRIME)(rows).tolist()
         return solved, [field.recurrence(terms, PRIME) for terms in sequences]
 
+    monkeypatch.setattr(field.jit, "repays", lambda *_: True)
     found = answers()
     monkeypatch.setattr(field, "_FEW_TERMS", 0)
     monkeypatch.setattr(field, "_FEW_NODES", 0)
