@@ -1,17 +1,16 @@
 """A grammar `up to rotation`. Its series comes from rings, as words/necklaces.py explains."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cache
+from collections.abc import Iterable, Iterator, Sequence
 from random import Random
 from typing import Any
 
 from hexdsl.algebra import scalars
-from hexdsl.algebra.scalars import SIZE, Scalar
+from hexdsl.algebra.scalars import Scalar
 from hexdsl.analysis import modulo, moments
 from hexdsl.grammar.errors import HexError, LimitError
 from hexdsl.models import thresholds
 from hexdsl.models.base import Model
+from hexdsl.models.burnside import burnside_sums
 from hexdsl.models.grammar_model import GrammarModel
 from hexdsl.models.unbounded_model import UnboundedModel
 from hexdsl.pictures.figure import Figure
@@ -80,88 +79,50 @@ class NecklaceModel(Model):
         return GrammarModel(in_copies(self.grammar, copies))
 
     def find_series(self, first: int, last: int) -> list[Scalar]:
+        return self._terms(first, last, None)
+
+    def term(self, size: int) -> Scalar:
+        return self.summed(size, size)[0]
+
+    def jumped(self, first: int, last: int) -> list[Scalar] | None:
+        return self.summed(first, last) if last - first < thresholds.MOST_JUMPS else None
+
+    def residues(self, first: int, last: int, modulus: int) -> list[Scalar]:
+        if last > thresholds.SUMMED_TERM:
+            return [modulo.residue(term, modulus) for term in self._terms(first, last, modulus)]
+        terms = self.summed(first, last)
+        modulo.refuse_denominators(self.rings.weights(last), modulus)
+        return [modulo.residue(term, modulus) for term in terms]
+
+    def _terms(self, first: int, last: int, modulus: int | None) -> list[Scalar]:
+        """With a modulus, they are right only modulo it."""
+        if last > _LARGEST_SIZE:
+            raise LimitError("necklaces are counted up to a size of 10^18")
+        limits.check_collection(last + 1 - first)
+        sizes = range(max(first, 1), last + 1)
+        sums = burnside_sums(self.rings, sizes, modulus) if sizes else []
+        terms = [scalars.divide(each, size) for each, size in zip(stopping.checked(sums), sizes)]
+        return terms if first else [self._of_size_zero(), *terms]
+
+    def _of_size_zero(self) -> Scalar:
+        """There is no size to divide by, so a further symbol counts the letters."""
         if not self.grammar.is_weighed:
-            return self._burnside(first, last, self._counts(last))
-        grammar = self.rings.grammar_for(last)
-        process = compile_grammar(grammar, last)
-        if not necklaces.counts_letters(process):
-            return self._by_lengths(process, first, last)
-
-        def weighed(copies: int) -> list[Scalar]:
-            own = process if copies == 1 else compile_grammar(in_copies(grammar, copies), last)
-            surplus = scalars.power(scalars.symbol(SIZE), 1 - copies)
-            return process_series(necklaces.with_letters_times(own, surplus), 0, last // copies)
-
-        return self._burnside(first, last, weighed)
-
-    def _counts(self, last: int) -> Callable[[int], list[Scalar]]:
-        if not self.grammar.totals:
-            return lambda _: self.rings.summed(0, last)
-        return lambda copies: self._repeating(copies).summed(0, last // copies)
-
-    def _burnside(
-        self, first: int, last: int, rings: Callable[[int], list[Scalar]]
-    ) -> list[Scalar]:
-        """Where z counts letters. `rings(k)[m]` weighs k copies of each ring of m letters."""
-        rings = cache(rings)
-        return [
-            scalars.divide(
-                scalars.total(scalars.multiply(phi, rings(k)[n // k]) for k, phi in divisors(n)), n
-            )
-            if n
-            else 0
-            for n in progress.counting("counting necklaces", "terms", range(first, last + 1))
-        ]
-
-    def _by_lengths(self, process: Process, first: int, last: int) -> list[Scalar]:
-        """Where it does not, a further symbol does."""
-        grammar = self.rings.grammar_for(last)
-        shares: defaultdict[int, list[Scalar]] = defaultdict(list)
+            return 0
+        grammar, shares = self.rings.grammar_for(0), []
 
         def add(own: Process, copies: int) -> None:
             _, phi = divisors(copies)[-1]
-            marked = necklaces.with_letters_times(own, scalars.symbol(LENGTH))
-            for size, term in enumerate(process_series(marked, first, last), first):
-                for length, c in stopping.checked(scalars.coefficients(term, LENGTH).items()):
-                    shares[size].append(scalars.divide(scalars.multiply(phi, c), copies * length))
+            (term,) = process_series(
+                necklaces.with_letters_times(own, scalars.symbol(LENGTH)), 0, 0
+            )
+            for length, c in stopping.checked(scalars.coefficients(term, LENGTH).items()):
+                shares.append(scalars.divide(scalars.multiply(phi, c), copies * length))
 
-        add(process, 1)  # First, since it refuses infinitely many rings of one size.
-        most = max(last, necklaces.longest_of_size_zero(process))
+        add(process := compile_grammar(grammar, 0), 1)  # First, since it refuses infinitely many.
+        most = necklaces.longest_of_size_zero(process)
         for copies in progress.counting("counting necklaces", "rotations", range(2, most + 1)):
-            add(compile_grammar(in_copies(grammar, copies), last), copies)
-        return [scalars.total(shares[size]) for size in range(first, last + 1)]
-
-    def _far_term(self, size: int, rings: Callable[[GrammarModel, int], Any]) -> int:
-        if size > _LARGEST_SIZE:
-            raise LimitError("necklaces are counted up to a size of 10^18")
-        shares = (phi * rings(self._repeating(k), size // k) for k, phi in divisors(size))
-        return int(sum(stopping.checked(shares)) // size)
-
-    def term(self, size: int) -> Scalar:
-        if self.grammar.is_weighed or not size:
-            limits.check_collection(size)
-            return self.summed(size, size)[0]
-        return self._far_term(size, GrammarModel.term)
-
-    def jumped(self, first: int, last: int) -> list[Scalar] | None:
-        if self.grammar.is_weighed or last - first >= thresholds.MOST_JUMPS:
-            return None
-        return [self.term(size) for size in range(first, last + 1)]
-
-    def residues(self, first: int, last: int, modulus: int) -> list[Scalar]:
-        if self.grammar.is_weighed or not thresholds.is_far(first, last):
-            limits.check_collection(last)
-            terms = self.summed(first, last)
-            modulo.refuse_denominators(self.rings.weights(last), modulus)
-            return [modulo.residue(term, modulus) for term in terms]
-
-        def residue(size: int) -> int:
-            # The sum is divided by the size, so it is needed modulo that many times more.
-            wider = size * modulus
-            return self._far_term(size, lambda model, n: model.residues(n, n, wider)[0]) % modulus
-
-        limits.check_collection(last + 1 - first)
-        return [residue(size) for size in range(first, last + 1)]
+            add(compile_grammar(in_copies(grammar, copies), 0), copies)
+        return scalars.total(shares)
 
     def power_sums(self, name: str, size: int, order: int) -> list[Scalar]:
         return moments.power_sums(self.term(size), name, order)

@@ -7,9 +7,15 @@ length k divides has phi(k) such rotations. So the necklaces of n letters weigh
 
 The copies have the same windows and letters as the short ring. So they obey the same `follow`,
 `avoid` and `some`, and their weight is its k-th power, and their totals are k times its own.
+
+Where z does not count letters, rings of one size have many lengths. But a ring's size is the sum of
+the powers of z at its letters, and each letter is first in one rotation. So to divide a ring by its
+length is to multiply it by the power of z at its first letter, and divide it by its size. If each
+weight has just one power of z, the formula thus holds with sizes in place of lengths, for rings
+that are *pointed* in this way. If not, k need not divide the size, and the sum goes over all k.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -18,6 +24,7 @@ import numpy as np
 
 from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import SIZE, Scalar
+from hexdsl.analysis import modulo
 from hexdsl.process import graph
 from hexdsl.process.prepare import remembering_marks
 from hexdsl.process.process import NO_LABEL, START, Process
@@ -39,14 +46,13 @@ def divisors(number: int) -> list[tuple[int, int]]:
     return sorted(found)
 
 
-def in_copies(grammar: Grammar, copies: int) -> Grammar:
-    """Its words are the rings of which this many copies make a ring. They weigh what that does.
-
-    If the program gives no weights, z still counts their own letters.
-    """
+def in_copies(
+    grammar: Grammar, copies: int, power: Callable[[Scalar, int], Scalar] = scalars.power
+) -> Grammar:
+    """Its words are the rings of which this many copies make a ring. `power` raises each weight."""
 
     def raised(rule: Rule) -> Rule:
-        return replace(rule, evaluate=lambda values: scalars.power(rule.evaluate(values), copies))
+        return replace(rule, evaluate=lambda values: power(rule.evaluate(values), copies))
 
     def multiplied(rule: Rule) -> Rule:
         return replace(rule, evaluate=lambda values: copies * rule.evaluate(values))
@@ -59,10 +65,43 @@ def in_copies(grammar: Grammar, copies: int) -> Grammar:
     )
 
 
-def counts_letters(process: Process) -> bool:
-    """Whether each letter brings exactly one z."""
+def with_factor_raised(weight: Scalar, copies: int, modulus: int | None) -> Scalar:
+    """c^copies * z^e, for a weight c * z^e. Of a weight with more powers of z, the least counts."""
+    if weight == 0:
+        return 0
+    size = scalars.lowest_power(weight, SIZE)
+    factor = scalars.coefficients(weight, SIZE)[size]
+    raised = _power_modulo(factor, copies, modulus) if modulus else scalars.power(factor, copies)
+    return scalars.multiply(raised, scalars.power(scalars.symbol(SIZE), size))
+
+
+def _power_modulo(base: Scalar, exponent: int, modulus: int) -> Scalar:
+    power: Scalar = 1
+    for bit in bin(exponent)[2:]:
+        power = scalars.multiply(power, power)
+        power = modulo.residue(scalars.multiply(power, base) if bit == "1" else power, modulus)
+    return power
+
+
+def letter_weights(process: Process) -> list[dict[int, Scalar]]:
+    """Those of the edges that spell a letter, each by its powers of z."""
     used = np.unique(process.weight[process.label != NO_LABEL])
-    return all(scalars.coefficients(process.weights[k], SIZE).keys() == {1} for k in used)
+    return [scalars.coefficients(process.weights[k], SIZE) for k in stopping.checked(used)]
+
+
+def pointed(process: Process, copies: int = 1) -> Process:
+    """Each term of a first letter's weight is multiplied by its power of z, over `copies`."""
+    is_first = process.source == START
+    used, place = np.unique(process.weight[is_first], return_inverse=True)
+    factor = scalars.divide(scalars.symbol(SIZE), copies)
+    firsts = [
+        scalars.multiply(factor, scalars.derivative(process.weights[k], SIZE))
+        for k in stopping.checked(used)
+    ]
+    weight, is_kept = process.weight.copy(), ~is_first
+    weight[is_first] = len(process.weights) + place
+    is_kept[is_first] = np.array([first != 0 for first in firsts], bool)[place]
+    return replace(process, weight=weight, weights=[*process.weights, *firsts]).with_edges(is_kept)
 
 
 def with_letters_times(process: Process, factor: Scalar) -> Process:
