@@ -36,6 +36,9 @@ _TOKEN = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 _IGNORED = re.compile(r"(?:[ \t\n\r\v\f]|#(?:\\.|[^\\\n])*)*", re.DOTALL)
+_SET = re.compile(r"(\[\^?)(\]?(?:\\.?|[^\\\]])*)(\]?)", re.DOTALL)
+_MEMBER = r"(\\(?:x\w{2}|u\w{4}|U\w{8}|N\{[^{}]*\}|[0-7]{1,3}|.)|.)"
+_RANGE = re.compile(f"{_MEMBER}(?:-{_MEMBER})?", re.DOTALL)
 _REFUSED = {
     "reference": ("a back-reference", "a track can remember an earlier letter"),
     "around": ("look-around", "use several `matches` clauses, or `avoid` and `follow`"),
@@ -148,10 +151,15 @@ def _tokens(text: str) -> Iterator[_Token]:
 
 
 def _plain_set(text: str) -> str:
-    """Escape what `re` would warn of, since a later Python may read it as an operation on sets."""
-    if "--" in re.sub(r"(?s)\\.", "_", text):
-        raise HexError("`--` is unclear between brackets", hint="write \\- for a hyphen")
-    return "[" + re.sub(r"(?s)(\\.)|[\[&~|]", lambda m: m[1] or "\\" + m[0], text[1:])
+    """Escape each member. `re` warns of `--` and `&&`, which a later Python may read otherwise."""
+
+    def escaped(members: re.Match[str]) -> str:
+        ends = filter(None, members.groups())
+        return "-".join(end if end[0] == "\\" else re.escape(end) for end in ends)
+
+    parts = _SET.fullmatch(text)
+    assert parts, "it is a token of this kind"
+    return parts[1] + _RANGE.sub(escaped, parts[2]) + parts[3]
 
 
 def _fault(text: str) -> str | None:

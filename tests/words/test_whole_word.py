@@ -47,7 +47,7 @@ def test_what_an_unbounded_alphabet_rules_out(clause):
         ('matches "(?<!0)1"', "gf(g)", "look-around"),
         ('matches "0*+"', "gf(g)", "possessive"),
         ('matches "(0"', "gf(g)", "no regular expression"),
-        ('matches "[0--1]"', "gf(g)", "unclear"),
+        ('matches "[0--1]"', "gf(g)", "bad character range"),
         ('matches "0{99999999999999999999}"', "gf(g)", "too large"),
         (f'matches "{"(" * 500}"', "gf(g)", "nest past"),
         ("matches g", "gf(g)", "nest past"),
