@@ -1,105 +1,156 @@
-"""The automaton of a regular expression, from automata-lib.
+"""The automaton of a regular expression, built only as far as words go.
 
-That library's syntax is not Python's, so it never sees the user's text. It gets the tree, with a
-symbol for each atom, and gives a nondeterministic automaton whose size was known beforehand.
+It is Thompson's, with a counter in place of the copies of a repeat. A node is a place in the
+expression, with the number of the copy for each repeat around it.
+
+If a repeat's body matches the empty word, an earlier copy can do all that a later one can. So a set
+of nodes keeps only the earliest, and `(a?){900000}` costs no more than `a{900000}`.
 """
 
 from collections.abc import Hashable, Iterable, Sequence
+from operator import le
 from typing import NamedTuple
 
 from hexdsl.process.builder import Numbering
-from hexdsl.runtime import helper_process, limits, stack, stopping
+from hexdsl.runtime import limits, stack, stopping
 from hexdsl.words.description import Letter
 from hexdsl.words.pattern import BEGIN, EMPTY, END, Node, Pattern, Repeat
 
-# No character from just below this one on means anything to the library.
-_ATOM_ZERO = 0x10000
-# The library cannot be stopped, so a larger automaton is built in the helper process.
-_SMALL = 1000
-# A node that stands for all the final ones.
-_ENDED = -1
+# The place after the whole expression, and its node.
+_ENDED = 0
+_ADVICE = "use smaller counts"
+Counts = tuple[int, ...]
 
 
-class _Tables(NamedTuple):
-    start: int
-    finals: frozenset[int]
-    # By node and atom.
-    targets: dict[int, dict[int, list[int]]]
+class _Step(NamedTuple):
+    atom: int  # Or an anchor, or EMPTY.
+    onward: list[int]
 
 
-@stack.recursive
-def _written(node: Node) -> tuple[str, int]:
-    """In the library's syntax, with the number of states that it will have."""
-    if isinstance(node, int):
-        return chr(_ATOM_ZERO + node), 2
-    if isinstance(node, Repeat):
-        if node.most == 0:  # The library reads {0} as {0,1}.
-            return _written(EMPTY)
-        text, size = _written(node.body)
-        copies = max(node.least, node.most or 1)
-        return f"({text}){{{node.least},{node.most or ''}}}", copies * size + 1
-    rows = [[_written(part) for part in row or [EMPTY]] for row in node.options]
-    text = "|".join("".join(text for text, _ in row) for row in rows)
-    return f"({text})", len(rows) - 1 + sum(size for row in rows for _, size in row)
+class _Enter(NamedTuple):
+    loop: int
 
 
-def _built(text: str) -> _Tables:
-    from automata.fa.nfa import NFA
+class _Loop(NamedTuple):
+    """Before each copy of a repeat, and after the last."""
 
-    nfa = NFA.from_regex(text, input_symbols={c for c in text if not c.isascii()})
-    targets: dict[int, dict[int, list[int]]] = {node: {} for node in (*nfa.states, _ENDED)}
-    for node, row in nfa.transitions.items():
-        for symbol, ends in row.items():
-            atom = ord(symbol) - _ATOM_ZERO if symbol else EMPTY
-            targets[node].setdefault(atom, []).extend(ends)
-    return _Tables(nfa.initial_state, frozenset([*nfa.final_states, _ENDED]), targets)
+    body: int
+    onward: int
+    least: int
+    copies: int
+    is_endless: bool  # Then the last copy repeats.
 
 
 class PatternAutomaton:
-    def __init__(self, pattern: Pattern, letters: Sequence[Letter]) -> None:
-        text, size = _written(pattern.root)
-        limits.check_states(size, "use smaller counts")
-        limits.check_memory(1000 * size)
-        self._tables = _built(text) if size <= _SMALL else helper_process.call(_built, text)
+    def __init__(self, pattern: Pattern, letters: Sequence[Letter], is_series: bool) -> None:
+        self._places: list[_Step | _Enter | _Loop] = [_Step(END, [])]
+        # By place and by repeat around it, whether an earlier copy stands for a later one.
+        self._loose: list[tuple[bool, ...]] = [()]
+        self._empty: dict[Node, bool] = {}
+        first, atoms = self._added(pattern.root, _ENDED, ())
+        if not is_series:
+            limits.check_states(atoms, _ADVICE)
+        self.is_additive = not any(map(any, self._loose))
         # Letters that the same atoms take are of one kind.
         self._kinds: Numbering[frozenset[int]] = Numbering()
         self.keys: Sequence[Hashable] = [
             self._kinds[pattern.atoms_of(pattern.character(letter))] for letter in letters
         ]
-        targets = self._tables.targets
-        self._silent = {node: row[EMPTY] for node, row in targets.items() if EMPTY in row}
-        self._waiting = {node for node, row in targets.items() if row.keys() - {EMPTY}}
-        self._has_end = any(END in row for row in targets.values())
-        self.start = sorted(self._closed([self._tables.start], BEGIN))
+        self._nodes: Numbering[tuple[int, Counts]] = Numbering([(_ENDED, ())])
+        start = self._nodes[first, ()]
+        self.start = sorted({start, *self._closed([start], BEGIN)})
+
+    @stack.recursive
+    def _may_be_empty(self, node: Node) -> bool:
+        """Wherever it stands, so without the help of an anchor."""
+        if isinstance(node, int):
+            return False
+        if node not in self._empty:
+            self._empty[node] = (
+                not node.least or self._may_be_empty(node.body)
+                if isinstance(node, Repeat)
+                else any(all(map(self._may_be_empty, row)) for row in node.options)
+            )
+        return self._empty[node]
+
+    def _place(self, place: _Step | _Enter | _Loop, loose: tuple[bool, ...]) -> int:
+        stopping.check()
+        self._places.append(place)
+        self._loose.append(loose)
+        return len(self._places) - 1
+
+    @stack.recursive
+    def _added(self, node: Node, onward: int, loose: tuple[bool, ...]) -> tuple[int, int]:
+        """Its first place, and how many atoms it has with every repeat written out."""
+        if isinstance(node, int):
+            return self._place(_Step(node, [onward]), loose), 1
+        if isinstance(node, Repeat):
+            copies = max(node.least, 1) if node.most is None else node.most
+            may_be_empty = self._may_be_empty(node.body)
+            inner = (*loose, may_be_empty and copies > 1)
+            loop = self._place(_Step(EMPTY, []), inner)
+            body, atoms = self._added(node.body, loop, inner)
+            least = 0 if may_be_empty else node.least
+            self._places[loop] = _Loop(body, onward, least, copies, node.most is None)
+            return self._place(_Enter(loop), loose), copies * atoms
+        firsts, atoms = [], 0
+        for row in node.options:
+            first = onward
+            for part in reversed(row):
+                first, more = self._added(part, first, loose)
+                atoms += more
+            firsts.append(first)
+        return self._place(_Step(EMPTY, firsts), loose), atoms
 
     def moves(self, node: int) -> dict[Hashable, list[int]]:
-        moves: dict[Hashable, list[int]] = {}
-        for atom, targets in self._tables.targets[node].items():
-            for key, atoms in enumerate(self._kinds.listed):
-                if atom in atoms:
-                    moves.setdefault(key, []).extend(targets)
-        return moves
+        number, counts = self._nodes.listed[node]
+        place = self._places[number]
+        if not isinstance(place, _Step) or place.atom < 0:
+            return {}
+        targets = [self._nodes[onward, counts] for onward in place.onward]
+        return {key: targets for key, atoms in enumerate(self._kinds.listed) if place.atom in atoms}
 
-    def _closed(self, nodes: Iterable[int], anchor: int) -> set[int]:
-        """With all that they lead to without a letter, where this anchor holds."""
-        found = set(nodes)
-        fresh = found
-        while fresh:
-            stopping.check()
-            reached = {target for node in fresh for target in self._silent.get(node, ())}
-            if anchor != EMPTY:
-                reached.update(*(self._tables.targets[node].get(anchor, ()) for node in fresh))
-            fresh = reached - found
-            found |= fresh
-        return found
+    def _closed(self, nodes: Iterable[int], anchor: int) -> list[int]:
+        """Those that wait for a letter or an anchor, of all that these lead to without a letter."""
+        # By place and the other counts, the earliest copies of the repeats that may be empty.
+        found: dict[tuple[int, Counts], list[Counts]] = {}
+        waiting = [self._nodes.listed[node] for node in nodes]
+        while waiting:
+            limits.check_states(len(found), _ADVICE)
+            number, counts = waiting.pop()
+            exact = counts
+            if not self.is_additive:
+                exact = tuple([k for k, loose in zip(counts, self._loose[number]) if not loose])
+            earliest = found.setdefault((number, exact), [])
+            if not earliest:
+                earliest.append(counts)
+            elif any(all(map(le, other, counts)) for other in earliest):
+                continue
+            else:
+                earliest[:] = [
+                    counts,
+                    *(each for each in earliest if not all(map(le, counts, each))),
+                ]
+            place = self._places[number]
+            if isinstance(place, _Enter):
+                waiting.append((place.loop, (*counts, 0)))
+            elif isinstance(place, _Loop):
+                outer, done = counts[:-1], counts[-1]
+                if done >= place.least:
+                    waiting.append((place.onward, outer))
+                if done < place.copies or place.is_endless:
+                    waiting.append((place.body, (*outer, min(done + 1, place.copies))))
+            elif place.atom in (EMPTY, anchor):
+                waiting += [(onward, counts) for onward in place.onward]
+        return [
+            self._nodes[number, counts]
+            for (number, _), earliest in stopping.checked(found.items())
+            if isinstance(place := self._places[number], _Step) and place.atom != EMPTY
+            for counts in earliest
+        ]
 
     def settled(self, nodes: Iterable[int]) -> Iterable[int]:
-        """Less the nodes that are only passed through, which would tell equal sets apart."""
-        closed = self._closed(nodes, EMPTY)
-        kept = closed & self._waiting
-        return kept if self._tables.finals.isdisjoint(closed) else [*kept, _ENDED]
+        return self._closed(nodes, EMPTY)
 
     def may_end(self, nodes: Iterable[int]) -> bool:
-        return not self._tables.finals.isdisjoint(
-            self._closed(nodes, END) if self._has_end else nodes
-        )
+        return _ENDED in self._closed(nodes, END)

@@ -16,9 +16,13 @@ from hexdsl.runtime import limits, progress, stopping
 from hexdsl.values.rejection import blamed
 from hexdsl.words.description import Grammar
 from hexdsl.words.fans import Fans
+from hexdsl.words.foresight import refuse_hopeless
 from hexdsl.words.running import Falls
 from hexdsl.words.stepper import Stepper, is_word, tracks_of
 from hexdsl.words.whole import Question, TrackLimit, Whole
+
+# With this many states, it is worth a look at whether the rest will pass the limit.
+_MANY_STATES = 30_000
 
 
 def compile_grammar(grammar: Grammar, order: int | None = None, bundles: bool = False) -> Process:
@@ -62,6 +66,7 @@ def _explore(
     order, orders, add = stepper.order, stepper.weights.order, stepper.edges.add
     endless = TrackLimit() if stepper.grammar.updates and order is None else None
     fans = Fans(stepper) if not whole and Fans.suit(stepper) else None
+    unforeseen = whole
 
     def reach(after: Any, reached: int) -> int:
         target = numbers.get(after)
@@ -84,6 +89,9 @@ def _explore(
             continue
         stopping.check()
         stage.done = len(states)
+        if unforeseen and len(states) > _MANY_STATES:
+            refuse_hopeless(stepper.grammar, order, unforeseen.question)
+            unforeseen = None
         state = states[source]
         if state and may_end(state):
             add((source, FINISH, Weights.ONE, NO_LABEL))

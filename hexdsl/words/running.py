@@ -57,5 +57,9 @@ class Running:
             raise Falls(self.total)
         return min(so_far + term, self.total.allowed.cap)
 
+    def room(self, so_far: int) -> int | None:
+        """How much may be added while the sum stays exact. None if there is no end to that."""
+        return None if self._falls else max(self.total.allowed.cap - 1 - so_far, 0)
+
     def accepts(self, so_far: int) -> bool:
         return so_far in self.total.allowed

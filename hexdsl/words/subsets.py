@@ -19,6 +19,8 @@ class Automaton(Protocol):
     start: list[int]
     # By letter, its key among the moves.
     keys: Sequence[Hashable]
+    # Whether settled() may be asked node by node, and the answers joined.
+    is_additive: bool
 
     def moves(self, node: int) -> Mapping[Hashable, Iterable[int]]: ...
 
@@ -58,12 +60,13 @@ class Subsets:
 
     def _find_after(self, state: int, key: Hashable) -> int:
         reached: set[int] = set()
-        for node in self._subsets.listed[state]:
+        for node in stopping.checked(self._subsets.listed[state]):
             reached.update(self._moves(node).get(key, ()))
-        after = self._subsets[tuple(sorted(self.automaton.settled(reached)))]
         with blamed(self.clause):
+            after = self._subsets[tuple(sorted(self.automaton.settled(reached)))]
             limits.check_states(after)
         return after
 
     def _find_accepts(self, state: int) -> bool:
-        return stack.deeper(self.automaton.may_end, self._subsets.listed[state])
+        with blamed(self.clause):
+            return stack.deeper(self.automaton.may_end, self._subsets.listed[state])

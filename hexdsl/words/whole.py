@@ -58,7 +58,7 @@ class TrackLimit:
 
 class Whole:
     def __init__(self, stepper: Stepper, question: Question) -> None:
-        self.stepper = stepper
+        self.stepper, self.question = stepper, question
         grammar, letters = stepper.grammar, stepper.letters
         self.parts: list[Running | Subsets] = [
             Running(total, letters, total in question.falling, question.is_series)
@@ -121,7 +121,7 @@ def _matching(matches: Matches, letters: Sequence[Letter], question: Question) -
     automaton: Automaton
     with blamed(matches.clause):
         if isinstance(target, Pattern):
-            automaton = PatternAutomaton(target, letters)
+            automaton = PatternAutomaton(target, letters, question.is_series)
         else:
             automaton = _GrammarAutomaton(target(letters), letters, question)
     return Subsets(automaton, matches.clause)
@@ -129,6 +129,8 @@ def _matching(matches: Matches, letters: Sequence[Letter], question: Question) -
 
 class _GrammarAutomaton:
     """The states of an inner grammar, each built when a word first reaches it."""
+
+    is_additive = True
 
     def __init__(self, grammar: Grammar, letters: Sequence[Letter], question: Question) -> None:
         self.start = [0]
