@@ -22,7 +22,12 @@ _SPECIAL = (
     | {c: f"{{\\{name}}}" for c, name in _GREEK.items()}
     | {"\\": r"{\backslash}", "^": r"{\hat{\ }}", "~": r"{\sim}", "`": r"{\grave{\ }}"}
 )
-_RUNS = re.compile(f"([{re.escape(''.join(_SPECIAL))}])")
+# Outside typewriter type, LaTeX's default fonts have other glyphs in these places.
+_OTHER_GLYPHS = {"<": "{<}", ">": "{>}", "|": "{|}", '"': r'\texttt{"}'}
+# They would also join these pairs into a dash or a quotation mark.
+_LIGATURES = "(?<=-)(?=-)|(?<=')(?=')|(?<=,)(?=,)"
+_TYPEWRITER_RUNS = re.compile(f"([{re.escape(''.join(_SPECIAL))}])")
+_RUNS = re.compile(f"([{re.escape(''.join(_SPECIAL | _OTHER_GLYPHS))}])|{_LIGATURES}")
 
 
 @stack.recursive
@@ -75,7 +80,10 @@ def _symbol(name: str) -> str:
 
 
 def _text(text: str, font: str) -> str:
-    return "".join(_SPECIAL.get(p) or f"\\{font}{{{p}}}" for p in _RUNS.split(text) if p)
+    runs, special = _TYPEWRITER_RUNS, _SPECIAL
+    if font != "texttt":
+        runs, special = _RUNS, _SPECIAL | _OTHER_GLYPHS
+    return "".join(special.get(p) or f"\\{font}{{{p}}}" for p in runs.split(text) if p)
 
 
 def _array(columns: str, rows: list[str]) -> str:
