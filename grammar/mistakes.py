@@ -10,6 +10,8 @@ from hexdsl.grammar.errors import HexError, Source, Span
 from hexdsl.grammar.habits import scientific
 from hexdsl.grammar.lexer import CLOSERS, RESERVED, Reader, opens_block, words
 
+LET_IN = "there is no `let ... in`"
+LET_ALONE = "`let` is a statement: write `let x = 1; x + 1`, or give a function a parameter"
 _FUNCTION = "define a function as `let f(n) = n + 1`"
 _VALUE = "name a value as `let n = 1`"
 _CHOICE = "a choice is written `a if condition else b`"
@@ -74,6 +76,20 @@ def syntax_error(source: Source, position: int) -> HexError:
     return error or fault.in_words()
 
 
+def named_by_let_in(source: Source, position: int) -> list[str]:
+    """The names of a `let` on this line, if an `in` outside brackets comes before this position."""
+    statement: list[str] = []
+    depth, has_in = 0, False
+    for word in words(source.text[source.text.rfind("\n", 0, position) + 1 : position]):
+        depth += (word in CLOSERS) - (word in CLOSERS.values())
+        has_in |= word == "in" and not depth and "not" not in statement[-1:]
+        statement.append(word)
+        if word == ";":
+            statement, has_in = [], False
+    is_let = has_in and statement[0] == "let" and "=" in statement
+    return statement[1 : statement.index("=")] if is_let else []
+
+
 def _near(word: str, known: Iterable[str]) -> str | None:
     matches = get_close_matches(word[:40].lower(), sorted(known), n=1, cutoff=0.75)
     return f"did you mean `{matches[0]}`?" if matches and matches[0] != word else None
@@ -127,6 +143,12 @@ class _Fault:
             span = Span(source, word.start, word.start + len(ditto))
             hint = _DITTO if ditto == "%" else _DITTOS
             return HexError(f"`{ditto}` does not stand for an earlier value", span, hint)
+        is_let = self.last == "let" and self.last.type == "NAME" and word.type == "NAME"
+        if is_let and re.match(r"\w+(\(.*?\))?\s*=(?!=).*\bin\b", rest):
+            return self.error(LET_IN, LET_ALONE, self.last)
+        if self.first == "let" and self.last == "in" and word == "\n" and "=" in self.before:
+            error = self.in_words()
+            return error._hinted(f"{error._hint}; {LET_IN}")
         if self.before == ["Digits"] and rest.startswith((":=", "=")):
             hint = "numbers are exact; `decimal(x, 20)` rounds one to 20 digits"
             return self.error("there is no setting `Digits`", hint, self.first)

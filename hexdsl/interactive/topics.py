@@ -104,7 +104,7 @@ GRAMMAR_CLAUSES = _by_first_word(
     """follow a -> b [for d in S] [where C] [weight W]
 
     Neighbouring letters satisfy C, and their edge weighs W. Each d that passes is an edge of
-    its own. A longer window, such as a -> b -> c, takes only a condition.
+    its own. A longer window, such as a -> b -> c, takes a condition and a weight, but no `for`.
 
     grammar colours; letter c in 1..3; follow a -> b where a != b; end
     series(colours, 4)

@@ -5,6 +5,7 @@ from collections.abc import Collection
 
 from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexError
+from hexdsl.grammar.mistakes import LET_ALONE, LET_IN, named_by_let_in
 from hexdsl.language.scope import near_name
 
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
@@ -48,6 +49,8 @@ class UnknownName(HexError):
 
 def unknown_name(node: tree.Name, known: Collection[str], is_called: bool) -> HexError:
     name = node.name
+    if name in named_by_let_in(node.span.source, node.span.start):
+        return UnknownName(f"unknown name `{name}`: {LET_IN}", node.span, LET_ALONE)
     hint = DECIMAL if name == "N" and is_called else _HABITS.get(name) or _mathematics(name, known)
     if hint is None and name in _INTEGERS and not is_called and name.swapcase() not in known:
         hint = f"write `let {name} = 5` if it is a size or an index, else `symbols {name}`"

@@ -116,12 +116,17 @@ def refuse_weightless_cycle(process: Process, vanishing: Sequence[str]) -> None:
     cycle = _weightless_cycle(process, vanishing)
     if not cycle:
         return
+    names = " or ".join(vanishing) or scalars.SIZE
+    if names == scalars.SIZE and names not in scalars.symbols_of(*process.weights):
+        raise HexError(
+            "no weight has `z`, which marks the size, so infinitely many objects have size 0",
+            hint="add `weight z per column` to a lattice, or `weight z` to a grammar",
+        )
     labels = [label for label in process.label[cycle].tolist() if label != NO_LABEL]
     steps = [process.describe(process.labels[label]) for label in labels[:12]]
     shown = " -> ".join([*steps, "..."] if len(labels) > 12 else steps + steps[:1])
-    names = " or ".join(vanishing) or scalars.SIZE
     raise HexError(
-        f"there are infinitely many words of one size: the cycle {shown} can repeat "
+        f"there are infinitely many objects of one size: the cycle {shown} can repeat "
         f"without raising the power of {names}",
         hint=f"make every term of the cycle's weight a multiple of {names}",
     )
