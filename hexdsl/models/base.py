@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import nullcontext
+from functools import partial
 from random import Random
 from typing import Any, TypeVar
 
 import numpy as np
 
+from hexdsl.algebra import strides
 from hexdsl.algebra.algebraic import Digits
 from hexdsl.algebra.scalars import SIZE, Scalar
 from hexdsl.analysis import modulo, moments
@@ -14,11 +16,12 @@ from hexdsl.analysis.paths import Sampler, paths
 from hexdsl.grammar.errors import HexError
 from hexdsl.models import thresholds
 from hexdsl.models.sequence import Expansion, Terms
+from hexdsl.models.strided import expansion_of, root_of
 from hexdsl.pictures.figure import Figure
 from hexdsl.pictures.words import letters_of
 from hexdsl.process.prepare import refuse_endless_sizes, remembering_marks
 from hexdsl.process.process import Bundle, Process
-from hexdsl.runtime import limits
+from hexdsl.runtime import limits, tasks
 from hexdsl.solve import gf
 from hexdsl.solve.series import process_series, process_sums
 from hexdsl.solve.system import System
@@ -165,7 +168,14 @@ class Model(Terms):
             return of_process(process) if are_positive(process.weights) else None
 
     def iterated_growth(self, digits: int) -> Digits | None:
-        return self.remember(("growth", digits), lambda: self._iterated_growth(digits))
+        def find() -> Digits | None:
+            if found := self._iterated_growth(digits):
+                return found
+            function = self.generating_function()
+            is_strided = strides.stride_of([function]) > 1
+            return expansion_of(function, SIZE).iterated_growth(digits) if is_strided else None
+
+        return self.remember(("growth", digits), find)
 
     def _iterated_growth(self, digits: int) -> Digits | None:
         graph = self.successors()
@@ -174,11 +184,13 @@ class Model(Terms):
         has_function = graph.states <= limits.current.get().max_states
         if has_function and not thresholds.repays_iteration(graph.states, digits):
             return None
+        stride = strides.stride_of(graph.weights)
+        graph = graph._replace(weights=[strides.deflated(w, stride) for w in graph.weights])
         try:
             circuit = circuit_of(linear(graph))
             del graph
             if circuit is not None:
-                return iteration.growth(circuit, digits)
+                return root_of(partial(iteration.growth, circuit), stride, digits)
         except Unsettled:
             return None
         self.explain_zeros()
@@ -191,8 +203,19 @@ class Model(Terms):
     def find_series(self, first: int, last: int) -> list[Scalar]:
         return process_series(self.series_process(last) or self.compile(last), first, last)
 
+    def stride(self, last: int) -> int:
+        """A factor of every power of z up to this one, as far as that is known with no process."""
+        return 1
+
+    def _passes(self, size: int) -> int:
+        """How many it takes to sum the series this far."""
+        # A checkpoint holds the work of the method that the size itself chose.
+        is_plain = size <= thresholds.SUMMED_MOMENT or tasks.places.get().folder
+        return size if is_plain else size // self.stride(size)
+
     def power_sums(self, name: str, size: int, order: int) -> list[Scalar]:
-        if size > thresholds.SUMMED_MOMENT and (expansion := self._expansion_for(size)):
+        is_far = self._passes(size) > thresholds.SUMMED_MOMENT
+        if is_far and (expansion := self._expansion_for(size)):
             return expansion.power_sums(name, size, order)
 
         def find() -> list[Scalar]:
@@ -217,17 +240,22 @@ class Model(Terms):
         The series has the last word, since a fault may lie beyond this size.
         """
         try:
-            return Expansion(self.function_in_z(), SIZE)
+            return expansion_of(self.function_in_z(), SIZE)
         except HexError:
             if size > limits.current.get().max_items:
                 raise
             return None
 
     def term(self, size: int) -> Scalar:
-        expansion = self._expansion_for(size) if size > thresholds.SUMMED_TERM else None
+        is_far = self._passes(size) > thresholds.SUMMED_TERM
+        expansion = self._expansion_for(size) if is_far else None
         return expansion.term(size) if expansion else self.summed(size, size)[0]
 
     def jumped(self, first: int, last: int) -> list[Scalar] | None:
+        if self._passes(last) <= thresholds.SUMMED_TERM:
+            return (
+                self.summed(first, last) if last - first < limits.current.get().max_items else None
+            )
         expansion = self._expansion_for(last) if self._repays_function(first, last) else None
         return expansion.jumped(first, last) if expansion else None
 
@@ -242,11 +270,12 @@ class Model(Terms):
         return saved >= thresholds.STEPS_PER_STATE * process.states
 
     def residues(self, first: int, last: int, modulus: int) -> list[Scalar]:
-        is_far = last > thresholds.SUMMED_TERM and self._repays_function(last, last)
+        passes = self._passes(last)
+        is_far = passes > thresholds.SUMMED_TERM and self._repays_function(last, last)
         if is_far and (expansion := self._expansion_for(last)):
             modulo.refuse_denominators(self.weights(last), modulus)
             return expansion.residues(first, last, modulus)
-        limits.check_collection(last)
+        limits.check_collection(max(passes, last - first))
         terms = self.summed(first, last)
         modulo.refuse_denominators(self.weights(last), modulus)
         return [modulo.residue(term, modulus) for term in terms]

@@ -1,11 +1,11 @@
 """The generating function of a process, by whichever method suits each of its parts."""
 
-from hexdsl.algebra import scalars
+from hexdsl.algebra import scalars, strides
 from hexdsl.algebra.scalars import Scalar
 from hexdsl.process.prepare import parts
 from hexdsl.process.process import Process
 from hexdsl.runtime import progress, threads
-from hexdsl.solve import direct
+from hexdsl.solve import deflation, direct
 from hexdsl.solve.estimate import prefers_elimination
 from hexdsl.solve.system import System, reduced, system_of
 
@@ -22,15 +22,25 @@ def systems_of(process: Process) -> list[tuple[int, System]]:
     return [(sign, system) for sign, system in signed if len(system.source)]
 
 
+def _modular(system: System) -> Scalar:
+    from hexdsl.solve.modular import solve
+
+    return solve(system)
+
+
+def _deflated(systems: list[tuple[int, System]]) -> tuple[list[tuple[int, System]], int]:
+    stride = deflation.stride_for([system for _, system in systems], _modular)
+    return [(sign, deflation.deflated(system, stride)) for sign, system in systems], stride
+
+
 def method_for(systems: list[tuple[int, System]]) -> str:
+    systems, _ = _deflated(systems)
     return "sympy" if all(prefers_elimination(system) for _, system in systems) else "modular"
 
 
 def generating_function(systems: list[tuple[int, System]], method: str) -> Scalar:
-    if method == "sympy":
-        solve = direct.solve
-    else:
-        from hexdsl.solve.modular import solve
+    solve = direct.solve if method == "sympy" else _modular
+    systems, stride = _deflated(systems)
 
     def signed(part: tuple[int, System]) -> Scalar:
         # A product with the sign would look for a common factor again.
@@ -39,6 +49,7 @@ def generating_function(systems: list[tuple[int, System]], method: str) -> Scala
 
     with progress.stage("solving", "systems", len(systems)) as stage:
         # sympy holds the interpreter's lock, so more threads would gain nothing.
-        if method == "sympy":
-            return scalars.total(map(signed, systems))
-        return scalars.total(threads.run_all(signed, systems, stage))
+        found = (
+            map(signed, systems) if method == "sympy" else threads.run_all(signed, systems, stage)
+        )
+        return strides.inflated(scalars.total(found), stride)

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
-from hexdsl.algebra import scalars
+from hexdsl.algebra import scalars, strides
 from hexdsl.algebra.scalars import SIZE, Scalar
 from hexdsl.process.prepare import parts
 from hexdsl.process.process import Array, Process
 from hexdsl.runtime import progress, task_keys
+from hexdsl.solve import deflation
 from hexdsl.solve.estimate import prefers_primes
 from hexdsl.solve.exact import ExactPass, scalar
 from hexdsl.solve.power_sums import with_power_sum
@@ -19,7 +20,9 @@ def process_series(process: Process, first: int, last: int) -> list[Scalar]:
     totals: list[Scalar] = [0] * (last + 1 - first)
     for sign, system in _systems(process, last):
         combine = scalars.add if sign > 0 else scalars.subtract
-        totals = list(map(combine, totals, _system_series(system, first, last)))
+        terms, stride = _strided_series(system, first, last)
+        places = slice(-first % stride, None, stride)
+        totals[places] = map(combine, totals[places], terms)
     return totals
 
 
@@ -29,7 +32,7 @@ def process_sums(process: Process, name: str, size: int, order: int) -> list[Sca
     for sign, system in _systems(process, size):
         for j in range(order + 1):
             copies = reduced(with_power_sum(system, name, j), most_rounds=size + 1)
-            (found,) = _system_series(copies, size, size)
+            found = scalars.total(_strided_series(copies, size, size)[0])
             totals[j] = scalars.add(totals[j], scalars.multiply(sign, found))
     return totals
 
@@ -41,18 +44,41 @@ def _systems(process: Process, last: int) -> Iterator[tuple[int, System]]:
             yield sign, system
 
 
-def _system_series(system: System, first: int, last: int) -> list[Scalar]:
+def _strided_series(system: System, first: int, last: int) -> tuple[list[Scalar], int]:
+    """The terms at the multiples of a stride, and that stride. All others are 0."""
     if not len(system.source):
-        return [0] * (last + 1 - first)
+        return [0] * (last + 1 - first), 1
+    stride = deflation.stride_for([system], lambda own: _by_primes(*_scheduled(own), first, last))
+    low, high = strides.multiples(first, last, stride)
+    if low > high:
+        return [], stride
+    job = (*_scheduled(deflation.deflated(system, stride)), low, high)
+    return _by_primes(*job) or _exactly(*job), stride
+
+
+def _scheduled(system: System) -> tuple[Schedule, tuple[str, ...]]:
+    """With the names of its parameters."""
     schedule = schedule_in(system, SIZE)
     assert schedule, "prepare.parts() has refused weightless cycles"
-    parameters = tuple(name for name in system.symbols if name != SIZE)
-    if prefers_primes(schedule, first, last):
-        from hexdsl.solve.interpolate import interpolated_series
+    return schedule, tuple(name for name in system.symbols if name != SIZE)
 
-        if parameters:
-            return interpolated_series(schedule, parameters, first, last)
-        return _modular_series(schedule, first, last)
+
+def _by_primes(
+    schedule: Schedule, parameters: tuple[str, ...], first: int, last: int
+) -> list[Scalar] | None:
+    """None if exact arithmetic is sooner done."""
+    if not prefers_primes(schedule, first, last):
+        return None
+    from hexdsl.solve.interpolate import interpolated_series
+
+    if parameters:
+        return interpolated_series(schedule, parameters, first, last)
+    return _modular_series(schedule, first, last)
+
+
+def _exactly(
+    schedule: Schedule, parameters: tuple[str, ...], first: int, last: int
+) -> list[Scalar]:
     vectors = ExactPass(schedule, parameters)
     powers = progress.counting("summing the series", "terms", range(last + 1))
     read = (vectors.step(int(k == 0)) for k in powers)

@@ -48,7 +48,9 @@ def found(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "stored", folders("released-checkpoints", "checkpoints-0758ff0"), ids=lambda path: path.name
+    "stored",
+    folders("released-checkpoints", "checkpoints-0758ff0", "strided-0758ff0"),
+    ids=lambda path: path.name,
 )
 def test_a_released_checkpoint_is_used(stored, tmp_path, monkeypatch, found):
     shutil.copytree(stored, tmp_path, dirs_exist_ok=True)
