@@ -89,6 +89,16 @@ def test_bonds_and_pieces(seed):
     compare(random_bonded(seed), 600)
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_bonds_that_leave_the_sublattice_of_the_links(seed):
+    random = Random(seed)
+    g = Bonded(random.choice([1, 2]), shapes=False, values=(0, 1), by_links="1")
+    g.links = [(d, None) for d in random.choice([[(2, 0)], [(1, 1), (1, -1)], [(1, 0)]])]
+    g.bonds = [(d, None) for d in random.sample([(1, 0), (0, 1), (1, 1), (2, 0)], 2)]
+    g.acyclic, g.by_bonds = random.choice([(True, None), (False, "1..2"), (True, "2..inf")])
+    compare(g, 300)
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_tiles(seed):
     compare(random_tiled(seed), 300)

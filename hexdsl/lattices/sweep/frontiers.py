@@ -101,9 +101,10 @@ def _joins(spots: Spots, partition: Partition, frontiers: list[list[_Entry]], ti
         fills = [(values[k] == 0) == (partition.kind == ZEROS) for k in options]
         if partition.kind == BONDS:
             for bit, (dx, dy) in enumerate(spots.later_bonds(site)):
-                spot = spots.spot((site[0] + dx, site[1] + dy))
-                assert spot
-                touched.append((spots.time(*spot), [bool(k >> bit & 1) for k in options]))
+                other = site[0] + dx, site[1] + dy
+                # Any other site stays 0 in this sweep, so the rules refuse a bond to it.
+                if spots.view.is_free(other) and (spot := spots.spot(other)):
+                    touched.append((spots.time(*spot), [bool(k >> bit & 1) for k in options]))
         else:
             near = _neighbours(spots, partition, site)
             touched = [(t, fills) for t in [*before, time] for _ in range(near.count(t))]
