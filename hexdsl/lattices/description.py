@@ -8,6 +8,7 @@ from hexdsl.algebra.scalars import Scalar
 from hexdsl.grammar.errors import HexError, Span
 from hexdsl.process.diagrams import Diagrams
 from hexdsl.process.totals import Allowed
+from hexdsl.runtime import stopping
 
 Site = tuple[int, int]
 Offset = tuple[int, int]
@@ -152,6 +153,7 @@ class Lattice:
         return self.offsets + offsets_in(self.links) * has_holes
 
     def neighbours(self, site: Site, links: Links | None = None) -> list[Site]:
+        stopping.check()
         offsets = (links or self.graph).get(self.position(site), ())
         return [(site[0] + dx, site[1] + dy) for dx, dy in offsets]
 
@@ -162,5 +164,6 @@ def offsets_in(links: Links | None) -> list[Offset]:
 
 def tile_offsets(tile: frozenset[Site]) -> list[Offset]:
     """Its cells, from the first."""
+    stopping.check()
     x, y = min(tile)
     return sorted((cell[0] - x, cell[1] - y) for cell in tile)

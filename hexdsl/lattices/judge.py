@@ -22,7 +22,7 @@ from hexdsl.lattices.description import (
 from hexdsl.lattices.local import asker, implied_rules, probes, seeing
 from hexdsl.lattices.objects import Parts, Sites, parts_of, wrapped
 from hexdsl.process.graph import pieces
-from hexdsl.runtime import limits
+from hexdsl.runtime import limits, stopping
 from hexdsl.values.kinds import Value
 from hexdsl.values.printing import brief
 from hexdsl.values.rejection import Rejection, Verdict, verdict_of
@@ -175,7 +175,7 @@ class Specimen:
         if lattice.shapes:  # All beyond its box is outside: see views.refuse_pockets.
             xs, ys = (range(min(k), max(k) + 1) for k in zip(*sites))
             limits.check_collection((xs.stop - xs.start) * (ys.stop - ys.start))
-            sites = dict.fromkeys(product(xs, ys), 0) | sites
+            sites = dict.fromkeys(stopping.checked(product(xs, ys)), 0) | sites
         zeros: list[Site | None] = [None, *(site for site, value in sites.items() if value == 0)]
         ends = [
             (a, self.place(b) if self.place(b) in sites else None)

@@ -14,6 +14,7 @@ from typing import NamedTuple
 from hexdsl.algebra.arithmetic import Rational
 from hexdsl.grammar.errors import HexError
 from hexdsl.lattices.description import ZEROS, Lattice, Offset, Site
+from hexdsl.runtime import limits
 
 Point = tuple[Rational, Rational]
 Matrix = tuple[Point, Point]  # by rows
@@ -106,6 +107,7 @@ def strip_views(lattice: Lattice, rows: int) -> Iterator[View]:
         sublattice = Sublattice.spanned_by([*offsets, (1, 0)])
     width, height = lattice.period
     columns = lcm(sublattice.step, width)
+    limits.check_collection(columns)
     # Cosets that differ by whole periods share a sweep, which they enter at different columns.
     for x in range(gcd(sublattice.step, width)):
         if lattice.shapes:

@@ -39,7 +39,7 @@ from hexdsl.lattices.local import asker, empty_plane, weight_at
 from hexdsl.models.base import Model
 from hexdsl.models.merged_lattice import model_of
 from hexdsl.process.totals import Allowed
-from hexdsl.runtime import limits
+from hexdsl.runtime import limits, stopping
 from hexdsl.values.checks import is_offset, offsets_of, term_of, weight_of
 from hexdsl.values.kinds import Value, integer, items_of
 from hexdsl.values.printing import brief
@@ -210,14 +210,16 @@ class LatticeBlock(Block):
         ]
         width, height = period
         links: dict[Site, set[Offset]] = {
-            (x, y): set() for x in range(width) for y in range(height)
+            (x, y): set() for x in range(width) for y in stopping.checked(range(height))
         }
-        for x, y in links:
+        for x, y in stopping.checked(links):
             offsets = {offset for rule in rules for offset in rule.evaluate(((x, y),))}
             for dx, dy in offsets - {HERE}:
                 links[x, y].add((dx, dy))
                 links[(x + dx) % width, (y + dy) % height].add((-dx, -dy))
-        return {position: frozenset(offsets) for position, offsets in links.items()}
+        return {
+            position: frozenset(offsets) for position, offsets in stopping.checked(links.items())
+        }
 
     def _check_empty_plane(self, lattice: Lattice) -> None:
         nodes = self._values("rule") + self._values("weight")

@@ -24,7 +24,7 @@ from hexdsl.lattices.description import (
 )
 from hexdsl.lattices.rules.tabulate import Known, Tabulator, Variable
 from hexdsl.process.builder import Numbering
-from hexdsl.runtime import limits
+from hexdsl.runtime import limits, stopping
 from hexdsl.values.rejection import blamed
 
 _ENDLESS = (
@@ -65,6 +65,8 @@ class Slots:
         # Whether they are right for all arrays.
         self.is_complete = True
         self.listed = []
+        # Each layer of the sweep lists the frontier, so its tables grow as the square of the rows.
+        limits.check_collection(self._rows**2 * bool(lattice.tracks or lattice.image))
         for track in lattice.tracks:
             with blamed(track.clause):
                 self.listed.append(self._of_track(track, columns))
@@ -100,7 +102,7 @@ class Slots:
     def _outcomes(self, rule: LocalRule, row: int, held: Any = None) -> Iterator[Any]:
         lattice, diagrams = self._lattice, self._tabulator.diagrams
         domain, answers = tuple(range(len(lattice.values))), (*lattice.values, None)
-        for x in range(lattice.period[0]):
+        for x in stopping.checked(range(lattice.period[0])):
 
             def resolve(query: Query, x: int = x) -> Variable | Known:
                 if isinstance(query, str):

@@ -19,7 +19,7 @@ from hexdsl.lattices.rules.neighbourhoods import Neighbourhoods
 from hexdsl.lattices.rules.tabulate import Known, Resolver, Variable
 from hexdsl.lattices.sweep.machine import COLUMN_END
 from hexdsl.lattices.views import View
-from hexdsl.runtime import limits
+from hexdsl.runtime import limits, stopping
 
 
 class Spot(NamedTuple):
@@ -42,7 +42,7 @@ class Spots:
         # One turn of the cycle.
         self.listed: list[Spot] = []
         for column in range(view.columns):
-            for row in range(view.rows):
+            for row in stopping.checked(range(view.rows)):
                 site = view.site(column, row)
                 if site and (view.is_free(site) or not lattice.shapes):
                     self.sites[column, row] = site
@@ -58,6 +58,7 @@ class Spots:
 
     def spot(self, site: Site) -> tuple[int, int] | None:
         """The column and row in which the sweep decides a site, if it does."""
+        stopping.check()
         if self.lattice.shapes and not self.view.is_free(site):
             return None
         column, row = map(int, self.view.point(site))

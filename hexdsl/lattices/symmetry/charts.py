@@ -14,13 +14,16 @@ from typing import Any
 
 import flint
 
-from hexdsl.algebra.arithmetic import rational
+from hexdsl.algebra.arithmetic import Rational, rational, run
 from hexdsl.grammar.errors import HexError
 from hexdsl.lattices.description import ZEROS, Lattice, Links, Site
 from hexdsl.lattices.symmetry.net import Motion, Net, Point, Star, minus, plus
 from hexdsl.lattices.views import Matrix, Sublattice, applied, composed, inverted
 from hexdsl.runtime import limits, stopping
 from hexdsl.values.printing import brief
+
+# A unit cell of this many sites is drawn in a moment.
+_QUICK_SITES = 200
 
 
 def refusal(lattice: Lattice, reason: str, hint: str | None = None) -> HexError:
@@ -157,16 +160,14 @@ def _balanced(component: Component) -> Chart:
     lattice, anchors = component.lattice, list(component.anchors.values())
     numbers = {position: number for number, position in enumerate(component.anchors)}
     limits.check_collection(len(anchors) ** 2)
-    laplacian, pulls = flint.fmpq_mat(len(anchors), len(anchors)), flint.fmpq_mat(len(anchors), 2)
-    laplacian[0, 0] = 1
-    for row, site in stopping.checked(enumerate(anchors[1:], 1)):
-        for near in lattice.neighbours(site, component.links):
-            laplacian[row, row] += 1
-            laplacian[row, numbers[lattice.position(near)]] -= 1
-            for axis, distance in enumerate(component.displacement(near)):
-                pulls[row, axis] += distance
-    solved = laplacian.solve(pulls).tolist()
-    places = {site: tuple(map(rational, place)) for site, place in zip(anchors, solved)}
+    rows = [
+        [
+            (numbers[lattice.position(near)], component.displacement(near))
+            for near in lattice.neighbours(site, component.links)
+        ]
+        for site in anchors
+    ]
+    places = dict(zip(anchors, run(len(rows) > _QUICK_SITES, _centres, rows)))
     chart, _ = _in_integers(component, ((1, 0), (0, 1)), places)
     for site in anchors:
         if (other := chart.site(chart.point(site))) != site:
@@ -177,6 +178,19 @@ def _balanced(component: Component) -> Chart:
                 "that happens to a site with one link, or to two with the same neighbours",
             )
     return chart
+
+
+def _centres(rows: list[list[tuple[int, Point]]]) -> list[tuple[Rational, ...]]:
+    """A row has a site's neighbours, each as an anchor's number and the way from that anchor."""
+    laplacian, pulls = flint.fmpq_mat(len(rows), len(rows)), flint.fmpq_mat(len(rows), 2)
+    laplacian[0, 0] = 1
+    for row, neighbours in enumerate(rows[1:], 1):
+        for number, displacement in neighbours:
+            laplacian[row, row] += 1
+            laplacian[row, number] -= 1
+            for axis, distance in enumerate(displacement):
+                pulls[row, axis] += distance
+    return [tuple(map(rational, place)) for place in laplacian.solve(pulls).tolist()]
 
 
 def _translations(periods: Sublattice, stars: Mapping[Point, Star]) -> Sublattice:
