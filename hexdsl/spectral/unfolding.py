@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hexdsl.lattices.sweep.foresight import Pump
 from hexdsl.lattices.sweep.layout import Strip
 from hexdsl.lattices.sweep.machine import BOTTOM, DIES, GOES_ON, Entry, Machine
 from hexdsl.lattices.sweep.state_table import StateTable
@@ -66,7 +67,9 @@ class _Unfolding:
 
         found: list[list[_Batch]] = [[] for _ in range(count)]
         opened = [0] * count
+        pump = Pump(machine.totals, tables)
         while any(done < len(table.states) for done, table in zip(opened, tables)):
+            check_size(pump.least_states(opened), 0)
             for layer, table in enumerate(tables):
                 while len(fresh := table.states[opened[layer] :][:_BATCH]):
                     found[layer].append(self._batch(stepper, layer, fresh, tables))

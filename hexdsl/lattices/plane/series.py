@@ -8,25 +8,33 @@ of the links, the rules and the weights, one sweep serves for both.
 Invariant: every shape is counted once, in the box of its height whose corner has its position.
 """
 
+from bisect import bisect
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from itertools import combinations, product
+from itertools import accumulate, combinations, product
 from math import lcm, prod
 from operator import add
 from typing import NamedTuple
 
 from hexdsl.algebra.scalars import Scalar
 from hexdsl.lattices.description import Lattice, Offset
-from hexdsl.lattices.plane.box import Box, count_shapes, links_of
+from hexdsl.lattices.plane.box import Box, Walls, count_shapes, links_of
 from hexdsl.lattices.rules.neighbourhoods import Neighbourhoods
 from hexdsl.lattices.sweep.atoms import Atoms
 from hexdsl.lattices.sweep.layout import machine_of
+from hexdsl.lattices.sweep.legs import Legs
+from hexdsl.lattices.sweep.live import refuse_hopeless
 from hexdsl.lattices.sweep.machine import BOTTOM, FAR, TOP
 from hexdsl.lattices.views import Matrix, Sublattice, View, applied, composed, inverted
-from hexdsl.runtime import limits, tasks
+from hexdsl.runtime import limits, task_keys, tasks
 
 Form = tuple[int, int]
+# A lower box has too few states for random walks to show that they will not fit.
+_WORTH_FORESIGHT = 24
+# Measured on polyhexes: the factor for each site of a frontier, and the cost of the least box.
+_GROWTH, _SETTING_UP = 2.3, 2000
+_FIRST_SHARE = 0.02
 
 
 class _Share(NamedTuple):
@@ -38,10 +46,10 @@ class _Share(NamedTuple):
 def plane_series(neighbourhoods: Neighbourhoods, order: int) -> list[Scalar]:
     """The coefficients of z^0 to z^order. The power of z must bound the cells."""
     atoms = Atoms()
-    shares = list(_shares(neighbourhoods, _directions(neighbourhoods), order, atoms))
-    shares.sort(key=lambda share: -_cost(share.box))
+    shares = _in_turn(_shares(neighbourhoods, _directions(neighbourhoods), order, atoms))
     costs = [_cost(share.box) for share in shares]
     boxes = [(share.box,) for share in shares]
+    _refuse_hopeless([share.box for share in shares])
     found = tasks.run("counting", "boxes", count_shapes, boxes, costs)
     counts: Counter[tuple[int, ...]] = Counter()
     for share, rows in zip(shares, found):
@@ -50,10 +58,30 @@ def plane_series(neighbourhoods: Neighbourhoods, order: int) -> list[Scalar]:
     return atoms.series(counts, order)
 
 
+def _in_turn(shares: Iterable[_Share]) -> list[_Share]:
+    """A few cheap ones tell the time left early. Then the dearest begin, to keep all cores busy."""
+    rising = sorted(shares, key=lambda share: _cost(share.box))
+    spent = list(accumulate(_cost(share.box) for share in rising))
+    few = bisect(spent, spent[-1] * _FIRST_SHARE) if spent else 0
+    return rising[:few] + rising[few:][::-1]
+
+
+def _refuse_hopeless(boxes: list[Box]) -> None:
+    """Try a box of middling height: the highest leave a shape too few cells to vary."""
+    height = max((box.machine.rows for box in boxes), default=0) * 3 // 4
+    box = next((box for box in boxes if box.machine.rows == height), None)
+    if not box or height < _WORTH_FORESIGHT:
+        return
+    folder = tasks.places.get().folder
+    if not folder or folder.read(task_keys.keys_of(count_shapes, [(box,)])[0]) is None:
+        refuse_hopeless(Legs(Walls(box)))
+
+
 def _cost(box: Box) -> float:
     """Roughly: states multiply with the frontier, until few cells are left to spend on it."""
     frontier = max(len(layer.frontier) for layer in box.machine.layers)
-    return 2.0 ** min(frontier, box.order // (box.toll + box.bond_toll) - frontier, 500)
+    spare = box.order // (box.toll + box.bond_toll) - frontier
+    return _SETTING_UP + _GROWTH ** min(frontier, spare, 500)
 
 
 def _sublattice(lattice: Lattice) -> Sublattice:

@@ -52,6 +52,11 @@ class Live(NamedTuple):
                 yield state, power, sum(n << _LIMB * k for k, n in enumerate(limbs))
 
 
+def least_bytes(words: int) -> int:
+    """Of a state with one count of one limb."""
+    return 8 * (words + 2)
+
+
 def one_way_each(states: Array, powers: Array) -> Live:
     count = len(powers)
     return Live(states, powers.astype(np.int32), np.ones(count, np.int32), np.ones((count, 1), int))

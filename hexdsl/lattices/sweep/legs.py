@@ -8,7 +8,7 @@ Invariant: the split only saves work. Counts are added, so any split gives the s
 """
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache, partial
 from typing import NamedTuple, Protocol
 
@@ -143,19 +143,25 @@ class Legs:
         groups = self.split(live, layers, -(-live.bulk // BATCH), _BATCHES + layers.start)
         return [(batch, layers) for batch in groups if batch.size]
 
-    def _layer(self, live: Live, number: int, first_column: int, found: Tally) -> Live:
+    def steps(
+        self, states: Array, number: int, first_column: int
+    ) -> tuple[Steps, Callable[[Array], Array | None]]:
+        """Through one layer; and the power of z that the states after it must still gain."""
         goal, layer = self.goal, self.machine.layers[number]
         column = first_column + layer.column
-        steps = self.stepper.steps(number, live.states, goal.mark(column, layer.row), goal.needed)
+        steps = self.stepper.steps(number, states, goal.mark(column, layer.row), goal.needed)
+        self.stepper.fill_shadows(number, steps)
+        goal.fold(number, steps)
+        return steps, partial(goal.to_come, number, column)
+
+    def _layer(self, live: Live, number: int, first_column: int, found: Tally) -> Live:
+        steps, to_come = self.steps(live.states, number, first_column)
         if (steps.fate == ENDS).any():
-            ended = counts.gathered(live, steps, ENDS, goal.order, lambda _: None)
+            ended = counts.gathered(live, steps, ENDS, self.goal.order, lambda _: None)
             for state, power, count in ended.listed():
                 is_farther = int(state[FLAGS] & FARTHER != 0)
                 found[is_farther, power, *state[self.stepper.words :]] += count
-        self.stepper.fill_shadows(number, steps)
-        goal.fold(number, steps)
-        to_come = partial(goal.to_come, number, column)
-        return counts.gathered(live, steps, GOES_ON, goal.order, to_come)
+        return counts.gathered(live, steps, GOES_ON, self.goal.order, to_come)
 
 
 def _groups(still: _Still, states: Array, groups: int, salt: int) -> Array:

@@ -4,6 +4,7 @@ Invariant: after a leg, the counts are those of all beginnings that end there an
 object within the order.
 """
 
+import shutil
 from collections import Counter
 from contextlib import closing
 from itertools import count, groupby
@@ -11,7 +12,7 @@ from itertools import count, groupby
 import numpy as np
 
 from hexdsl.grammar.errors import LimitError
-from hexdsl.lattices.sweep import counts
+from hexdsl.lattices.sweep import counts, foresight
 from hexdsl.lattices.sweep.counts import Live
 from hexdsl.lattices.sweep.legs import Legs, Tally
 from hexdsl.lattices.sweep.machine import BOTTOM, POWER_OF_Z, Entry, Machine, Steps
@@ -19,7 +20,7 @@ from hexdsl.lattices.sweep.shards import Job, Local, Remote
 from hexdsl.lattices.sweep.snapshots import Snapshots
 from hexdsl.lattices.sweep.step import Stepper
 from hexdsl.process.process import Array
-from hexdsl.runtime import progress, task_keys, tasks
+from hexdsl.runtime import limits, progress, task_keys, tasks
 
 # With less bulk, a leg is over before a cluster could begin it. A sweep that is one task among many
 # is left to its worker for longer: it takes a minute or so.
@@ -27,6 +28,8 @@ SPREAD, OUTGROWN = 2**16, 2**20
 # How often a sweep may lose its shards without having come any further.
 _MOST_LOSSES = 3
 _IDLE_TURNS = 12
+# From this bulk on, a sweep is long enough to ask first whether it can end.
+_WORTH_FORESIGHT = 2**20
 _HIGHEST_ORDER = 2**30
 
 
@@ -69,6 +72,21 @@ def tally(job: Job, stage: progress.Stage | None = None) -> Tally:
             sweep.shards.close()
 
 
+def refuse_hopeless(legs: Legs) -> None:
+    """If the states are sure not to fit. The room of a cluster is not known."""
+    _, cluster, spill, is_on_worker = tasks.places.get()
+    if cluster or is_on_worker:
+        return
+    room = limits.current.get().max_memory + (shutil.disk_usage(spill).total if spill else 0)
+    most = room // counts.least_bytes(legs.stepper.words)
+    with progress.stage("estimating the states"):
+        if not foresight.surely_passes(legs, most):
+            return
+    what = f"this sweep has over {most:,} states at once, which would pass the memory limit of {{}}"
+    what += f" and fill the disk of {spill}".replace("{", "{{").replace("}", "}}") if spill else ""
+    raise limits.passed("max-memory", what, "ask for fewer terms or fewer rows")
+
+
 class _Sweep:
     def __init__(self, job: Job) -> None:
         self.job, self.goal = job, job.make(*job.arguments)
@@ -108,6 +126,7 @@ class _Sweep:
         legs, (first, found) = self.legs, self._resumed()
         entries = {k: list(own) for k, own in groupby(legs.machine.entries, lambda e: e.layer)}
         lowest = idle = 0
+        is_foreseen = False
         for leg in count(first):
             self.leg = leg
             if leg >= len(legs.listed) and not self.shards.bulk:
@@ -117,6 +136,9 @@ class _Sweep:
             if not self.shards.bulk:
                 continue
             self._spread()
+            if self.shards.bulk >= _WORTH_FORESIGHT and not is_foreseen:
+                refuse_hopeless(legs)
+                is_foreseen = True
             report = self.shards.take(leg)
             found.update(report.found)
             if report.lowest is not None and (leg + 1) % len(legs.listed) == 0:

@@ -70,6 +70,19 @@ def opening(totals: Totals, powers: Sequence[int]) -> int | None:
     return bits
 
 
+def caps(totals: Totals) -> Array:
+    return totals.fields[:, _CAP]
+
+
+def taken_apart(totals: Totals, states: Array) -> tuple[Array, Array]:
+    """Rows of states without their totals, and rows of those totals."""
+    rest, held = states.copy(), []
+    for word, shift, mask in totals.fields[:, [_WORD, _SHIFT, _MASK]].tolist():
+        held.append(states[:, word] >> shift & mask)
+        rest[:, word] &= ~(mask << shift)
+    return rest, np.stack(held, axis=1)
+
+
 def advance(fields: Array, runs: Array, steps: Steps) -> None:
     fate = steps.fate
     for field in fields:

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hexdsl.lattices.description import Offset
+from hexdsl.lattices.sweep import foresight
 from hexdsl.lattices.sweep.layout import Strip
 from hexdsl.lattices.sweep.machine import COLUMN_END, ENDS, GOES_ON, Layer
 from hexdsl.lattices.sweep.spots import Spots
@@ -68,6 +69,12 @@ def unfolded(strip: Strip, most: int | None = None) -> Process:
     columns: list[list[Array]] = [[np.zeros(0, np.int32)] for _ in range(4)]
     weights: Numbering[tuple[int, ...]] = Numbering()
     states = 2
+
+    def refuse(count: int) -> None:
+        if most is not None and count > most:
+            raise TooLarge
+        limits.check_states(count)
+
     with progress.stage("building the process", "states") as stage:
         for spots, machine in strip.machines:
             stepper = Stepper(machine)
@@ -82,10 +89,9 @@ def unfolded(strip: Strip, most: int | None = None) -> Process:
                 found.append(
                     _Edges(None, np.full(len(powers), START), number, target, powers, label)
                 )
-            for edges in _explore(stepper, tables, partial(_labels, strip, spots, labels), stage):
-                if most is not None and stage.done > most:
-                    raise TooLarge
-                limits.check_states(stage.done)
+            labels_of = partial(_labels, strip, spots, labels)
+            for edges in _explore(stepper, tables, labels_of, stage, refuse):
+                refuse(stage.done)
                 found.append(edges)
             sizes = [len(table.states) for table in tables]
             firsts: dict[int | None, int] = dict(enumerate(accumulate(sizes, initial=states)))
@@ -147,9 +153,12 @@ def _explore(
     tables: list[StateTable],
     labels_of: Callable[[Layer], Array],
     stage: progress.Stage,
+    refuse: Callable[[int], None],
 ) -> Iterator[_Edges]:
     machine, opened = stepper.machine, [0] * len(tables)
+    pump = foresight.Pump(machine.totals, tables)
     while any(count < len(table.states) for count, table in zip(opened, tables)):
+        refuse(pump.least_states(opened))
         for number, layer in enumerate(machine.layers):
             fresh = tables[number].states[opened[number] :]
             if not len(fresh):
