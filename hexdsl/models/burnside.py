@@ -5,7 +5,7 @@ from functools import cache, partial
 from math import gcd, lcm
 
 from hexdsl.algebra import scalars
-from hexdsl.algebra.scalars import Scalar
+from hexdsl.algebra.scalars import SIZE, Scalar
 from hexdsl.analysis import modulo
 from hexdsl.models import thresholds
 from hexdsl.models.grammar_model import GrammarModel
@@ -13,10 +13,14 @@ from hexdsl.process.prepare import parts
 from hexdsl.process.process import Process
 from hexdsl.runtime import limits, progress, stopping
 from hexdsl.words import necklaces
+from hexdsl.words.compiler import compile_grammar
+from hexdsl.words.copies import Copies
 from hexdsl.words.description import Grammar
 from hexdsl.words.necklaces import divisors, in_copies
 
 _STAGE = "counting necklaces"
+# From this many on, a ring has so few letters that it is better summed letter by letter.
+_MANY_COPIES = 4
 
 
 def burnside_sums(rings: GrammarModel, sizes: range, modulus: int | None) -> list[Scalar]:
@@ -118,11 +122,23 @@ def _over_all_copies(
     weights = necklaces.letter_weights(process)
     least, greatest = min(map(min, weights)), max(map(max, weights))
     most = last // least if least else max(last, necklaces.longest_of_size_zero(process))
+    grammar = single.grammar
+    is_in_z = scalars.symbols_of(*process.weights) == (SIZE,) and not grammar.has_choices
+    shared = Copies(process, sizes, modulus) if is_in_z and not grammar.totals else None
+
+    def in_so_many(copies: int) -> list[Scalar]:
+        if copies < _MANY_COPIES or not is_in_z:
+            return _terms(_Pointed(in_copies(grammar, copies), copies), first, last, modulus)
+        if shared:
+            return shared.terms(copies)
+        unraised = in_copies(grammar, copies, lambda weight, _: weight)
+        return Copies(compile_grammar(unraised, last // copies), sizes, modulus).terms(copies)
+
     sums = _terms(single, first, last, modulus)
     for copies in progress.counting(_STAGE, "rotations", range(2, most + 1)):
         if least and last // (copies * least) * copies * greatest < first:
             continue  # The longest ring that fits is too small.
         _, phi = divisors(copies)[-1]
-        terms = _terms(_Pointed(in_copies(single.grammar, copies), copies), first, last, modulus)
+        terms = stopping.checked(in_so_many(copies))
         sums = [scalars.add(old, scalars.multiply(phi, new)) for old, new in zip(sums, terms)]
     return sums

@@ -3,7 +3,7 @@
 import re
 import warnings
 from fractions import Fraction
-from math import gcd
+from math import comb, gcd
 from random import Random
 
 import pytest
@@ -60,6 +60,19 @@ def test_a_weight_is_raised_in_residues():
     rings = pow(5, size, modulus) + (size - 1) * (pow(2, size, modulus) + pow(3, size, modulus))
     found = necklaces("letter b in 2..3; weight b*z", f"term(g, {size}, mod={modulus})")
     assert gcd(size, modulus) == 1 and (found * size - rings) % modulus == 0
+
+
+@pytest.mark.parametrize("others", ["", "; some b >= 0; total 1 is 1..inf"])
+def test_weights_with_several_powers(others, monkeypatch):
+    monkeypatch.setattr("hexdsl.models.thresholds.SUMMED_TERM", 10)
+    clauses, size = f"letter b in 0..1; weight z/3 + z^2{others}", 24
+    # All necklaces of n letters weigh the same.
+    exact = sum(
+        burnside(n, lambda _, m: 2**m) * Fraction(comb(n, size - n), 3 ** (2 * n - size))
+        for n in range(size // 2, size + 1)
+    )
+    residue = exact.numerator * pow(exact.denominator, -1, 1000) % 1000
+    assert necklaces(clauses, f"term(g, {size}), term(g, {size}, mod=1000)") == (exact, residue)
 
 
 def test_far_necklaces_by_size():
