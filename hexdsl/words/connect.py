@@ -28,31 +28,32 @@ class Connectivity:
         self.cells: Numbering[Cell] = Numbering()
         self._across = connect.across.remembered()
         numbered = [
-            [self.cells[cell] for cell in connect.cells(letter)]
+            [self.cells[cell] for cell in stopping.checked(connect.cells(letter))]
             for letter in stopping.checked(letters)
         ]
         self.beside = [0] * len(self.cells)
-        for cell, number in self.cells.items():
-            for other in self._numbers(connect.within.evaluate((cell,))):
+        for cell, number in stopping.checked(self.cells.items()):
+            for other in stopping.checked(self._numbers(connect.within.evaluate((cell,)))):
                 self.beside[number] |= 1 << other
                 self.beside[other] |= 1 << number
         # Each letter's own pieces, which are also the frontier after a first letter.
         self.parts = [self._split(mask_of(cells)) for cells in stopping.checked(numbered)]
-        holders: list[list[int]] = [[] for _ in self.cells]
+        holders: list[list[int]] = [[] for _ in stopping.checked(self.cells)]
         for letter, cells in enumerate(numbered):
-            for cell in cells:
+            for cell in stopping.checked(cells):
                 holders[cell].append(letter)
-        self._holders = [mask_of(letters) for letters in holders]
+        self._holders = [mask_of(letters) for letters in stopping.checked(holders)]
         self.empty = mask_of(letter for letter, cells in enumerate(numbered) if not cells)
 
     def _numbers(self, cells: Iterable[Cell]) -> list[int]:
-        return [self.cells[cell] for cell in cells if cell in self.cells]
+        return [self.cells[cell] for cell in stopping.checked(cells) if cell in self.cells]
 
     def _split(self, cells: int) -> Frontier:
         parts = []
         while cells:
             part = fresh = cells & -cells
             while fresh:
+                stopping.check()
                 lowest = fresh & -fresh
                 found = self.beside[lowest.bit_length() - 1] & cells & ~part
                 part |= found
@@ -67,7 +68,7 @@ class Connectivity:
 
     def letters_with(self, cells: Iterable[int]) -> int:
         letters = 0
-        for cell in cells:
+        for cell in stopping.checked(cells):
             letters |= self._holders[cell]
         return letters
 
@@ -81,7 +82,7 @@ class _Touches(dict[int, int]):
 
     def __missing__(self, part: int) -> int:
         choices = 0
-        for cell in bits(part):
+        for cell in stopping.checked(bits(part)):
             choices |= self.by_cell.get(cell, 0)
         self[part] = choices
         return choices
@@ -98,14 +99,14 @@ class Crossing:
 
     def _find_reach(self, cell: int) -> dict[int, int]:
         reach: dict[int, int] = {}
-        for position, choice in enumerate(self._choices):
+        for position, choice in enumerate(stopping.checked(self._choices)):
             for other in self._connectivity.across(cell, choice):
                 reach[other] = reach.get(other, 0) | 1 << position
         return reach
 
     def _find_touches(self, piece: int) -> _Touches:
         by_cell: dict[int, int] = {}
-        for cell in bits(piece):
+        for cell in stopping.checked(bits(piece)):
             for other, choices in self._reach(cell).items():
                 by_cell[other] = by_cell.get(other, 0) | choices
         return _Touches(by_cell, self._connectivity.letters_with(by_cell))
@@ -113,7 +114,7 @@ class Crossing:
     def candidates(self, frontier: Frontier) -> int:
         """A mask with every letter that may come next."""
         letters = -1
-        for piece in frontier:
+        for piece in stopping.checked(frontier):
             letters &= self.touches(piece).letters
         return letters | self._connectivity.empty if len(frontier) == 1 else letters
 
@@ -124,6 +125,7 @@ class Crossing:
             return [] if len(frontier) > 1 else [(CLOSED if frontier else UNBORN, choices)]
         rows = []
         for piece in frontier:
+            stopping.check()
             touches = self.touches(piece)
             row = [touches[part] for part in parts]
             touching = 0
@@ -138,6 +140,7 @@ class Crossing:
             # Two parts that touch the same old piece become one piece.
             for later in range(1, len(parts)):
                 if row[later] & choices:
+                    stopping.check()
                     for earlier in range(later):
                         if both := row[earlier] & row[later] & choices:
                             outcomes = _join(outcomes, parts[earlier] | parts[later], both)
@@ -148,6 +151,7 @@ def _join(
     outcomes: list[tuple[Frontier, int]], cells: int, when: int
 ) -> list[tuple[Frontier, int]]:
     """Make the pieces that hold these cells one, under some of the choices."""
+    stopping.check()
     joined: dict[Frontier, int] = {}
     for frontier, choices in outcomes:
         if choices & ~when:

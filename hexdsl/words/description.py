@@ -9,6 +9,7 @@ from typing import Any
 from hexdsl.grammar.errors import HexError, LimitError, Span
 from hexdsl.process.process import Array
 from hexdsl.process.totals import Allowed
+from hexdsl.runtime import stopping
 from hexdsl.words.pattern import Pattern
 
 Letter = Any
@@ -90,7 +91,7 @@ class Total:
         if self.reads_tracks:
             return None
         terms: list[int | None] = []
-        for letter in letters:
+        for letter in stopping.checked(letters):
             try:
                 terms.append(self.term.evaluate((letter,)))
             except LimitError:

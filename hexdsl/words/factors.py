@@ -27,7 +27,7 @@ class Factors:
         self._steps: dict[tuple[int, Letter], int] = {}
         by_depth = list(self._children[ROOT].values())
         for node in stopping.checked(by_depth):
-            for letter, child in self._children[node].items():
+            for letter, child in stopping.checked(self._children[node].items()):
                 self._fallback[child] = self.step(self._fallback[node], letter)
                 self.forbidden[child] |= self.forbidden[self._fallback[child]]
                 by_depth.append(child)

@@ -105,7 +105,7 @@ def _repeats(cycles: list[list[int]], rooms: Sequence[int | None]) -> list[int]:
     """How often each cycle can repeat, if those that raise a total share its room equally."""
     shares = [
         None if room is None else room // max(sum(map(bool, gains)), 1)
-        for room, gains in zip(rooms, zip(*cycles))
+        for room, gains in stopping.checked(zip(rooms, zip(*cycles)))
     ]
     return [
         min(

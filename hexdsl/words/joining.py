@@ -15,6 +15,7 @@ from itertools import pairwise
 from math import ceil
 from typing import Any
 
+from hexdsl.runtime import stopping
 from hexdsl.words.connect import Connectivity, Frontier
 from hexdsl.words.masks import bits
 
@@ -32,15 +33,21 @@ class Joining(dict[Frontier, int]):
         if not all(type(place) is int for place in places):
             return
         cells = range(len(places))
-        within = [abs(places[p] - places[q]) for p in cells for q in bits(connectivity.beside[p])]
+        within = [
+            abs(places[p] - places[q])
+            for p in stopping.checked(cells)
+            for q in bits(connectivity.beside[p])
+        ]
         self._spread = 0
-        for choice in choices:
+        for choice in stopping.checked(choices):
             moves = [places[q] - places[p] for p in cells for q in connectivity.across(p, choice)]
             self._spread = max(self._spread, max(moves, default=0) - min(moves, default=0))
         self._stride = max(Fraction(self._spread, 2), Fraction(max(within, default=0)), Fraction(1))
-        sizes = [sum(parts).bit_count() for parts in connectivity.parts]
+        sizes = [sum(parts).bit_count() for parts in stopping.checked(connectivity.parts)]
         rates = {(power, size) for power, size in zip(least, sizes) if size}
-        self._per_cell = min((Fraction(*rate) for rate in rates), default=Fraction(0))
+        self._per_cell = min(
+            (Fraction(*rate) for rate in stopping.checked(rates)), default=Fraction(0)
+        )
 
     def __missing__(self, frontier: Frontier) -> int:
         power = 0
@@ -61,6 +68,7 @@ class Joining(dict[Frontier, int]):
         group = list(range(len(frontier)))
         length = 0
         for gap, a, b in sorted((q - p, a, b) for (p, a), (q, b) in pairwise(line) if a != b):
+            stopping.check()
             if group[a] != group[b]:
                 length += gap
                 group = [group[a] if each == group[b] else each for each in group]

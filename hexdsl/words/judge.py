@@ -37,7 +37,7 @@ def judge_word(grammar: Grammar, word: Value, is_letter: Callable[[Value], bool]
         items, choices = [letter for letter, _ in items], [(choice,) for _, choice in items]
     if isinstance(word, str):
         items = _with_digits(items, is_letter)
-    for number, item in enumerate(items, 1):
+    for number, item in enumerate(stopping.checked(items), 1):
         if not is_letter(item):
             return Rejection(f"item {number}, {brief(item)}, is no letter", grammar.letter_clause)
 
@@ -99,7 +99,7 @@ def _judge_image(grammar: Grammar, items: list[Value], is_string: bool) -> Verdi
         # A digit stands for itself only where some word shows the character.
         state, read = reader.start, []
         with blamed(clause):
-            for c in items:
+            for c in stopping.checked(items):
                 read += _with_digits([c], partial(_leads_on, reader, state))
                 state = reader.step(state, read[-1])
         word = tuple(read)
@@ -129,6 +129,7 @@ class _Word:
     def tracks(self, count: int) -> Values:
         """After this many letters."""
         while len(self._tracks) <= count:
+            stopping.check()
             before = (self.letters[len(self._tracks) - 1], *self._tracks[-1])
             self._tracks.append(tuple(update.evaluate(before) for update in self.grammar.updates))
         return self._tracks[count]
@@ -165,6 +166,7 @@ class _Word:
         yield from (partial(self._matches, matches) for matches in grammar.matches)
 
     def _at(self, rule: Rule, place: int) -> Any:
+        stopping.check()
         reads_tracks = any(rule.reads)
         tracks = self.tracks(place + 1) if reads_tracks else self.grammar.initial
         return rule.evaluate((self.letters[place], *tracks))
@@ -200,7 +202,7 @@ class _Word:
     def _avoid(self, avoid: Avoid) -> Verdict:
         factors, lengths = set(avoid.factors), sorted(set(map(len, avoid.factors)))
         for first in range(len(self.letters)):
-            for length in lengths:
+            for length in stopping.checked(lengths):
                 if self.stretch(first, length) in factors:
                     return Rejection(self.named(first, length), avoid.clause)
         return 1
@@ -212,6 +214,7 @@ class _Word:
         factors = []
         size = len(self.letters)
         for first in range(size if self.grammar.ring else size - follow.length + 1):
+            stopping.check()
             last = (first + follow.length - 1) % size
             values = (
                 *self.stretch(first, follow.length),
@@ -230,10 +233,16 @@ class _Word:
 
     def _connect(self, connect: Connect) -> Verdict:
         cells = [
-            (k, cell) for k, letter in enumerate(self.letters) for cell in connect.cells(letter)
+            (k, cell)
+            for k, letter in enumerate(self.letters)
+            for cell in stopping.checked(connect.cells(letter))
         ]
-        links = [((k, p), (k, q)) for k, p in cells for q in connect.within.evaluate((p,))]
-        for k, p in cells:
+        links = [
+            ((k, p), (k, q))
+            for k, p in cells
+            for q in stopping.checked(connect.within.evaluate((p,)))
+        ]
+        for k, p in stopping.checked(cells):
             if k + 1 < len(self.letters):
                 across = connect.across.evaluate((p, *self.choices[k + 1]))
                 links += [((k, p), (k + 1, q)) for q in across]

@@ -117,7 +117,9 @@ class _Rules:
         self.grammar = grammar
         self.times = cache(scalars.multiply)
         self.answers: dict[int, Callable[[Values], Any]] = {}
-        self.letters = sorted(((self._floor(c), c) for c in grammar.letters), key=lambda p: p[0])
+        self.letters = sorted(
+            ((self._floor(c), c) for c in stopping.checked(grammar.letters)), key=lambda p: p[0]
+        )
         windows = [follow.length for follow in grammar.follows]
         self.reach = max([2, *windows, *map(len, grammar.factors)]) - 1
         self.readers = [reader_of(each, grammar.letters) for each in grammar.matches]
@@ -166,9 +168,15 @@ class _Rules:
         repeated = word.letters * (self.reach // size + 2)
         first = len(repeated) - size
         ends = range(first + 1, first + 1 + min(size, self.reach))
-        if any(repeated[end - len(f) : end] == f for end in ends for f in grammar.factors):
+        if any(
+            repeated[end - len(f) : end] == f
+            for end in ends
+            for f in stopping.checked(grammar.factors)
+        ):
             return
-        for choice in self._choices((word.letters[-1], word.letters[0]), word.tracks):
+        for choice in stopping.checked(
+            self._choices((word.letters[-1], word.letters[0]), word.tracks)
+        ):
             # Those that lie within the word are weighed already.
             windows = [
                 (follow, repeated[end - follow.length : end])
@@ -221,7 +229,7 @@ class _Rules:
         return False
 
     def tries(self, word: _Word, left: int) -> Iterator[tuple[_Word, Scalar] | None]:
-        for floor, letter in self.letters:
+        for floor, letter in stopping.checked(self.letters):
             if floor > left:
                 return
             letters = (*word.letters, letter)
@@ -234,7 +242,7 @@ class _Rules:
                 choices = self._choices(letters[-2:], word.tracks)
             if not choices:
                 yield None
-            for choice in choices:
+            for choice in stopping.checked(choices):
                 yield self._extended(word, letters, choice, readings)
 
     def _extended(
@@ -273,18 +281,23 @@ class _Rules:
         end = len(letters) - 1
         cells = set(connect.cells(letters[-1]))
         groups = []
-        for piece in pieces:
+        for piece in stopping.checked(pieces):
             edge = (cell for at, cell in piece if at == end - 1)
-            met = {q for p in edge for q in self.ask(connect.across, (p, *choice)) if q in cells}
+            met = {
+                q
+                for p in stopping.checked(edge)
+                for q in self.ask(connect.across, (p, *choice))
+                if q in cells
+            }
             # A piece that the last letter misses is finished, so it must be the whole.
             if not met and (cells or len(pieces) > 1):
                 return None
             groups.append(piece | {(end, q) for q in met})
-        for p in cells:
+        for p in stopping.checked(cells):
             met = {p, *(q for q in self.ask(connect.within, (p,)) if q in cells)}
             groups.append(frozenset((end, q) for q in met))
         joined: Pieces = []
-        for group in groups:
+        for group in stopping.checked(groups):
             apart = [piece for piece in joined if piece.isdisjoint(group)]
             joined = [*apart, group.union(*(p for p in joined if not p.isdisjoint(group)))]
         return joined

@@ -6,7 +6,9 @@ word leads from its seam back to its seam, and from no other memory back to itse
 ring of any length, also one shorter than a window, is exactly one closed walk.
 """
 
+from array import array
 from functools import cache
+from itertools import chain
 
 import numpy as np
 
@@ -28,7 +30,9 @@ class Ring:
 
     def __init__(self, stepper: Stepper) -> None:
         windows, factors, tracks = stepper.windows, stepper.factors, stepper.grammar.initial
-        firsts = [(windows.first(c), factors.step(ROOT, c)) for c in stepper.letters]
+        firsts = [
+            (windows.first(c), factors.step(ROOT, c)) for c in stopping.checked(stepper.letters)
+        ]
         self.memories: Numbering[Seam] = Numbering(
             dict.fromkeys(each for each in firsts if not factors.forbidden[each[1]])
         )
@@ -42,14 +46,16 @@ class Ring:
                         row = before.setdefault(self.memories[recent, next_node], {})
                         row.setdefault(source, least)  # The lightest letters come first.
             limits.check_states(len(self.memories))
-        links = [
+        links = (
             (s, target, min(least, _FAR))
             for target, row in before.items()
             for s, least in row.items()
-        ]
-        self._sources, self._targets, self._least = (
-            np.array(sorted(links), np.int64).reshape(-1, 3).T
         )
+        rows = array("q", chain.from_iterable(stopping.checked(links)))
+        columns = np.frombuffer(rows, np.int64).reshape(-1, 3).T
+        self._sources, self._targets, self._least = columns[
+            :, np.argsort(columns[0], kind="stable")
+        ]
         self.seams = self._between_cycles()
         self._order = stepper.order
         self._work = 0

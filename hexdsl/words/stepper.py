@@ -137,7 +137,7 @@ class Stepper:
             except HexError:
                 return 0  # It is an error only if some word uses the letter.
 
-        powers = [least_power(letter) for letter in self.letters]
+        powers = [least_power(letter) for letter in stopping.checked(self.letters)]
         kept = sorted((power, k) for k, power in enumerate(powers) if power <= self.order)
         self.letters = [self.letters[k] for _, k in kept]
         self.least = [power for power, _ in kept]
@@ -152,7 +152,7 @@ class Stepper:
         choices = self.fixed_choices()
         self.joinings = [Joining(each, self.least, choices) for each in self.connectivities]
         alone = zip(self.least, zip(*(each.parts for each in self.connectivities)))
-        totals = [least + self.to_come(frontiers) for least, frontiers in alone]
+        totals = [least + self.to_come(frontiers) for least, frontiers in stopping.checked(alone)]
         self.viable = mask_of(k for k, total in enumerate(totals) if total <= self.order)
 
     def _find_to_come(self, frontiers: Frontiers) -> int:
@@ -264,14 +264,14 @@ class Stepper:
             return [(after, self.weights[mask.bit_count()], mask) for after, mask in outcomes]
         alike: dict[tuple[Frontiers, int], int] = {}
         for after, mask in outcomes:
-            for position in bits(mask):
+            for position in stopping.checked(bits(mask)):
                 edge = pair + choices[position]
                 if self.edge_condition is None or self.edge_condition(edge):
                     weight = self.edge_weight(edge) if self.edge_weight else Weights.ONE
                     alike[after, weight] = alike.get((after, weight), 0) | 1 << position
         return [
             (after, self.weights.times(weight, self.weights[mask.bit_count()]), mask)
-            for (after, weight), mask in alike.items()
+            for (after, weight), mask in stopping.checked(alike.items())
             if weight != Weights.ZERO
         ]
 

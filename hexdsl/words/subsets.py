@@ -37,7 +37,7 @@ class Subsets:
         self.automaton, self.clause = automaton, clause
         self._subsets = Numbering([tuple(automaton.start)])
         numbers: dict[Hashable, list[int]] = {}
-        for number, key in enumerate(automaton.keys):
+        for number, key in enumerate(stopping.checked(automaton.keys)):
             numbers.setdefault(key, []).append(number)
         self._numbers = numbers
         self._moves = cache(automaton.moves)

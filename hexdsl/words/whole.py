@@ -11,7 +11,7 @@ from typing import NamedTuple
 from hexdsl.grammar.errors import Span
 from hexdsl.process.builder import Numbering
 from hexdsl.process.totals import Allowed
-from hexdsl.runtime import limits, stack
+from hexdsl.runtime import limits, stack, stopping
 from hexdsl.values.rejection import blamed
 from hexdsl.words.automaton import PatternAutomaton
 from hexdsl.words.description import Grammar, Letter, Matches, Total
@@ -62,7 +62,7 @@ class Whole:
         grammar, letters = stepper.grammar, stepper.letters
         self.parts: list[Running | Subsets] = [
             Running(total, letters, total in question.falling, question.is_series)
-            for total in grammar.totals
+            for total in stopping.checked(grammar.totals)
         ]
         self.parts += [stack.deeper(_matching, each, letters, question) for each in grammar.matches]
         self.ring = None
@@ -84,7 +84,7 @@ class Whole:
         if not self.ring:
             yield from self._steps(None, 0, values, so_far, True)
             return
-        for seam in self.ring.seams:
+        for seam in stopping.checked(self.ring.seams):
             before = (*self.ring.memories.listed[seam], self.stepper.grammar.initial, False), ()
             yield from self._steps(before, seam, values, so_far, True)
 
@@ -110,9 +110,13 @@ class Whole:
             columns.setdefault(part.clause, []).append(k)
         costs: dict[Span | None, int] = {}
         for clause, own in columns.items():
-            costs[clause] = len({tuple([values[k] for k in own]) for _, _, values in states})
+            costs[clause] = len(
+                {tuple([values[k] for k in own]) for _, _, values in stopping.checked(states)}
+            )
         # A ring has each of the stepper's states once for every seam.
-        costs[self.stepper.grammar.ring] = len({(own, seam) for own, seam, _ in states})
+        costs[self.stepper.grammar.ring] = len(
+            {(own, seam) for own, seam, _ in stopping.checked(states)}
+        )
         return max(costs, key=costs.__getitem__)
 
 

@@ -228,7 +228,25 @@ GRAMMAR = [
         grammar g; letter c in {0, 1}; up to rotation; end; sample(g, <3>, seed=1)
         grammar g; letter c in subsets(0..<1>); connect p within {p + 1} across {p}; end; gf(g)
         grammar g; letter c in [0..<1>]; connect p within 0..<1> across 0..<1>; end; gf(g)
+        grammar g; letter c in [0..<1>]; connect p within {} across {p}; end; series(g, 2)
+        grammar g; letter c in [0..<1>]; connect p within {p + 1} across {p}; end; verify(g, 2)
+        grammar g; letter c in [0..<1>]; connect p within {p + 1} across {p}; end; why(g, [0..1])
+        grammar g; letter c in 1..<2>; total c == k is 0..1 for k in 1..<2>; end; series(g, 2)
+        grammar g; letter c in 1..<2>; follow a -> b where a == b; up to relabelling; end; gf(g)
+        grammar g; letter c in 1..inf; weight z^c; up to rotation; end; term(g, <3>, mod=7)
     """),
+    *(
+        f"{WORDS}{clauses}; end; {question}"
+        for clauses in _lines("""
+            avoid [0]*<2> + [1]; wrap
+            total c is {k*k for k in 1..<2>}
+            matches "(1?0?){<2>}1"
+            weight z + z^2*c; up to rotation
+            weight 3*z*x^c; total c is <2>..inf; up to rotation
+            track t = 0 then (t + c) % <2>; distinct t == 0; up to relabelling
+        """)
+        for question in ("term(g, <3>, mod=6)", "len(members(g, <3>))", "[1]*<3> in g")
+    ),
 ]
 
 LATTICE = [

@@ -23,6 +23,7 @@ from hexdsl.models.grammar_model import GrammarModel
 from hexdsl.models.necklace_model import NecklaceModel
 from hexdsl.models.unbounded_model import Alphabet, UnboundedModel
 from hexdsl.process.process import Process
+from hexdsl.runtime import stopping
 from hexdsl.values.checks import weight_of
 from hexdsl.values.kinds import Ray, Value, items_of, kind_of
 from hexdsl.values.printing import brief
@@ -79,12 +80,20 @@ class GrammarBlock(Block):
 
     def _check_factors(self, grammar: Grammar, letters: Sequence[Value]) -> None:
         """Warn of a factor that holds a kind of value that no letter is."""
-        kinds = set(map(_kind, letters)) if grammar.factors and not self.is_copy else set()
+        kinds = (
+            set(map(_kind, stopping.checked(letters)))
+            if grammar.factors and not self.is_copy
+            else set()
+        )
         hint = 'a factor is a string or a list of letters: `avoid "HH", "TT"`, `avoid [1, 1]`'
         for clause, avoid in zip(self.clauses(tree.Avoid), grammar.avoids):
             for k, node in enumerate(clause.factors):
                 own = avoid.factors[k :: len(clause.factors)]
-                if kinds and (strays := [c for each in own for c in each if _kind(c) not in kinds]):
+                if kinds and (
+                    strays := [
+                        c for each in own for c in stopping.checked(each) if _kind(c) not in kinds
+                    ]
+                ):
                     warning = f"this factor never occurs: {brief(strays[0])} is not a letter"
                     self.scope.runtime.warn(HexWarning(warning, node.span, hint))
 
@@ -104,7 +113,7 @@ class GrammarBlock(Block):
 
     def letters(self, arguments: Arguments, source: Value) -> list[Value]:
         clause = self.letter
-        letters = list(dict.fromkeys(source))
+        letters = list(dict.fromkeys(stopping.checked(source)))
         if clause.condition is None:
             return letters
         condition = self.rule(arguments, clause.condition, [clause.pattern]).evaluate
@@ -218,7 +227,9 @@ def _factor(value: Value) -> tuple[Value, ...]:
 
 
 def _choices(value: Value) -> tuple[tuple[Value], ...]:
-    return tuple((choice,) for choice in items_of(value, "what a `for` runs over"))
+    return tuple(
+        (choice,) for choice in stopping.checked(items_of(value, "what a `for` runs over"))
+    )
 
 
 def _neighbours(value: Value) -> Value:
