@@ -24,8 +24,9 @@ _LOAD_NUMBA, _LOAD_KERNEL, _COMPILE = 400_000, 10_000, 8_000_000
 # A call cannot be stopped, so plain Python gets none with more steps.
 _LONGEST_CALL = 1_500_000
 # LLVM aborts the process if it gets no memory. So this many bytes must be free to import numba, and
-# to load or compile a kernel.
-_ROOM_TO_IMPORT, _ROOM_TO_COMPILE = 220 * 2**20, 48 * 2**20
+# to load or compile a kernel. The GNU C library needs 128 MB to give the compiler's thread a heap,
+# and without one it spends a page on each small block.
+_ROOM_TO_IMPORT, _ROOM_TO_COMPILE = 220 * 2**20, 140 * 2**20
 
 _steps: Counter[Callable[..., Any]] = Counter()
 # The steps of the calls that would have had a kernel, if it had been on disk.
