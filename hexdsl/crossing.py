@@ -87,8 +87,10 @@ class Crossing:
             fields = [(name, self.to_python(item, hashable)) for name, item in value.fields]
             return tuple(fields) if hashable else handles.Fields(fields)
         if isinstance(value, frozenset):
-            return frozenset([self.to_python(item, hashable=True) for item in value])
-        items = [self.to_python(item, hashable) for item in value]
+            return frozenset(
+                [self.to_python(item, hashable=True) for item in stopping.checked(value)]
+            )
+        items = [self.to_python(item, hashable) for item in stopping.checked(value)]
         if not isinstance(value, List) or hashable:
             return tuple(items)
         if not value.origin:

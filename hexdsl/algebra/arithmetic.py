@@ -5,7 +5,7 @@ what could keep flint busy for about a second goes to the helper process.
 """
 
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import reduce
 from math import comb, prod
@@ -49,6 +49,14 @@ def inverse(value: Rational) -> Rational:
 
 def to_flint(value: Rational) -> Any:
     return flint.fmpq(int(value.numerator), value.denominator)
+
+
+def common_denominator(fractions: Iterable[Any]) -> Any:
+    """The least, of flint's fractions."""
+    common = flint.fmpz(1)
+    for fraction in stopping.checked(fractions):
+        common = common.lcm(fraction.q)
+    return common
 
 
 def bits(value: Rational) -> int:
@@ -184,8 +192,20 @@ def raised(base: Polynomial, exponent: int) -> Polynomial:
 
 def cancelled(top: Polynomial, bottom: Polynomial) -> Sequence[Polynomial]:
     """Both, divided by their greatest common divisor."""
-    size = max(_dense_terms(each) * _height(each) for each in (top, bottom))
-    return run(size > _LONG_GCD and min(len(top), len(bottom)) > 1, _cancelled, top, bottom)
+    return run(_is_long_gcd(top, bottom), _cancelled, top, bottom)
+
+
+def common_divisor(left: Polynomial, right: Polynomial) -> Polynomial:
+    return run(_is_long_gcd(left, right), _gcd, left, right)
+
+
+def _is_long_gcd(left: Polynomial, right: Polynomial) -> bool:
+    size = max(_dense_terms(each) * _height(each) for each in (left, right))
+    return size > _LONG_GCD and min(len(left), len(right)) > 1
+
+
+def _gcd(left: Polynomial, right: Polynomial) -> Polynomial:
+    return left.gcd(right)
 
 
 def _cancelled(top: Polynomial, bottom: Polynomial) -> Sequence[Polynomial]:
@@ -203,7 +223,7 @@ def primitive(polynomial: Polynomial) -> tuple[Rational, list[tuple[Polynomial, 
     """As `factored`, but a polynomial of several terms stays one factor."""
     if len(polynomial) == 1:
         return _factored(polynomial)
-    content = reduce(flint.fmpq.gcd, polynomial.coeffs())
+    content = reduce(flint.fmpq.gcd, stopping.checked(polynomial.coeffs()))
     return rational(content), [(polynomial / content, 1)]
 
 

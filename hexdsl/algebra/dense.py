@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeAlias
 import flint
 
 from hexdsl.algebra import scalars
-from hexdsl.algebra.arithmetic import rational, to_flint
+from hexdsl.algebra.arithmetic import Polynomial, common_denominator, rational, to_flint
 from hexdsl.algebra.scalars import Rational, Scalar
 from hexdsl.grammar.errors import HexError
 from hexdsl.runtime import limits, stopping
@@ -43,16 +43,21 @@ class Quotient(NamedTuple):
 
 def quotient_of(function: Scalar, last: int | None = None) -> Quotient:
     """A function of at most one symbol, or one with the same terms up to the last."""
-    sides = []
-    for side in scalars.lift(function, scalars.symbols_of(function) or (scalars.SIZE,)):
-        terms = {
-            int(power): c
-            for (power,), c in stopping.checked(side.terms())
-            if last is None or power <= last
-        }
-        limits.check_collection(max(terms, default=0))
-        sides.append(flint.fmpq_poly([terms.get(k, 0) for k in range(max(terms, default=0) + 1)]))
-    return Quotient(*sides)
+    top, bottom = scalars.lift(function, scalars.symbols_of(function) or (scalars.SIZE,))
+    return Quotient(_truncated(top, last), _truncated(bottom, last))
+
+
+def _truncated(polynomial: Polynomial, last: int | None) -> Dense:
+    pairs = stopping.checked(polynomial.terms())
+    terms = {int(power): c for (power,), c in pairs if last is None or power <= last}
+    degree = max(terms, default=0)
+    limits.check_collection(degree)
+    # Given fractions, flint would scale all the coefficients again for each new denominator.
+    common = common_denominator(terms.values())
+    numerators = [0] * (degree + 1)
+    for power, c in stopping.checked(terms.items()):
+        numerators[power] = c.p * (common // c.q)
+    return flint.fmpq_poly(numerators, common)
 
 
 def listed(polynomial: Dense) -> list[Rational]:

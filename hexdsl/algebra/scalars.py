@@ -21,6 +21,8 @@ from hexdsl.algebra.arithmetic import (
     Polynomial,
     Rational,
     cancelled,
+    common_denominator,
+    common_divisor,
     factored,
     inverse,
     on_numbers,
@@ -293,9 +295,9 @@ def common_factor(polynomials: Iterable[Scalar]) -> Scalar:
     if len(distinct) == 1:
         return distinct[0]
     symbols = symbols_of(*distinct)
-    tops = [lift(each, symbols)[0] for each in distinct]
-    monic = reduce(lambda a, b: a.gcd(b), tops)
-    rest = [rational(c) for top in tops for c in (top / monic).coeffs()]
+    tops = [lift(each, symbols)[0] for each in stopping.checked(distinct)]
+    monic = reduce(common_divisor, tops)
+    rest = [rational(c) for top in stopping.checked(tops) for c in (top / monic).coeffs()]
     content = Fraction(gcd(*(c.numerator for c in rest)), lcm(*(c.denominator for c in rest)))
     return quotient(symbols, monic * to_flint(content if rest[0] > 0 else -content))
 
@@ -314,10 +316,7 @@ def denominator(value: Scalar) -> Scalar:
 
 def _clearing(value: RationalFunction) -> Any:
     """The least factor that makes all coefficients above and below integers."""
-    factor = flint.fmpz(1)
-    for c in value.numerator.coeffs() + value.denominator.coeffs():
-        factor = factor.lcm(c.q)
-    return factor
+    return common_denominator(value.numerator.coeffs() + value.denominator.coeffs())
 
 
 def derivative(value: Scalar, name: str) -> Scalar:

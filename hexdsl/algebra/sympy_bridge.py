@@ -80,7 +80,9 @@ def equations(
     import sympy
 
     def side(terms: Sequence[tuple[Scalar, str]]) -> Any:
-        return sympy.Add(*(to_sympy(c, own) * (sympy.Symbol(u) if u else 1) for c, u in terms))
+        return sympy.Add(
+            *(to_sympy(c, own) * (sympy.Symbol(u) if u else 1) for c, u in stopping.checked(terms))
+        )
 
     return [sympy.Eq(sympy.Symbol(u), side(s), evaluate=False) for u, s in zip(unknowns, sums)]
 
@@ -89,7 +91,7 @@ def recurrence(sequence: str, index: str, coefficients: Sequence[Scalar], own: S
     import sympy
 
     a, n = sympy.Function(sequence), sympy.Symbol(index)
-    lagged = (to_sympy(c, own) * a(n - k) for k, c in enumerate(coefficients, 1))
+    lagged = (to_sympy(c, own) * a(n - k) for k, c in enumerate(stopping.checked(coefficients), 1))
     return sympy.Eq(a(n), sympy.Add(*lagged), evaluate=False)
 
 

@@ -10,6 +10,7 @@ from hexdsl.grammar.errors import HexError
 from hexdsl.models.process_model import ProcessModel
 from hexdsl.process.digraphs import compile_four_tuple, compile_matrix
 from hexdsl.process.process import FINISH, START, Bundle, Process
+from hexdsl.runtime import stopping
 from hexdsl.values.checks import square_matrix, weight_of
 from hexdsl.values.kinds import List, Value, items_of, kind_of, unrounded
 from hexdsl.values.printing import brief
@@ -29,7 +30,7 @@ class Digraph(ProcessModel):
         if not isinstance(candidate, tuple | range) or not candidate:
             return Rejection(f"a path is a list of one vertex or more, not {brief(candidate)}")
         state, weight = START, []
-        for item in items_of(candidate):
+        for item in stopping.checked(items_of(candidate)):
             edges = (process.source == state).nonzero()[0].tolist()
             ways = (e for e in edges if process.target[e] != FINISH)
             edge = next((e for e in ways if _spells(process.labels[process.label[e]], item)), None)
@@ -76,7 +77,7 @@ def matrix_process(start: Value, matrix: Value, finish: Value) -> ProcessModel:
 
     onward = [
         [(vertex, weight) for vertex, weight in enumerate(row, 1) if weight != 0]
-        for row in [vector(start, "start"), *rows]
+        for row in stopping.checked([vector(start, "start"), *rows])
     ]
     ending = vector(finish, "finish")
     return Digraph(compile_matrix(onward, ending), onward, ending)
@@ -107,7 +108,9 @@ def process_of(four_tuple: Value) -> ProcessModel:
         return value
 
     def vertices(value: Value, name: str) -> list[int]:
-        return sorted({vertex(item, f"in {name}") for item in items_of(value, name)})
+        return sorted(
+            {vertex(item, f"in {name}") for item in stopping.checked(items_of(value, name))}
+        )
 
     def edge(value: Value, source: int) -> tuple[int, int]:
         place = f"among the neighbours of vertex {source}"
@@ -119,10 +122,10 @@ def process_of(four_tuple: Value) -> ProcessModel:
             raise HexError(f"{brief(value)} {place} is not {shape}")
         return vertex(value[0], place), value[1]
 
-    edges = [
-        [edge(item, source) for item in items_of(following, f"the neighbours of vertex {source}")]
-        for source, following in enumerate(neighbours, 1)
-    ]
+    edges = []
+    for source, listed in enumerate(stopping.checked(neighbours), 1):
+        items = items_of(listed, f"the neighbours of vertex {source}")
+        edges.append([edge(item, source) for item in stopping.checked(items)])
     times = cache(scalars.multiply)
     powers = cache(lambda k: scalars.power(scalars.symbol(scalars.SIZE), k))
 
@@ -141,9 +144,9 @@ def process_of(four_tuple: Value) -> ProcessModel:
         return powers(value)
 
     first, last = vertices(starts, "S"), vertices(finishes, "T")
-    own = [weight(value, number) for number, value in enumerate(weights, 1)]
+    own = [weight(value, number) for number, value in enumerate(stopping.checked(weights), 1)]
     following = [[(vertex, 1) for vertex in first], *edges]
-    onward = [[(v, times(own[v - 1], k)) for v, k in row] for row in following]
+    onward = [[(v, times(own[v - 1], k)) for v, k in row] for row in stopping.checked(following)]
     ending: list[Scalar] = [0] * count
     for number in last:
         ending[number - 1] = 1

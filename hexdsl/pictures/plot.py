@@ -7,6 +7,7 @@ from itertools import pairwise
 from math import log10
 from typing import NamedTuple
 
+from hexdsl.algebra.arithmetic import run
 from hexdsl.algebra.scalars import Rational
 from hexdsl.grammar.errors import HexError
 from hexdsl.runtime.stopping import checked
@@ -19,6 +20,8 @@ _TITLES = {
 }
 _COLUMNS, _ROWS = 60, 12
 _FLOAT_DIGITS = 100
+# More may keep matplotlib busy for a second, and it cannot be stopped.
+_MANY_POINTS = 20_000
 # In text, one for each series, and one for a place where different series meet.
 _MARKS, _SHARED = "*o+x#@%&ABCDEFGHIJKL", "?"
 _MARKERS = "os^Dv<>"  # matplotlib's. With its ten colours, no two series look alike.
@@ -106,6 +109,9 @@ class Plot(Picture):
         return "\n".join(line.rstrip() for line in [self.y.title, *lines, *axis, *legend])
 
     def svg(self) -> str:
+        return run(sum(map(len, self.curves)) > _MANY_POINTS, Plot._by_matplotlib, self)
+
+    def _by_matplotlib(self) -> str:
         try:
             import matplotlib
             from matplotlib.figure import Figure

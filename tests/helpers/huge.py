@@ -16,6 +16,7 @@ import tempfile
 import threading
 import time
 import traceback
+from contextlib import suppress
 from importlib import import_module
 
 import psutil
@@ -46,7 +47,9 @@ def _outcome(program, timeout):
     session = hexdsl.Session(hexdsl.Limits(timeout=timeout, max_memory=MEMORY, jobs=1))
     session.warn = lambda warning: None
     try:
-        session.run(PRELUDE + program, lambda output: None)
+        session.enter(PRELUDE + program, lambda output: None)
+        with suppress(hexdsl.HexError):
+            session.evaluate("_")  # The way to Python's values has loops of its own.
     except hexdsl.HexError as error:
         if not re.match(r".*:\d+:\d+: error: ", str(error)):
             return f"an error with no place: {error.message}"

@@ -1,13 +1,17 @@
 """Long loops over values look at the stop flag, and what makes them do so changes no answer."""
 
+import pickle
 import random
 
 import pytest
 
 import hexdsl
+from hexdsl.algebra import arithmetic
 from hexdsl.language import operators
 from hexdsl.language.builtins import FUNCTIONS
 from hexdsl.language.calls import call
+from hexdsl.pictures import plot
+from hexdsl.runtime import helper_process
 from hexdsl.runtime.stopping import Flag
 from hexdsl.values import sorting
 from hexdsl.values.kinds import SLICE, List, equal
@@ -97,3 +101,37 @@ def test_a_layout_that_cannot_fit_is_refused_with_its_place(program):
     limits = hexdsl.Limits(max_memory=4 * 10**9)
     with pytest.raises(hexdsl.HexError, match=r":1:1: error: this would pass the memory limit"):
         hexdsl.Session(limits).run(program, print)
+
+
+def test_a_four_tuple_is_read_with_looks_at_the_flag(looks):
+    one = frozenset({1})
+    call(FUNCTIONS["markov"], [List([one, one, List([NUMBERS[:0]] * COUNT), (1,) * COUNT])], {})
+    assert len(looks) >= COUNT
+
+
+def test_a_plot_of_many_points_is_drawn_where_it_can_be_stopped(monkeypatch):
+    pytest.importorskip("matplotlib")
+    picture, sent = call(FUNCTIONS["plot"], [List([1, 3, 2])], {}), []
+
+    def by_pickle(*request):
+        function, *arguments = pickle.loads(pickle.dumps(request))
+        sent.append(function)
+        return function(*arguments)
+
+    monkeypatch.setattr(helper_process, "call", by_pickle)
+    monkeypatch.setattr(plot, "_MANY_POINTS", 2)
+    assert picture.svg().startswith("<svg")
+    assert len(sent) == 1
+
+
+def test_a_long_common_divisor_of_a_matrix_is_found_where_it_can_be_stopped(monkeypatch):
+    sent = []
+
+    def noted(function, *arguments):
+        sent.append(function)
+        return function(*arguments)
+
+    monkeypatch.setattr(helper_process, "call", noted)
+    monkeypatch.setattr(arithmetic, "_LONG_GCD", 0)
+    assert hexdsl.evaluate("det([[1 - z^2, 0], [0, 1 - z]]) == 1 - z - z^2 + z^3")
+    assert arithmetic._gcd in sent
