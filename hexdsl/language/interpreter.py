@@ -30,7 +30,7 @@ from hexdsl.values.printing import brief
 def located(statement: tree.Statement) -> Iterator[None]:
     """An error with no more exact place, such as a limit, gets the statement's."""
     try:
-        with watchdog.translated():
+        with watchdog.running(statement.span), watchdog.translated():
             stopping.check()
             yield
     except HexError as error:

@@ -2,6 +2,7 @@
 
 import pickle
 import random
+import threading
 
 import pytest
 
@@ -11,7 +12,7 @@ from hexdsl.language import operators
 from hexdsl.language.builtins import FUNCTIONS
 from hexdsl.language.calls import call
 from hexdsl.pictures import plot
-from hexdsl.runtime import helper_process
+from hexdsl.runtime import helper_process, watchdog
 from hexdsl.runtime.stopping import Flag
 from hexdsl.values import sorting
 from hexdsl.values.kinds import SLICE, List, equal
@@ -135,3 +136,23 @@ def test_a_long_common_divisor_of_a_matrix_is_found_where_it_can_be_stopped(monk
     monkeypatch.setattr(arithmetic, "_LONG_GCD", 0)
     assert hexdsl.evaluate("det([[1 - z^2, 0], [0, 1 - z]]) == 1 - z - z^2 + z^3")
     assert arithmetic._gcd in sent
+
+
+def test_work_that_is_slow_to_stop_still_gives_the_error_a_place(monkeypatch):
+    entered, released = threading.Event(), threading.Event()
+
+    def stuck(*_):
+        entered.set()
+        released.wait()
+
+    def limit_passed(_):
+        return hexdsl.HexError("too long") if entered.is_set() else None
+
+    monkeypatch.setitem(operators.BINARY, "^", stuck)
+    monkeypatch.setattr(watchdog, "_PATIENCE", 0)
+    monkeypatch.setattr(watchdog._Run, "_limit_passed", limit_passed)
+    try:
+        with pytest.raises(hexdsl.HexError, match=":2:1: error: too long"):
+            hexdsl.evaluate("1\n2^3")
+    finally:
+        released.set()
