@@ -14,10 +14,11 @@ from hexdsl.algebra import scalars
 from hexdsl.grammar.errors import HexError
 from hexdsl.process import graph
 from hexdsl.process.process import FINISH, NO_LABEL, START, Array, Process
-from hexdsl.runtime import limits
+from hexdsl.runtime import limits, stopping
 
 _MOST_MARKS = 3  # Each mark doubles the number of parts.
 _FAR = 2**60
+_FEW_EDGES = 3
 
 
 def _orders(process: Process) -> Array:
@@ -26,8 +27,22 @@ def _orders(process: Process) -> Array:
     return np.array(table, np.int64)[process.weight]
 
 
+def _is_shallow(process: Process) -> bool:
+    """Whether all states lie within a few edges of START, and of FINISH. Then none is useless."""
+    edges = process.source, process.target
+    for root, (near, far) in ((START, edges), (FINISH, edges[::-1])):
+        reached = np.arange(process.states) == root
+        for _ in stopping.checked(range(_FEW_EDGES)):
+            reached[far[reached[near]]] = True
+        if not reached.all():
+            return False
+    return True
+
+
 def trimmed(process: Process, order: int | None = None) -> Process:
     """Only the edges on a way from START to FINISH; with an order, on a way no heavier."""
+    if order is None and _is_shallow(process):
+        return process
     bound = 0 if order is None else min(order, _FAR)
     length = np.zeros(len(process.source), np.int64) if order is None else _orders(process)
     states, source, target = process.states, process.source, process.target

@@ -79,8 +79,9 @@ def small_enough(letters: int, edges_per_step: int = 1) -> Iterator[None]:
 def transfer_of(steps: Steps) -> Transfer:
     process = steps.process
     with progress.stage("finding the transfer matrix"):
-        if not steps.ends.all():
+        if int(steps.ends.sum()) ** 2 > limits.current.get().max_items:
             _check_size(_least_states(steps))
+        if not steps.ends.all():
             process = _contracted(steps)
         system, number = merged(system_of(process))
         beginnings = _beginnings(steps, number)

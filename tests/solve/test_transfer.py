@@ -80,3 +80,10 @@ def test_unknowns_avoid_the_symbols():
 def test_too_large_a_matrix_is_refused(rows):
     with pytest.raises(hexdsl.HexError, match="transfer matrix"):
         hexdsl.evaluate(f"{HARD}transfer(g({rows}))", limits=hexdsl.Limits(max_items=200))
+
+
+def test_a_grammar_with_many_edges_is_refused_before_its_states_are_merged(monkeypatch):
+    monkeypatch.setattr("hexdsl.solve.transfer.merged", lambda _: pytest.fail("it was merged"))
+    text = "grammar g; letter c in 1..25; follow a -> b where a < b; end; transfer(g)"
+    with pytest.raises(hexdsl.HexError, match=r"1:63: .* transfer matrix of 25 states"):
+        hexdsl.evaluate(text, limits=hexdsl.Limits(max_items=500))
