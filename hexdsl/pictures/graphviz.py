@@ -10,11 +10,18 @@ from hexdsl.values.printing import printable
 
 # In a label, Graphviz gives a meaning to \N and its like, and to HTML's entities.
 _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;", "\n": "\\\\n"})
+# In bytes: Graphviz reads no longer string, but joins those with a + between them.
+_LONGEST_STRING = 16_000
+# A character has up to four bytes. An escape stays in one part.
+_PART = re.compile(r"(?:\\.|[^\\]){1,3000}")
 
 
 def quoted(lines: Iterable[str]) -> str:
     """A label that shows exactly these lines."""
-    return '"' + "\\n".join(printable(line).translate(_ESCAPES) for line in lines) + '"'
+    text = "\\n".join(printable(line).translate(_ESCAPES) for line in lines)
+    if len(text.encode()) <= _LONGEST_STRING:
+        return f'"{text}"'
+    return " + ".join(f'"{part}"' for part in _PART.findall(text))
 
 
 def drawing_of(dot: str) -> Drawing:

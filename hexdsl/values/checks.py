@@ -55,6 +55,8 @@ def is_offset(value: Value) -> bool:
 def offsets_of(value: Value) -> list[tuple[int, int]]:
     """An offset, a collection of them, or `none`."""
     is_many = isinstance(value, tuple | frozenset) and not is_offset(value)
+    # Numbers alone are one faulty offset, such as (0, 1, 2).
+    is_many = is_many and not (value and all(isinstance(each, SCALARS) for each in value))
     items = items_of(value) if is_many else [] if value is None else [value]
     for item in checked(items):
         if not is_offset(item):

@@ -3,6 +3,7 @@
 import pytest
 
 import hexdsl
+from hexdsl.pictures.graphviz import quoted
 
 
 def exported(text, name):
@@ -28,3 +29,12 @@ def test_latex_text(place, text, latex):
 
 def test_typewriter_type_has_those_glyphs():
     assert exported('"a<b>|--"', "latex") == r'\texttt{"a<b>|--"}'
+
+
+@pytest.mark.parametrize("line", ["ab", 'é\\"&', "\U0001d538"])
+def test_graphviz_reads_a_long_label(line):
+    pygraphviz = pytest.importorskip("pygraphviz")
+    short, long = (quoted([line * count]) for count in (1, 9000))
+    assert max(len(part.encode()) for part in long.split('" + "')) < 16384
+    graph = pygraphviz.AGraph(string=f"digraph {{ a [label={short}]; b [label={long}] }}")
+    assert graph.get_node("b").attr["label"] == graph.get_node("a").attr["label"] * 9000

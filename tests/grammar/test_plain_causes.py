@@ -44,3 +44,12 @@ def test_other_unknown_names_are_not_put_down_to_it(text):
 def test_no_weight_has_z(block, hint, question):
     message = said(f"symbols x; {block}; {question}")
     assert "no weight has `z`" in message and hint in message and "cycle" not in message
+
+
+@pytest.mark.parametrize("clause", ["connect via %s", "bond via %s", "rule v not in around(%s)"])
+@pytest.mark.parametrize(
+    ("given", "named"), [("(0, 1, 2)", "(0, 1, 2)"), ("(1/2, 0)", "(1/2, 0)"), ("[(0, 1), 2]", "2")]
+)
+def test_a_faulty_offset_is_named_whole(clause, given, named):
+    text = f"lattice g; rows 2; site v in {{0, 1}}; {clause % given}; end; series(g, 2)"
+    assert f"such as (1, 0), not {named}" in said(text)
