@@ -262,6 +262,8 @@ _PLAIN: tuple[set[type], ...] = ({int}, {str}, set())
 def ordered(items: frozenset[Value]) -> list[Value]:
     if set(map(type, items)) in _PLAIN:
         return in_order(items)
+    if all(type(s) is frozenset and set(map(type, s)) <= {int} for s in stopping.checked(items)):
+        return in_order(items, sorted)
     return in_order(items, order_key)
 
 

@@ -9,6 +9,7 @@ from hexdsl.algebra import scalars
 from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexError, HexWarning
 from hexdsl.language.blocks.base import Arguments, Block
+from hexdsl.language.blocks.few_subsets import kept_subsets
 from hexdsl.language.blocks.no_words import Search
 from hexdsl.language.blocks.unbounded import letters_for, tower_of
 from hexdsl.language.blocks.whole_word import WholeWord
@@ -56,11 +57,13 @@ class GrammarBlock(Block):
         self.explains_zeros = Path(node.span.source.name).parent != LIBRARY
 
     def model(self, arguments: Arguments) -> Model:
-        source = self.constant(arguments, self.letter.source, _alphabet)
-        if isinstance(source, Ray):
-            self.whole.refuse_unbounded(arguments, self.letter)
-            return _counted(self._unbounded(arguments, source))
-        grammar = self.grammar(arguments, self.letters(arguments, source))
+        if (letters := kept_subsets(self, arguments, self.letter)) is None:
+            source = self.constant(arguments, self.letter.source, _alphabet)
+            if isinstance(source, Ray):
+                self.whole.refuse_unbounded(arguments, self.letter)
+                return _counted(self._unbounded(arguments, source))
+            letters = self.letters(arguments, source)
+        grammar = self.grammar(arguments, letters)
         self._check_factors(grammar, grammar.letters)
         return _model_of(grammar, partial(self._warn_of_no_words, arguments, grammar.letters))
 

@@ -32,6 +32,12 @@ class Several:
     kind: Callable[..., Value]
     # Each item, after the cases in which it is there.
     items: list[tuple[Truth, Value]]
+    # Of a set: whether its items are all different, and in the order in which a loop meets them.
+    is_in_order: bool = False
+
+    @property
+    def is_listed(self) -> bool:
+        return self.kind is not frozenset or self.is_in_order
 
     @property
     def is_fixed(self) -> bool:
@@ -144,7 +150,7 @@ class Cases:
 
     def items(self, care: Truth, value: Value) -> Sequence[tuple[Truth, Value]]:
         """As a loop meets them."""
-        if type(value) is Several and value.kind is not frozenset:
+        if type(value) is Several and value.is_listed:
             return value.items
         listed = self.apply(care, lambda each: tuple(items_of(each)), value)
         if not varies(listed):

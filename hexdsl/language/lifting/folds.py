@@ -31,7 +31,7 @@ def builtin(cases: Cases, care: Truth, name: str, arguments: Sequence[Value]) ->
         for there, item in first.items:
             found = cases.either(found, cases.both(there, cases.truth(item, decisive)))
         return cases.truth(found, decisive)
-    if first.kind is frozenset:
+    if not first.is_listed:
         return NotImplemented
     match name:
         case "sum":
