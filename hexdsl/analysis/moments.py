@@ -73,9 +73,12 @@ def _polynomial_sums(polynomial: Scalar, name: str, order: int) -> list[Scalar]:
     return [scalars.total(scalars.multiply(k**j, c) for k, c in by_power) for j in range(order + 1)]
 
 
-def limit(sums: list[Quotient], name: str, digits: int) -> Rational | Irrational:
-    """Of the mean, given the series of a0 and a1; of the variance, given that of a2 too."""
-    found = list(_limits(sums, name, 1))
+def limit(sums: list[Quotient], name: str, digits: int, step: int = 1) -> Rational | Irrational:
+    """Of the mean, given the series of a0 and a1; of the variance, given that of a2 too.
+
+    The series hold every step-th size, and no other size has objects.
+    """
+    found = list(_limits(sums, name, step))
     if not found:
         raise HexError(f"the {name} has no limit: large sizes have no objects", hint=_HINT)
     rationals = [rational_at(*each) for each in found]

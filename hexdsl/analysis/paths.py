@@ -9,7 +9,7 @@ Invariant: all ways from one state with one power are scaled alike, and the tabl
 
 from collections.abc import Callable, Iterator, Mapping
 from itertools import pairwise, product
-from math import lcm
+from math import gcd, lcm
 from random import Random
 from typing import Any
 
@@ -37,8 +37,6 @@ class _Table:
     """An edge has a term for each power of z in its weight. Terms are sorted by their source."""
 
     def __init__(self, process: Process, size: int, measure: Measure) -> None:
-        limits.check_collection(size)
-        limits.check_memory(8 * (size + 2) * process.states)
         kinds = list(zip(process.weight.tolist(), process.label.tolist()))
         measured = {kind: measure(*kind) for kind in stopping.checked(dict.fromkeys(kinds))}
         order = np.argsort(process.source, kind="stable").tolist()
@@ -48,6 +46,16 @@ class _Table:
             for lag, c in sorted(measured[kinds[edge]].items())
             if lag <= size and c
         ]
+        # A factor common to all powers is divided out, unless that would scale fractions
+        # differently: a seed must give the same object as ever.
+        stride = gcd(*{lag for _, lag, _ in terms}) or 1
+        if size % stride or not terms:
+            terms, size = [], 0
+        elif all(c.denominator == 1 for _, _, c in terms):
+            terms, size = [(edge, lag // stride, c) for edge, lag, c in terms], size // stride
+        self.size = size
+        limits.check_collection(size)
+        limits.check_memory(8 * (size + 2) * process.states)
         self.edge = np.array([edge for edge, _, _ in terms], np.int64)
         self.lag = np.array([lag for _, lag, _ in terms], np.int64)
         self.source, self.target = process.source[self.edge], process.target[self.edge]
@@ -127,7 +135,7 @@ class Sampler:
         if not self._table.total:
             raise HexError(f"there is no object of size {self.size} to sample")
         labels = []
-        state, power = START, self.size
+        state, power = START, self._table.size
         while state != FINISH:
             stopping.check()
             ticket = random.randrange(self._table.ways[power, state])
@@ -160,7 +168,7 @@ def paths(process: Process, size: int) -> Iterator[tuple[Any, ...]]:
     one_way = all(len(each) == 1 for each in powers.values())
     if one_way:
         limits.check_collection(table.total)
-    for edges in _walks(table, size):
+    for edges in _walks(table):
         if one_way or _coefficient([process.weights[weights[e]] for e in edges], size) != 0:
             spelt = (process.labels[labels[e]] for e in edges if labels[e] != NO_LABEL)
             yield from product(*map(_unbundled, spelt))
@@ -177,7 +185,7 @@ def _unbundled(label: Any) -> list[Any]:
     return [(label.letter, choice) for choice in label.choices]
 
 
-def _walks(table: _Table, size: int) -> Iterator[list[int]]:
+def _walks(table: _Table) -> Iterator[list[int]]:
     """The edges of each path, once: the walk carries every power that may be left to collect."""
     Branch = tuple[int, int, frozenset[int]]
     known: dict[tuple[int, frozenset[int]], list[Branch]] = {}
@@ -192,7 +200,7 @@ def _walks(table: _Table, size: int) -> Iterator[list[int]]:
         return iter(known[state, powers])
 
     edges: list[int] = []
-    stack = [branches(START, frozenset([size]))]
+    stack = [branches(START, frozenset([table.size]))]
     while stack:
         stopping.check()
         branch = next(stack[-1], None)

@@ -3,7 +3,10 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
+from hexdsl.algebra import strides
 from hexdsl.algebra.scalars import Scalar
+from hexdsl.grammar.errors import HexError
+from hexdsl.models import thresholds
 from hexdsl.models.base import Model
 from hexdsl.pictures.figure import Figure
 from hexdsl.pictures.words import picture_of
@@ -42,6 +45,24 @@ class GrammarModel(Model):
 
     def compile(self, order: int | None) -> Process:
         return compile_grammar(self.grammar_for(order), order)
+
+    def stride(self, last: int) -> int:
+        grammar = self.grammar
+        is_by_letter = not any(follow.weight for follow in grammar.follows) and not any(
+            any(rule.reads) for rule in grammar.weights
+        )
+
+        def find() -> int:
+            weights = (rule.evaluate((c,)) for c in grammar.letters for rule in grammar.weights)
+            try:
+                return strides.stride_of(weights)
+            except HexError:  # It is an error only if some word uses the letter.
+                return 1
+
+        is_far = last > thresholds.SUMMED_MOMENT
+        return (
+            self.remember("stride", find) if is_far and is_by_letter and grammar.is_weighed else 1
+        )
 
     def is_surely_finite(self) -> bool:
         return not (self.grammar.updates or self.grammar.totals or self.grammar.matches)

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from hexdsl.algebra import scalars
+from hexdsl.algebra import scalars, strides
 from hexdsl.algebra.scalars import SIZE, Scalar
 from hexdsl.grammar.errors import HexError
+from hexdsl.lattices.deflation import deflated
 from hexdsl.lattices.description import HERE, Lattice
 from hexdsl.lattices.judge import judge_object
 from hexdsl.lattices.listing import arrays, shapes, weights_of
@@ -160,14 +161,30 @@ class LatticeModel(Model):
         if self._rows(last) == self._reach(last):
             return None
         # In a live sweep, each power of a further symbol is a state of its own.
-        if last <= thresholds.LIVE_SERIES and not self.strip(last).atoms:
+        if self._passes(last) <= thresholds.LIVE_SERIES and not self.strip(last).atoms:
             return self._stored(last, thresholds.SMALL_PROCESS)
         allowed = limits.current.get()
         if tasks.places.get().spill:  # Only a live sweep can wait on disk.
             return self._stored(last, allowed.max_memory // thresholds.STORED_STATE_BYTES)
         return self._stored(last, allowed.max_states)
 
+    def stride(self, last: int) -> int:
+        if self.lattice.tracks:  # How far their tables go depends on the size.
+            return 1
+        if not self.lattice.shapes:  # An array's rules give their weights as it is laid out.
+            self.strip(last)
+        return strides.stride_of(self.weights(last))
+
+    def swept_stride(self, last: int) -> int:
+        """What a sweep divides the powers of z by. A checkpoint may hold one that did not."""
+        stride = self.stride(last)
+        return 1 if tasks.places.get().folder and stride <= thresholds.KEPT_STRIDE else stride
+
     def find_series(self, first: int, last: int) -> list[Scalar]:
+        if (stride := self.swept_stride(last)) > 1 and self.series_process(last) is None:
+            model = self.remember("deflated", lambda: LatticeModel(deflated(self.lattice, stride)))
+            terms = model.find_series(*strides.multiples(first, last, stride))
+            return strides.spread(terms, first, last, stride)
         rows = self._rows(last)
         if rows == self._reach(last):
             return plane_series(self.neighbourhoods, last)[first:]

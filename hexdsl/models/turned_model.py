@@ -4,8 +4,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from random import Random
 from typing import Any
 
+from hexdsl.algebra import strides
 from hexdsl.algebra.scalars import Scalar
 from hexdsl.grammar.errors import HexError
+from hexdsl.lattices.deflation import deflated
 from hexdsl.lattices.description import Lattice
 from hexdsl.lattices.listing import Candidate, shapes, weights_of
 from hexdsl.lattices.objects import written
@@ -89,6 +91,9 @@ class TurnedModel(Model):
     def steps(self) -> Steps:
         raise self._no_process()
 
+    def stride(self, last: int) -> int:
+        return self.fixed.stride(last)
+
     def series_process(self, last: int) -> Process | None:
         return None
 
@@ -110,6 +115,11 @@ class TurnedModel(Model):
     def find_series(self, first: int, last: int) -> list[Scalar]:
         cells = self._most_cells(last)
         group = self._checked_group(cells)
+        if (stride := self.fixed.swept_stride(last)) > 1:
+            model = self.remember("deflated", lambda: TurnedModel(deflated(self.lattice, stride)))
+            model.answers["cells checked"] = cells
+            terms = model.find_series(*strides.multiples(first, last, stride))
+            return strides.spread(terms, first, last, stride)
         fixed = self.fixed.find_series(0, last)
         if group is None or not cells:
             return fixed[first:]

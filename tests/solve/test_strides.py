@@ -93,3 +93,33 @@ def test_a_checkpoint_of_other_work_does_not_keep_the_factor(tmp_path):
     text = PARTS.format(10**7, "") + 'degree(denominator(gf(g, method="modular")), z)'
     hexdsl.Session(checkpoint=tmp_path).run(text, lambda output: printed.append(output.text))
     assert printed == ["20000000"]
+
+
+@pytest.mark.parametrize(
+    ("clauses", "wanted"),
+    [
+        # A001168, A000105, and the bars of one row.
+        ("up to translation", [19, 63]),
+        ("up to rotation and reflection", [5, 12]),
+        ("up to translation; rows 1", [1, 1]),
+    ],
+)
+def test_a_sweep_counts_in_low_powers(clauses, wanted, monkeypatch):
+    monkeypatch.setattr(thresholds, "SMALL_PROCESS", 1)
+    text = "lattice g; site v in {0, 1}; connect via (0, 1), (1, 0); weight z^(v*10^7); "
+    text += f"{clauses}; end; [term(g, n) for n in [4*10^7, 5*10^7, 5*10^7 + 1]]"
+    assert hexdsl.evaluate(text) == [*wanted, 0]
+
+
+def test_an_infinite_process_is_summed():
+    dyck = "grammar g; letter d in {1, -1}; track h = 0 then h + d where h >= 0; finish h == 0; "
+    assert hexdsl.evaluate(dyck + "weight z^(10^6); end; term(g, 10^7)") == 42
+
+
+def test_limits_objects_and_functions():
+    # With a part x for each z^(10^7), the mean is exactly 1 in 10^7.
+    assert asked(10**7, "mean(g, x)*10^7", "*x^v") == 1
+    assert asked(10**7, "[len(members(g, 4*10^7)), sum(sample(g, 9*10^7))]") == [5, 9]
+    assert asked(10**7, "members(g, 4*10^7 + 1)") == []
+    assert hexdsl.evaluate("term(1/(1 - 2*z^(10^7)), 10^8)") == 1024
+    assert hexdsl.evaluate("growth(1/(1 - 2*z^(10^7))) == 1.000000069")

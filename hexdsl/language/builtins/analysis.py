@@ -1,6 +1,6 @@
 """Built-ins that read a generating function: far terms, recurrences, growth, formulas, moments."""
 
-from hexdsl.algebra import scalars
+from hexdsl.algebra import scalars, strides
 from hexdsl.algebra.algebraic import Digits, worked_out
 from hexdsl.algebra.dense import Quotient, quotient_of
 from hexdsl.algebra.rounded import Rounded
@@ -277,9 +277,10 @@ def _moments(G: Value, x: Value, n: Value, caller: str, order: int) -> list[Scal
 def _limit(G: Value, x: Value, digits: Value, caller: str, order: int) -> Rational | Algebraic:
     name, count = _marked(x, caller), digit_count(digits)
     function = sequence_of(G, caller).function_in_z()
-    functions = moments.power_sums(function, name, order)
+    stride = strides.stride_of([function])
+    functions = moments.power_sums(strides.deflated(function, stride), name, order)
     sums = [_numeric(each, SIZE, f"the limit of a {caller}") for each in functions]
-    found = worked_out(moments.limit, [*sums[0]], count, sums, caller, count)
+    found = worked_out(moments.limit, [*sums[0]], count, sums, caller, count, stride)
     if not isinstance(found, moments.Irrational):
         return found
     expression = scalars.divide(_in_root([found.top]), _in_root([found.bottom]))

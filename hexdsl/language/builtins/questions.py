@@ -7,7 +7,8 @@ from hexdsl.language import notices
 from hexdsl.language.builtins.registry import builtin
 from hexdsl.models.base import Countable, Model
 from hexdsl.models.process_model import CompiledModel
-from hexdsl.models.sequence import Expansion, Terms
+from hexdsl.models.sequence import Terms
+from hexdsl.models.strided import expansion_of
 from hexdsl.solve import gf
 from hexdsl.values.checks import scalar
 from hexdsl.values.formulas import ClosedForm, Recurrence
@@ -26,9 +27,9 @@ def sequence_of(value: Value, caller: str) -> Terms:
             message = f"{caller} expands in z, but this function has only {' and '.join(symbols)}"
             hint = f"to expand in {symbols[0]}, write subs(f, {symbols[0]}, z)"
             notices.warn(HexWarning(message, hint=hint))
-        return Expansion(scalar(value, "a function"))
+        return expansion_of(scalar(value, "a function"))
     if isinstance(value, Recurrence | ClosedForm):
-        return Expansion(value.function, scalars.SIZE)
+        return expansion_of(value.function, scalars.SIZE)
     return model_of(value, caller)
 
 
