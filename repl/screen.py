@@ -115,6 +115,8 @@ class Screen:
 def _describe(stages: list[Stage]) -> str:
     if not stages:
         return "evaluating"
+    # A wait for the compiler must not hide behind another thread's stage.
+    stages = [each for each in stages if each.name.startswith("compiling")] or stages
     # The stages within a task say less than the time left for all tasks.
     stage = next((each for each in stages if each.seconds_left), stages[-1])
     if not stage.total:

@@ -31,15 +31,15 @@ def compile_four_tuple(
             edges.add((state, vertex + 1, weight, labels[Bundle(vertex, choices)]))
 
     labels: Numbering[Bundle] = Numbering()
-    for vertex in starts:
+    for vertex in stopping.checked(starts):
         enter(START, vertex, 1)
-    for vertex, following in enumerate(neighbours, 1):
+    for vertex, following in enumerate(stopping.checked(neighbours), 1):
         merged: Counter[int] = Counter()
-        for neighbour, multiplicity in following:
+        for neighbour, multiplicity in stopping.checked(following):
             merged[neighbour] += multiplicity
         for neighbour, multiplicity in merged.items():
             enter(vertex + 1, neighbour, multiplicity)
-    for vertex in finishes:
+    for vertex in stopping.checked(finishes):
         edges.add((vertex + 1, FINISH, Weights.ONE, NO_LABEL))
     states = len(neighbours) + 2
     if any(label.size > 1 for label in labels.listed):
