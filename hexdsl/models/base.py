@@ -209,8 +209,7 @@ class Model(Terms):
 
     def _passes(self, size: int) -> int:
         """How many it takes to sum the series this far."""
-        # A checkpoint holds the work of the method that the size itself chose.
-        return size if tasks.places.get().folder else size // self.stride(size)
+        return size if tasks.has_older_work() else size // self.stride(size)
 
     def power_sums(self, name: str, size: int, order: int) -> list[Scalar]:
         is_far = self._passes(size) > thresholds.SUMMED_MOMENT

@@ -1,5 +1,6 @@
 """The sum of Burnside's lemma for the necklaces of some sizes. See words/necklaces.py."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from functools import cache, partial
 from math import gcd, lcm
@@ -12,6 +13,7 @@ from hexdsl.models.grammar_model import GrammarModel
 from hexdsl.process.prepare import parts
 from hexdsl.process.process import Process
 from hexdsl.runtime import limits, progress, stopping
+from hexdsl.solve.series import process_series
 from hexdsl.words import necklaces
 from hexdsl.words.compiler import compile_grammar
 from hexdsl.words.copies import Copies
@@ -142,3 +144,43 @@ def _over_all_copies(
         terms = stopping.checked(in_so_many(copies))
         sums = [scalars.add(old, scalars.multiply(phi, new)) for old, new in zip(sums, terms)]
     return sums
+
+
+def by_lengths(rings: GrammarModel, first: int, last: int) -> list[Scalar]:
+    """The terms themselves, with a further symbol that counts the letters."""
+    grammar = rings.grammar_for(last)
+    shares: defaultdict[int, list[Scalar]] = defaultdict(list)
+
+    def add(own: Process, copies: int) -> None:
+        _, phi = divisors(copies)[-1]
+        marked = necklaces.with_letters_times(own, scalars.symbol(necklaces.LENGTH))
+        for size, term in enumerate(process_series(marked, first, last), first):
+            for length, c in stopping.checked(scalars.coefficients(term, necklaces.LENGTH).items()):
+                shares[size].append(scalars.divide(scalars.multiply(phi, c), copies * length))
+
+    add(process := compile_grammar(grammar, last), 1)  # First, since it refuses infinitely many.
+    most = max(last, necklaces.longest_of_size_zero(process))
+    for copies in progress.counting(_STAGE, "rotations", range(2, most + 1)):
+        add(compile_grammar(in_copies(grammar, copies), last), copies)
+    return [scalars.total(shares[size]) for size in range(first, last + 1)]
+
+
+def as_released(rings: GrammarModel, first: int, last: int) -> list[Scalar]:
+    """The terms of a grammar with weights, by the tasks that older checkpoints hold."""
+    limits.check_collection(last)
+    grammar = rings.grammar_for(last)
+    process = compile_grammar(grammar, last)
+    if any(powers.keys() != {1} for powers in necklaces.letter_weights(process)):
+        return by_lengths(rings, first, last)
+
+    @cache
+    def repeated(copies: int) -> list[Scalar]:
+        own = process if copies == 1 else compile_grammar(in_copies(grammar, copies), last)
+        surplus = scalars.power(scalars.symbol(SIZE), 1 - copies)
+        return process_series(necklaces.with_letters_times(own, surplus), 0, last // copies)
+
+    def term(size: int) -> Scalar:
+        shares = (scalars.multiply(phi, repeated(k)[size // k]) for k, phi in divisors(size))
+        return scalars.divide(scalars.total(shares), size)
+
+    return [term(n) if n else 0 for n in progress.counting(_STAGE, "terms", range(first, last + 1))]

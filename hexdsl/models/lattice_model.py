@@ -176,9 +176,8 @@ class LatticeModel(Model):
         return strides.stride_of(self.weights(last))
 
     def swept_stride(self, last: int) -> int:
-        """What a sweep divides the powers of z by. A checkpoint may hold one that did not."""
-        stride = self.stride(last)
-        return 1 if tasks.places.get().folder and stride <= thresholds.KEPT_STRIDE else stride
+        """What a sweep divides the powers of z by."""
+        return 1 if tasks.has_older_work() else self.stride(last)
 
     def find_series(self, first: int, last: int) -> list[Scalar]:
         if (stride := self.swept_stride(last)) > 1 and self.series_process(last) is None:

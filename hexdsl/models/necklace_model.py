@@ -10,19 +10,16 @@ from hexdsl.analysis import modulo, moments
 from hexdsl.grammar.errors import HexError, LimitError
 from hexdsl.models import thresholds
 from hexdsl.models.base import Model
-from hexdsl.models.burnside import burnside_sums
+from hexdsl.models.burnside import as_released, burnside_sums, by_lengths
 from hexdsl.models.grammar_model import GrammarModel
 from hexdsl.models.unbounded_model import UnboundedModel
 from hexdsl.pictures.figure import Figure
 from hexdsl.process.process import Process
-from hexdsl.runtime import limits, progress, stopping
-from hexdsl.solve.series import process_series
+from hexdsl.runtime import limits, stopping, tasks
 from hexdsl.solve.transfer import Steps
 from hexdsl.values.kinds import List, Value
 from hexdsl.values.rejection import Verdict, clause_text
-from hexdsl.words import necklaces
-from hexdsl.words.compiler import compile_grammar
-from hexdsl.words.necklaces import LENGTH, divisors, in_copies, least_rotation
+from hexdsl.words.necklaces import divisors, in_copies, least_rotation
 
 # The sum goes over the divisors of the size, so that must be easy to factor.
 _LARGEST_SIZE = 10**18
@@ -99,30 +96,16 @@ class NecklaceModel(Model):
         if last > _LARGEST_SIZE:
             raise LimitError("necklaces are counted up to a size of 10^18")
         limits.check_collection(last + 1 - first)
+        if self.grammar.is_weighed and tasks.has_older_work():
+            modulo.refuse_denominators(self.rings.weights(last) if modulus else [], modulus or 1)
+            return as_released(self.rings, first, last)
         sizes = range(max(first, 1), last + 1)
         sums = burnside_sums(self.rings, sizes, modulus) if sizes else []
         terms = [scalars.divide(each, size) for each, size in zip(stopping.checked(sums), sizes)]
-        return terms if first else [self._of_size_zero(), *terms]
-
-    def _of_size_zero(self) -> Scalar:
-        """There is no size to divide by, so a further symbol counts the letters."""
-        if not self.grammar.is_weighed:
-            return 0
-        grammar, shares = self.rings.grammar_for(0), []
-
-        def add(own: Process, copies: int) -> None:
-            _, phi = divisors(copies)[-1]
-            (term,) = process_series(
-                necklaces.with_letters_times(own, scalars.symbol(LENGTH)), 0, 0
-            )
-            for length, c in stopping.checked(scalars.coefficients(term, LENGTH).items()):
-                shares.append(scalars.divide(scalars.multiply(phi, c), copies * length))
-
-        add(process := compile_grammar(grammar, 0), 1)  # First, since it refuses infinitely many.
-        most = necklaces.longest_of_size_zero(process)
-        for copies in progress.counting("counting necklaces", "rotations", range(2, most + 1)):
-            add(compile_grammar(in_copies(grammar, copies), 0), copies)
-        return scalars.total(shares)
+        if first:
+            return terms
+        # There is no size to divide by at size 0.
+        return [by_lengths(self.rings, 0, 0)[0] if self.grammar.is_weighed else 0, *terms]
 
     def power_sums(self, name: str, size: int, order: int) -> list[Scalar]:
         return moments.power_sums(self.term(size), name, order)

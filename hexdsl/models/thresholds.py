@@ -28,10 +28,6 @@ SMALL_PROCESS = 20_000
 # With --spill, it is also swept live unless the memory limit leaves this much for each state.
 STORED_STATE_BYTES = 2_000
 
-# With a checkpoint, a sweep keeps a factor up to this in its powers of z, as releases did. With a
-# larger one they spent nearly all their time on zeros.
-KEPT_STRIDE = 1000
-
 # With fewer states than this, a generating function takes less time than loading numba does.
 ITERATED_GROWTH = 3000
 # The time of iteration grows with the digits, and that of a generating function with the states.

@@ -22,6 +22,8 @@ from hexdsl.grammar.errors import HexError, HexWarning
 from hexdsl.runtime import disk
 
 _MAGIC, _VERSION = b"hexdsl checkpoint ", b"1"
+# Ends a file, unless its folder holds work of the methods up to release 0758ff0.
+_METHODS = b"methods 2\n"
 # Seconds after which nobody is still writing a draft.
 _DRAFT_AGE = 3600
 
@@ -40,6 +42,8 @@ class Folder:
         for draft, age in self._ages("[0-9a-f]" * 32 + ".draft"):
             if age > _DRAFT_AGE:
                 _remove(draft)
+        # Then a faster method with other keys must give way, or that work would be lost.
+        self.has_older_work = any(map(_is_older, self._path.glob("*.piece")))
 
     def read(self, key: str) -> Any:
         """The result, or None. A file that cannot be used is reported."""
@@ -75,7 +79,8 @@ class Folder:
         return [self._path / f"{key}.piece", self._path / f"{key}.v{_VERSION.decode()}.piece"]
 
     def write(self, key: str, result: Any) -> None:
-        rest = b"".join([key.encode(), b"\n", *_encoded(result)])
+        ending = b"" if self.has_older_work else _METHODS
+        rest = b"".join([key.encode(), b"\n", *_encoded(result), ending])
         # Two runs may share a folder, so each draft has a name of its own.
         draft = self._path / f"{uuid4().hex}.draft"
         try:
@@ -103,6 +108,16 @@ def _other_version(first_line: bytes) -> str | None:
     version = first_line.removeprefix(_MAGIC).strip()
     is_other = first_line.startswith(_MAGIC) and version not in (b"", _VERSION)
     return version[:20].decode(errors="replace") if is_other else None
+
+
+def _is_older(path: Path) -> bool:
+    """A file that is cut short has no ending either, so it must be read whole."""
+    with suppress(OSError, _Untrusted), path.open("rb") as file:
+        file.seek(-len(_METHODS), os.SEEK_END)
+        if file.read() != _METHODS:
+            _opened(path.read_bytes(), path.name.partition(".")[0])
+            return True
+    return False
 
 
 def _may_replace(path: Path) -> bool:

@@ -17,6 +17,8 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
+from hexdsl.runtime import disk
+
 _DIGEST = sha256().digest_size
 # Steps are counted by a file's length, since several processes can append to it with no lock.
 _STEPS_PER_BYTE = 100_000
@@ -27,8 +29,9 @@ def attach(kernel: Any) -> None:
     with suppress(Exception):
         from numba.core.caching import FunctionCache
 
+        files = _Files(kernel.py_func)  # First: numba may hang where no folder can be written.
         store = FunctionCache(kernel.py_func)
-        store._cache_file = _Files(kernel.py_func)
+        store._cache_file = files
         store._guard_against_spurious_io_errors = lambda: suppress(Exception)
         kernel._cache = store
 
@@ -70,8 +73,8 @@ def _folder_for(sources: Path) -> Path:
     for folder in *folders, sources / "__pycache__", Path(users, "numba", name):
         with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
-            if os.access(folder, os.W_OK):
-                return folder
+            disk.temporary_file(folder).close()
+            return folder
     raise PermissionError
 
 

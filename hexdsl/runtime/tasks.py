@@ -100,6 +100,12 @@ def quietly(function: Callable[..., Result], arguments: Sequence[tuple[Any, ...]
     return _results(function, arguments, None, Stage("", "", None))
 
 
+def has_older_work() -> bool:
+    """Whether the checkpoints are those of a release whose methods must be kept to."""
+    folder = places.get().folder
+    return bool(folder and folder.has_older_work)
+
+
 def width() -> int:
     """How many tasks can be computed at once."""
     cluster = places.get().cluster

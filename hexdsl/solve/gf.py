@@ -29,7 +29,7 @@ def _modular(system: System) -> Scalar:
 
 
 def _deflated(systems: list[tuple[int, System]]) -> tuple[list[tuple[int, System]], int]:
-    stride = deflation.stride_for([system for _, system in systems], _modular)
+    stride = deflation.stride_for([system for _, system in systems])
     return [(sign, deflation.deflated(system, stride)) for sign, system in systems], stride
 
 

@@ -48,7 +48,7 @@ def _strided_series(system: System, first: int, last: int) -> tuple[list[Scalar]
     """The terms at the multiples of a stride, and that stride. All others are 0."""
     if not len(system.source):
         return [0] * (last + 1 - first), 1
-    stride = deflation.stride_for([system], lambda own: _by_primes(*_scheduled(own), first, last))
+    stride = deflation.stride_for([system])
     low, high = strides.multiples(first, last, stride)
     if low > high:
         return [], stride

@@ -80,6 +80,22 @@ def test_a_released_sweep_goes_on_from_its_snapshot(stored, tmp_path, found):
     assert shards and answers(doubled)[0] != wanted
 
 
+def test_a_folder_keeps_to_the_methods_that_began_it(tmp_path):
+    def opened(name):
+        return Folder(tmp_path / name, pytest.fail)
+
+    shutil.copytree(DATA / "checkpoint-1", tmp_path / "old")
+    released = list((tmp_path / "old").iterdir())
+    for name in ("old", "new"):
+        opened(name).write("key", 5)
+    for path in released:
+        path.unlink()
+    assert opened("old").has_older_work and not opened("new").has_older_work
+    cut = tmp_path / "new" / "key.piece"
+    cut.write_bytes(cut.read_bytes()[:-3])
+    assert not opened("new").has_older_work
+
+
 def test_a_record_keeps_its_keys_when_it_moves_and_grows():
     @task_keys.record("Term", "lag powers coefficient")
     class Grown(NamedTuple):

@@ -1,10 +1,8 @@
 """A factor common to all powers of z costs nothing, and changes no answer."""
 
-import shutil
 from decimal import Decimal, localcontext
 
 import pytest
-from support import DATA
 
 import hexdsl
 from hexdsl.models import thresholds
@@ -87,8 +85,10 @@ def test_growth_at_a_tie_goes_to_the_even_digit():
     assert hexdsl.evaluate("grammar g; letter c in {0}; weight 25/4*z^2; end; growth(g, 1) == 2")
 
 
-def test_a_checkpoint_of_other_work_does_not_keep_the_factor(tmp_path):
-    shutil.copytree(DATA / "strided-0758ff0" / "gf-12", tmp_path, dirs_exist_ok=True)
+def test_a_checkpoint_of_this_release_does_not_keep_the_factor(tmp_path, monkeypatch):
+    monkeypatch.setattr("hexdsl.runtime.tasks.TRIVIAL", 0)
+    hexdsl.evaluate(PARTS.format(1, "") + 'gf(g, method="modular")', checkpoint=tmp_path)
+    assert list(tmp_path.iterdir())
     printed = []
     text = PARTS.format(10**7, "") + 'degree(denominator(gf(g, method="modular")), z)'
     hexdsl.Session(checkpoint=tmp_path).run(text, lambda output: printed.append(output.text))
