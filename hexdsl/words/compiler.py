@@ -16,7 +16,7 @@ from hexdsl.runtime import limits, progress, stopping
 from hexdsl.values.rejection import blamed
 from hexdsl.words.description import Grammar
 from hexdsl.words.fans import Fans
-from hexdsl.words.foresight import refuse_hopeless
+from hexdsl.words.foresight import refuse_hopeless, refuse_long_factors, refuse_long_windows
 from hexdsl.words.running import Falls
 from hexdsl.words.stepper import Stepper, is_word, tracks_of
 from hexdsl.words.whole import Question, TrackLimit, Whole
@@ -33,6 +33,7 @@ def compile_grammar(grammar: Grammar, order: int | None = None, bundles: bool = 
     """
     question = Question(is_series=order is not None, falling=set())
     with progress.stage("building the process", "states") as stage:
+        refuse_long_factors(grammar, order, question)
         while True:
             try:
                 return _built(Stepper(grammar, order, bundles), question, stage)
@@ -42,6 +43,7 @@ def compile_grammar(grammar: Grammar, order: int | None = None, bundles: bool = 
 
 def _built(stepper: Stepper, question: Question, stage: progress.Stage) -> Process:
     grammar = stepper.grammar
+    refuse_long_windows(stepper, question)
     whole = Whole(stepper, question) if grammar.totals or grammar.matches or grammar.ring else None
     states: list[Any] = [None, None]
     try:

@@ -1,4 +1,4 @@
-"""Prove early that a total or a `matches` takes a process past the limit on states.
+"""Prove early that a clause takes a process past the limit on states.
 
 Invariant: each count is of different states that the compiler would reach, so it is a lower bound.
 A step that ends in an error is left out: the compiler reports it, if a word gets there.
@@ -8,21 +8,26 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import suppress
 from copy import copy
+from dataclasses import replace
 from functools import cache
 from itertools import islice
 from math import prod
 
 import flint
+import numpy as np
 
 from hexdsl.grammar.errors import HexError
+from hexdsl.process.builder import Numbering
+from hexdsl.process.process import Array
 from hexdsl.runtime import limits, stack, stopping
 from hexdsl.values.rejection import blamed
-from hexdsl.words.description import Grammar
+from hexdsl.words.description import Grammar, Letter
 from hexdsl.words.masks import bits, mask_of
-from hexdsl.words.running import Falls, Running
+from hexdsl.words.running import Falls
 from hexdsl.words.stepper import Stepper
 from hexdsl.words.subsets import Subsets
 from hexdsl.words.whole import Question, Whole, WholeState
+from hexdsl.words.windows import Windows
 
 # A search gives up after this many steps.
 _MOST_STEPS = 10_000
@@ -30,18 +35,20 @@ _MOST_CYCLES = 64
 # A set of nodes is a mask of at most this many bits, and is looked up by chunks of it.
 _MOST_NODES, _CHUNK = 1024, 12
 _BATCH = 10_000
+# Of the arrays of what a window remembers, in all.
+_MOST_CELLS = 10**8
 
 # A state, and the power of z of a way to it.
 Reached = tuple[WholeState | None, int]
 
 
 def refuse_hopeless(grammar: Grammar, order: int | None, question: Question) -> None:
-    if not (grammar.totals or grammar.matches):
+    if not (grammar.totals or grammar.matches or order is None):
         return
     # A stepper numbers all that it meets, so the compiler's own is left alone.
     whole = Whole(Stepper(grammar, order, False), question)
     # Near the end of a series, a ring or a `connect` may cut a cycle short.
-    if grammar.totals and (order is None or not (whole.ring or whole.stepper.joinings)):
+    if whole.parts and (order is None or not (whole.ring or whole.stepper.joinings)):
         reached = list(_search(whole, (None, 0)))
         for base in reached[:1] + reached[len(reached) // 2 :][:1] + reached[-1:]:
             _count_sums(whole, *base)
@@ -49,6 +56,106 @@ def refuse_hopeless(grammar: Grammar, order: int | None, question: Question) -> 
         if isinstance(part, Subsets) and part.automaton.is_additive:
             with blamed(part.clause):
                 _count_subsets(whole, part)
+    if grammar.ring and order is None:
+        with blamed(grammar.ring):
+            _count_by_seam(whole)
+
+
+# A window or a factor forbids no shorter word, so the other clauses decide which of those there
+# are. A ring lists what is remembered of them all, under the same limit.
+def refuse_long_factors(grammar: Grammar, order: int | None, question: Question) -> None:
+    """Each start of a forbidden factor leads to a state of its own."""
+    most = limits.current.get().max_states
+    if all(len(factor) <= most + 1 for factor in grammar.factors):
+        return
+    short = [
+        replace(avoid, factors=[factor for factor in avoid.factors if len(factor) <= most + 1])
+        for avoid in grammar.avoids
+    ]
+    others = Whole(Stepper(replace(grammar, avoids=short, ring=None), order, False), question)
+    letters = others.stepper.letters
+
+    @cache
+    def onward(reached: Reached) -> dict[Letter, Reached]:
+        return {letters[k]: (after, power) for after, power, k in _steps(others, *reached)}
+
+    def count_starts(factor: tuple[Letter, ...]) -> int:
+        reached: Reached | None = None, 0
+        for count, letter in enumerate(stopping.checked(islice(factor, most + 1))):
+            reached = onward(reached).get(letter)
+            if reached is None or onward.cache_info().misses > _MOST_STEPS // len(letters) + 1:
+                return count
+        return most + 1
+
+    for avoid in grammar.avoids:
+        for factor in avoid.factors:
+            if len(factor) > most + 1:
+                count = count_starts(factor)
+                with blamed(avoid.clause):
+                    limits.check_states(count)
+
+
+def refuse_long_windows(stepper: Stepper, question: Question) -> None:
+    """Count what the longest windows remember of the words that do not yet fill them."""
+    grammar, length = stepper.grammar, stepper.windows.length
+    if length < 2 or 2 * len(stepper.letters) ** length <= limits.current.get().max_states:
+        return
+    short = [follow for follow in grammar.follows if follow.length <= length]
+    others = Whole(
+        Stepper(replace(grammar, follows=short, ring=None), stepper.order, False), question
+    )
+    longest = max(grammar.follows, key=lambda follow: follow.length)
+    rule = longest.condition or longest.weight
+    with blamed(rule and rule.clause or grammar.letter_clause):
+        _count_histories(others, stepper.windows)
+
+
+def _count_histories(others: Whole, windows: Windows) -> None:
+    """Rows are told apart by a hash, so a collision only lowers the count."""
+    random = np.random.default_rng(0)
+    layer: dict[Reached, list[Array]] = {(None, 0): [np.zeros((1, 0), np.int32)]}
+    count = steps = cells = 0
+    for _ in range(windows.length):
+        before, layer = layer, defaultdict(list)
+        seen: set[int] = set()
+        multipliers = None
+        for reached, blocks in before.items():
+            rows = np.concatenate(blocks)
+            for after, power, letter in _steps(others, *reached):
+                longer = windows.extended(rows, others.stepper.letters[letter])
+                steps, cells = steps + 1, cells + longer.size
+                if steps > _MOST_STEPS + count // 10 or cells > _MOST_CELLS:
+                    return
+                if multipliers is None:
+                    multipliers = random.integers(2**63, size=longer.shape[1])
+                hashes = np.einsum("ij,j->i", longer, multipliers).tolist()
+                fresh = {each: k for k, each in enumerate(hashes) if each not in seen}
+                if fresh:
+                    seen.update(fresh)
+                    layer[after, power].append(longer[list(fresh.values())])
+                limits.check_states(count := count + len(fresh))
+
+
+def _count_by_seam(whole: Whole) -> None:
+    """With no order to keep to, the steps are alike for all seams, and are found only once."""
+    states: Numbering[WholeState] = Numbering()
+    firsts: defaultdict[int, set[int]] = defaultdict(set)
+    for (own, seam, values), _, _ in _steps(whole, None, 0):
+        firsts[seam].add(states[own, 0, values])
+    onward: dict[int, set[int]] = {}
+    count = steps = 0
+    for seen in firsts.values():
+        queue = list(seen)
+        for state in stopping.checked(queue):
+            if state not in onward:
+                found = [states[after] for after, _, _ in _steps(whole, states.listed[state], 0)]
+                if (steps := steps + len(found)) > 10 * _MOST_STEPS + count // 10:
+                    return
+                onward[state] = set(found)
+            if fresh := onward[state] - seen:
+                seen |= fresh
+                queue += fresh
+        limits.check_states(count := count + len(seen))
 
 
 def _steps(
@@ -79,17 +186,19 @@ def _count_sums(whole: Whole, base: WholeState, so_far: int) -> None:
 
     If the gains of some cycles are linearly independent, each mixture leads to a state of its own.
     """
-    totals = [part for part in whole.parts if isinstance(part, Running)]
+    rest, totals, values = whole.split(base)
+    if not totals:
+        return
     count, order = len(totals), whole.stepper.order
-    own, seam, values = base
     # The power of z is one more total, but it tells no states apart.
     rooms = [total.room(value) for total, value in zip(totals, values)]
     rooms.append(None if order is None else order - so_far)
     cycles: list[list[int]] = []
-    for (after, after_seam, sums), power in _search(whole, (base, so_far)):
-        if (after, after_seam, sums[count:]) != (own, seam, values[count:]):
+    for after, power in _search(whole, (base, so_far)):
+        after_rest, _, sums = whole.split(after)
+        if after_rest != rest:
             continue
-        gains = [*(new - old for new, old in zip(sums[:count], values)), power - so_far]
+        gains = [*(new - old for new, old in zip(sums, values)), power - so_far]
         if not _repeats([gains], rooms)[0]:
             continue
         if flint.fmpz_mat([cycle[:count] for cycle in [*cycles, gains]]).rank() > len(cycles):

@@ -45,6 +45,9 @@ class Subsets:
         self.candidates = cache(self._find_candidates)
         self.accepts = cache(self._find_accepts)
 
+    def nodes(self, state: int) -> tuple[int, ...]:
+        return self._subsets.listed[state]
+
     def _find_candidates(self, state: int) -> int:
         """A mask of the letters that may come next."""
         with blamed(self.clause):

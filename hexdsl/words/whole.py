@@ -103,6 +103,29 @@ class Whole:
                 values = tuple([part.step(value, number, tracks) for part, value in parts])
             yield (after, seam, values), weight, label
 
+    def split(self, state: WholeState) -> tuple[Hashable, list[Running], list[int]]:
+        """All but the sums, then the totals and their sums.
+
+        Those of an inner grammar are among them, if the word has just one reading there.
+        """
+        own, seam, values = state
+        rest: list[Hashable] = [own, seam]
+        totals, sums = [], []
+        for part, value in zip(self.parts, values):
+            if isinstance(part, Running):
+                totals.append(part)
+                sums.append(value)
+            elif isinstance(inner := part.automaton, _GrammarAutomaton) and (
+                only := inner.only_state(part.nodes(value))
+            ):
+                inner_rest, inner_totals, inner_sums = stack.deeper(inner.whole.split, only)
+                rest.append(inner_rest)
+                totals += inner_totals
+                sums += inner_sums
+            else:
+                rest.append(value)
+        return tuple(rest), totals, sums
+
     def costliest(self, states: Sequence[WholeState]) -> Span | None:
         """The clause that tells most of these states apart, if it is one on the whole word."""
         columns: dict[Span, list[int]] = {}
@@ -142,23 +165,26 @@ class _GrammarAutomaton:
         # A process marks the labels that satisfy a `some`, but here the state must know.
         somes = [Total(rule, _SOME, rule.clause or grammar.letter_clause) for rule in grammar.somes]
         grammar = replace(grammar, somes=[], totals=grammar.totals + somes)
-        self._whole = Whole(Stepper(grammar, None, False), question)
+        self.whole = Whole(Stepper(grammar, None, False), question)
         self._states: Numbering[WholeState | None] = Numbering([None])
         self._endless = TrackLimit() if grammar.updates and not question.is_series else None
 
     def moves(self, node: int) -> dict[Hashable, list[int]]:
         moves: dict[Hashable, list[int]] = {}
-        for after, _, label in self._whole.steps(self._states.listed[node], 0):
-            _, shown = self._whole.stepper.spelt(label)
+        for after, _, label in self.whole.steps(self._states.listed[node], 0):
+            _, shown = self.whole.stepper.spelt(label)
             moves.setdefault(shown, []).append(self._states[after])
             if self._endless:
                 self._endless.check(len(self._states), tracks_of(after[0]))
             limits.check_states(len(self._states))
         return moves
 
+    def only_state(self, nodes: Sequence[int]) -> WholeState | None:
+        return self._states.listed[nodes[0]] if len(nodes) == 1 else None
+
     def settled(self, nodes: Iterable[int]) -> Iterable[int]:
         return nodes
 
     def may_end(self, nodes: Iterable[int]) -> bool:
         states = (self._states.listed[node] for node in nodes)
-        return any(state and self._whole.is_word(state) for state in states)
+        return any(state and self.whole.is_word(state) for state in states)

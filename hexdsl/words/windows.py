@@ -8,12 +8,15 @@ Invariant: a history depends only on the last `length` letters. A ring relies on
 """
 
 from collections.abc import Hashable, Sequence
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
+
+import numpy as np
 
 from hexdsl.grammar.errors import LimitError
 from hexdsl.process.builder import Weights
 from hexdsl.process.diagrams import Diagrams, TooCostly
+from hexdsl.process.process import Array
 from hexdsl.runtime import limits
 from hexdsl.words.description import Follow, Grammar, Letter, Remembered, Rule
 
@@ -50,7 +53,7 @@ class Windows:
                 else:
                     self._exact = max(self._exact, follow.length - 1)
         self._numbers = {
-            letter: k for k, letter in enumerate(grammar.letters if self._roots else ())
+            letter: k for k, letter in enumerate(grammar.letters if self.length > 1 else ())
         }
         self._standing: dict[Hashable, History] = {}
         self._stand_in = cache(self._find_stand_in)
@@ -88,6 +91,37 @@ class Windows:
         )
         exact = history[-self._exact :] if self._exact else ()
         return self._standing.setdefault((len(history), exact, nodes), history)
+
+    @cached_property
+    def _tables(self) -> tuple[Array, Array, Array]:
+        """By node, the position that it reads and where its children begin; and all children."""
+        positions, offsets = [], []
+        children: list[int] = []
+        for place, content in self._diagrams.listed:
+            positions.append(place[0] if place else -1)
+            offsets.append(len(children) if place else 0)
+            children += content if place else ()
+        # A leaf is looked up too, though it stays as it is.
+        children += [0] * (max(self._numbers.values()) + 1)
+        return (
+            np.array(positions, np.int32),
+            np.array(offsets, np.int32),
+            np.array(children, np.int32),
+        )
+
+    def extended(self, rows: Array, letter: Letter) -> Array:
+        """What the longest windows remember after one more letter, for many short words at once.
+
+        Each row is a word's: its letters, or the nodes that its suffixes lead to, shortest first.
+        """
+        number = self._numbers[letter]
+        if self._exact == self.length:
+            return np.column_stack([rows, np.full(len(rows), number, np.int32)])
+        roots = np.array([root for length, root in self._roots if length > self.length], np.int32)
+        nodes = np.column_stack([np.tile(roots, (len(rows), 1)), rows])
+        positions, offsets, children = self._tables
+        reads = positions[nodes] == np.arange(nodes.shape[1]) // len(roots)
+        return np.where(reads, children[offsets[nodes] + number], nodes)
 
     def first(self, letter: Letter) -> History:
         if self._roots:

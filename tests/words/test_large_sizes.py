@@ -19,6 +19,10 @@ def necklaces(clauses, question):
     return evaluate(f"symbols x; grammar g; {clauses}; up to rotation; end; {question}")
 
 
+def window(length):
+    return "follow " + " -> ".join(f"a{k + 1}" for k in range(length))
+
+
 def burnside(size, rings):
     return sum(int(totient(k)) * rings(k, size // k) for k in divisors(size)) // size
 
@@ -128,6 +132,7 @@ def looks_early(monkeypatch):
         ("total 2*c - 1 is 0", "weight z^c", "series(g, 2)"),
         ('matches ".*1.{40}"', "", "gf(g)"),
         ('matches ".*1.{900000}"', "avoid [1, 1, 1]", "series(g, 50)"),
+        ("wrap", "avoid [0]*300", "gf(g)"),
     ],
 )
 def test_a_hopeless_process_is_not_built(clause, others, question, monkeypatch):
@@ -150,12 +155,49 @@ def test_a_hopeless_process_is_not_built(clause, others, question, monkeypatch):
         'matches ".*1.{6}"',
         'matches ".*1.{40}"; total 1 is 0..7',
         'matches ".*1.{12}"; total c is 0..2; wrap; avoid [1, 1]',
+        "avoid [0]*20; wrap",
+        "avoid [0]*20; wrap; total c is 0..2",
+        "avoid [0]*300, [0]*9",
+        "avoid [0]*300; total 1 - c is 0..9",
+        f"{window(8)} where a1 != a8",
+        f"{window(12)} where a1 != a12",
+        f"{window(12)} where a1 != a12; avoid [1, 1], [0, 0, 0]",
+        f"{window(30)} where a1 != a30; total c is 0..1",
+        f"{window(30)} where a29 + a30 < 2",
     ],
 )
 def test_a_process_that_just_fits_is_built(clauses):
     text = f"grammar g; letter c in 0..1; {clauses}; end; info(g).states"
     states = evaluate(text)
     assert Session(Limits(max_states=states)).evaluate(text) == states
+
+
+@pytest.mark.usefixtures("looks_early")
+@pytest.mark.parametrize(
+    ("clauses", "blamed"),
+    [
+        ("letter c in 0..1; matches outer", "total c is 10^9"),
+        (f"letter c in 0..1; {window(40)} where a1 != a40", "follow a1"),
+        (f"letter c in 0..1; {window(40)} where a1 != a40; avoid [1, 1]; wrap", "follow a1"),
+        ("letter c in 1..200; follow a -> b -> c where a + b != c", "follow a"),
+        ("letter c in 0..1; avoid [1, 1], [0, 1]*15000", "avoid"),
+    ],
+)
+def test_a_hopeless_clause_is_named_before_its_states_are_built(clauses, blamed, monkeypatch):
+    built, explore = [], compiler._explore
+    monkeypatch.setattr(compiler, "_explore", lambda *a: built.append(a[2]) or explore(*a))
+    text = "grammar inner; letter c in 0..1; total c is 10^9; end; "
+    text += "grammar outer; letter c in 0..1; avoid [1, 1]; matches inner; end; "
+    with pytest.raises(HexError, match="limit of 20,000 states") as caught:
+        Session(Limits(max_states=20_000)).evaluate(f"{text}grammar g; {clauses}; end; gf(g)")
+    assert f"`{blamed}" in caught.value.message and sum(map(len, built)) < 10
+
+
+@pytest.mark.usefixtures("looks_early")
+def test_a_huge_inner_total_is_no_fault_if_the_words_are_short():
+    text = "grammar h; letter c in 0..1; total c is 0..10^9; end; "
+    text += "grammar g; letter c in 0..1; matches h; total 1 is 9; end; term(g, 9), info(g).states"
+    assert Session(Limits(max_states=100)).evaluate(text)[0] == 2**9
 
 
 def test_sets_mean_what_they_do_in_python():
