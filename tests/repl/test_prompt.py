@@ -8,7 +8,7 @@ from terminal import CTRL_C, CTRL_R, CTRL_U, RIGHT, UP, Terminal
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
 
-ENDLESS = "sum(1 for a in 1..10^4 for b in 1..10^4 for c in 1..10^4)"
+ENDLESS = "sum(sum(a*b for a in 1..10^6) for b in 1..10^6)"
 BLOCK = "hex> grammar g\n...>     letter c in 1..2\n...> end"
 
 
