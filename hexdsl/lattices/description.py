@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from hexdsl.algebra.scalars import Scalar
@@ -128,6 +129,11 @@ class Lattice:
         if self.bonds is None:
             raise HexError("`bond` needs a `bond via` clause in the lattice")
         return offset in self.bonds[self.position(site)]
+
+    @cached_property
+    def bond_queries(self) -> list[Bond]:
+        """For all the bonds that any site may have."""
+        return [Bond(offset) for offset in offsets_in(self.bonds)]
 
     @property
     def is_one_piece(self) -> bool:

@@ -6,9 +6,9 @@ from collections import Counter
 from hexdsl.algebra.scalars import Scalar
 from hexdsl.lattices.plane.box import Box, Walls, links_of
 from hexdsl.lattices.sweep.layout import Strip
-from hexdsl.lattices.sweep.legs import Tally
 from hexdsl.lattices.sweep.live import Everything, tally
 from hexdsl.lattices.sweep.machine import BOTTOM
+from hexdsl.lattices.sweep.runs import Tally
 from hexdsl.lattices.sweep.shards import Job
 from hexdsl.lattices.sweep.snapshots import rows_of, tally_of
 from hexdsl.runtime import progress, tasks
@@ -16,15 +16,15 @@ from hexdsl.runtime import progress, tasks
 
 def strip_series(strip: Strip, order: int) -> list[Scalar]:
     counts: Counter[tuple[int, ...]] = Counter()
-    toll, bond_toll = strip.neighbourhoods.toll, strip.neighbourhoods.bond_toll
+    site_power, bond_power = strip.neighbourhoods.site_power, strip.neighbourhoods.bond_power
     for spots, machine in strip.machines:
         job = Job(Everything, (machine, order))
-        if toll or bond_toll:
+        if site_power or bond_power:
             links = links_of(strip.lattice, spots.view, machine)
-            job = Job(Walls, (Box(machine, order, toll, BOTTOM, 0, links, bond_toll),))
+            job = Job(Walls, (Box(machine, order, site_power, BOTTOM, 0, links, bond_power),))
         for (_, *powers), count in _swept(job, order).items():
             counts[tuple(powers)] += count
-    return strip.atoms.series(counts, order)
+    return strip.factors.series(counts, order)
 
 
 def _swept(job: Job, order: int) -> Tally:

@@ -58,8 +58,8 @@ class LatticeModel(Model):
         return complete
 
     def most_columns(self, order: int | None) -> int | None:
-        toll = scalars.lowest_power(self.lattice.column_weight, SIZE)
-        return order // toll if toll and order is not None else None
+        site_power = scalars.lowest_power(self.lattice.column_weight, SIZE)
+        return order // site_power if site_power and order is not None else None
 
     def strip(self, order: int | None) -> Strip:
         neighbourhoods, rows = self._neighbourhoods(order), self._rows(order)
@@ -147,7 +147,7 @@ class LatticeModel(Model):
 
     def successors(self) -> Successors | None:
         strip = self.strip(None)
-        if strip.signed or not are_positive(strip.atoms.listed):
+        if strip.signed or not are_positive(strip.factors.listed):
             return None
         return of_strip(strip)
 
@@ -161,7 +161,7 @@ class LatticeModel(Model):
         if self._rows(last) == self._reach(last):
             return None
         # In a live sweep, each power of a further symbol is a state of its own.
-        if self._passes(last) <= thresholds.LIVE_SERIES and not self.strip(last).atoms:
+        if self._passes(last) <= thresholds.LIVE_SERIES and not self.strip(last).factors:
             return self._stored(last, thresholds.SMALL_PROCESS)
         allowed = limits.current.get()
         if tasks.places.get().spill:  # Only a live sweep can wait on disk.

@@ -123,8 +123,8 @@ class TurnedModel(Model):
         fixed = self.fixed.find_series(0, last)
         if group is None or not cells:
             return fixed[first:]
-        toll = self.fixed.neighbourhoods.toll
-        symmetric = symmetric_series(group, self._factors, toll, cells, last)
+        site_power = self.fixed.neighbourhoods.site_power
+        symmetric = symmetric_series(group, self._factors, site_power, cells, last)
         return mean_series(group, fixed, symmetric, self.weights(last))[first:]
 
     def paths(self, size: int) -> Iterable[Sequence[Any]]:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 from hexdsl.lattices.description import Lattice, Offset, Site
-from hexdsl.lattices.views import Matrix, Sublattice, applied, composed, inverted
+from hexdsl.lattices.geometry.vectors import Matrix, Sublattice, applied, composed, inverted
 from hexdsl.pictures.cells import Cell
 from hexdsl.runtime import stopping
 

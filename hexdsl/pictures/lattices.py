@@ -6,8 +6,8 @@ from itertools import chain, permutations
 
 from hexdsl.grammar.errors import HexError
 from hexdsl.lattices.description import Lattice, Site, offsets_in, tile_offsets
+from hexdsl.lattices.geometry.vectors import Matrix, applied, inverted
 from hexdsl.lattices.objects import Parts, parts_of, wrapped
-from hexdsl.lattices.views import Matrix, applied, inverted
 from hexdsl.pictures.bonds import Network
 from hexdsl.pictures.cells import Cell, Cells, Hexagons, Squares, Tiles, Triangles, from_axial
 from hexdsl.pictures.colours import EMPTY, FILLED

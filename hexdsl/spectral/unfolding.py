@@ -42,7 +42,7 @@ def of_strip(strip: Strip) -> Successors:
     powers = unfolding.weights.listed
     batches.insert(0, _Batch(degrees, target, narrow(weight, len(powers))))
     degrees, target, weight = map(np.concatenate, zip(*batches))
-    weights = [strip.atoms.weight(list(row)) for row in powers]
+    weights = [strip.factors.weight(list(row)) for row in powers]
     return Successors(offsets_of(degrees), target, weight, weights)
 
 

@@ -65,7 +65,7 @@ def test_random_walks_never_overrate_the_states(rows, monkeypatch):
     monkeypatch.setattr(
         live,
         "refuse_hopeless",
-        lambda legs: verdicts.extend(foresight.surely_passes(legs, n) for n in (2**rows, 2)),
+        lambda runs: verdicts.extend(foresight.surely_passes(runs, n) for n in (2**rows, 2)),
     )
     text = f"lattice g; rows {rows}; site v in {{0, 1}}; rule v != at(1, 0); end; series(g, 3)"
     assert hexdsl.evaluate(text, limits=hexdsl.Limits(max_states=1)) == [2**rows] * 3

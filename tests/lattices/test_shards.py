@@ -13,7 +13,7 @@ from arrays import RING, Z, random_lattice
 from support import oeis
 
 import hexdsl
-from hexdsl.lattices.sweep import counts, legs, shards, snapshots
+from hexdsl.lattices.sweep import counts, runs, shards, snapshots
 from hexdsl.models import thresholds
 from hexdsl.runtime import spill
 from hexdsl.runtime.checkpoint import Folder
@@ -27,7 +27,7 @@ PLANE = "lattice g; site v in {0, 1}; connect via (0, 1), (1, 0); up to translat
 
 @pytest.fixture(autouse=True)
 def tiny_shards(monkeypatch):
-    monkeypatch.setattr(legs, "BATCH", 16)
+    monkeypatch.setattr(runs, "BATCH", 16)
     monkeypatch.setattr(shards, "SHARD", 8)
     monkeypatch.setattr(shards, "_wanted", lambda bulk: min(bulk // 8 + 1, 3))
     turns = count()
@@ -93,7 +93,7 @@ def test_a_full_disk(tmp_path, monkeypatch):
 
 
 def test_the_memory_error_names_the_flag(monkeypatch):
-    monkeypatch.setattr(legs.Legs, "taken", lambda *_: hexdsl.runtime.limits.check_memory(2**60))
+    monkeypatch.setattr(runs.Runs, "taken", lambda *_: hexdsl.runtime.limits.check_memory(2**60))
     with pytest.raises(hexdsl.HexError, match="--spill DIR"):
         hexdsl.evaluate(PIECES, limits=LIVE)
 
@@ -114,13 +114,13 @@ def test_two_runs_leave_a_whole_snapshot(tmp_path, monkeypatch):
 
 
 def test_no_shard_grows_far_past_its_share(monkeypatch):
-    """Here one leg multiplies the states many times."""
+    """Here one run multiplies the states many times."""
     monkeypatch.setattr(shards, "_wanted", lambda bulk: bulk // 100 + 1)
-    monkeypatch.setattr(legs, "BATCH", 100)
+    monkeypatch.setattr(runs, "BATCH", 100)
     take, largest, whole = shards.Local.take, [], []
 
-    def watched(self, leg):
-        report = take(self, leg)
+    def watched(self, run):
+        report = take(self, run)
         largest.append(max((live.size for live in self), default=0))
         whole.append(report.bulk)
         return report
@@ -138,11 +138,11 @@ def test_a_strip_goes_on_from_a_snapshot(lost, tmp_path, monkeypatch):
     monkeypatch.setattr("hexdsl.runtime.tasks.TRIVIAL", 0)
     take, taken = shards.Local.take, []
 
-    def stopped_once(self, leg):
-        taken.append(leg)
+    def stopped_once(self, run):
+        taken.append(run)
         if taken == [0, 1, 2, 3, 4, 5]:
             raise hexdsl.HexError("stopped")
-        return take(self, leg)
+        return take(self, run)
 
     monkeypatch.setattr(shards.Local, "take", stopped_once)
     with pytest.raises(hexdsl.HexError, match="stopped"):

@@ -9,7 +9,8 @@ from support import ROOT
 import hexdsl
 
 ORDER = """grammar version runtime algebra values process solve analysis words
-    lattices.description lattices.views lattices.local lattices.objects lattices.judge
+    lattices.description lattices.plan lattices.geometry lattices.weight_factors
+    lattices.local lattices.objects lattices.judge
     lattices.listing lattices.rules lattices.sweep lattices.plane lattices.symmetry lattices
     spectral pictures export models language library interactive handles crossing session api
     __init__ repl""".split()  # noqa: SIM905

@@ -140,15 +140,15 @@ def spread(monkeypatch):
 
 
 def test_a_sweep_spreads_and_outlives_a_worker(cluster, spread, tmp_path, monkeypatch):
-    take, holders, legs = shards.Remote.take, set(), []
+    take, holders, runs = shards.Remote.take, set(), []
 
-    def fatal(self, leg):
-        legs.append(leg)
-        if leg == 4 and not holders:
+    def fatal(self, run):
+        runs.append(run)
+        if run == 4 and not holders:
             holders.update(a for a, keys in cluster.client.has_what().items() if keys)
             cluster.workers[0].kill()
             cluster.workers[0].wait()
-        return take(self, leg)
+        return take(self, run)
 
     monkeypatch.setattr(shards.Remote, "take", fatal)
     monkeypatch.setattr("hexdsl.lattices.sweep.snapshots.INTERVAL", 0)
@@ -157,7 +157,7 @@ def test_a_sweep_spreads_and_outlives_a_worker(cluster, spread, tmp_path, monkey
     found = hexdsl.evaluate(text, limits=hexdsl.Limits(max_states=1), **options)
     assert found == [10, 108, 1126, 11506]  # OEIS A059524
     assert len(holders) == 2
-    assert legs.count(4) == 2 and legs.count(3) == 1  # It went back to its last snapshot.
+    assert runs.count(4) == 2 and runs.count(3) == 1  # It went back to its last snapshot.
 
 
 def test_a_large_box_is_spread(cluster, spread, monkeypatch):

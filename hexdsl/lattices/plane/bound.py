@@ -21,8 +21,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hexdsl.lattices.plane.steiner import NEVER, WALL_SETS
+from hexdsl.lattices.sweep.labels import Seats
 from hexdsl.lattices.sweep.machine import BOTTOM, FLAGS
-from hexdsl.lattices.sweep.seats import Seats
 from hexdsl.process.process import Array
 from hexdsl.runtime import jit
 

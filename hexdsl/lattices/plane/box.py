@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hexdsl.lattices.description import Lattice
+from hexdsl.lattices.geometry.views import View
 from hexdsl.lattices.plane import bound, mirror
 from hexdsl.lattices.plane.steiner import NEVER, steiner_trees
 from hexdsl.lattices.sweep.live import tally
@@ -21,7 +22,6 @@ from hexdsl.lattices.sweep.machine import (
 from hexdsl.lattices.sweep.shards import Job
 from hexdsl.lattices.sweep.snapshots import rows_of
 from hexdsl.lattices.sweep.step import Stepper
-from hexdsl.lattices.views import View
 from hexdsl.process.process import Array
 from hexdsl.runtime import jit, task_keys
 
@@ -31,13 +31,13 @@ _WORTH_PRUNING = 400
 _USUAL_ROWS, _MOST_TIMES = 8, 12
 
 
-@task_keys.record("Box", "machine order toll needed far links")
+@task_keys.record("Box", "machine order site_power needed far links")
 @dataclass(frozen=True, eq=False)
 class Box:
     machine: Machine
     order: int
     # The least power of z of a filled site.
-    toll: int
+    site_power: int
     # The flags that a shape must collect, and the first column that counts as far.
     needed: int
     far: int
@@ -45,6 +45,10 @@ class Box:
     links: Array
     # The least power of z of a bond, if the bonds hold the shape together.
     bond_toll: int = 0
+
+    @property
+    def bond_power(self) -> int:
+        return self.bond_toll
 
 
 def links_of(lattice: Lattice, view: View, machine: Machine) -> Array:
@@ -59,7 +63,7 @@ def links_of(lattice: Lattice, view: View, machine: Machine) -> Array:
 
 @task_keys.kind("hexdsl.sites.box.count_shapes")
 def count_shapes(box: Box) -> list[list[int]]:
-    """Rows of: whether the shapes pass the far column, the powers of z and the atoms, the count."""
+    """Rows of: whether shapes pass the far column, the powers of z and the factors, the count."""
     return rows_of(tally(Job(Walls, (box,))))
 
 
@@ -104,7 +108,7 @@ class Walls:
                 tables = self._graph.tables(layer, column, partition.is_by_bonds)
                 self._tables[layer] = column, tables
         # A bond to a site that is still to come promises that site.
-        promise = box.toll * partition.is_by_bonds
+        promise = box.site_power * partition.is_by_bonds
         # Each way of pricing gives a bound. They take turns, so what one lets by the other stops.
         question = bound.Question(box.needed, promise, downwards=layer % 2 == 1)
         return bound.cost_to_come(
@@ -165,5 +169,8 @@ class _Graph:
             own[: len(nodes)] = nodes
         search = jit.compiled(steiner_trees)
         cells = search(self.offsets, self.targets, np.where(is_open, walls // BOTTOM, -1), ports)
-        cost = cells.astype(np.int64) * (self.box.toll + self.box.bond_toll) - self.box.bond_toll
+        cost = (
+            cells.astype(np.int64) * (self.box.site_power + self.box.bond_power)
+            - self.box.bond_power
+        )
         return bound.tables_of(np.where(cells < NEVER, np.minimum(cost, NEVER - 1), cells))

@@ -5,8 +5,8 @@ So at each column's end, each is replaced by the lesser of the two, which halves
 
 import numpy as np
 
+from hexdsl.lattices.sweep.labels import Seats
 from hexdsl.lattices.sweep.machine import BEGINNING, BOTTOM, COLUMN_END, FLAGS, TOP, Machine
-from hexdsl.lattices.sweep.seats import Seats
 from hexdsl.process.process import Array
 from hexdsl.runtime import jit
 

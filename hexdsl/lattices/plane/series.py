@@ -12,21 +12,31 @@ from bisect import bisect
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from functools import partial
 from itertools import accumulate, combinations, product
-from math import lcm, prod
+from math import floor, lcm
 from operator import add
 from typing import NamedTuple
 
-from hexdsl.algebra.scalars import Scalar
+from hexdsl.algebra.scalars import Rational, Scalar
 from hexdsl.lattices.description import Lattice, Offset
+from hexdsl.lattices.geometry.vectors import (
+    Matrix,
+    Sublattice,
+    applied,
+    composed,
+    inverted,
+    reduced_forms,
+    variation,
+)
+from hexdsl.lattices.geometry.views import View
 from hexdsl.lattices.plane.box import Box, Walls, count_shapes, links_of
 from hexdsl.lattices.rules.neighbourhoods import Neighbourhoods
-from hexdsl.lattices.sweep.atoms import Atoms
 from hexdsl.lattices.sweep.layout import machine_of
-from hexdsl.lattices.sweep.legs import Legs
 from hexdsl.lattices.sweep.live import refuse_hopeless
 from hexdsl.lattices.sweep.machine import BOTTOM, FAR, TOP
-from hexdsl.lattices.views import Matrix, Sublattice, View, applied, composed, inverted
+from hexdsl.lattices.sweep.runs import Runs
+from hexdsl.lattices.weight_factors import WeightFactors
 from hexdsl.runtime import limits, task_keys, tasks
 
 Form = tuple[int, int]
@@ -45,8 +55,8 @@ class _Share(NamedTuple):
 
 def plane_series(neighbourhoods: Neighbourhoods, order: int) -> list[Scalar]:
     """The coefficients of z^0 to z^order. The power of z must bound the cells."""
-    atoms = Atoms()
-    shares = _in_turn(_shares(neighbourhoods, _directions(neighbourhoods), order, atoms))
+    factors = WeightFactors()
+    shares = _in_turn(_shares(neighbourhoods, _directions(neighbourhoods), order, factors))
     costs = [_cost(share.box) for share in shares]
     boxes = [(share.box,) for share in shares]
     _refuse_hopeless([share.box for share in shares])
@@ -55,7 +65,7 @@ def plane_series(neighbourhoods: Neighbourhoods, order: int) -> list[Scalar]:
     for share, rows in zip(shares, found):
         for is_farther, *powers, count in rows:
             counts[tuple(powers)] += share.times[is_farther] * count
-    return atoms.series(counts, order)
+    return factors.series(counts, order)
 
 
 def _in_turn(shares: Iterable[_Share]) -> list[_Share]:
@@ -74,13 +84,13 @@ def _refuse_hopeless(boxes: list[Box]) -> None:
         return
     folder = tasks.places.get().folder
     if not folder or folder.read(task_keys.keys_of(count_shapes, [(box,)])[0]) is None:
-        refuse_hopeless(Legs(Walls(box)))
+        refuse_hopeless(Runs(Walls(box)))
 
 
 def _cost(box: Box) -> float:
     """Roughly: states multiply with the frontier, until few cells are left to spend on it."""
     frontier = max(len(layer.frontier) for layer in box.machine.layers)
-    spare = box.order // (box.toll + box.bond_toll) - frontier
+    spare = box.order // (box.site_power + box.bond_power) - frontier
     return _SETTING_UP + _GROWTH ** min(frontier, spare, 500)
 
 
@@ -109,21 +119,13 @@ def _directions(neighbourhoods: Neighbourhoods) -> Matrix:
     coordinates = inverted(_basis(_sublattice(lattice)))
     steps = [applied(coordinates, o) for each in lattice.graph.values() for o in each]
 
-    def dot(f: Form, g: Form) -> int:
-        return int(sum(prod(applied((f, g), step)) for step in steps))
-
-    # Lagrange's reduction gives the shortest two; only their sum or difference can be as short.
-    u, v = (1, 0), (0, 1)
-    while True:
-        times = (2 * dot(u, v) + dot(u, u)) // (2 * dot(u, u)) if dot(u, u) else 0
-        v = (v[0] - times * u[0], v[1] - times * u[1])
-        if dot(v, v) >= dot(u, u):
-            break
-        u, v = v, u
+    dot = partial(variation, steps)
+    # Only the sum or the difference of the shortest two can be as short.
+    u, v = reduced_forms(steps, lambda ratio: floor(ratio + Fraction(1, 2)))
     forms = [u, v, (u[0] + v[0], u[1] + v[1]), (u[0] - v[0], u[1] - v[1])]
     pairs = [(f, (sign * g[0], sign * g[1])) for f, g in combinations(forms, 2) for sign in (1, -1)]
 
-    def cost(pair: tuple[Form, Form]) -> tuple[int, bool, int]:
+    def cost(pair: tuple[Form, Form]) -> tuple[Rational, bool, Rational]:
         f, g = pair
         is_symmetric = _is_symmetric(neighbourhoods, composed(pair, coordinates))
         return dot(f, f) + dot(g, g), not is_symmetric, dot(f, g)
@@ -137,9 +139,9 @@ def _is_symmetric(neighbourhoods: Neighbourhoods, forms: Matrix) -> bool:
 
 
 def _shares(
-    neighbourhoods: Neighbourhoods, matrix: Matrix, order: int, atoms: Atoms
+    neighbourhoods: Neighbourhoods, matrix: Matrix, order: int, factors: WeightFactors
 ) -> Iterator[_Share]:
-    lattice, toll = neighbourhoods.lattice, neighbourhoods.toll
+    lattice, site_power = neighbourhoods.lattice, neighbourhoods.site_power
     exchanged = (matrix[1], matrix[0])
     # Each link adds at most so much to one side of a box, to the other, and to both together.
     steps = [applied(matrix, offset) for offset in [(0, 0), *lattice.offsets]]
@@ -154,17 +156,17 @@ def _shares(
         sweeps = [(matrix, 0, (1, 2))]
     for (forms, extra, times), rows in product(sweeps, range(highest, 0, -1)):
         for view in _views(lattice, forms, rows):
-            machine = machine_of(neighbourhoods, view, atoms)
+            machine = machine_of(neighbourhoods, view, factors)
             links = links_of(lattice, view, machine)
             yield _Share(
                 Box(
                     machine,
                     order,
-                    toll,
+                    site_power,
                     BOTTOM | TOP | FAR,
                     rows - 1 + extra,
                     links,
-                    neighbourhoods.bond_toll,
+                    neighbourhoods.bond_power,
                 ),
                 times,
             )

@@ -10,7 +10,7 @@ from hexdsl.process.diagrams import Diagrams, Place
 def _answers(diagrams: Diagrams, site: Variable | Known) -> int:
     if isinstance(site, Known):
         return diagrams.leaf(site.value)
-    return diagrams.node(site.place, tuple(map(diagrams.leaf, site.answers)))
+    return diagrams.node(site.when, tuple(map(diagrams.leaf, site.answers)))
 
 
 def bonds_have_ends(lattice: Lattice, diagrams: Diagrams, resolve: Resolver) -> int:
@@ -34,8 +34,8 @@ def covered_once(lattice: Lattice, diagrams: Diagrams, resolve: Resolver) -> int
     counts: dict[Place, list[int]] = {(0, 0, 0): [0] * (outside + 1)}
     for (dx, dy), numbers in covering.items():
         if isinstance(site := resolve((-dx, -dy)), Variable):
-            own = counts.setdefault(site.place, [0] * (outside + 1))
-            for number in set(numbers).intersection(site.domain):
+            own = counts.setdefault(site.when, [0] * (outside + 1))
+            for number in set(numbers).intersection(site.options):
                 own[number] += 1
     dead, passed = diagrams.leaf(0), diagrams.leaf(1)
     # What the later places must do, if the centre is not yet covered and if it is.

@@ -15,10 +15,10 @@ from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import Scalar
 from hexdsl.grammar.errors import HexError
 from hexdsl.lattices.description import BONDS, HERE, Bond, Held, Lattice, Query, Site, offsets_in
+from hexdsl.lattices.geometry.vectors import Matrix, applied
 from hexdsl.lattices.rules.implied import bonds_have_ends, covered_once
 from hexdsl.lattices.rules.slots import Slots
 from hexdsl.lattices.rules.tabulate import Failure, Known, Resolver, Tabulator, Variable
-from hexdsl.lattices.views import Matrix, applied
 from hexdsl.process.builder import Numbering
 from hexdsl.process.diagrams import Place
 from hexdsl.runtime import limits, stack
@@ -62,16 +62,16 @@ class Neighbourhoods:
         self._factored = cache(_factored)
         self._product_of = cache(self._find_product)
         self.renamed = cache(self._find_renamed)
-        # Each filled site of a shape has at least z^toll. That is charged apart from the rest.
-        self.toll = self._find_toll() if lattice.shapes else 0
+        # Each filled site of a shape has at least this power of z, which is charged apart.
+        self.site_power = self._find_site_power() if lattice.shapes else 0
         # And so has each bond, if the bonds hold a shape together.
         is_bonded = lattice.shapes and lattice.partitions[0].kind == BONDS
-        self.bond_toll = scalars.lowest_power(lattice.bond_weight, scalars.SIZE) * is_bonded
+        self.bond_power = scalars.lowest_power(lattice.bond_weight, scalars.SIZE) * is_bonded
 
     def most_cells(self, order: int) -> int | None:
         """Of a shape within this power of z, if that bounds them."""
-        cost = self.toll + self.bond_toll
-        return (order + self.bond_toll) // cost if cost else None
+        cost = self.site_power + self.bond_power
+        return (order + self.bond_power) // cost if cost else None
 
     def weigh(self, resolve: Resolver, is_strict: bool = False) -> Edge:
         """The product of the rules at one site: a factor, and a node for the rest.
@@ -81,8 +81,8 @@ class Neighbourhoods:
         diagram = self._product(resolve)
         if is_strict:
             diagram = self._tabulator.at_centre(diagram, resolve, is_strict)
-        if self.toll:
-            refund = scalars.power(scalars.symbol(scalars.SIZE), -self.toll)
+        if self.site_power:
+            refund = scalars.power(scalars.symbol(scalars.SIZE), -self.site_power)
             diagram = self._diagrams.times(diagram, self._if_filled(resolve, refund, 1))
         if self.lattice.bonds:
             diagram = self._diagrams.times(
@@ -101,7 +101,7 @@ class Neighbourhoods:
         centre = self._tabulator.variable(resolve(HERE))
         return self._diagrams.combined(lambda value: filled if value != 0 else empty, centre)
 
-    def _find_toll(self) -> int:
+    def _find_site_power(self) -> int:
         """Also finds every query, since it tabulates the rules with no site known."""
         powers = []
         for position in self.lattice.positions:

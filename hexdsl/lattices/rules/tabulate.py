@@ -12,7 +12,7 @@ from contextlib import suppress
 from functools import cache
 from operator import add
 from random import Random
-from typing import Any, NamedTuple
+from typing import Any
 
 from hexdsl.grammar.errors import HexError, LimitError
 from hexdsl.lattices.description import (
@@ -25,6 +25,7 @@ from hexdsl.lattices.description import (
     Query,
     offsets_in,
 )
+from hexdsl.lattices.plan import CENTRE, Known, Resolver, Variable
 from hexdsl.process.diagrams import Diagrams, Place, TooCostly
 from hexdsl.runtime import limits, progress, stack
 
@@ -34,29 +35,6 @@ FEW_CASES, _FEW_CASES_OF_SHAPES = 500, 20_000
 _STOPS_EARLY = 10
 _MOST_SITES = 400
 _PROBES = 48
-_CENTRE: Place = (0, 0, 0)
-
-
-class Variable(NamedTuple):
-    """Something that the sweep decides."""
-
-    # Its column and row from the centre, and its slot there. Slot 0 is the site's value.
-    place: Place
-    # The numbers of the options that the slot has there.
-    domain: tuple[int, ...]
-    # The answer for each number. The last is for a column beyond either end of an array.
-    answers: tuple[Any, ...]
-
-    @property
-    def outside(self) -> int:
-        return len(self.answers) - 1
-
-
-class Known(NamedTuple):
-    value: Any
-
-
-Resolver = Callable[[Query], Variable | Known]
 
 
 class Failure(HexError):
@@ -178,7 +156,7 @@ class Tabulator:
         diagrams = diagrams or self.diagrams
         if isinstance(site, Known):
             return diagrams.leaf(site.value)
-        numbers = self._possible(site, {_CENTRE: 0})
+        numbers = self._possible(site, {CENTRE: 0})
         return _choice(diagrams, site, {k: diagrams.leaf(site.answers[k]) for k in numbers})
 
     def possible(self, diagram: int) -> int:
@@ -218,7 +196,7 @@ class Tabulator:
         diagram = mend(diagram, self.possible(diagram))
         if isinstance(centre, Known) or not self.has_ends:
             return diagram
-        return diagrams.choose(centre.place, (diagram,) * centre.outside + (diagrams.leaf(1),))
+        return diagrams.choose(centre.when, (diagram,) * centre.outside + (diagrams.leaf(1),))
 
     def _lifted(self, rule: LocalRule, resolve: Resolver, most_steps: int) -> int:
         if rule.lift is None:
@@ -246,7 +224,7 @@ class Tabulator:
         def ask(query: Query) -> Any:
             if isinstance(site := resolve(query), Known):
                 return site.value
-            return site.answers[way.setdefault(site.place, self._possible(site, absent)[0])]
+            return site.answers[way.setdefault(site.when, self._possible(site, absent)[0])]
 
         widths = diagrams.widths(possible)
         absent = {place: -1 for place, number in way.items() if number == widths[place] - 1}
@@ -273,14 +251,14 @@ class Tabulator:
             return diagram
 
         def branch(site: Variable, go_on: Callable[[Any], int]) -> int:
-            if site.place in chosen:  # Under `wrap`, two offsets can be one site.
-                return go_on(site.answers[chosen[site.place]])
+            if site.when in chosen:  # Under `wrap`, two offsets can be one site.
+                return go_on(site.answers[chosen[site.when]])
             children = {}
             for number in self._possible(site, chosen):
-                chosen[site.place] = -1 if number == site.outside else number
-                is_absent = site.place == _CENTRE and number == site.outside
+                chosen[site.when] = -1 if number == site.outside else number
+                is_absent = site.when == CENTRE and number == site.outside
                 children[number] = diagrams.leaf(1) if is_absent else go_on(site.answers[number])
-                del chosen[site.place]
+                del chosen[site.when]
             return _choice(diagrams, site, children)
 
         def walk(tree: _Tree) -> int:
@@ -309,21 +287,21 @@ class Tabulator:
         A place that was chosen to lie beyond the array has the number -1.
         """
         if not self.has_ends:
-            return site.domain
-        x = site.place[0]
+            return site.options
+        x = site.when[0]
         for (other, *_), number in chosen.items():
             if number >= 0 and min(0, other) <= x <= max(0, other):
-                return site.domain
+                return site.options
             if number < 0 and min(0, x) <= other <= max(0, x):
                 return [site.outside]
-        return [*site.domain, site.outside]
+        return [*site.options, site.outside]
 
 
 def _choice(diagrams: Diagrams, site: Variable, children: dict[int, int]) -> int:
     """A value that cannot occur does as one that can, which adds nothing to remember."""
     anything = next(iter(children.values()), diagrams.leaf(0))
     every = tuple(children.get(number, anything) for number in range(len(site.answers)))
-    return diagrams.choose(site.place, every)
+    return diagrams.choose(site.when, every)
 
 
 def _probed(rule: LocalRule, resolve: Resolver, most: int) -> list[int]:
@@ -338,12 +316,12 @@ def _probed(rule: LocalRule, resolve: Resolver, most: int) -> list[int]:
             site = resolve(query)
             if isinstance(site, Known):
                 return site.value
-            if site.place not in chosen:
-                cases *= len(site.domain)
+            if site.when not in chosen:
+                cases *= len(site.options)
                 if not 0 < cases <= most or len(chosen) > _MOST_SITES:
                     raise _Asked(query)
-                chosen[site.place] = random.choice(site.domain)
-            return site.answers[chosen[site.place]]
+                chosen[site.when] = random.choice(site.options)
+            return site.answers[chosen[site.when]]
 
         with suppress(_Asked, HexError):
             rule.run(ask)

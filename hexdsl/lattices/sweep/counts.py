@@ -1,6 +1,6 @@
 """The live states of a sweep, each with the counts of its ways by the power of z.
 
-A state has counts only for the range of powers that can still matter. The powers of the atoms are
+A state has counts only for the range of powers that can still matter. The powers of the factors are
 part of the state, so a count is a whole number that only grows by addition. It is held in as many
 limbs as it needs. A state may be listed twice: its counts are then added at the next layer.
 """

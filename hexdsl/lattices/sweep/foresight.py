@@ -13,8 +13,8 @@ from math import isqrt
 import numpy as np
 
 from hexdsl.lattices.sweep import totals
-from hexdsl.lattices.sweep.legs import Legs
 from hexdsl.lattices.sweep.machine import GOES_ON, POWER_OF_Z, Totals
+from hexdsl.lattices.sweep.runs import Runs
 from hexdsl.lattices.sweep.state_table import StateTable
 from hexdsl.process.process import Array
 
@@ -71,11 +71,11 @@ def _pumped(counters: Totals, before: Array, after: Array, between: Sequence[Arr
     return turns * sum(_distinct(np.hstack([rest, held % moduli]).T) for rest, held in apart)
 
 
-def surely_passes(legs: Legs, most: int) -> bool:
-    """Whether the sweep holds more states than this between two of its legs."""
+def surely_passes(runs: Runs, most: int) -> bool:
+    """Whether the sweep holds more states than this between two of its runs."""
     enough = min(isqrt(4 * _EXPECTED_REPEATS * most), _MOST_WALKS)
     walks = min(_FIRST_WALKS, enough)
-    while (apart := _walks_apart(legs, walks, most)) and _least_states(apart) <= most:
+    while (apart := _walks_apart(runs, walks, most)) and _least_states(apart) <= most:
         if walks == enough or 2 * apart < walks:
             return False
         walks = min(8 * walks, enough)
@@ -86,18 +86,18 @@ def _least_states(walks: int) -> int:
     return walks * (walks - 1) // (2 * _EXPECTED_REPEATS)
 
 
-def _walks_apart(legs: Legs, walks: int, most: int) -> int:
-    """The most walks that were alive after one leg, with hardly any repeats."""
-    goal, machine, random = legs.goal, legs.machine, np.random.default_rng(0)
+def _walks_apart(runs: Runs, walks: int, most: int) -> int:
+    """The most walks that were alive after one run, with hardly any repeats."""
+    goal, machine, random = runs.goal, runs.machine, np.random.default_rng(0)
     if not machine.entries:
         return 0
     entry = machine.entries[0]
     states = np.repeat(goal.stepper.first_states([entry]), walks, axis=1)
     power, apart = np.full(walks, entry.powers[POWER_OF_Z]), 0
-    first = next(k for k, layers in enumerate(legs.listed) if layers.start == entry.layer)
-    for leg in range(first, first + _COLUMNS_WALKED * len(legs.listed) // machine.columns):
-        for number in legs.layers(leg):
-            steps, to_come = legs.steps(states, number, leg // len(legs.listed) * machine.columns)
+    first = next(k for k, layers in enumerate(runs.listed) if layers.start == entry.layer)
+    for run in range(first, first + _COLUMNS_WALKED * len(runs.listed) // machine.columns):
+        for number in runs.layers(run):
+            steps, to_come = runs.steps(states, number, run // len(runs.listed) * machine.columns)
             after = power[steps.source] + steps.powers[POWER_OF_Z]
             cost = to_come(steps.states)
             lives = (steps.fate == GOES_ON) & (after + (0 if cost is None else cost) <= goal.order)

@@ -11,10 +11,10 @@ import numpy as np
 
 from hexdsl.grammar.errors import LimitError
 from hexdsl.lattices.description import ANY_NUMBER, BONDS, ZEROS, Lattice, Partition, Site
+from hexdsl.lattices.geometry.views import refuse_pockets
+from hexdsl.lattices.sweep.labels import STAYS, UNCOUNTED
 from hexdsl.lattices.sweep.machine import COLUMN_END, GO_ON, STOP, Field, Joins, Pieces, Totals
-from hexdsl.lattices.sweep.seats import STAYS, UNCOUNTED
 from hexdsl.lattices.sweep.spots import Spots
-from hexdsl.lattices.views import refuse_pockets
 from hexdsl.process.process import Array
 from hexdsl.process.totals import Allowed
 from hexdsl.runtime import limits

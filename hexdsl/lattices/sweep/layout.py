@@ -15,9 +15,9 @@ import numpy as np
 from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import SIZE, Scalar
 from hexdsl.lattices.description import ONE_PIECE, SITES, Partition, Site
+from hexdsl.lattices.geometry.views import View, strip_views
 from hexdsl.lattices.rules.neighbourhoods import DEAD, PASSED, Edge, Neighbourhoods, total_symbols
 from hexdsl.lattices.sweep import ring, totals
-from hexdsl.lattices.sweep.atoms import Atoms
 from hexdsl.lattices.sweep.frontiers import counted, pieces_of
 from hexdsl.lattices.sweep.machine import (
     COLUMN_END,
@@ -35,7 +35,7 @@ from hexdsl.lattices.sweep.machine import (
 )
 from hexdsl.lattices.sweep.readings import readings_of, treats_alike
 from hexdsl.lattices.sweep.spots import Spots
-from hexdsl.lattices.views import View, strip_views
+from hexdsl.lattices.weight_factors import WeightFactors
 from hexdsl.process.process import Array
 from hexdsl.process.totals import Allowed
 from hexdsl.runtime import limits
@@ -52,8 +52,8 @@ class _Move(NamedTuple):
     blank: int
 
 
-def machine_of(neighbourhoods: Neighbourhoods, view: View, atoms: Atoms) -> Machine:
-    return _Layout(neighbourhoods, view, atoms).machine()
+def machine_of(neighbourhoods: Neighbourhoods, view: View, factors: WeightFactors) -> Machine:
+    return _Layout(neighbourhoods, view, factors).machine()
 
 
 class Strip:
@@ -62,9 +62,9 @@ class Strip:
     def __init__(self, neighbourhoods: Neighbourhoods, rows: int, order: int | None = None) -> None:
         """With an order, a state also counts the power of z, and dies beyond that one."""
         self.neighbourhoods, self.lattice = neighbourhoods, neighbourhoods.lattice
-        self.atoms = Atoms()
+        self.factors = WeightFactors()
         views = list(strip_views(self.lattice, rows))
-        layouts = [_Layout(neighbourhoods, view, self.atoms, order) for view in views]
+        layouts = [_Layout(neighbourhoods, view, self.factors, order) for view in views]
         self.machines = [(layout.spots, layout.machine()) for layout in layouts]
         # Whether its options are ranks, so that it counts each class of relabellings once.
         self.by_rank = all(layout.by_rank for layout in layouts)
@@ -74,9 +74,13 @@ class Strip:
 
 class _Layout:
     def __init__(
-        self, neighbourhoods: Neighbourhoods, view: View, atoms: Atoms, order: int | None = None
+        self,
+        neighbourhoods: Neighbourhoods,
+        view: View,
+        factors: WeightFactors,
+        order: int | None = None,
     ) -> None:
-        self.neighbourhoods, self.atoms, self.order = neighbourhoods, atoms, order
+        self.neighbourhoods, self.factors, self.order = neighbourhoods, factors, order
         self.lattice = neighbourhoods.lattice
         self.spots = spots = Spots(neighbourhoods, view)
         self.turn = len(spots.listed)
@@ -202,11 +206,11 @@ class _Layout:
     def _charge(self) -> None:
         """The weights that depend only on a layer's option."""
         lattice = self.lattice
-        toll = scalars.power(scalars.symbol(SIZE), self.neighbourhoods.toll)
+        site_power = scalars.power(scalars.symbol(SIZE), self.neighbourhoods.site_power)
         bits = self.neighbourhoods.bond_bits
         per_site = [
             scalars.multiply(
-                toll if value != 0 else 1, scalars.power(lattice.bond_weight, b.bit_count())
+                site_power if value != 0 else 1, scalars.power(lattice.bond_weight, b.bit_count())
             )
             for value in lattice.values
             for b in range(1 << bits)
@@ -328,12 +332,12 @@ class _Layout:
             return ring.closed(machine, self.ages, _words(of_rules, piece_word))
 
     def _powers(self, weights: list[Scalar]) -> tuple[Array, Array]:
-        """By weight: the powers of z and the atoms, and what the totals gain."""
+        """By weight: the powers of z and the factors, and what the totals gain."""
         number = {weight: k for k, weight in enumerate(dict.fromkeys(weights))}
         count = len(self.lattice.totals) + len(counted(self.lattice))
         split = [totals.gains_of(weight, count) for weight in number]
-        factored = [self.atoms.powers(rest) if rest != 0 else {} for rest, _ in split]
-        powers = np.zeros((len(number), len(self.atoms) + 1), np.int64)
+        factored = [self.factors.powers(rest) if rest != 0 else {} for rest, _ in split]
+        powers = np.zeros((len(number), len(self.factors) + 1), np.int64)
         for row, own in zip(powers, factored):
             row[list(own)] = list(own.values())
         gains = _table([own for _, own in split]).reshape(len(number), count)

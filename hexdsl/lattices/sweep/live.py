@@ -1,6 +1,6 @@
 """Sum a series by sweeping a machine with its live states alone. No transition is stored.
 
-Invariant: after a leg, the counts are those of all beginnings that end there and can be part of an
+Invariant: after a run, the counts are those of all beginnings that end there and can be part of an
 object within the order.
 """
 
@@ -14,15 +14,15 @@ import numpy as np
 from hexdsl.grammar.errors import LimitError
 from hexdsl.lattices.sweep import counts, foresight
 from hexdsl.lattices.sweep.counts import Live
-from hexdsl.lattices.sweep.legs import Legs, Tally
 from hexdsl.lattices.sweep.machine import BOTTOM, POWER_OF_Z, Entry, Machine, Steps
+from hexdsl.lattices.sweep.runs import Runs, Tally
 from hexdsl.lattices.sweep.shards import Job, Local, Remote
 from hexdsl.lattices.sweep.snapshots import Snapshots
 from hexdsl.lattices.sweep.step import Stepper
 from hexdsl.process.process import Array
 from hexdsl.runtime import limits, progress, task_keys, tasks
 
-# With less bulk, a leg is over before a cluster could begin it. A sweep that is one task among many
+# With less bulk, a run is over before a cluster could begin it. A sweep that is one task among many
 # is left to its worker for longer: it takes a minute or so.
 SPREAD, OUTGROWN = 2**16, 2**20
 # How often a sweep may lose its shards without having come any further.
@@ -37,7 +37,7 @@ class Stalled(Exception):
     """The sweep goes on without gaining any z. Only the whole process can tell whether it ends."""
 
 
-# A snapshot holds states, so a change to their bits, or to the legs, needs new names for the goals.
+# A snapshot holds states, so a change to their bits, or to the runs, needs new names for the goals.
 @task_keys.kind("sweep of everything, 1")
 class Everything:
     """All the arrays, or the shapes that rest on the lowest row."""
@@ -64,23 +64,23 @@ def tally(job: Job, stage: progress.Stage | None = None) -> Tally:
         try:
             return sweep.run(stage)
         except tasks.Lost:
-            losses = 1 if sweep.leg > furthest else losses + 1
-            furthest = max(furthest, sweep.leg)
+            losses = 1 if sweep.run_number > furthest else losses + 1
+            furthest = max(furthest, sweep.run_number)
             if losses >= _MOST_LOSSES:
                 raise
         finally:
             sweep.shards.close()
 
 
-def refuse_hopeless(legs: Legs) -> None:
+def refuse_hopeless(runs: Runs) -> None:
     """If the states are sure not to fit. The room of a cluster is not known."""
     _, cluster, spill, is_on_worker = tasks.places.get()
     if cluster or is_on_worker:
         return
     room = limits.current.get().max_memory + (shutil.disk_usage(spill).total if spill else 0)
-    most = room // counts.least_bytes(legs.stepper.words)
+    most = room // counts.least_bytes(runs.stepper.words)
     with progress.stage("estimating the states"):
-        if not foresight.surely_passes(legs, most):
+        if not foresight.surely_passes(runs, most):
             return
     what = f"this sweep has over {most:,} states at once, which would pass the memory limit of {{}}"
     what += f" and fill the disk of {spill}".replace("{", "{{").replace("}", "}}") if spill else ""
@@ -92,8 +92,8 @@ class _Sweep:
         self.job, self.goal = job, job.make(*job.arguments)
         if self.goal.order >= _HIGHEST_ORDER:
             raise LimitError("a sweep's power of z passes the fixed limit of 2^30")
-        self.legs, self.leg = Legs(self.goal), 0
-        self.shards: Local | Remote = Local(self.legs)
+        self.runs, self.run_number = Runs(self.goal), 0
+        self.shards: Local | Remote = Local(self.runs)
         folder, self.cluster, spill, self.is_on_worker = tasks.places.get()
         self.snapshots = folder and Snapshots(folder, job.key)
         if spill:
@@ -105,7 +105,7 @@ class _Sweep:
         if self.snapshots and (restored := self.snapshots.restore(self._add_shard)):
             return restored
         self.shards.close()
-        self.shards = Local(self.legs)
+        self.shards = Local(self.runs)
         return 0, Counter()
 
     def _add_shard(self, live: Live) -> None:
@@ -123,25 +123,25 @@ class _Sweep:
                     self.shards.add(live, is_shard=True)
 
     def run(self, stage: progress.Stage | None) -> Tally:
-        legs, (first, found) = self.legs, self._resumed()
-        entries = {k: list(own) for k, own in groupby(legs.machine.entries, lambda e: e.layer)}
+        runs, (first, found) = self.runs, self._resumed()
+        entries = {k: list(own) for k, own in groupby(runs.machine.entries, lambda e: e.layer)}
         lowest = idle = 0
         is_foreseen = False
-        for leg in count(first):
-            self.leg = leg
-            if leg >= len(legs.listed) and not self.shards.bulk:
+        for run in count(first):
+            self.run_number = run
+            if run >= len(runs.listed) and not self.shards.bulk:
                 break
-            if leg < len(legs.listed) and (entering := entries.get(legs.layers(leg).start)):
+            if run < len(runs.listed) and (entering := entries.get(runs.layers(run).start)):
                 self.shards.add(self._entering(entering))
             if not self.shards.bulk:
                 continue
             self._spread()
             if self.shards.bulk >= _WORTH_FORESIGHT and not is_foreseen:
-                refuse_hopeless(legs)
+                refuse_hopeless(runs)
                 is_foreseen = True
-            report = self.shards.take(leg)
+            report = self.shards.take(run)
             found.update(report.found)
-            if report.lowest is not None and (leg + 1) % len(legs.listed) == 0:
+            if report.lowest is not None and (run + 1) % len(runs.listed) == 0:
                 idle = 0 if report.lowest > lowest else idle + 1
                 lowest = report.lowest
                 if idle > _IDLE_TURNS and isinstance(self.goal, Everything):
@@ -149,9 +149,9 @@ class _Sweep:
                 if stage:
                     stage.done = lowest
             if self.snapshots:
-                self.snapshots.save_if_due(leg + 1, found, self.shards)
+                self.snapshots.save_if_due(run + 1, found, self.shards)
         if self.snapshots:
-            self.snapshots.finish(leg, found)
+            self.snapshots.finish(run, found)
         return found
 
     def _entering(self, entries: list[Entry]) -> Live:

@@ -7,7 +7,7 @@ A state is a row of 63-bit words:
   - for each partition, the piece of each frontier site, or 0 if it has none (see pieces.py);
   - on a ring of columns, the rules' fields as they were at the start.
 
-A weight is a row of powers: that of z, and those of the atoms, which are all other factors.
+A weight is a row of powers: that of z, and those of the factors, which are all other factors.
 """
 
 from dataclasses import dataclass

@@ -37,7 +37,7 @@ _LOWEST_BIT = np.argsort([(_DE_BRUIJN << k) % 2**64 >> 58 for k in range(64)])
 
 class Transitions(NamedTuple):
     next_node: Array
-    # A row for z and each atom, and then for each total.
+    # A row for z and each factor, and then for each total.
     powers: Array
 
 

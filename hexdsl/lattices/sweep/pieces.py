@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hexdsl.lattices.description import BONDS, ZEROS
+from hexdsl.lattices.sweep.labels import Seats, seatings_of
 from hexdsl.lattices.sweep.machine import (
     CLOSED,
     COLUMN_END,
@@ -23,7 +24,6 @@ from hexdsl.lattices.sweep.machine import (
     Pieces,
     Steps,
 )
-from hexdsl.lattices.sweep.seats import Seats, seatings_of
 from hexdsl.process.process import Array
 from hexdsl.runtime import jit
 

@@ -14,8 +14,8 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from hexdsl.lattices.description import SITES
+from hexdsl.lattices.sweep.labels import Seating, Seats
 from hexdsl.lattices.sweep.machine import Pieces
-from hexdsl.lattices.sweep.seats import Seating, Seats
 from hexdsl.process.process import Array
 from hexdsl.runtime import jit
 

@@ -1,6 +1,6 @@
-"""The states of a sweep between two legs, in shards that can each take the next leg alone.
+"""The states of a sweep between two runs, in shards that can each take the next run alone.
 
-A shard is a list of parts, one from each shard of the leg before. The parts wait in memory, on
+A shard is a list of parts, one from each shard of the run before. The parts wait in memory, on
 disk, or on the workers of a cluster.
 """
 
@@ -14,19 +14,19 @@ from typing import Any, NamedTuple
 
 from hexdsl.lattices.sweep import counts
 from hexdsl.lattices.sweep.counts import Live
-from hexdsl.lattices.sweep.legs import SHARDS, SMALLER_SHARDS, Goal, Legs, Tally
+from hexdsl.lattices.sweep.runs import SHARDS, SMALLER_SHARDS, Goal, Runs, Tally
 from hexdsl.runtime import limits, memory, task_keys, tasks, threads
 from hexdsl.runtime.spill import SpillFile, Ticket
 
 # The bulk of a shard. It grows beyond that where the parts would be too small to be worth a call.
 SHARD, _LEAST_PART = 2**16, 2**10
-# The shards are counted before a leg, which may multiply the states. One that comes out so many
+# The shards are counted before a run, which may multiply the states. One that comes out so many
 # times too large is divided.
 _OVERGROWN = 3
 # On a cluster, each part is a task of the scheduler's, so shards are larger. A few threads get
 # several each, which evens out their work.
 _REMOTE_SHARD, _SHARDS_PER_THREAD, _FEW_SHARDS = 2**23, 3, 48
-# While a shard takes a leg, it needs about this many times its own room.
+# While a shard takes a run, it needs about this many times its own room.
 _WORKING_ROOM = 8
 
 
@@ -43,7 +43,7 @@ class Job:
 
 
 class Report(NamedTuple):
-    """Of some shards after a leg."""
+    """Of some shards after a run."""
 
     found: Tally
     bulk: int
@@ -60,18 +60,18 @@ def _together(reports: list[Report]) -> Report:
 
 
 def _taken(
-    legs: Legs, leg: int, number: int, parts: list[Live | None], send: Callable[[list[Live]], None]
+    runs: Runs, run: int, number: int, parts: list[Live | None], send: Callable[[list[Live]], None]
 ) -> Report:
-    """One shard takes a leg, and sends a part to each of so many. The list of parts is emptied.
+    """One shard takes a run, and sends a part to each of so many. The list of parts is emptied.
 
     If it grows much, it sends several times, so that it never holds all of its states.
     """
     found: Tally = Counter()
     reports, most = [Report(found, 0, None)], 2 * max(sum(p.bulk for p in parts if p), SHARD)
-    batches = legs.taken(parts, leg, found)
+    batches = runs.taken(parts, run, found)
     while live := _next_states(batches, most):
         reports.append(Report(Counter(), live.bulk, int(live.low.min())))
-        send(legs.split(live, legs.layers(leg + 1), number, SHARDS))
+        send(runs.split(live, runs.layers(run + 1), number, SHARDS))
         del live
     return _together(reports)
 
@@ -94,11 +94,11 @@ class _Part(NamedTuple):
 
 
 class Local:
-    def __init__(self, legs: Legs) -> None:
-        self._legs, self.bulk = legs, 0
+    def __init__(self, runs: Runs) -> None:
+        self._runs, self.bulk = runs, 0
         self._shards: list[list[_Part]] = [[]]
         self._folder = tasks.places.get().spill
-        # One for the shards before a leg, and while it lasts one for those after it.
+        # One for the shards before a run, and while it lasts one for those after it.
         self._files = [SpillFile(self._folder)] if self._folder else []
 
     def add(self, live: Live, is_shard: bool = False) -> None:
@@ -121,22 +121,22 @@ class Local:
     def __iter__(self) -> Iterator[Live]:
         return (counts.joined(list(map(self._states, shard))) for shard in self._shards if shard)
 
-    def take(self, leg: int) -> Report:
+    def take(self, run: int) -> Report:
         after: list[list[_Part]] = [[] for _ in range(_wanted(self.bulk))]
         self._files += [SpillFile(self._folder)] if self._folder else []
 
         def work(shard: list[_Part]) -> Report:
             parts: list[Live | None] = [self._states(shard.pop()) for _ in range(len(shard))]
-            return _taken(self._legs, leg, len(after), parts, partial(self._keep, after))
+            return _taken(self._runs, run, len(after), parts, partial(self._keep, after))
 
         report = _together(threads.run_all(work, [shard for shard in self._shards if shard]))
         if self._files:
             self._files.pop(0).close()
         self.bulk = report.bulk
-        self._shards = [smaller for shard in after for smaller in self._divided(shard, leg + 1)]
+        self._shards = [smaller for shard in after for smaller in self._divided(shard, run + 1)]
         return report
 
-    def _divided(self, shard: list[_Part], leg: int) -> list[list[_Part]]:
+    def _divided(self, shard: list[_Part], run: int) -> list[list[_Part]]:
         """Part by part, since the whole may not fit in memory."""
         times = sum(part.bulk for part in shard) * _wanted(self.bulk) // max(self.bulk, 1)
         if times < _OVERGROWN:
@@ -145,7 +145,7 @@ class Local:
         while shard:
             live = self._states(shard.pop())
             self._keep(
-                smaller, self._legs.split(live, self._legs.layers(leg), times, SMALLER_SHARDS)
+                smaller, self._runs.split(live, self._runs.layers(run), times, SMALLER_SHARDS)
             )
         return smaller
 
@@ -178,12 +178,12 @@ class Remote:
             if parts := list(filter(None, self._cluster.fetched(shard))):
                 yield counts.joined(parts)
 
-    def take(self, leg: int) -> Report:
+    def take(self, run: int) -> Report:
         available = self._cluster.threads()
         busy = max(available, min(_SHARDS_PER_THREAD * available, _FEW_SHARDS))
         number = max(min(_wanted(self.bulk), busy), self.bulk // _REMOTE_SHARD + 1)
         before, self._shards = [shard for shard in self._shards if shard], []
-        arguments = (self._job, self._job.key, leg, number)
+        arguments = (self._job, self._job.key, run, number)
         reports, self._shards = self._cluster.exchange(_on_worker, arguments, before, number)
         report = _together(reports)
         self.bulk = report.bulk
@@ -194,19 +194,19 @@ class Remote:
 
 
 # A worker keeps the tables of its latest sweeps, by key.
-_recent: dict[str, Legs] = {}
+_recent: dict[str, Runs] = {}
 _MOST_RECENT = 8
 
 
 def _on_worker(
-    job: Job, key: str, leg: int, number: int, parts: list[Live | None]
+    job: Job, key: str, run: int, number: int, parts: list[Live | None]
 ) -> tuple[Report, list[Live | None]]:
     known = _recent.pop(key, None)
-    legs = _recent[key] = known or Legs(job.make(*job.arguments))
+    runs = _recent[key] = known or Runs(job.make(*job.arguments))
     for oldest in list(_recent)[:-_MOST_RECENT]:
         _recent.pop(oldest, None)
     sent: list[list[Live]] = []
-    report = _taken(legs, leg, number, parts, sent.append)
+    report = _taken(runs, run, number, parts, sent.append)
     outputs = [[each[k] for each in sent if each[k].size] for k in range(number)]
     sent.clear()
     return report, [counts.joined(own) if (own := outputs.pop(0)) else None for _ in range(number)]

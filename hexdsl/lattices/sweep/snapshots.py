@@ -1,4 +1,4 @@
-"""Checkpoints inside a sweep: its shards between two legs, and what it has found so far.
+"""Checkpoints inside a sweep: its shards between two runs, and what it has found so far.
 
 Invariant: a snapshot's index is written last, and names its shards by a number of their own. So a
 sweep goes on from one whole snapshot, or from its beginning.
@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from hexdsl.grammar.errors import HexWarning
 from hexdsl.lattices.sweep.counts import Live
-from hexdsl.lattices.sweep.legs import Tally
+from hexdsl.lattices.sweep.runs import Tally
 from hexdsl.runtime import progress, stopping
 
 if TYPE_CHECKING:
@@ -44,11 +44,11 @@ class Snapshots:
         return f"{self._prefix}{mark:x}-{number}"
 
     def restore(self, add: Callable[[Live], None]) -> tuple[int, Tally] | None:
-        """The leg to take next and the tally so far. If there is none, forget what was added."""
+        """The run to take next and the tally so far. If there is none, forget what was added."""
         if (index := self._folder.read(self._index)) is None:
             self._remove_abandoned()
             return None
-        leg, mark, count, rows = index
+        run, mark, count, rows = index
         self._mark = mark
         self._remove_abandoned()
         for number in progress.counting("reading a checkpoint", "shards", range(count)):
@@ -58,14 +58,14 @@ class Snapshots:
                 )
                 return None
             add(Live(*arrays))
-        return leg, tally_of(rows)
+        return run, tally_of(rows)
 
-    def save_if_due(self, leg: int, found: Tally, shards: Iterable[Live]) -> None:
+    def save_if_due(self, run: int, found: Tally, shards: Iterable[Live]) -> None:
         if (began := time.monotonic()) < self._due:
             return
         mark, is_kept = secrets.randbits(64), False
         try:
-            is_kept = self._write(mark, leg, found, shards)
+            is_kept = self._write(mark, run, found, shards)
         finally:
             if not is_kept:
                 self._folder.remove(self._shard(mark))
@@ -77,7 +77,7 @@ class Snapshots:
         now = time.monotonic()
         self._due = now + max(INTERVAL, _LEAST_RATIO * (now - began) * bool(INTERVAL))
 
-    def _write(self, mark: int, leg: int, found: Tally, shards: Iterable[Live]) -> bool:
+    def _write(self, mark: int, run: int, found: Tally, shards: Iterable[Live]) -> bool:
         """False if another run has removed some of the shards meanwhile."""
         count = 0
         with progress.stage("writing a checkpoint"):
@@ -85,7 +85,7 @@ class Snapshots:
                 self._folder.write(self._shard(mark, count - 1), list(live))
         if len(self._folder.ages(self._shard(mark))) < count:
             return False
-        self._folder.write(self._index, [leg, mark, count, rows_of(found)])
+        self._folder.write(self._index, [run, mark, count, rows_of(found)])
         return True
 
     def _remove_abandoned(self) -> None:
@@ -98,8 +98,8 @@ class Snapshots:
             if not is_used:
                 self._folder.remove(prefix)
 
-    def finish(self, leg: int, found: Tally) -> None:
+    def finish(self, run: int, found: Tally) -> None:
         """The shards go only once the result is safe, as a snapshot with no states."""
         if self._mark is not None:
-            self._folder.write(self._index, [leg, self._mark, 0, rows_of(found)])
+            self._folder.write(self._index, [run, self._mark, 0, rows_of(found)])
         self._folder.remove(self._prefix)

@@ -15,10 +15,10 @@ from hexdsl.lattices.description import (
     Site,
     tile_offsets,
 )
+from hexdsl.lattices.geometry.views import View
 from hexdsl.lattices.rules.neighbourhoods import Neighbourhoods
 from hexdsl.lattices.rules.tabulate import Known, Resolver, Variable
 from hexdsl.lattices.sweep.machine import COLUMN_END
-from hexdsl.lattices.views import View
 from hexdsl.runtime import limits, stopping
 
 

@@ -9,6 +9,7 @@ from functools import cache
 import numpy as np
 
 from hexdsl.lattices.sweep import moves, shadows, totals
+from hexdsl.lattices.sweep.labels import partitions_of, seats_of
 from hexdsl.lattices.sweep.machine import (
     DIES,
     ENDS,
@@ -21,7 +22,6 @@ from hexdsl.lattices.sweep.machine import (
     Steps,
 )
 from hexdsl.lattices.sweep.pieces import Partition
-from hexdsl.lattices.sweep.seats import partitions_of, seats_of
 from hexdsl.process.process import Array
 from hexdsl.runtime import jit, threads
 
@@ -41,7 +41,7 @@ class Stepper:
             self.partitions.append(
                 Partition(machine, pieces, seats, machine.connected and not number)
             )
-        # Of a state, without those that count the atoms.
+        # Of a state, without those that count the factors.
         self.words = -(-bit // WORD) if machine.seam is None else machine.words
 
     def _fitted(self, state: Array) -> Array:
@@ -81,7 +81,7 @@ class Stepper:
         """A filled site sets the flags `mark`, and an object finishes only with the flags `needed`.
 
         A finished object's state is FINISHED, with FARTHER if it had that. Further words count the
-        atoms, and gain their powers.
+        factors, and gain their powers.
         """
         if states.shape[1] <= 2 * _CHUNK:
             return self._chunk(number, np.ascontiguousarray(states), mark, needed)

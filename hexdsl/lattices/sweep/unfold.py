@@ -64,7 +64,7 @@ class TooLarge(Exception):
 
 
 def unfolded(strip: Strip, most: int | None = None) -> Process:
-    lattice, atoms = strip.lattice, strip.atoms
+    lattice, factors = strip.lattice, strip.factors
     labels: Numbering[tuple[type, Any]] = Numbering()
     columns: list[list[Array]] = [[np.zeros(0, np.int32)] for _ in range(4)]
     weights: Numbering[tuple[int, ...]] = Numbering()
@@ -117,7 +117,7 @@ def unfolded(strip: Strip, most: int | None = None) -> Process:
     listed = [each for _, each in labels.listed]
     at_bottom = [isinstance(k, Decision) and k.row == 0 and k.value != 0 for k in listed]
     marks = [np.array(at_bottom, bool)] if lattice.shapes else []
-    table = [atoms.weight(list(powers)) for powers in weights.listed]
+    table = [factors.weight(list(powers)) for powers in weights.listed]
     return Process(states, source, target, weight, label, table, listed, describe, marks)
 
 

@@ -26,7 +26,7 @@ from hexdsl.runtime import stopping, tasks
 
 
 def symmetric_series(
-    group: Group, factors: Factors, toll: int, most_sites: int, order: int
+    group: Group, factors: Factors, site_power: int, most_sites: int, order: int
 ) -> list[Scalar]:
     """The sum for all motions but the identity, from z^0 to z^order."""
     lattice = group.lattice
@@ -34,8 +34,8 @@ def symmetric_series(
     is_barred = lattice.bond_weight == 0
     terms = Terms(
         most_sites,
-        toll,
-        bond_toll=order + 1 if is_barred else scalars.lowest_power(lattice.bond_weight, SIZE),
+        site_power,
+        bond_power=order + 1 if is_barred else scalars.lowest_power(lattice.bond_weight, SIZE),
         values=len(factors.values) - 1,
         by_bonds=own.kind == BONDS,
         acyclic=own.is_acyclic,
@@ -44,7 +44,7 @@ def symmetric_series(
         if other
         else search.NOTHING,
     )
-    flattened = Flattened(factors, group.charts[0], toll, order)
+    flattened = Flattened(factors, group.charts[0], site_power, order)
     shares = []
     for motion, times in group.classes().items():
         quotient = Quotient(group.net, group.motions, motion, most_sites)
@@ -64,7 +64,7 @@ def symmetric_series(
     def weight(sites: int, bonds: int, pieces: int, *sums: int) -> Scalar:
         if other and pieces not in other.allowed:
             return 0
-        powers = [(scalars.symbol(SIZE), toll * sites), (lattice.bond_weight, bonds)]
+        powers = [(scalars.symbol(SIZE), site_power * sites), (lattice.bond_weight, bonds)]
         powers += [(own.piece_weight, 1), (other.piece_weight if other else 1, pieces)]
         return scalars.product([flattened.weight(sums), *(scalars.power(*p) for p in powers)])
 

@@ -9,7 +9,7 @@ Invariant: a chart takes the sites of one component one to one onto the points o
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from functools import cache
-from math import lcm, prod
+from math import lcm
 from typing import Any
 
 import flint
@@ -17,8 +17,17 @@ import flint
 from hexdsl.algebra.arithmetic import Rational, rational, run
 from hexdsl.grammar.errors import HexError
 from hexdsl.lattices.description import ZEROS, Lattice, Links, Site
-from hexdsl.lattices.symmetry.net import Motion, Net, Point, Star, minus, plus
-from hexdsl.lattices.views import Matrix, Sublattice, applied, composed, inverted
+from hexdsl.lattices.geometry.vectors import (
+    Matrix,
+    Sublattice,
+    applied,
+    composed,
+    inverted,
+    minus,
+    plus,
+    reduced_forms,
+)
+from hexdsl.lattices.symmetry.net import Motion, Net, Point, Star
 from hexdsl.runtime import limits, stopping
 from hexdsl.values.printing import brief
 
@@ -127,7 +136,8 @@ def charted(component: Component) -> tuple[Chart, Net]:
     step, shear, rise = _translations(drawn.periods, stars)
     to_basis = inverted(((step, shear), (0, rise)))
     vectors = [vector for star in stars.values() for kind in star for vector in kind]
-    forms = composed(_reduced_forms([applied(to_basis, vector) for vector in vectors]), to_basis)
+    f, g = reduced_forms([applied(to_basis, vector) for vector in vectors], round)
+    forms = composed((f, g) if Motion(f, g).determinant > 0 else (g, f), to_basis)
     places = {site: applied(forms, point) for site, point in drawn.points.items()}
     chart, scale = _in_integers(component, composed(forms, drawn.matrix), places)
     cell = {(x % scale, y % scale): site for site, (x, y) in chart.points.items()}
@@ -202,18 +212,3 @@ def _translations(periods: Sublattice, stars: Mapping[Point, Star]) -> Sublattic
         ):
             found = Sublattice.spanned_by([(found.step, 0), (found.shear, found.rise), shift])
     return found
-
-
-def _reduced_forms(vectors: list[Any]) -> Matrix:
-    """The two linear forms that change least along these vectors, by Lagrange's reduction."""
-
-    def dot(f: Point, g: Point) -> Any:
-        return sum(prod(applied((f, g), vector)) for vector in vectors)
-
-    f, g = (1, 0), (0, 1)
-    while True:
-        times = round(Fraction(dot(f, g)) / dot(f, f))
-        g = (g[0] - times * f[0], g[1] - times * f[1])
-        if dot(g, g) >= dot(f, f):
-            return (f, g) if Motion(f, g).determinant > 0 else (g, f)
-        f, g = g, f

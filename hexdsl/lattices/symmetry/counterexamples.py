@@ -10,13 +10,13 @@ from itertools import islice
 
 from hexdsl.grammar.errors import HexError
 from hexdsl.lattices.description import BONDS, Site
+from hexdsl.lattices.geometry.vectors import minus
 from hexdsl.lattices.judge import Specimen
 from hexdsl.lattices.listing import shapes
 from hexdsl.lattices.objects import Parts, written
 from hexdsl.lattices.symmetry.factors import Cell, Factors, cell_of, ends_of
 from hexdsl.lattices.symmetry.group import Group, at_origin, moved
 from hexdsl.lattices.symmetry.invariance import Pattern
-from hexdsl.lattices.symmetry.net import minus
 from hexdsl.runtime import stopping
 from hexdsl.values.printing import brief
 from hexdsl.values.rejection import Rejection, Verdict, verdict_of

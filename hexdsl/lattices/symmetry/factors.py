@@ -12,12 +12,14 @@ from functools import cache, reduce
 from typing import NamedTuple
 
 from hexdsl.grammar.errors import HexError
-from hexdsl.lattices.description import HERE, Bond, Lattice, Query, Site, offsets_in
+from hexdsl.lattices.description import Lattice, Site, offsets_in
+from hexdsl.lattices.geometry.resolver import Unswept, resolver
+from hexdsl.lattices.geometry.vectors import plus
 from hexdsl.lattices.local import probes, seeing
+from hexdsl.lattices.plan import Resolver
 from hexdsl.lattices.rules.implied import bonds_have_ends
-from hexdsl.lattices.rules.tabulate import Failure, Known, Resolver, Tabulator, Variable
+from hexdsl.lattices.rules.tabulate import Failure, Tabulator
 from hexdsl.lattices.symmetry.charts import Component, reduced
-from hexdsl.lattices.symmetry.net import plus
 from hexdsl.process.diagrams import Diagrams, Place
 from hexdsl.runtime import stack
 
@@ -103,20 +105,10 @@ class Factors:
                 yield leaf
 
     def _resolver(self, component: Component, centre: Site) -> Resolver:
-        lattice, domain = self.lattice, tuple(range(len(self.values)))
-
-        def resolve(query: Query) -> Variable | Known:
-            if isinstance(query, tuple):
-                if plus(centre, query) not in component:
-                    return Known(self.values[0])
-                return Variable((*query, 0), domain, (*self.values, None))
-            if not isinstance(query, Bond):
-                return Known(lattice.position(centre))
-            if not lattice.may_bond(centre, query.offset) or centre not in component:
-                return Known(0)
-            return Variable((*HERE, 1 + self._offsets.index(query.offset)), (0, 1), (0, 1, 0))
-
-        return resolve
+        region = Unswept(
+            self.lattice, lambda site: site if site in component else None, self.values
+        )
+        return resolver(self.lattice, region, centre)
 
     def _placed(self, diagram: int, centre: Site) -> int:
         """From the tabulator's diagrams to these, where no site lies beyond an array's end."""

@@ -10,10 +10,10 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from hexdsl.lattices.description import Lattice, Site
+from hexdsl.lattices.geometry.vectors import Sublattice, minus, plus
 from hexdsl.lattices.objects import Parts
 from hexdsl.lattices.symmetry.charts import Chart, Component, charted, reduced, refusal
-from hexdsl.lattices.symmetry.net import STILL, Motion, Point, minus, plus
-from hexdsl.lattices.views import Sublattice
+from hexdsl.lattices.symmetry.net import STILL, Motion, Point
 from hexdsl.values.printing import brief
 
 Move = Callable[[Site], Site]

@@ -20,10 +20,10 @@ from typing import Any
 
 from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import Scalar
+from hexdsl.lattices.geometry.vectors import minus, plus
 from hexdsl.lattices.symmetry.charts import Chart
 from hexdsl.lattices.symmetry.factors import Cell, Factors, cell_of, ends_of
 from hexdsl.lattices.symmetry.group import Group, Move
-from hexdsl.lattices.symmetry.net import minus, plus
 from hexdsl.process.diagrams import Diagrams, TooCostly
 from hexdsl.process.totals import Allowed
 from hexdsl.runtime import stack

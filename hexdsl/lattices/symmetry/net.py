@@ -9,17 +9,10 @@ from collections.abc import Iterator, Mapping
 from itertools import product
 from typing import NamedTuple
 
+from hexdsl.lattices.geometry.vectors import minus, plus
 from hexdsl.runtime import stopping
 
 Point = tuple[int, int]
-
-
-def plus(p: Point, q: Point) -> Point:
-    return p[0] + q[0], p[1] + q[1]
-
-
-def minus(p: Point, q: Point) -> Point:
-    return p[0] - q[0], p[1] - q[1]
 
 
 class Motion(NamedTuple):

@@ -1,6 +1,6 @@
 """The factors around a window, as tables that the search reads.
 
-A *reader* is one factor at one place. A leaf is a row of powers: of z, less the toll of a filled
+A *reader* is one factor at one place. A leaf is a row of powers: of z, less the least of a filled
 centre; of each total's term; and of the other factors of the weights. A leaf that fails a rule has
 more z than any shape may.
 
@@ -15,11 +15,11 @@ import numpy as np
 
 from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import SIZE, Scalar
-from hexdsl.lattices.sweep.atoms import Atoms
+from hexdsl.lattices.geometry.vectors import minus, plus
 from hexdsl.lattices.symmetry.charts import Chart
 from hexdsl.lattices.symmetry.factors import Factor, Factors, ends_of
-from hexdsl.lattices.symmetry.net import minus, plus
 from hexdsl.lattices.symmetry.quotient import Quotient
+from hexdsl.lattices.weight_factors import WeightFactors
 from hexdsl.process.builder import Numbering
 from hexdsl.process.process import Array
 from hexdsl.runtime import jit, limits, stopping, task_keys
@@ -66,9 +66,14 @@ class Readings(NamedTuple):
 class Flattened:
     """The factors of one component, as nodes and leaves."""
 
-    def __init__(self, factors: Factors, chart: Chart, toll: int, order: int) -> None:
-        self._factors, self._chart, self._toll, self._order = factors, chart, toll, order
-        self.atoms, totals = Atoms(), factors.lattice.totals
+    def __init__(self, factors: Factors, chart: Chart, site_power: int, order: int) -> None:
+        self._factors, self._chart, self._site_power, self._order = (
+            factors,
+            chart,
+            site_power,
+            order,
+        )
+        self.weight_factors, totals = WeightFactors(), factors.lattice.totals
         # Each is a weight and the totals' terms. The first is that of the empty plane.
         self._leaves: Numbering[tuple[Any, ...]] = Numbering([(1, *[0] * len(totals))])
         self._nodes: list[list[int]] = []
@@ -84,10 +89,13 @@ class Flattened:
     def _flat(self, factor: Factor) -> tuple[int, list[tuple[int, ...]]]:
         """Its first node, and the cells that it reads."""
         factors, diagrams = self._factors, self._factors.diagrams
-        toll = scalars.power(scalars.symbol(SIZE), self._toll)
+        site_power = scalars.power(scalars.symbol(SIZE), self._site_power)
         is_inside = factor.centre in self._chart.component
         whole = diagrams.combined(
-            lambda is_set, weight, *terms: (scalars.divide(weight, toll if is_set else 1), *terms),
+            lambda is_set, weight, *terms: (
+                scalars.divide(weight, site_power if is_set else 1),
+                *terms,
+            ),
             factors.is_set(factor.centre, diagrams) if is_inside else diagrams.leaf(0),
             factor.product,
             *factor.terms,
@@ -109,8 +117,10 @@ class Flattened:
 
     def _leaf_rows(self) -> Array:
         leaves, totals = self._leaves.listed, len(self._factors.lattice.totals)
-        powers = [self.atoms.powers(w) if w != 0 else {0: self._order + 1} for w, *_ in leaves]
-        rows = np.zeros((len(leaves), 1 + totals + len(self.atoms)), np.int64)
+        powers = [
+            self.weight_factors.powers(w) if w != 0 else {0: self._order + 1} for w, *_ in leaves
+        ]
+        rows = np.zeros((len(leaves), 1 + totals + len(self.weight_factors)), np.int64)
         for row, own, (_, *terms) in zip(rows, powers, leaves):
             scalars.check_degree(max(map(abs, [0, *terms])))
             row[1 : 1 + totals] = terms
@@ -123,7 +133,7 @@ class Flattened:
         totals = self._factors.lattice.totals
         if not all(found in total.allowed for found, total in zip(sums[1:], totals)):
             return 0
-        return self.atoms.weight([sums[0], *sums[1 + len(totals) :]])
+        return self.weight_factors.weight([sums[0], *sums[1 + len(totals) :]])
 
     def readers(self, quotient: Quotient) -> Readers:
         chart, position = self._chart, self._factors.lattice.position

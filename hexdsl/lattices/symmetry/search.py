@@ -32,14 +32,16 @@ COUNT, SITES, BONDS, PIECES, SUMS = range(5)
 _ROWS, _LONGEST_RUN = 2**12, 2**19
 
 
-@task_keys.record("Terms", "most_sites toll bond_toll values by_bonds acyclic no_holes other")
+@task_keys.record(
+    "Terms", "most_sites site_power bond_power values by_bonds acyclic no_holes other"
+)
 class Terms(NamedTuple):
     """What a shape must be."""
 
     most_sites: int
     # The least power of z of a site, and of a bond.
-    toll: int
-    bond_toll: int
+    site_power: int
+    bond_power: int
     # How many there are besides 0.
     values: int
     # Whether the bonds hold it together, and whether what does may have no cycle.
@@ -173,7 +175,7 @@ def _grow(
         run -= 1
         at, end, option = frames[depth, _AT], frames[depth, _END], frames[depth, _OPTION] + 1
         sites, bonded = frames[depth, _SITES], frames[depth, _BONDS]
-        cost = terms.toll * sites + terms.bond_toll * bonded
+        cost = terms.site_power * sites + terms.bond_power * bonded
         if is_plain and option == 1 and frames[depth, _COPIES] == 1:
             # Most shapes have no room for a further orbit, and can be counted without being made.
             room, count = terms.most_sites - sites, 0
@@ -199,7 +201,7 @@ def _grow(
         site = frames[depth, _SITE]
         sites += sizes[site] if site >= 0 else 0
         bonded += sizes[cell] if cell != site else 0
-        cost = terms.toll * sites + terms.bond_toll * bonded
+        cost = terms.site_power * sites + terms.bond_power * bonded
         options = 1 if site < 0 else 0 if values[site] == 0 else terms.values
         if option > options or sites > terms.most_sites or cost > caps[0]:
             if option > 1 and site >= 0 and site != cell:

@@ -1,8 +1,8 @@
-"""A sweep in legs of a few layers, during which most of the frontier stands still.
+"""A sweep in runs of a few layers, during which most of the frontier stands still.
 
-While a leg lasts, the fields that it does not move keep their bits, and the seats that it does not
-fill or empty stay filled or empty. States that differ in those cannot meet within the leg. So they
-can be split by them, and each batch can take the whole leg alone, inside the processor's cache.
+While a run lasts, the fields that it does not move keep their bits, and the seats that it does not
+fill or empty stay filled or empty. States that differ in those cannot meet within the run. So they
+can be split by them, and each batch can take the whole run alone, inside the processor's cache.
 
 Invariant: the split only saves work. Counts are added, so any split gives the same totals.
 """
@@ -33,12 +33,12 @@ from hexdsl.runtime import jit
 # A batch of this bulk fits the cache, and takes far longer than Python needs to start it. One that
 # grows to so many times that is split again.
 BATCH, _OVERGROWN = 2**14, 3
-_LONGEST_LEG = 6
+_LONGEST_RUN = 6
 # Each kind of split has a hash of its own, since it must divide what the one before kept together.
 SHARDS, SMALLER_SHARDS, _BATCHES = range(3)
 _MIXER = 0x2545F4914F6CDD1D
 
-# By (whether FARTHER was marked, the power of z, the powers of the atoms): a number of objects.
+# By (whether FARTHER was marked, the power of z, the powers of the factors): a number of objects.
 Tally = Counter[tuple[int, ...]]
 
 
@@ -59,7 +59,7 @@ class Goal(Protocol):
 
 
 class _Still(NamedTuple):
-    """What a leg cannot change, by word: whole bits, and the seats of each partition."""
+    """What a run cannot change, by word: whole bits, and the seats of each partition."""
 
     bits: Array
     # Of those seats, the highest bit and the lower ones.
@@ -67,34 +67,34 @@ class _Still(NamedTuple):
     lower: Array
 
 
-def legs_of(machine: Machine) -> list[range]:
-    """The layers of each leg of one turn. A column begins a leg, and has at least two."""
-    legs: list[range] = []
+def runs_of(machine: Machine) -> list[range]:
+    """The layers of each run of one turn. A column begins a run, and has at least two."""
+    runs: list[range] = []
     first = 0
     for end, layer in enumerate(machine.layers):
         if layer.row == COLUMN_END:
             sites = [k for k in range(first, end) if not machine.layers[k].slot] or [first]
-            count = min(max(-(-len(sites) // _LONGEST_LEG), 2), len(sites))
+            count = min(max(-(-len(sites) // _LONGEST_RUN), 2), len(sites))
             begins = [sites[k * len(sites) // count] for k in range(count)]
-            legs += map(range, begins, [*begins[1:], end + 1])
+            runs += map(range, begins, [*begins[1:], end + 1])
             first = end + 1
-    return legs
+    return runs
 
 
-class Legs:
+class Runs:
     def __init__(self, goal: Goal) -> None:
         self.goal, self.stepper = goal, goal.stepper
         self.machine = goal.stepper.machine
-        self.listed = legs_of(self.machine)
+        self.listed = runs_of(self.machine)
         self._still = cache(self._find_still)
 
-    def layers(self, leg: int) -> range:
-        """Legs are counted from the beginning of the sweep."""
-        return self.listed[leg % len(self.listed)]
+    def layers(self, run: int) -> range:
+        """Runs are counted from the beginning of the sweep."""
+        return self.listed[run % len(self.listed)]
 
     def _find_still(self, layers: range) -> _Still:
         stepper = self.stepper
-        # Whatever the column's end does, the next leg splits the states anew.
+        # Whatever the column's end does, the next run splits the states anew.
         sites = [k for k in layers if self.machine.layers[k].row != COLUMN_END] or layers
         bits = np.bitwise_and.reduce([stepper.retained(k) for k in sites])
         bits[FLAGS] &= -1 << FLAG_BITS
@@ -119,15 +119,15 @@ class Legs:
             )
         return counts.split(live, group, groups)
 
-    def taken(self, parts: list[Live | None], leg: int, found: Tally) -> Iterator[Live]:
-        """The states after a leg, in batches. Objects that finish on the way go to the tally.
+    def taken(self, parts: list[Live | None], run: int, found: Tally) -> Iterator[Live]:
+        """The states after a run, in batches. Objects that finish on the way go to the tally.
 
         The list of parts is emptied, so that their memory is free for the work.
         """
         if not any(parts):
             return
-        first_column = leg // len(self.listed) * self.machine.columns
-        waiting = self._batches(counts.joined([part for part in parts if part]), self.layers(leg))
+        first_column = run // len(self.listed) * self.machine.columns
+        waiting = self._batches(counts.joined([part for part in parts if part]), self.layers(run))
         parts.clear()
         while waiting:
             live, layers = waiting.pop()

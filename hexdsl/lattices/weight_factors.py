@@ -7,11 +7,11 @@ from hexdsl.algebra.scalars import SIZE, Scalar
 from hexdsl.process.builder import Numbering
 
 
-class Atoms(Numbering[Scalar]):
+class WeightFactors(Numbering[Scalar]):
     """The factors of weights other than z: symbols, and what is left when those are taken out."""
 
     def powers(self, weight: Scalar) -> dict[int, int]:
-        """Column 0 is for z, and column k + 1 for atom k."""
+        """Column 0 is for z, and column k + 1 for factor k."""
         powers = {}
         for name in scalars.symbols_of(weight):
             if power := scalars.lowest_power(weight, name):
@@ -26,7 +26,7 @@ class Atoms(Numbering[Scalar]):
         return scalars.product(map(scalars.power, [scalars.symbol(SIZE), *self.listed], powers))
 
     def series(self, counts: Mapping[tuple[int, ...], int], order: int) -> list[Scalar]:
-        """The coefficients of z^0 to z^order, from counts by the powers of z and of the atoms."""
+        """The coefficients of z^0 to z^order, from counts by the powers of z and of the factors."""
         weights = (scalars.multiply(n, self.weight(list(powers))) for powers, n in counts.items())
         by_power = scalars.coefficients(scalars.total(weights), SIZE)
         return [by_power.get(power, 0) for power in range(order + 1)]

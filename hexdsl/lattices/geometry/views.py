@@ -4,64 +4,17 @@ A connected piece lies in one coset of the sublattice that the links generate. S
 sweep of its own, in which every other site is 0.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from fractions import Fraction
 from itertools import islice, product
 from math import gcd, lcm
-from typing import NamedTuple
 
-from hexdsl.algebra.arithmetic import Rational
 from hexdsl.grammar.errors import HexError
-from hexdsl.lattices.description import ZEROS, Lattice, Offset, Site
+from hexdsl.lattices.description import ZEROS, Lattice, Site
+from hexdsl.lattices.geometry.vectors import IDENTITY, Matrix, Point, Sublattice, applied, inverted
 from hexdsl.runtime import limits
 
-Point = tuple[Rational, Rational]
-Matrix = tuple[Point, Point]  # by rows
-IDENTITY: Matrix = ((1, 0), (0, 1))
 _LONGEST_SEARCH = 10_000
-
-
-def applied(matrix: Matrix, point: Point) -> Point:
-    (a, b), (c, d) = matrix
-    return a * point[0] + b * point[1], c * point[0] + d * point[1]
-
-
-def composed(outer: Matrix, inner: Matrix) -> Matrix:
-    (a, c), (b, d) = (applied(outer, column) for column in zip(*inner))
-    return (a, b), (c, d)
-
-
-def inverted(matrix: Matrix) -> Matrix:
-    (a, b), (c, d) = matrix
-    determinant = a * d - b * c
-    scale = determinant if abs(determinant) == 1 else 1 / Fraction(determinant)
-    return (d * scale, -b * scale), (-c * scale, a * scale)
-
-
-class Sublattice(NamedTuple):
-    """The sums of (step, 0) and (shear, rise). A step or a rise of 0 gives no vector."""
-
-    step: int
-    shear: int
-    rise: int
-
-    @staticmethod
-    def spanned_by(offsets: Iterable[Offset]) -> "Sublattice":
-        step = shear = rise = 0
-        for x, y in offsets:
-            while y:  # Euclid's algorithm, on the second coordinates.
-                times = rise // y
-                (shear, rise), (x, y) = (x, y), (shear - times * x, rise - times * y)
-            step = gcd(step, x)
-        if rise < 0:
-            shear, rise = -shear, -rise
-        return Sublattice(step, shear % step if step else shear, rise)
-
-    def has(self, x: int, y: int) -> bool:
-        times, rest = divmod(y, self.rise) if self.rise else (0, y)
-        x -= times * self.shear
-        return not rest and not (x % self.step if self.step else x)
 
 
 @dataclass(frozen=True)
