@@ -28,7 +28,7 @@ class Word(Token):
 
 
 @dataclass
-class _Part:
+class _Child:
     """A part of a node, with its full extent: brackets or a leading keyword included."""
 
     span: Span
@@ -40,7 +40,7 @@ def _span(children: Children) -> Span:
     return present[0].span.to(present[-1].span)
 
 
-def _value(part: _Part | None) -> Any:
+def _value(part: _Child | None) -> Any:
     return part and part.value
 
 
@@ -83,9 +83,9 @@ class Builder(Transformer[Token, Any]):
     def let(self, children: Children) -> tree.Let:
         return tree.Let(_span(children), children[1], children[3])
 
-    def function(self, children: Children) -> tree.Function:
+    def function(self, children: Children) -> tree.Definition:
         _, name, parameters, _, body = children
-        return tree.Function(_span(children), str(name), parameters.value, body)
+        return tree.Definition(_span(children), str(name), parameters.value, body)
 
     def symbols(self, children: Children) -> tree.Symbols:
         return tree.Symbols(_span(children), [str(name) for name in children[1::2]])
@@ -104,50 +104,54 @@ class Builder(Transformer[Token, Any]):
     def show(self, children: Children) -> tree.Show:
         return tree.Show(_span(children), children[0])
 
-    def parameters(self, children: Children) -> _Part:
-        return _Part(_span(children), _nodes(children))
+    def parameters(self, children: Children) -> _Child:
+        return _Child(_span(children), _nodes(children))
 
-    def block(self, children: Children) -> tree.Block:
+    def block(self, children: Children) -> tree.BlockStatement:
         kind, name, parameters = children[:3]
         clauses = _nodes(children)
-        return tree.Block(_span(children), str(kind), str(name), _value(parameters), clauses)
+        return tree.BlockStatement(
+            _span(children), str(kind), str(name), _value(parameters), clauses
+        )
 
     def letter(self, children: Children) -> tree.Letter:
         _, pattern, _, source, where = children
         return tree.Letter(_span(children), pattern, source, _value(where))
 
-    def follow(self, children: Children) -> tree.Follow:
+    def follow(self, children: Children) -> tree.FollowClause:
         *window, edges, where, weight = children
-        return tree.Follow(_span(children), _nodes(window), edges, _value(where), _value(weight))
+        return tree.FollowClause(
+            _span(children), _nodes(window), edges, _value(where), _value(weight)
+        )
 
-    def where(self, children: Children) -> _Part:
-        return _Part(_span(children), children[1])
+    def where(self, children: Children) -> _Child:
+        return _Child(_span(children), children[1])
 
     edge_weight = step = finish = where
 
-    def avoid(self, children: Children) -> tree.Avoid:
+    def avoid(self, children: Children) -> tree.AvoidClause:
         factors = [node for node in children if isinstance(node, tree.Expression)]
         loops = [node for node in children if isinstance(node, tree.Loop)]
-        return tree.Avoid(_span(children), factors, loops)
+        return tree.AvoidClause(_span(children), factors, loops)
 
     def phrase(self, children: Children) -> tree.Phrase:
         return tree.Phrase(_span(children), _phrase(children))
 
-    def total(self, children: Children) -> tree.Total:
+    def total(self, children: Children) -> tree.TotalClause:
         term, allowed, *loops = _nodes(children)
-        return tree.Total(_span(children), term, allowed, loops)
+        return tree.TotalClause(_span(children), term, allowed, loops)
 
     def line_track(self, children: Children) -> tree.LineTrack:
         _, pattern, _, direction, _, initial, _, update, where, finish = children
         parts = (pattern, direction, initial, update, _value(where), _value(finish))
         return tree.LineTrack(_span(children), *parts)
 
-    def track(self, children: Children) -> tree.Track:
+    def track(self, children: Children) -> tree.TrackClause:
         _, pattern, _, initial, _, update, where = children
-        return tree.Track(_span(children), pattern, initial, update, _value(where))
+        return tree.TrackClause(_span(children), pattern, initial, update, _value(where))
 
-    def connect(self, children: Children) -> tree.Connect:
-        return tree.Connect(_span(children), *_nodes(children))
+    def connect(self, children: Children) -> tree.ConnectClause:
+        return tree.ConnectClause(_span(children), *_nodes(children))
 
     def plain_clause(self, children: Children) -> tree.PlainClause:
         return tree.PlainClause(_span(children), str(children[0]), children[1])
@@ -214,8 +218,8 @@ class Builder(Transformer[Token, Any]):
         sequence, _, low, _, high, step, _ = children
         return tree.Slice(_span(children), sequence, [low, high, _value(step)])
 
-    def member(self, children: Children) -> tree.Member:
-        return tree.Member(_span(children), children[0], str(children[2]))
+    def member(self, children: Children) -> tree.Attribute:
+        return tree.Attribute(_span(children), children[0], str(children[2]))
 
     def generator(self, children: Children) -> tree.Comprehension:
         return tree.Comprehension(_span(children), "generator", children[0], children[1:])

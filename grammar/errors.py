@@ -47,7 +47,7 @@ class Span:
         return f"{harmless(self.source.name)}:{self.line}:{self.column}"
 
 
-class _Report(Exception):
+class _Diagnostic(Exception):
     """A cause, its place, and a likely fix."""
 
     _severity, _colour = "error", _RED
@@ -96,13 +96,13 @@ class _Report(Exception):
         return self
 
 
-class HexWarning(_Report, UserWarning):
+class HexWarning(_Diagnostic, UserWarning):
     """The answer is right, but the program probably does not say what was meant."""
 
     _severity, _colour = "warning", _YELLOW
 
 
-class HexError(_Report):
+class HexError(_Diagnostic):
     """A fault in a program or its input."""
 
     def _hinted(self, hint: str | None) -> "HexError":

@@ -10,12 +10,12 @@ from hexdsl.grammar.errors import Span
 
 
 @dataclass_transform(eq_default=False)
-class _Record:
+class _Dataclass:
     def __init_subclass__(cls) -> None:
         dataclass(eq=False, repr=False, match_args=False)(cls)
 
 
-class Node(_Record):
+class Node(_Dataclass):
     span: Span
 
 
@@ -104,7 +104,7 @@ class Slice(Expression):
     bounds: list[Expression | None]
 
 
-class Member(Expression):
+class Attribute(Expression):
     owner: Expression
     name: str
 
@@ -119,26 +119,26 @@ class Letter(Clause):
     condition: Expression | None
 
 
-class Follow(Clause):
+class FollowClause(Clause):
     window: list[Pattern]
     edges: Loop | None
     condition: Expression | None
     weight: Expression | None
 
 
-class Avoid(Clause):
+class AvoidClause(Clause):
     factors: list[Expression]
     loops: list[Loop]
 
 
-class Track(Clause):
+class TrackClause(Clause):
     pattern: Pattern
     initial: Expression
     update: Expression
     condition: Expression | None
 
 
-class Connect(Clause):
+class ConnectClause(Clause):
     pattern: Pattern
     within: Expression
     across: Expression
@@ -157,7 +157,7 @@ class Phrase(Clause):
     word: str
 
 
-class Total(Clause):
+class TotalClause(Clause):
     term: Expression
     allowed: Expression
     loops: list[Loop]
@@ -193,7 +193,7 @@ class Let(Statement):
     value: Expression
 
 
-class Function(Statement):
+class Definition(Statement):
     name: str
     parameters: list[Pattern]
     body: Expression
@@ -208,7 +208,7 @@ class Import(Statement):
     alias: str | None
 
 
-class Block(Statement):
+class BlockStatement(Statement):
     kind: str
     name: str
     parameters: list[Pattern] | None

@@ -1,4 +1,4 @@
-"""What Python holds in place of a value that has no twin there, such as a grammar."""
+"""What Python holds in place of a value that has no counterpart there, such as a grammar."""
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
@@ -36,7 +36,7 @@ class Passage(Protocol):
 
 
 class Handle:
-    """A value with no twin in Python, such as a grammar. It can be passed back in."""
+    """A value with no counterpart in Python, such as a grammar. It can be passed back in."""
 
     def __init__(self, value: Opaque, crossing: Passage) -> None:
         self._value = value

@@ -23,7 +23,7 @@ class Residue(NamedTuple):
     bottom: Dense
 
 
-class Part(NamedTuple):
+class FactorResidue(NamedTuple):
     """An irreducible factor and its residue, as plain coefficients."""
 
     polynomial: list[Rational]
@@ -31,11 +31,13 @@ class Part(NamedTuple):
     bottom: list[Rational]
 
 
-def parts(function: Quotient) -> list[Part]:
+def parts(function: Quotient) -> list[FactorResidue]:
     found = []
     for factor, _ in dense.irreducibles(dense.reverse(function.bottom)):
         tops, bottom = residue(function, factor)
-        found.append(Part(dense.listed(factor), [*map(dense.listed, tops)], dense.listed(bottom)))
+        found.append(
+            FactorResidue(dense.listed(factor), [*map(dense.listed, tops)], dense.listed(bottom))
+        )
     return found
 
 

@@ -33,7 +33,7 @@ def _prepared(process: Process, size: int) -> Process:
     return process
 
 
-class _Table:
+class _EdgeTerms:
     """An edge has a term for each power of z in its weight. Terms are sorted by their source."""
 
     def __init__(self, process: Process, size: int, measure: Measure) -> None:
@@ -112,7 +112,7 @@ class Sampler:
     def __init__(self, process: Process, size: int) -> None:
         self.size = size
         self._process = _prepared(process, size)
-        self._table = _Table(self._process, size, self._chances)
+        self._table = _EdgeTerms(self._process, size, self._chances)
 
     def _chances(self, weight: int, label: int) -> dict[int, Rational]:
         polynomial = self._process.weights[weight]
@@ -163,7 +163,7 @@ def paths(process: Process, size: int) -> Iterator[tuple[Any, ...]]:
         bundle = None if label == NO_LABEL else process.labels[label]
         return dict.fromkeys(powers[weight], bundle.size if isinstance(bundle, Bundle) else 1)
 
-    table = _Table(process, size, count)
+    table = _EdgeTerms(process, size, count)
     # Under a weight such as z - z^2, a path can reach the size in several ways, which may cancel.
     one_way = all(len(each) == 1 for each in powers.values())
     if one_way:
@@ -185,7 +185,7 @@ def _unbundled(label: Any) -> list[Any]:
     return [(label.letter, choice) for choice in label.choices]
 
 
-def _walks(table: _Table) -> Iterator[list[int]]:
+def _walks(table: _EdgeTerms) -> Iterator[list[int]]:
     """The edges of each path, once: the walk carries every power that may be left to collect."""
     Branch = tuple[int, int, frozenset[int]]
     known: dict[tuple[int, frozenset[int]], list[Branch]] = {}

@@ -21,7 +21,7 @@ _LONGEST_PERIOD = 10**6
 
 
 @dataclass(frozen=True)
-class Factor:
+class SquarefreeFactor:
     """A squarefree factor of the characteristic polynomial: core(x^stride)."""
 
     polynomial: Dense
@@ -33,7 +33,7 @@ class Factor:
 class Circle:
     """The roots r of a factor for which r^stride is one root of its core, or the conjugate."""
 
-    def __init__(self, factor: Factor, root: Number, powers: dict[int, Dense]) -> None:
+    def __init__(self, factor: SquarefreeFactor, root: Number, powers: dict[int, Dense]) -> None:
         self.factor, self.root = factor, root
         self._powers = powers
         self.modulus = Number(lambda: abs(root.ball()).root(factor.stride), self._of_modulus)
@@ -116,7 +116,7 @@ def _exceeds(left: Number, right: Number) -> bool:
 
 def _circles(polynomial: Dense, count: int, find: Callable[[Dense], list[Number]]) -> list[Circle]:
     stride = dense.stride(polynomial)
-    factor = Factor(polynomial, count, dense.section(polynomial, 0, stride), stride)
+    factor = SquarefreeFactor(polynomial, count, dense.section(polynomial, 0, stride), stride)
     powers: dict[int, Dense] = {}
     return [Circle(factor, root, powers) for root in find(factor.core)]
 

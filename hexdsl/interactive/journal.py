@@ -15,17 +15,17 @@ from hexdsl.values.printing import show
 
 
 @dataclass(eq=False)
-class _Entry:
+class _JournalEntry:
     statement: tree.Statement
     folder: Path
     # The entries without which this one would give another value.
-    needs: list["_Entry"] = field(default_factory=list)
+    needs: list["_JournalEntry"] = field(default_factory=list)
     # The names that its functions and grammars look up whenever they are used.
     later: set[str] = field(default_factory=set)
 
 
 # By name, the entries now in force: a function's by number of parameters, a value's under None.
-_InForce = dict[str, dict[int | None, _Entry]]
+_InForce = dict[str, dict[int | None, _JournalEntry]]
 
 
 class Journal:
@@ -37,7 +37,7 @@ class Journal:
             self._statements.append((statement, folder))
 
     def script(self, folder: Path) -> str:
-        entries = [_Entry(*each) for each in self._statements]
+        entries = [_JournalEntry(*each) for each in self._statements]
         in_force: _InForce = {}
         for entry in entries:
             _apply(entry, in_force)
@@ -59,9 +59,9 @@ class Journal:
         return spaced.replace("\n\n\n", "\n\n").strip("\n") + "\n" if texts else ""
 
 
-def _apply(entry: _Entry, in_force: _InForce) -> None:
+def _apply(entry: _JournalEntry, in_force: _InForce) -> None:
     statement = entry.statement
-    if isinstance(statement, tree.Function | tree.Block):
+    if isinstance(statement, tree.Definition | tree.BlockStatement):
         entry.later = names_read(statement)
         if statement.parameters is not None:
             in_force.setdefault(statement.name, {})[len(statement.parameters)] = entry
@@ -73,7 +73,7 @@ def _apply(entry: _Entry, in_force: _InForce) -> None:
         in_force[name] = {None: entry}
 
 
-def _reached(names: Iterable[str], in_force: _InForce) -> list[_Entry]:
+def _reached(names: Iterable[str], in_force: _InForce) -> list[_JournalEntry]:
     """The entries that using these names now may consult."""
     seen = set(names)
     waiting = list(seen)
@@ -86,7 +86,7 @@ def _reached(names: Iterable[str], in_force: _InForce) -> list[_Entry]:
     return reached
 
 
-def _text(entry: _Entry, folder: Path) -> str:
+def _text(entry: _JournalEntry, folder: Path) -> str:
     statement = entry.statement
     if isinstance(statement, tree.Show):
         return f"let {LAST} = {statement.span.text}"

@@ -19,7 +19,7 @@ _BINDING_FIELDS = ("pattern", "parameters", "window")
 def names_bound(statement: tree.Statement) -> list[str]:
     """An import's are not known from its text. A value that is shown may become `_`."""
     match statement:
-        case tree.Function() | tree.Block():
+        case tree.Definition() | tree.BlockStatement():
             return [statement.name]
         case tree.Let():
             return [each.name for each in tree.names_in(statement.pattern)]
@@ -72,7 +72,7 @@ def opening_comment(source: Source) -> str:
 
 
 def function_of(
-    node: tree.Function | tree.Block,
+    node: tree.Definition | tree.BlockStatement,
     scope: Scope,
     call: Callable[..., Value],
     reads: Callable[[], list[Value]] | None = None,
@@ -92,7 +92,7 @@ def function_of(
     return Function(node.name, (overload,))
 
 
-def define_function(node: tree.Function, scope: Scope) -> Function:
+def define_function(node: tree.Definition, scope: Scope) -> Function:
     refuse_repeats(node.parameters)
     compiler = Compiler(scope, deferred=True)
     binders = [compiler.binder(pattern) for pattern in node.parameters]

@@ -1,4 +1,4 @@
-"""Compile an expression to a closure over a frame, a list with one slot per local name."""
+"""Compile an expression to a closure over a frame, a list with one item per local name."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial, singledispatchmethod
@@ -41,14 +41,13 @@ class Compiler:
         self.deferred = deferred
         self.locals: dict[str, int] = {}
         self.size = 0
-        self.slots_read: set[int] = set()
+        self.indices_read: set[int] = set()
         self.names_read: set[str] = set()
         self._depth = 0
         self._callee: tree.Expression | None = None
 
-    def slot(self, name: str | None = None) -> int:
-        if name is not None:
-            self.locals[name] = self.size
+    def _declare(self, name: str) -> int:
+        self.locals[name] = self.size
         self.size += 1
         return self.size - 1
 
@@ -56,8 +55,8 @@ class Compiler:
         """Declare a pattern's names, and return what stores a value in them."""
         refuse_repeats([pattern])
         if isinstance(pattern, tree.Name):
-            slot = self.slot(pattern.name)
-            return lambda frame, value: frame.__setitem__(slot, value)
+            index = self._declare(pattern.name)
+            return lambda frame, value: frame.__setitem__(index, value)
         parts = [self.binder(part) for part in pattern.parts]
 
         def unpack(frame: Frame, value: Value) -> None:
@@ -89,7 +88,7 @@ class Compiler:
     def _name(self, node: tree.Name) -> Code:
         name, names = node.name, self.scope.names
         if name in self.locals:
-            self.slots_read.add(self.locals[name])
+            self.indices_read.add(self.locals[name])
             return itemgetter(self.locals[name])
         self.names_read.add(name)
         if self.deferred:
@@ -272,7 +271,7 @@ class Compiler:
         return self._apply(operators.sliced, [node.sequence, *bounds], node.span)
 
     @_compile.register
-    def _member(self, node: tree.Member) -> Code:
+    def _member(self, node: tree.Attribute) -> Code:
         return self._apply(partial(member_of, node, self.scope), [node.owner], node.span)
 
 
@@ -325,7 +324,7 @@ def _binary(symbol: str, left: Code, right: Code, span: Span) -> Code:
     return apply
 
 
-def member_of(node: tree.Member, scope: Scope, owner: Value) -> Value:
+def member_of(node: tree.Attribute, scope: Scope, owner: Value) -> Value:
     name = node.name
     members = owner.members() if isinstance(owner, Opaque) else {}
     if name not in members:

@@ -47,7 +47,7 @@ def for_maple_call(node: tree.Call, error: HexError, scope: Scope) -> str | None
     return maple_call(node, lambda each: scalars.symbol_name(scope.names.get(each)) is not None)
 
 
-def for_member(node: tree.Member, scope: Scope) -> str:
+def for_member(node: tree.Attribute, scope: Scope) -> str:
     """For a value that has no members."""
     if number := scientific(node.span.source, node.span.end - 1):  # As in 1.e6.
         return number[1]

@@ -20,7 +20,7 @@ from hexdsl.runtime import stack
 from hexdsl.values.kinds import Function, Overload, Value, identity
 
 
-def define_block(node: tree.Block, scope: Scope) -> Value:
+def define_block(node: tree.BlockStatement, scope: Scope) -> Value:
     """The object itself or, with parameters, a function that returns one."""
     block = LatticeBlock(node, scope) if node.kind == "lattice" else GrammarBlock(node, scope)
     if node.parameters is None:
@@ -94,7 +94,7 @@ class _Freezer:
         node, scope = overload.definition
         own = self._scope(scope, node)
         if overload not in self._overloads:
-            is_block = isinstance(node, tree.Block)
+            is_block = isinstance(node, tree.BlockStatement)
             again = define_block(node, own) if is_block else define_function(node, own)
             (self._overloads[overload],) = again.overloads
         return self._overloads[overload]

@@ -62,9 +62,9 @@ class Interpreter:
                 return _evaluate(statement.value, scope)
             case tree.Let():
                 _let(statement, scope)
-            case tree.Function():
+            case tree.Definition():
                 scope.define(statement.name, define_function(statement, scope))
-            case tree.Block():
+            case tree.BlockStatement():
                 _take(
                     scope, statement.name, define_block(statement, scope), comment_above(statement)
                 )
@@ -158,8 +158,8 @@ def _let(statement: tree.Let, scope: Scope) -> None:
     bind = compiler.binder(statement.pattern)
     frame = [None] * compiler.size
     bind(frame, value)
-    for name, slot in compiler.locals.items():
-        scope.bind(name, frame[slot], comment_above(statement))
+    for name, index in compiler.locals.items():
+        scope.bind(name, frame[index], comment_above(statement))
 
 
 def _assert(condition: tree.Expression, scope: Scope) -> None:

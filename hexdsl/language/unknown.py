@@ -63,7 +63,9 @@ def unknown_name(node: tree.Name, known: Collection[str], is_called: bool) -> He
     return UnknownName(f"unknown name `{name}`", node.span, hint)
 
 
-def away_from_site(error: UnknownName, lattice: tree.Block, *patterns: tree.Pattern) -> str | None:
+def away_from_site(
+    error: UnknownName, lattice: tree.BlockStatement, *patterns: tree.Pattern
+) -> str | None:
     """A hint, if a clause that is not evaluated at each site reads a site's names."""
     place = error._span
     names = {*_AT_A_SITE, *(each.name for part in patterns for each in tree.names_in(part))}

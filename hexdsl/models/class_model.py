@@ -19,7 +19,7 @@ from hexdsl.words.judge import judge_word, unlike_error
 class ClassModel(GrammarModel):
     def compile(self, order: int | None) -> Process:
         grammar = self.grammar
-        # Words that differ in a choice are different objects, and each must have its twin.
+        # Words that differ in a choice are different objects, and each must have its image.
         process = compile_grammar(grammar, order, grammar.has_choices and not grammar.distinct)
         values = list(grammar.letters)
         if grammar.distinct:
@@ -36,8 +36,10 @@ class ClassModel(GrammarModel):
                 values.sort(key=order_key)
                 return one_of_each(process, values, _value_of, _with_value, order)
         except Unlike as unlike:
-            word, twin = self.beginning(unlike.path), self.beginning(unlike.twin)
-        raise unlike_error(grammar.relabelling, word, twin, self._weight(word), self._weight(twin))
+            word, other = self.beginning(unlike.path), self.beginning(unlike.image)
+        raise unlike_error(
+            grammar.relabelling, word, other, self._weight(word), self._weight(other)
+        )
 
     def labelled(self, order: int | None) -> Process:
         return self.process() if order is None else self.compile(order)

@@ -72,7 +72,7 @@ class _Derived(LatticeModel):
                     order,
                 )
         except relabelling.Unlike as unlike:
-            one, other = (LatticeModel.spell(self, path) for path in (unlike.path, unlike.twin))
+            one, other = (LatticeModel.spell(self, path) for path in (unlike.path, unlike.image))
             verdict = self.judge(other)
             fate = "has another weight"
             if isinstance(verdict, Rejection):

@@ -12,9 +12,9 @@ from hexdsl.lattices.description import Lattice
 from hexdsl.lattices.listing import Candidate, shapes, weights_of
 from hexdsl.lattices.objects import written
 from hexdsl.lattices.symmetry.burnside import mean_series, symmetric_series
-from hexdsl.lattices.symmetry.charts import components_of
 from hexdsl.lattices.symmetry.counterexamples import check_shapes
-from hexdsl.lattices.symmetry.factors import Factors
+from hexdsl.lattices.symmetry.embedding import components_of
+from hexdsl.lattices.symmetry.factor_graph import FactorGraph
 from hexdsl.lattices.symmetry.group import Group, Image
 from hexdsl.lattices.symmetry.invariance import doubts
 from hexdsl.models.base import Model
@@ -33,7 +33,7 @@ class TurnedModel(Model):
     def __init__(self, lattice: Lattice) -> None:
         super().__init__()
         self.lattice, self.fixed = lattice, LatticeModel(lattice)
-        self._factors = Factors(lattice)
+        self._factors = FactorGraph(lattice)
 
     @property
     def _group(self) -> Group | None:

@@ -48,7 +48,7 @@ class Network(Figure):
     def _passes_a_site(self, a: Cell, b: Cell) -> bool:
         return self.is_long and gcd(b[0] - a[0], b[1] - a[1]) > 1
 
-    def _spot(self, cell: Cell) -> Cell:
+    def _text_place(self, cell: Cell) -> Cell:
         """Its character and line, in text."""
         column, row = self.grid.place(cell)
         if isinstance(self.grid, Triangles):
@@ -58,7 +58,7 @@ class Network(Figure):
 
     def _route(self, a: Cell, b: Cell) -> list[Cell]:
         """In text, a bond steps aside from the sites that lie in its way."""
-        (x, y), (to_x, to_y) = ends = sorted(map(self._spot, (a, b)))
+        (x, y), (to_x, to_y) = ends = sorted(map(self._text_place, (a, b)))
         if not self._passes_a_site(a, b):
             return ends
         side = 1 if _is_even(a, b) else -1
@@ -74,9 +74,9 @@ class Network(Figure):
                     is_crossing = {character, canvas.get((x, y))} in ({"/", "\\"}, {"-", "|"})
                     canvas[x, y] = ("+" if character in "-|" else "X") if is_crossing else character
         for cell in checked(self.grid.cells.keys() - self.cells.keys()):
-            canvas[self._spot(cell)] = " "
+            canvas[self._text_place(cell)] = " "
         for cell, text in checked(self.cells.items()):
-            x, y = self._spot(cell)
+            x, y = self._text_place(cell)
             canvas.write(x - (len(text) - 1) // 2 if text else x, y, _DOTS.get(text, text))
         return canvas.lines()
 

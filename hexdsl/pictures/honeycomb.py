@@ -33,7 +33,7 @@ class _Anchor(NamedTuple):
 
 
 @dataclass(frozen=True)
-class _Embedding:
+class _GridEmbedding:
     anchors: dict[Site, _Anchor]
     # The translations that lead to linked sites, and how they move a centre.
     translations: Sublattice
@@ -54,14 +54,16 @@ class _Embedding:
 
 
 # By lattice and position. A list of members asks the same question for each.
-_KNOWN: WeakKeyDictionary[Lattice, dict[Site, _Embedding | None]] = WeakKeyDictionary()
+_KNOWN: WeakKeyDictionary[Lattice, dict[Site, _GridEmbedding | None]] = WeakKeyDictionary()
 
 
 def triangles(lattice: Lattice, sites: list[Site]) -> dict[Site, Cell] | None:
     """The triangle of each site, if all of them lie in one honeycomb."""
     known, position = _KNOWN.setdefault(lattice, {}), lattice.position(sites[0])
     if position not in known:
-        known[position] = max(_embeddings(lattice, position), key=_Embedding.likeness, default=None)
+        known[position] = max(
+            _embeddings(lattice, position), key=_GridEmbedding.likeness, default=None
+        )
     if (embedding := known[position]) is None:
         return None
     # The links may form several honeycombs. This shift moves the first site into the known one.
@@ -74,7 +76,7 @@ def triangles(lattice: Lattice, sites: list[Site]) -> dict[Site, Cell] | None:
     return cells
 
 
-def _embeddings(lattice: Lattice, first: Site) -> Iterator[_Embedding]:
+def _embeddings(lattice: Lattice, first: Site) -> Iterator[_GridEmbedding]:
     """A honeycomb has twelve, by its rotations and reflections."""
     links = [_minus(site, first) for site in lattice.neighbours(first)]
     if len(links) != 3:
@@ -87,7 +89,7 @@ def _embeddings(lattice: Lattice, first: Site) -> Iterator[_Embedding]:
             yield embedding
 
 
-def _unfolded(lattice: Lattice, first: _Anchor) -> _Embedding | None:
+def _unfolded(lattice: Lattice, first: _Anchor) -> _GridEmbedding | None:
     anchors = {lattice.position(first.site): first}
     moves: dict[Offset, Offset] = {}  # Of a centre, by the translation of its site.
     queue = [first]
@@ -109,7 +111,7 @@ def _unfolded(lattice: Lattice, first: _Anchor) -> _Embedding | None:
     matrix = composed(_columns(moves[one], moves[other]), inverted(_columns(one, other)))
     if any(applied(matrix, translation) != move for translation, move in moves.items()):
         return None
-    return _Embedding(anchors, Sublattice.spanned_by(moves), matrix)
+    return _GridEmbedding(anchors, Sublattice.spanned_by(moves), matrix)
 
 
 def _across(lattice: Lattice, anchor: _Anchor, link: Offset) -> _Anchor | None:

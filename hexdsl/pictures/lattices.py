@@ -13,7 +13,7 @@ from hexdsl.pictures.cells import Cell, Cells, Hexagons, Squares, Tiles, Triangl
 from hexdsl.pictures.colours import EMPTY, FILLED
 from hexdsl.pictures.figure import Figure
 from hexdsl.pictures.honeycomb import triangles
-from hexdsl.pictures.tilings import Region, Tiling
+from hexdsl.pictures.tilings import TileRegion, Tiling
 from hexdsl.pictures.words import text_of
 from hexdsl.runtime.stopping import checked
 from hexdsl.values.kinds import Value
@@ -85,7 +85,7 @@ def _tiling(lattice: Lattice, parts: Parts, style: str | None) -> Figure:
             if first not in copies:
                 copies[first] = frozenset(_cell((a + i, b + j), style) for i, j in offsets)
             cells[_cell(site, style)] = copies[first]
-        regions.append(Region(str(offsets), cells))
+        regions.append(TileRegion(str(offsets), cells))
     return Tiling(kind, regions)
 
 

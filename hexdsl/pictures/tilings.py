@@ -16,7 +16,7 @@ from hexdsl.runtime.stopping import checked
 _PITCH = 3
 
 
-class Region(NamedTuple):
+class TileRegion(NamedTuple):
     # Regions with the same name have the same colour.
     name: str
     # By cell, all the cells of its tile. Beyond a seam, those are not where they are shown.
@@ -24,7 +24,7 @@ class Region(NamedTuple):
 
 
 class Tiling(Figure):
-    def __init__(self, kind: type[Tiles], regions: Sequence[Region]) -> None:
+    def __init__(self, kind: type[Tiles], regions: Sequence[TileRegion]) -> None:
         self.regions = regions
         self.grid = grid = kind({cell: FILLED for region in regions for cell in region.cells})
         # By cell, the numbers of the sides on which its tile ends.

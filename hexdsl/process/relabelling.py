@@ -14,10 +14,10 @@ from hexdsl.algebra import scalars
 from hexdsl.process import graph
 from hexdsl.process.automata import automaton_of
 from hexdsl.process.builder import Numbering
+from hexdsl.process.counterexamples import Speller
 from hexdsl.process.merging import merged
 from hexdsl.process.prepare import remembering_marks, trimmed
 from hexdsl.process.process import FINISH, START, Array, Process
-from hexdsl.process.twins import Speller
 from hexdsl.runtime import limits, progress, stopping
 
 
@@ -27,9 +27,9 @@ class Unlike(Exception):
     A Bundle among them has just the one choice that the object makes.
     """
 
-    def __init__(self, path: list[Any], twin: list[Any]) -> None:
-        super().__init__(path, twin)
-        self.path, self.twin = path, twin
+    def __init__(self, path: list[Any], image: list[Any]) -> None:
+        super().__init__(path, image)
+        self.path, self.image = path, image
 
 
 def one_of_each(
@@ -77,7 +77,7 @@ def _shortest_unlike(process: Process, renamings: list[Callable[[Any], Any]]) ->
     if _is_plainly_alike(process, renamings):
         return None
     speller = Speller(process)
-    found = [pair for rename in renamings if (pair := speller.unlike_twins(rename))]
+    found = [pair for rename in renamings if (pair := speller.counterexample(rename))]
     return Unlike(*min(found, key=lambda pair: len(pair[0]))) if found else None
 
 

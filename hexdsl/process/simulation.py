@@ -29,7 +29,7 @@ class Simulation(NamedTuple):
     above: Array
 
 
-class _Table(NamedTuple):
+class _Relation(NamedTuple):
     """The bytes from row[p] on have a bit for each state q of p's block: bit number place[q]."""
 
     row: Array
@@ -57,7 +57,7 @@ def simulation_of(automaton: Automaton, block: Array) -> Simulation:
     first, size = offsets[block], np.diff(offsets)[block]
     place = np.argsort(members) - first
     row = np.append(0, np.cumsum((size + 7) // 8))
-    table = _Table(row, place, np.full(row[-1], 255, np.uint8), members, first)
+    table = _Relation(row, place, np.full(row[-1], 255, np.uint8), members, first)
     table.bits[row[1:] - 1] >>= (-size % 8).astype(np.uint8)
     # From FINISH backwards, so that one round carries a failure along a whole path.
     order = np.argsort(automaton.distances_to_finish(), kind="stable")
@@ -75,7 +75,7 @@ def simulation_of(automaton: Automaton, block: Array) -> Simulation:
         return _listed(table, room // 8)
 
 
-def _listed(table: _Table, most: int) -> Simulation:
+def _listed(table: _Relation, most: int) -> Simulation:
     """The table's pairs, or about the first `most` of them. Fewer pairs only drop fewer states."""
     row, place, bits, members, first = table
     counts, found = np.zeros(len(place) + 1, np.int64), []
@@ -97,7 +97,7 @@ def _listed(table: _Table, most: int) -> Simulation:
 
 def _strike(
     automaton: Automaton,
-    table: _Table,
+    table: _Relation,
     order: Array,
     tested: Array,
     changed: Array,

@@ -24,7 +24,7 @@ class Sets(NamedTuple):
     members: Array
 
 
-class _Table:
+class _SetNumbering:
     """Numbers distinct sets from 0, in order of arrival."""
 
     def __init__(self, states: int) -> None:
@@ -109,7 +109,7 @@ def determinised(
     automaton: Automaton, simulation: Simulation, depth: int | None, most_steps: float
 ) -> Automaton:
     """With a depth, it has all words of at most that many letters, and perhaps some others."""
-    table = _Table(automaton.states)
+    table = _SetNumbering(automaton.states)
     table.numbers(Sets(np.arange(3), np.array([START, FINISH], np.int32)))
     # A batch ends only between two sets, and one set may need all the edges.
     room = BATCH // 4 + len(automaton.target) + 1

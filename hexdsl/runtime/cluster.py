@@ -135,12 +135,12 @@ class Cluster:
         client, call = self._client(), self.sent(_call(function, arguments))
         with self._explained():
             # Left to itself, Dask would run all the calls where most of the values lie.
-            seats = [worker for worker, count in client.nthreads().items() for _ in range(count)]
+            cores = [worker for worker, count in client.nthreads().items() for _ in range(count)]
             calls = [
                 self._submitted(
                     _exchanged, _CODE, call, *group, workers=worker, allow_other_workers=True
                 )
-                for group, worker in zip(groups, cycle(seats or [None]))
+                for group, worker in zip(groups, cycle(cores or [None]))
             ]
             picks = [(each, k) for k in range(outputs + 1) for each in calls]
             picked = client.map(_picked, *zip(*picks), pure=False)

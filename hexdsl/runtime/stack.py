@@ -23,11 +23,11 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _SAFE_FRAMES = 1000
 
 
-class _Share(threading.local):
+class _StackShare(threading.local):
     percent = 33
 
 
-_share = _Share()
+_share = _StackShare()
 _LEAST_PERCENT, _MOST_PERCENT = 20, 50
 
 

@@ -22,7 +22,7 @@ Declared = TypeVar("Declared", bound=Callable[..., Any])
 MEANING = 1
 
 
-class _Record(NamedTuple):
+class _Declaration(NamedTuple):
     name: str
     fields: tuple[str, ...]
     # The other fields, with their defaults.
@@ -30,7 +30,7 @@ class _Record(NamedTuple):
 
 
 _KINDS: dict[Callable[..., Any], str] = {}
-_RECORDS: dict[Any, _Record] = {}
+_RECORDS: dict[Any, _Declaration] = {}
 
 
 def kind(name: str) -> Callable[[Declared], Declared]:
@@ -56,7 +56,7 @@ def record(name: str, fields: str) -> Callable[[Declared], Declared]:
         later = {each.name: each.default for each in parameters if each.name not in listed}
         if not all(each is None or isinstance(each, int | tuple) for each in later.values()):
             raise TypeError(f"a new field of {name} needs a default such as None, to keep its keys")
-        _RECORDS[declared] = _Record(name, listed, later)
+        _RECORDS[declared] = _Declaration(name, listed, later)
         return declared
 
     return declare

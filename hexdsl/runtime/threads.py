@@ -24,11 +24,11 @@ _free_cores: ContextVar[threading.Semaphore | None] = ContextVar("free cores", d
 def run_all(
     work: Callable[[Task], Result], tasks: Sequence[Task], stage: Stage | None = None
 ) -> list[Result]:
-    return copy_context().run(_Run(work, tasks, stage).results)
+    return copy_context().run(_SharedWork(work, tasks, stage).results)
 
 
 # A class, since closures that call each other would keep the tasks' arrays until a collection.
-class _Run(Generic[Task, Result]):
+class _SharedWork(Generic[Task, Result]):
     def __init__(
         self, work: Callable[[Task], Result], tasks: Sequence[Task], stage: Stage | None
     ) -> None:

@@ -25,7 +25,7 @@ class Components(NamedTuple):
     height: Array
 
 
-class _Search(NamedTuple):
+class _Tarjan(NamedTuple):
     # Counted from 1, so that 0 is for a state that has not been seen.
     low: Array
     stack: Array
@@ -46,7 +46,7 @@ def components(
     count = graph.states
     found = Components(np.full(count, -1, np.int32), np.zeros(count, np.bool_), height)
     low, stack, path, cursor = (np.zeros(count, np.int32) for _ in range(4))
-    search = _Search(low, stack, path, cursor, np.zeros(3, np.int64))
+    search = _Tarjan(low, stack, path, cursor, np.zeros(3, np.int64))
     edges = graph.offsets, graph.target, graph.weight
     while jit.sized(_advance, 8 * len(graph.target))(*edges, roots, group, follows, found, search):
         pass
@@ -61,7 +61,7 @@ def _advance(
     group: Array,
     follows: Array,
     found: Components,
-    search: _Search,
+    search: _Tarjan,
 ) -> bool:
     """Whether there is more to do."""
     part, is_on_cycle, height = found

@@ -38,13 +38,13 @@ class Successors(NamedTuple):
         return len(self.offsets) - 1
 
 
-class Term(NamedTuple):
+class Monomial(NamedTuple):
     power: int
     coefficient: Rational
 
 
-def terms_of(weight: Scalar) -> list[Term]:
-    return [Term(power, c) for (power,), c in scalars.terms(weight, (SIZE,))]
+def terms_of(weight: Scalar) -> list[Monomial]:
+    return [Monomial(power, c) for (power,), c in scalars.terms(weight, (SIZE,))]
 
 
 def are_positive(weights: Iterable[Scalar]) -> bool:

@@ -31,7 +31,7 @@ class _Enter(NamedTuple):
     loop: int
 
 
-class _Loop(NamedTuple):
+class _Repetition(NamedTuple):
     """Before each copy of a repeat, and after the last."""
 
     body: int
@@ -43,7 +43,7 @@ class _Loop(NamedTuple):
 
 class PatternAutomaton:
     def __init__(self, pattern: Pattern, letters: Sequence[Letter], is_series: bool) -> None:
-        self._places: list[_Step | _Enter | _Loop] = [_Step(END, [])]
+        self._places: list[_Step | _Enter | _Repetition] = [_Step(END, [])]
         # By place and by repeat around it, whether an earlier copy stands for a later one.
         self._loose: list[tuple[bool, ...]] = [()]
         self._empty: dict[Node, bool] = {}
@@ -73,7 +73,7 @@ class PatternAutomaton:
             )
         return self._empty[node]
 
-    def _place(self, place: _Step | _Enter | _Loop, loose: tuple[bool, ...]) -> int:
+    def _place(self, place: _Step | _Enter | _Repetition, loose: tuple[bool, ...]) -> int:
         stopping.check()
         self._places.append(place)
         self._loose.append(loose)
@@ -91,7 +91,7 @@ class PatternAutomaton:
             loop = self._place(_Step(EMPTY, []), inner)
             body, atoms = self._added(node.body, loop, inner)
             least = 0 if may_be_empty else node.least
-            self._places[loop] = _Loop(body, onward, least, copies, node.most is None)
+            self._places[loop] = _Repetition(body, onward, least, copies, node.most is None)
             return self._place(_Enter(loop), loose), copies * atoms
         firsts, atoms = [], 0
         for row in node.options:
@@ -134,7 +134,7 @@ class PatternAutomaton:
             place = self._places[number]
             if isinstance(place, _Enter):
                 waiting.append((place.loop, (*counts, 0)))
-            elif isinstance(place, _Loop):
+            elif isinstance(place, _Repetition):
                 outer, done = counts[:-1], counts[-1]
                 if done >= place.least:
                     waiting.append((place.onward, outer))

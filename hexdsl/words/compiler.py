@@ -1,7 +1,7 @@
 """Compile a grammar to a process, building only the states that words reach.
 
 stepper.py has the steps from a state, and whole.py adds the clauses on the whole word. Invariant:
-each word is exactly one path from START (one per list of choices, under `for`). fans.py adds
+each word is exactly one path from START (one per list of choices, under `for`). bulk_edges.py adds
 many edges at once, where it can.
 
 For a series, states are opened in the order of the least power of z that reaches them.
@@ -14,12 +14,12 @@ from hexdsl.process.builder import Weights
 from hexdsl.process.process import FINISH, NO_LABEL, START, Process
 from hexdsl.runtime import limits, progress, stopping
 from hexdsl.values.rejection import blamed
+from hexdsl.words.bulk_edges import BulkEdges
 from hexdsl.words.description import Grammar
-from hexdsl.words.fans import Fans
 from hexdsl.words.foresight import refuse_hopeless, refuse_long_factors, refuse_long_windows
 from hexdsl.words.running import Falls
 from hexdsl.words.stepper import Stepper, is_word, tracks_of
-from hexdsl.words.whole import Question, TrackLimit, Whole
+from hexdsl.words.whole import TrackLimit, Whole, WordQuestion
 
 # With this many states, it is worth a look at whether the rest will pass the limit.
 _MANY_STATES = 30_000
@@ -31,7 +31,7 @@ def compile_grammar(grammar: Grammar, order: int | None = None, bundles: bool = 
     With `bundles`, for a grammar with a `for`, each label also says which choices its edge has.
     Under `distinct`, a label is what its letter shows. Words that count as one are still apart.
     """
-    question = Question(is_series=order is not None, falling=set())
+    question = WordQuestion(is_series=order is not None, falling=set())
     with progress.stage("building the process", "states") as stage:
         refuse_long_factors(grammar, order, question)
         while True:
@@ -41,7 +41,7 @@ def compile_grammar(grammar: Grammar, order: int | None = None, bundles: bool = 
                 question.falling.add(falls.total)
 
 
-def _built(stepper: Stepper, question: Question, stage: progress.Stage) -> Process:
+def _built(stepper: Stepper, question: WordQuestion, stage: progress.Stage) -> Process:
     grammar = stepper.grammar
     refuse_long_windows(stepper, question)
     whole = Whole(stepper, question) if grammar.totals or grammar.matches or grammar.ring else None
@@ -67,7 +67,7 @@ def _explore(
     queue = [(0, START)]
     order, orders, add = stepper.order, stepper.weights.order, stepper.edges.add
     endless = TrackLimit() if stepper.grammar.updates and order is None else None
-    fans = Fans(stepper) if not whole and Fans.suit(stepper) else None
+    bulk = BulkEdges(stepper) if not whole and BulkEdges.suit(stepper) else None
     unforeseen = whole
 
     def reach(after: Any, reached: int) -> int:
@@ -97,7 +97,7 @@ def _explore(
         state = states[source]
         if state and may_end(state):
             add((source, FINISH, Weights.ONE, NO_LABEL))
-        if fans and state and fans.add(source, state, so_far, reach):
+        if bulk and state and bulk.add(source, state, so_far, reach):
             continue
         for after, weight, label in steps(state, so_far):
             reached = 0

@@ -16,7 +16,7 @@ from typing import Any
 from hexdsl.process.builder import Numbering
 from hexdsl.runtime import stopping
 from hexdsl.words.description import Cell, Connect, Letter
-from hexdsl.words.masks import bits, mask_of
+from hexdsl.words.masks import bits, lowest_bit, mask_of
 
 Frontier = tuple[int, ...]
 UNBORN: Frontier = ()
@@ -51,10 +51,10 @@ class Connectivity:
     def _split(self, cells: int) -> Frontier:
         parts = []
         while cells:
-            part = fresh = cells & -cells
+            part = fresh = lowest_bit(cells)
             while fresh:
                 stopping.check()
-                lowest = fresh & -fresh
+                lowest = lowest_bit(fresh)
                 found = self.beside[lowest.bit_length() - 1] & cells & ~part
                 part |= found
                 fresh = fresh ^ lowest | found
@@ -88,7 +88,7 @@ class _Touches(dict[int, int]):
         return choices
 
 
-class Crossing:
+class LetterCrossing:
     """The steps from one letter to the next, under one list of choices."""
 
     def __init__(self, connectivity: Connectivity, choices: tuple[tuple[Any, ...], ...]) -> None:

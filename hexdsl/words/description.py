@@ -75,7 +75,7 @@ class Connect:
 
 
 @dataclass(frozen=True, eq=False)
-class Total:
+class WordTotal:
     term: Rule
     allowed: Allowed
     clause: Span
@@ -125,7 +125,7 @@ class Grammar:
     updates: list[Rule] = field(default_factory=list)
     guards: list[Rule] = field(default_factory=list)
     connects: list[Connect] = field(default_factory=list)
-    totals: list[Total] = field(default_factory=list)
+    totals: list[WordTotal] = field(default_factory=list)
     matches: list[Matches] = field(default_factory=list)
     distinct: Rule | None = None
     # Each of these is the clause that asks for it. `up to rotation` also makes a ring.

@@ -11,7 +11,7 @@ from hexdsl.words.description import Letter
 ROOT = 0
 
 
-class Factors:
+class ForbiddenFactors:
     def __init__(self, factors: Iterable[tuple[Letter, ...]]) -> None:
         self._children: list[dict[Letter, int]] = [{}]
         self.forbidden = [False]

@@ -26,7 +26,7 @@ from hexdsl.words.masks import bits, mask_of
 from hexdsl.words.running import Falls
 from hexdsl.words.stepper import Stepper
 from hexdsl.words.subsets import Subsets
-from hexdsl.words.whole import Question, Whole, WholeState
+from hexdsl.words.whole import Whole, WholeState, WordQuestion
 from hexdsl.words.windows import Windows
 
 # A search gives up after this many steps.
@@ -42,7 +42,7 @@ _MOST_CELLS = 10**8
 Reached = tuple[WholeState | None, int]
 
 
-def refuse_hopeless(grammar: Grammar, order: int | None, question: Question) -> None:
+def refuse_hopeless(grammar: Grammar, order: int | None, question: WordQuestion) -> None:
     if not (grammar.totals or grammar.matches or order is None):
         return
     # A stepper numbers all that it meets, so the compiler's own is left alone.
@@ -63,7 +63,7 @@ def refuse_hopeless(grammar: Grammar, order: int | None, question: Question) -> 
 
 # A window or a factor forbids no shorter word, so the other clauses decide which of those there
 # are. A ring lists what is remembered of them all, under the same limit.
-def refuse_long_factors(grammar: Grammar, order: int | None, question: Question) -> None:
+def refuse_long_factors(grammar: Grammar, order: int | None, question: WordQuestion) -> None:
     """Each start of a forbidden factor leads to a state of its own."""
     most = limits.current.get().max_states
     if all(len(factor) <= most + 1 for factor in grammar.factors):
@@ -95,7 +95,7 @@ def refuse_long_factors(grammar: Grammar, order: int | None, question: Question)
                     limits.check_states(count)
 
 
-def refuse_long_windows(stepper: Stepper, question: Question) -> None:
+def refuse_long_windows(stepper: Stepper, question: WordQuestion) -> None:
     """Count what the longest windows remember of the words that do not yet fill them."""
     grammar, length = stepper.grammar, stepper.windows.length
     if length < 2 or 2 * len(stepper.letters) ** length <= limits.current.get().max_states:

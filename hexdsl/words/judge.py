@@ -12,8 +12,8 @@ from hexdsl.runtime import stopping
 from hexdsl.values.kinds import List, Value, items_of, order_key
 from hexdsl.values.printing import brief
 from hexdsl.values.rejection import Rejection, Verdict, blamed, clause_text, verdict_of
-from hexdsl.words.description import Avoid, Connect, Follow, Grammar, Matches, Rule, Total
-from hexdsl.words.listing import Readings, reader_of
+from hexdsl.words.description import Avoid, Connect, Follow, Grammar, Matches, Rule, WordTotal
+from hexdsl.words.listing import WordReadings, reader_of
 from hexdsl.words.remainders import Remainders
 
 Values = tuple[Any, ...]
@@ -42,7 +42,7 @@ def judge_word(grammar: Grammar, word: Value, is_letter: Callable[[Value], bool]
             return Rejection(f"item {number}, {brief(item)}, is no letter", grammar.letter_clause)
 
     def judged(letters: Values) -> Verdict:
-        return verdict_of(_Word(grammar, letters, choices).checks())
+        return verdict_of(_JudgedWord(grammar, letters, choices).checks())
 
     if grammar.relabelling:
         return _judge_class(grammar, tuple(items), grammar.letters, judged)
@@ -60,24 +60,24 @@ def _judge_class(
     assert grammar.relabelling
     values = sorted(values, key=order_key)
     names = dict(zip(dict.fromkeys(filter(set(values).__contains__, word)), values))
-    twin = tuple(names.get(item, item) for item in word)
+    image = tuple(names.get(item, item) for item in word)
     verdict = judged(word)
-    other = verdict if twin == word else judged(twin)
+    other = verdict if image == word else judged(image)
     weights = [None if isinstance(each, Rejection) else each for each in (verdict, other)]
     if weights[0] != weights[1]:
-        raise unlike_error(grammar.relabelling, List(word), List(twin), *weights)
+        raise unlike_error(grammar.relabelling, List(word), List(image), *weights)
     return verdict
 
 
 def unlike_error(
-    clause: Span, word: List, twin: List, weight: Scalar | None, other: Scalar | None
+    clause: Span, word: List, image: List, weight: Scalar | None, other: Scalar | None
 ) -> HexError:
     """A weight is None if that is no word."""
     if weight is None:
-        word, twin, weight, other = twin, word, other, weight
-    example = f"{brief(word)} is a word, but {brief(twin)} is not"
+        word, image, weight, other = image, word, other, weight
+    example = f"{brief(word)} is a word, but {brief(image)} is not"
     if other is not None:
-        example = f"{brief(word)} weighs {brief(weight)}, but {brief(twin)} weighs {brief(other)}"
+        example = f"{brief(word)} weighs {brief(weight)}, but {brief(image)} weighs {brief(other)}"
     return HexError(
         f"`{clause_text(clause)}` needs clauses that treat all values alike: {example}",
         clause,
@@ -87,7 +87,7 @@ def unlike_error(
 
 def _judge_image(grammar: Grammar, items: list[Value], is_string: bool) -> Verdict:
     assert grammar.distinct and grammar.distinct.clause
-    clause, reader = grammar.distinct.clause, Readings(grammar)
+    clause, reader = grammar.distinct.clause, WordReadings(grammar)
 
     def judged(word: Values) -> Verdict:
         if fault := _misfit(reader, word, clause, "no word shows"):
@@ -108,11 +108,13 @@ def _judge_image(grammar: Grammar, items: list[Value], is_string: bool) -> Verdi
     return judged(word)
 
 
-def _leads_on(reader: Readings, state: frozenset[Any], letter: Value) -> bool:
+def _leads_on(reader: WordReadings, state: frozenset[Any], letter: Value) -> bool:
     return bool(reader.step(state, letter))
 
 
-def _misfit(reader: Remainders | Readings, word: Values, clause: Span, nothing: str) -> str | None:
+def _misfit(
+    reader: Remainders | WordReadings, word: Values, clause: Span, nothing: str
+) -> str | None:
     state = reader.start
     with blamed(clause):
         for count, letter in enumerate(stopping.checked(word), 1):
@@ -121,7 +123,7 @@ def _misfit(reader: Remainders | Readings, word: Values, clause: Span, nothing: 
         return None if reader.accepts(state) else f"{nothing} just these letters"
 
 
-class _Word:
+class _JudgedWord:
     def __init__(self, grammar: Grammar, letters: Values, choices: list[Values]) -> None:
         self.grammar, self.letters, self.choices = grammar, letters, choices
         self._tracks = [grammar.initial]
@@ -186,7 +188,7 @@ class _Word:
         is_met = any(self._at(rule, place) for place in range(len(self.letters)))
         return 1 if is_met else Rejection("no letter satisfies it", rule.clause)
 
-    def _total(self, total: Total) -> Verdict:
+    def _total(self, total: WordTotal) -> Verdict:
         found = sum(self._at(total.term, place) for place in range(len(self.letters)))
         if found in total.allowed:
             return 1

@@ -22,7 +22,7 @@ Pieces = list[frozenset[tuple[int, Cell]]]
 
 
 @dataclass(frozen=True, slots=True)
-class _Word:
+class _Prefix:
     letters: tuple[Letter, ...]
     tracks: Values
     somes: tuple[bool, ...]
@@ -35,15 +35,15 @@ class _Word:
 
 def word_weights(grammar: Grammar, last: int) -> Iterator[Scalar]:
     """Of a grammar's words, each once for every list of choices; or of one word of each class."""
-    rules = _Rules(grammar)
+    rules = _CachedRules(grammar)
     images: set[Values] = set()
 
-    def tries(word: _Word, left: int) -> Iterator[tuple[_Word, Scalar] | None]:
+    def tries(word: _Prefix, left: int) -> Iterator[tuple[_Prefix, Scalar] | None]:
         for tried in rules.tries(word, left):
             is_out_of_order = tried and in_order and not _is_in_order(tried[0].letters, in_order)
             yield None if is_out_of_order else tried
 
-    def endings(word: _Word) -> Iterator[Scalar]:
+    def endings(word: _Prefix) -> Iterator[Scalar]:
         for choice, weight in rules.endings(word):
             if grammar.rotation and not _is_least((choice, *word.choices), word.letters):
                 continue
@@ -54,7 +54,7 @@ def word_weights(grammar: Grammar, last: int) -> Iterator[Scalar]:
                 images.add(image)
             yield weight
 
-    def situation(word: _Word) -> Hashable:
+    def situation(word: _Prefix) -> Hashable:
         return rules.situation(word), len(set(word.letters)) if in_order else None
 
     in_order = None
@@ -79,19 +79,19 @@ def _is_least(choices: Values, letters: Values) -> bool:
     return all(keys <= keys[k:] + keys[:k] for k in stopping.checked(range(len(keys))))
 
 
-def reader_of(matches: Matches, letters: Sequence[Letter]) -> "Remainders | Readings":
+def reader_of(matches: Matches, letters: Sequence[Letter]) -> "Remainders | WordReadings":
     """It reads words of these letters. Its state is empty once a word cannot match."""
     if isinstance(matches.target, Pattern):
         return Remainders(matches.target)
-    return stack.deeper(Readings, matches.target(letters))
+    return stack.deeper(WordReadings, matches.target(letters))
 
 
-class Readings:
+class WordReadings:
     """Reads what a grammar's words show. A state holds the situation of each word that fits."""
 
     def __init__(self, grammar: Grammar) -> None:
-        self._rules = _Rules(grammar.unweighed())
-        self._examples: dict[Hashable, _Word] = {None: self._rules.empty}
+        self._rules = _CachedRules(grammar.unweighed())
+        self._examples: dict[Hashable, _Prefix] = {None: self._rules.empty}
         self._onward = cache(self._find_onward)
         self.start: frozenset[Any] = frozenset([None])
 
@@ -112,7 +112,7 @@ class Readings:
         return any(stack.deeper(list, self._rules.endings(self._examples[k])) for k in state)
 
 
-class _Rules:
+class _CachedRules:
     def __init__(self, grammar: Grammar) -> None:
         self.grammar = grammar
         self.times = cache(scalars.multiply)
@@ -130,7 +130,7 @@ class _Rules:
         ]
         somes, totals = (False,) * len(grammar.somes), (0,) * len(grammar.totals)
         readings = tuple(reader.start for reader in self.readers)
-        self.empty = _Word(
+        self.empty = _Prefix(
             (), grammar.initial, somes, [[]] * len(grammar.connects), totals, readings
         )
 
@@ -148,7 +148,7 @@ class _Rules:
         except HexError:
             return 0  # It is raised again if a word uses the letter.
 
-    def endings(self, word: _Word) -> Iterator[tuple[Values, Scalar]]:
+    def endings(self, word: _Prefix) -> Iterator[tuple[Values, Scalar]]:
         """Each way to end here, with the weight gained. A ring has one for each closing choice."""
         grammar = self.grammar
         if not (
@@ -187,7 +187,7 @@ class _Rules:
             if (weight := self._weight(windows, word.tracks, choice)) != 0:
                 yield choice, weight
 
-    def situation(self, word: _Word) -> Hashable:
+    def situation(self, word: _Prefix) -> Hashable:
         end = len(word.letters) - 1
         ends = tuple(
             frozenset(frozenset(cell for at, cell in piece if at == end) for piece in pieces)
@@ -221,14 +221,14 @@ class _Rules:
                 weight = self.times(weight, self.ask(follow.weight, values))
         return weight
 
-    def _passes_a_total(self, word: _Word, letter: Letter) -> bool:
+    def _passes_a_total(self, word: _Prefix, letter: Letter) -> bool:
         for sum_, total, rises in zip(word.totals, self.grammar.totals, self.rising):
             with suppress(HexError):  # It is raised again if a word uses the letter.
                 if rises and total.allowed.capped(sum_ + self.ask(total.term, (letter,))) is None:
                     return True
         return False
 
-    def tries(self, word: _Word, left: int) -> Iterator[tuple[_Word, Scalar] | None]:
+    def tries(self, word: _Prefix, left: int) -> Iterator[tuple[_Prefix, Scalar] | None]:
         for floor, letter in stopping.checked(self.letters):
             if floor > left:
                 return
@@ -246,8 +246,8 @@ class _Rules:
                 yield self._extended(word, letters, choice, readings)
 
     def _extended(
-        self, word: _Word, letters: tuple[Letter, ...], choice: Values, readings: Values
-    ) -> tuple[_Word, Scalar] | None:
+        self, word: _Prefix, letters: tuple[Letter, ...], choice: Values, readings: Values
+    ) -> tuple[_Prefix, Scalar] | None:
         grammar, ask = self.grammar, self.ask
         pieces = []
         for connect, before in zip(grammar.connects, word.pieces):
@@ -272,7 +272,7 @@ class _Rules:
         totals = tuple(k + ask(total.term, values) for k, total in zip(word.totals, grammar.totals))
         shown = (*word.shown, ask(grammar.distinct, values)) if grammar.distinct else ()
         choices = (*word.choices, choice) if grammar.rotation and word.letters else ()
-        return _Word(letters, tracks, somes, pieces, totals, readings, shown, choices), weight
+        return _Prefix(letters, tracks, somes, pieces, totals, readings, shown, choices), weight
 
     def _joined(
         self, connect: Connect, pieces: Pieces, letters: tuple[Letter, ...], choice: Values

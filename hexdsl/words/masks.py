@@ -6,8 +6,6 @@ import numpy as np
 
 from hexdsl.process.process import Array
 
-_ONES = np.array([octet.bit_count() for octet in range(256)], np.uint8)
-
 
 def bits(mask: int) -> Iterator[int]:
     """The positions of the ones."""
@@ -16,6 +14,11 @@ def bits(mask: int) -> Iterator[int]:
     while position >= 0:
         yield position
         position = digits.find("1", position + 1)
+
+
+def lowest_bit(mask: int) -> int:
+    """The mask of the lowest one. Negation flips all the bits above it."""
+    return mask & -mask
 
 
 def mask_of(positions: Iterable[int]) -> int:
@@ -39,7 +42,7 @@ def mask_of_array(positions: Array) -> int:
 
 
 def ones(masks: Array) -> Array:
-    """How many each has. They are words of 64 bits, or Python's own integers."""
+    """The number of ones in each mask: a word of 64 bits, or Python's own integer."""
     if masks.dtype == object:
         return np.array([mask.bit_count() for mask in masks.tolist()], np.int64)
-    return _ONES[np.ascontiguousarray(masks).view(np.uint8)].reshape(-1, 8).sum(1, np.int64)
+    return np.bitwise_count(masks).astype(np.int64)

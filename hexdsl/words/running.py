@@ -12,13 +12,13 @@ from typing import Any
 
 from hexdsl.grammar.errors import HexError
 from hexdsl.values.rejection import clause_text
-from hexdsl.words.description import Letter, Total
+from hexdsl.words.description import Letter, WordTotal
 from hexdsl.words.masks import mask_of
 from hexdsl.words.stepper import EVERY_LETTER
 
 
 class Falls(Exception):
-    def __init__(self, total: Total) -> None:
+    def __init__(self, total: WordTotal) -> None:
         super().__init__()
         self.total = total
 
@@ -27,7 +27,7 @@ class Running:
     start = 0
 
     def __init__(
-        self, total: Total, letters: Sequence[Letter], falls: bool, is_series: bool
+        self, total: WordTotal, letters: Sequence[Letter], falls: bool, is_series: bool
     ) -> None:
         self.total, self.clause, self._letters = total, total.clause, letters
         self._term = total.term.remembered()

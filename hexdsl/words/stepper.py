@@ -19,12 +19,12 @@ from hexdsl.grammar.errors import HexError
 from hexdsl.process.builder import Edges, Numbering, Weights
 from hexdsl.process.process import Bundle, Process
 from hexdsl.runtime import stopping
-from hexdsl.words.connect import Connectivity, Crossing, Frontier, is_one_piece
+from hexdsl.words.connect import Connectivity, Frontier, LetterCrossing, is_one_piece
 from hexdsl.words.description import Grammar, Letter, Remembered, Rule
-from hexdsl.words.factors import ROOT, Factors
+from hexdsl.words.factors import ROOT, ForbiddenFactors
 from hexdsl.words.joining import Joining
 from hexdsl.words.masks import bits, mask_of
-from hexdsl.words.successors import Successors
+from hexdsl.words.successors import NextLetters
 from hexdsl.words.windows import History, Windows
 
 Tracks = tuple[Any, ...]
@@ -81,14 +81,14 @@ class Stepper:
         # A letter's number, which `some` clauses it satisfies, and what it shows.
         self.labels: Numbering[tuple[int, tuple[bool, ...], Letter]] = Numbering()
         self.shown = grammar.distinct and grammar.distinct.remembered()
-        self.factors = Factors(grammar.factors)
+        self.factors = ForbiddenFactors(grammar.factors)
         self.starts, self.finishes = _remembered(grammar.starts), _remembered(grammar.finishes)
         self.updates, self.guards = _remembered(grammar.updates), _remembered(grammar.guards)
         self.somes = _remembered(grammar.somes)
         self.letter_weights = [self._numbered(rule) for rule in grammar.weights]
         conditions = self._read_follows()
         self._read_letters()
-        self.successors = Successors(conditions, self.letters)
+        self.successors = NextLetters(conditions, self.letters)
         self.connectivities = [Connectivity(connect, self.letters) for connect in grammar.connects]
         self.crossings = cache(self._find_crossings)
         self._read_joinings()
@@ -158,8 +158,8 @@ class Stepper:
     def _find_to_come(self, frontiers: Frontiers) -> int:
         return max(joining[frontier] for joining, frontier in zip(self.joinings, frontiers))
 
-    def _find_crossings(self, choices: Choices) -> list[Crossing]:
-        return [Crossing(connectivity, choices) for connectivity in self.connectivities]
+    def _find_crossings(self, choices: Choices) -> list[LetterCrossing]:
+        return [LetterCrossing(connectivity, choices) for connectivity in self.connectivities]
 
     def process(self, states: int) -> Process:
         """Of the edges that have been added."""
@@ -297,7 +297,7 @@ class Stepper:
 
 
 def _connected(
-    crossings: list[Crossing], frontiers: Frontiers, letter: int, choices: int
+    crossings: list[LetterCrossing], frontiers: Frontiers, letter: int, choices: int
 ) -> list[tuple[Frontiers, int]]:
     """The frontiers after a letter, each with the choices that lead there."""
     outcomes: list[tuple[Frontiers, int]] = [((), choices)] if choices else []

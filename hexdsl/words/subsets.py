@@ -15,7 +15,7 @@ from hexdsl.values.rejection import blamed
 from hexdsl.words.masks import mask_of
 
 
-class Automaton(Protocol):
+class Nondeterministic(Protocol):
     start: list[int]
     # By letter, its key among the moves.
     keys: Sequence[Hashable]
@@ -33,7 +33,7 @@ class Automaton(Protocol):
 class Subsets:
     start = 0
 
-    def __init__(self, automaton: Automaton, clause: Span) -> None:
+    def __init__(self, automaton: Nondeterministic, clause: Span) -> None:
         self.automaton, self.clause = automaton, clause
         self._subsets = Numbering([tuple(automaton.start)])
         numbers: dict[Hashable, list[int]] = {}

@@ -45,7 +45,7 @@ class _Condition:
         return passing & letters, doubtful & letters
 
 
-class Successors:
+class NextLetters:
     def __init__(self, conditions: Sequence[tuple[int, Rule]], letters: Sequence[Letter]) -> None:
         self._conditions = [_Condition(length, rule, letters) for length, rule in conditions]
         self._can_sift = all(rule.sieve for _, rule in conditions)

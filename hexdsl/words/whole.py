@@ -14,12 +14,12 @@ from hexdsl.process.totals import Allowed
 from hexdsl.runtime import limits, stack, stopping
 from hexdsl.values.rejection import blamed
 from hexdsl.words.automaton import PatternAutomaton
-from hexdsl.words.description import Grammar, Letter, Matches, Total
+from hexdsl.words.description import Grammar, Letter, Matches, WordTotal
 from hexdsl.words.pattern import Pattern
 from hexdsl.words.ring import Ring
 from hexdsl.words.running import Running
 from hexdsl.words.stepper import EVERY_LETTER, State, Stepper, Tracks, is_word, seam_of, tracks_of
-from hexdsl.words.subsets import Automaton, Subsets
+from hexdsl.words.subsets import Nondeterministic, Subsets
 
 # The stepper's state, the number of the seam, and the state of each total and `matches`.
 WholeState = tuple[State, int, tuple[int, ...]]
@@ -33,11 +33,11 @@ _ENDLESS = (
 )
 
 
-class Question(NamedTuple):
+class WordQuestion(NamedTuple):
     # Whether an infinite process will do.
     is_series: bool
     # The totals that have turned out to have a negative term.
-    falling: set[Total]
+    falling: set[WordTotal]
 
 
 class TrackLimit:
@@ -57,7 +57,7 @@ class TrackLimit:
 
 
 class Whole:
-    def __init__(self, stepper: Stepper, question: Question) -> None:
+    def __init__(self, stepper: Stepper, question: WordQuestion) -> None:
         self.stepper, self.question = stepper, question
         grammar, letters = stepper.grammar, stepper.letters
         self.parts: list[Running | Subsets] = [
@@ -143,9 +143,9 @@ class Whole:
         return max(costs, key=costs.__getitem__)
 
 
-def _matching(matches: Matches, letters: Sequence[Letter], question: Question) -> Subsets:
+def _matching(matches: Matches, letters: Sequence[Letter], question: WordQuestion) -> Subsets:
     target = matches.target
-    automaton: Automaton
+    automaton: Nondeterministic
     with blamed(matches.clause):
         if isinstance(target, Pattern):
             automaton = PatternAutomaton(target, letters, question.is_series)
@@ -159,11 +159,13 @@ class _GrammarAutomaton:
 
     is_additive = True
 
-    def __init__(self, grammar: Grammar, letters: Sequence[Letter], question: Question) -> None:
+    def __init__(self, grammar: Grammar, letters: Sequence[Letter], question: WordQuestion) -> None:
         self.start = [0]
         self.keys: Sequence[Hashable] = letters
         # A process marks the labels that satisfy a `some`, but here the state must know.
-        somes = [Total(rule, _SOME, rule.clause or grammar.letter_clause) for rule in grammar.somes]
+        somes = [
+            WordTotal(rule, _SOME, rule.clause or grammar.letter_clause) for rule in grammar.somes
+        ]
         grammar = replace(grammar, somes=[], totals=grammar.totals + somes)
         self.whole = Whole(Stepper(grammar, None, False), question)
         self._states: Numbering[WholeState | None] = Numbering([None])

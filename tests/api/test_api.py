@@ -131,10 +131,10 @@ def test_the_symbols_of_a_caller_come_back_as_they_were():
 )
 def test_answers_can_be_pickled_and_copied(question):
     answer = hexdsl.evaluate(f"symbols x; let f = 1/(1 - z - x*z^2); {question}")
-    for twin in pickle.loads(pickle.dumps(answer)), copy.copy(answer), copy.deepcopy(answer):
-        assert twin == answer and repr(twin) == repr(answer)
+    for copied in pickle.loads(pickle.dumps(answer)), copy.copy(answer), copy.deepcopy(answer):
+        assert copied == answer and repr(copied) == repr(answer)
         if hasattr(answer, "as_sympy"):
-            assert twin.as_sympy() == answer.as_sympy()
+            assert copied.as_sympy() == answer.as_sympy()
 
 
 def test_a_picture_can_be_pickled():

@@ -60,13 +60,13 @@ def _outcome(program, timeout):
 
 def _serve(pipe, has_looked, stacks, timeout):
     faulthandler.register(signal.SIGUSR1, stacks)
-    slot = Flag.is_raised
+    field = Flag.is_raised
 
     def look(flag):
         has_looked.value = True
-        return slot.__get__(flag)
+        return field.__get__(flag)
 
-    Flag.is_raised = property(look, slot.__set__)
+    Flag.is_raised = property(look, field.__set__)
     while True:
         fault = _outcome(pipe.recv(), timeout)
         while any(thread.name == "hexdsl" for thread in threading.enumerate()):

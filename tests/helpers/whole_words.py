@@ -227,11 +227,11 @@ def classes_of(g, words):
     classes = {}
     for word, weight in words.items():
         used = list({item[0] for item in word} if has_pairs(g) else set(word))
-        twins = [
+        images = [
             tuple((names[k[0]], k[1]) if has_pairs(g) else names[k] for k in word)
             for names in (dict(zip(used, new)) for new in permutations(values, len(used)))
         ]
-        if any(words.get(twin) != weight for twin in twins):
+        if any(words.get(image) != weight for image in images):
             return None
-        classes[min(twins)] = weight
+        classes[min(images)] = weight
     return classes

@@ -26,13 +26,13 @@ CELLS = frozenset((k, k % 2) for k in range(COUNT))
 @pytest.fixture
 def looks(monkeypatch):
     """Gains an item at each look at a flag."""
-    found, slot = [], Flag.is_raised
+    found, field = [], Flag.is_raised
 
     def look(flag):
         found.append(flag)
-        return slot.__get__(flag)
+        return field.__get__(flag)
 
-    monkeypatch.setattr(Flag, "is_raised", property(look, slot.__set__))
+    monkeypatch.setattr(Flag, "is_raised", property(look, field.__set__))
     return found
 
 

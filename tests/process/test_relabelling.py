@@ -80,10 +80,10 @@ def test_one_of_each_or_a_shortest_example(seed):
     try:
         result = one_of_each(process, values, value_of, with_value, order)
     except Unlike as unlike:
-        path, twin = tuple(unlike.path), tuple(unlike.twin)
+        path, image = tuple(unlike.path), tuple(unlike.image)
         weights = light(process, len(path))
-        assert weights[path] != weights.get(twin)
-        assert any(renamed(path, names) == twin for names in namings)
+        assert weights[path] != weights.get(image)
+        assert any(renamed(path, names) == image for names in namings)
         assert all(len(path) <= len(fault) for fault in faults)
         return
     assert not faults

@@ -1,6 +1,7 @@
 """Imports go one way, in the order in which docs/development.md lists the folders."""
 
 import ast
+from collections import defaultdict
 from graphlib import TopologicalSorter
 
 import pytest
@@ -14,6 +15,7 @@ ORDER = """grammar version runtime algebra values process solve analysis words
     lattices.listing lattices.rules lattices.sweep lattices.plane lattices.symmetry lattices
     spectral pictures export models language library interactive handles crossing session api
     __init__ repl""".split()  # noqa: SIM905
+NOT_YET_RENAMED = ("lattices.geometry", "lattices.plane", "lattices.rules", "lattices.sweep")
 PATHS = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removeprefix("hexdsl."): path
     for folder in ("grammar", "hexdsl", "repl")
@@ -93,3 +95,12 @@ def test_each_folder_says_what_it_holds():
     for module, path in PATHS.items():
         if module.endswith("__init__"):
             assert ast.get_docstring(ast.parse(path.read_text(encoding="utf-8"))), module
+
+
+def test_no_class_name_is_used_twice():
+    owners = defaultdict(list)
+    for module, path in PATHS.items():
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ClassDef) and not module.startswith(NOT_YET_RENAMED):
+                owners[node.name.lstrip("_")].append(module)
+    assert not {name: modules for name, modules in owners.items() if len(modules) > 1}

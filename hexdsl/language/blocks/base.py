@@ -25,7 +25,7 @@ Kind = TypeVar("Kind", bound=tree.Clause)
 
 
 class Block:
-    def __init__(self, node: tree.Block, scope: Scope) -> None:
+    def __init__(self, node: tree.BlockStatement, scope: Scope) -> None:
         self.node = node
         self.scope = scope
         self.parameters = node.parameters or []
@@ -66,14 +66,16 @@ class Block:
         """
         compiler = Compiler(self.scope, deferred=True)
         parameters = [compiler.binder(pattern) for pattern in self.parameters]
-        binders, slots = [], []
+        binders, indices = [], []
         for pattern in inputs:
             first = compiler.size
             binders.append(compiler.binder(pattern))
-            slots.append(range(first, compiler.size))
+            indices.append(range(first, compiler.size))
         parameters += [compiler.binder(pattern) for pattern, _ in bound]
         code = compiler.compile(node)
-        reads = tuple(k for k, own in enumerate(slots) if not compiler.slots_read.isdisjoint(own))
+        reads = tuple(
+            k for k, own in enumerate(indices) if not compiler.indices_read.isdisjoint(own)
+        )
         blank = [None] * compiler.size
         for bind, argument in zip(parameters, [*arguments, *(value for _, value in bound)]):
             bind(blank, argument)

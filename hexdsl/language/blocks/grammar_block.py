@@ -10,7 +10,7 @@ from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexError, HexWarning
 from hexdsl.language.blocks.base import Arguments, Block
 from hexdsl.language.blocks.few_subsets import kept_subsets
-from hexdsl.language.blocks.no_words import Search
+from hexdsl.language.blocks.no_words import NoWordsSearch
 from hexdsl.language.blocks.unbounded import letters_for, tower_of
 from hexdsl.language.blocks.whole_word import WholeWord
 from hexdsl.language.expressions import refuse_repeats
@@ -32,7 +32,7 @@ from hexdsl.words.description import Avoid, Connect, Follow, Grammar, Rule
 
 
 class GrammarBlock(Block):
-    def __init__(self, node: tree.Block, scope: Scope) -> None:
+    def __init__(self, node: tree.BlockStatement, scope: Scope) -> None:
         super().__init__(node, scope)
         alphabets = self.clauses(tree.Letter)
         if not alphabets:
@@ -41,10 +41,10 @@ class GrammarBlock(Block):
         if len(alphabets) > 1:
             raise HexError("a grammar has only one `letter` clause", alphabets[1].span)
         self.letter = alphabets[0]
-        self.tracks = [track.pattern for track in self.clauses(tree.Track)]
+        self.tracks = [track.pattern for track in self.clauses(tree.TrackClause)]
         refuse_repeats([self.letter.pattern, *self.tracks])
         self.choice: list[tree.Pattern] = []
-        for follow in self.clauses(tree.Follow):
+        for follow in self.clauses(tree.FollowClause):
             if follow.edges and self.choice:
                 raise HexError("only one `follow` clause may have a `for`", follow.edges.span)
             if follow.edges and len(follow.window) > 2:
@@ -89,7 +89,7 @@ class GrammarBlock(Block):
             else set()
         )
         hint = 'a factor is a string or a list of letters: `avoid "HH", "TT"`, `avoid [1, 1]`'
-        for clause, avoid in zip(self.clauses(tree.Avoid), grammar.avoids):
+        for clause, avoid in zip(self.clauses(tree.AvoidClause), grammar.avoids):
             for k, node in enumerate(clause.factors):
                 own = avoid.factors[k :: len(clause.factors)]
                 if kinds and (
@@ -108,7 +108,7 @@ class GrammarBlock(Block):
             return variant.grammar(arguments, letters)
 
         if self.explains_zeros:
-            search = Search(self.node, self.title(arguments), build)
+            search = NoWordsSearch(self.node, self.title(arguments), build)
             # A loop over the parameters must not pay for a hopeless search each time.
             self.explains_zeros = search.run(process)
             if search.warning:
@@ -128,8 +128,8 @@ class GrammarBlock(Block):
         def conditions(nodes: list[tree.Expression]) -> list[Rule]:
             return [self.rule(arguments, node, inputs, bool) for node in nodes]
 
-        tracks = self.clauses(tree.Track)
-        follows = [self._follow(arguments, follow) for follow in self.clauses(tree.Follow)]
+        tracks = self.clauses(tree.TrackClause)
+        follows = [self._follow(arguments, follow) for follow in self.clauses(tree.FollowClause)]
         weights = [self.rule(arguments, node, inputs, weight_of) for node in self.plain("weight")]
         is_weighed = bool(weights) or any(follow.weight for follow in follows)
         if not is_weighed:
@@ -143,16 +143,16 @@ class GrammarBlock(Block):
             somes=conditions(self.plain("some")),
             weights=weights,
             follows=follows,
-            avoids=[self._avoid(arguments, avoid) for avoid in self.clauses(tree.Avoid)],
+            avoids=[self._avoid(arguments, avoid) for avoid in self.clauses(tree.AvoidClause)],
             initial=tuple(self.constant(arguments, track.initial) for track in tracks),
             updates=[self.rule(arguments, track.update, inputs) for track in tracks],
             guards=conditions([track.condition for track in tracks if track.condition]),
-            connects=[self._connect(arguments, each) for each in self.clauses(tree.Connect)],
+            connects=[self._connect(arguments, each) for each in self.clauses(tree.ConnectClause)],
             is_weighed=is_weighed,
         )
         return self.whole.added(arguments, inputs, grammar)
 
-    def _avoid(self, arguments: Arguments, clause: tree.Avoid) -> Avoid:
+    def _avoid(self, arguments: Arguments, clause: tree.AvoidClause) -> Avoid:
         factors = [
             self.constant(arguments, node, _factor, bound)
             for bound in self.turns(arguments, clause.loops)
@@ -160,7 +160,7 @@ class GrammarBlock(Block):
         ]
         return Avoid(factors, clause.span)
 
-    def _follow(self, arguments: Arguments, clause: tree.Follow) -> Follow:
+    def _follow(self, arguments: Arguments, clause: tree.FollowClause) -> Follow:
         inputs = [*clause.window, *self.tracks]
         choices = condition = weight = None
         if clause.edges:
@@ -187,7 +187,7 @@ class GrammarBlock(Block):
         bindings += [(each, LAST_LETTER if k == last else given_at(k)) for k, each in read.items()]
         return Sieve(node, self.scope, bindings, letters)
 
-    def _connect(self, arguments: Arguments, clause: tree.Connect) -> Connect:
+    def _connect(self, arguments: Arguments, clause: tree.ConnectClause) -> Connect:
         def cells(letter: Value) -> Value:
             if isinstance(letter, frozenset | tuple | range | str):
                 return items_of(letter)

@@ -46,7 +46,7 @@ from hexdsl.values.printing import brief
 
 
 class LatticeBlock(Block):
-    def __init__(self, node: tree.Block, scope: Scope) -> None:
+    def __init__(self, node: tree.BlockStatement, scope: Scope) -> None:
         super().__init__(node, scope)
         self.places = places_of(node)
         self.named: dict[str, list[tree.LatticeClause]] = {}
@@ -157,7 +157,7 @@ class LatticeBlock(Block):
         return rule
 
     def _totals(self, arguments: Arguments) -> Iterator[Total]:
-        for clause in self.clauses(tree.Total):
+        for clause in self.clauses(tree.TotalClause):
             for bound in self.turns(arguments, clause.loops):
                 term = self._local(arguments, clause.term, term_of, bound=bound)
                 yield Total(term, self.allowed(arguments, clause.allowed, bound), clause.span)

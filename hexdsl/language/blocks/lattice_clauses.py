@@ -33,7 +33,7 @@ _NEEDS = {
 }
 
 
-def places_of(node: tree.Block) -> dict[str, Span]:
+def places_of(node: tree.BlockStatement) -> dict[str, Span]:
     """Where each kind of clause first stands, once the clauses are seen to fit together."""
     places: dict[str, Span] = {}
     for clause in node.clauses:
@@ -56,7 +56,7 @@ def places_of(node: tree.Block) -> dict[str, Span]:
     return places
 
 
-def _check_kind(node: tree.Block, places: dict[str, Span]) -> None:
+def _check_kind(node: tree.BlockStatement, places: dict[str, Span]) -> None:
     if not places.keys() & {"site", "tile", "bond via"}:
         hint = "declare the values of a site, as in `site v in {0, 1}`"
         raise HexError(f"the lattice {node.name} has no `site` clause", node.span, hint)

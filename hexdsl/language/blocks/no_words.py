@@ -23,8 +23,8 @@ _SECONDS, _STATES, _SIZE = 1.0, 20_000, 2**18
 _LENGTHS = (1, 2, 4, 16, None)
 
 
-class Search:
-    def __init__(self, node: tree.Block, title: str, build: Build) -> None:
+class NoWordsSearch:
+    def __init__(self, node: tree.BlockStatement, title: str, build: Build) -> None:
         self.node, self.title, self.build = node, title, build
         self.warning: HexWarning | None = None
 
@@ -65,9 +65,9 @@ class Search:
 
 def _declarations(clause: tree.Clause) -> list[tree.Clause]:
     """What must stay of a clause that is left out, since others may read the names it binds."""
-    if isinstance(clause, tree.Track):
+    if isinstance(clause, tree.TrackClause):
         return [replace(clause, condition=None)]
-    if isinstance(clause, tree.Follow) and clause.edges:
+    if isinstance(clause, tree.FollowClause) and clause.edges:
         return [replace(clause, condition=None, weight=None)]
     return [clause] if isinstance(clause, tree.Letter) else []
 

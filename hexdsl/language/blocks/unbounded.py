@@ -27,7 +27,7 @@ _FOR_GF = (
 def letters_for(block: Block, arguments: Arguments, first: int, order: int) -> range:
     """Letters from the first on, such that all later ones provably pass this power of z."""
     letter = block.clauses(tree.Letter)[0]
-    inputs = [letter.pattern, *(track.pattern for track in block.clauses(tree.Track))]
+    inputs = [letter.pattern, *(track.pattern for track in block.clauses(tree.TrackClause))]
     efforts: defaultdict[tree.Expression, Effort] = defaultdict(Effort)
     is_free = cache(partial(lacks_z, block, arguments))
 
@@ -101,9 +101,9 @@ def tower_of(block: Block, arguments: Arguments, first: int) -> Tower:
     for clause in block.node.clauses:
         if isinstance(clause, tree.PlainClause) and clause.word == "weight":
             own = own.operate("*", own, form(clause.value, [letter.pattern], [LETTER]))
-        elif isinstance(clause, tree.Letter | tree.Follow) and clause.condition:
+        elif isinstance(clause, tree.Letter | tree.FollowClause) and clause.condition:
             raise outside(clause.condition, "a condition")
-        elif isinstance(clause, tree.Follow) and len(clause.window) == 2 and not clause.edges:
+        elif isinstance(clause, tree.FollowClause) and len(clause.window) == 2 and not clause.edges:
             if clause.weight:
                 edge = edge.operate("*", edge, form(clause.weight, clause.window, [BEFORE, LETTER]))
         elif clause is not letter:

@@ -15,7 +15,7 @@ from hexdsl.runtime import stack
 from hexdsl.values.checks import term_of
 from hexdsl.values.kinds import Function, Value, kind_of
 from hexdsl.values.printing import brief
-from hexdsl.words.description import Follow, Grammar, Matches, Total
+from hexdsl.words.description import Follow, Grammar, Matches, WordTotal
 from hexdsl.words.pattern import Pattern
 
 _ROTATION, _RELABELLING = "up to rotation", "up to relabelling"
@@ -39,16 +39,16 @@ class WholeWord:
     def _check(self, clause: tree.Clause) -> None:
         word = _word_of(clause)
         if self.rotation and (
-            isinstance(clause, tree.Track | tree.Connect)
+            isinstance(clause, tree.TrackClause | tree.ConnectClause)
             or word in ("start", "finish", "matches", "distinct", _RELABELLING)
         ):
             hint = "necklaces take only letter, follow, avoid, some, total and weight"
             raise clash(self.rotation, clause.span, hint)
-        if self.ring and isinstance(clause, tree.Connect):
+        if self.ring and isinstance(clause, tree.ConnectClause):
             raise clash(self.ring, clause.span, "a lattice can have pieces that go round")
         if self.distinct and word == "distinct" and clause.span != self.distinct:
             raise clash(self.distinct, clause.span, "write one, with a pair: `distinct (E1, E2)`")
-        is_weight = word == "weight" or (isinstance(clause, tree.Follow) and clause.weight)
+        is_weight = word == "weight" or (isinstance(clause, tree.FollowClause) and clause.weight)
         if self.distinct and is_weight:
             hint = "words of different weights may show the same, so z just counts letters"
             raise clash(self.distinct, clause.span, hint)
@@ -68,7 +68,7 @@ class WholeWord:
     def added(self, arguments: Arguments, inputs: list[tree.Pattern], grammar: Grammar) -> Grammar:
         """The grammar of the other clauses, with these."""
         block = self.block
-        for clause, follow in zip(block.clauses(tree.Follow), grammar.follows):
+        for clause, follow in zip(block.clauses(tree.FollowClause), grammar.follows):
             if self.ring and _reads_tracks(follow, len(grammar.initial)):
                 hint = "a window that goes round the ring has no one value of the track"
                 raise clash(self.ring, clause.span, hint)
@@ -81,7 +81,9 @@ class WholeWord:
         return replace(
             grammar,
             totals=[
-                t for c in block.clauses(tree.Total) for t in self._totals(arguments, inputs, c)
+                t
+                for c in block.clauses(tree.TotalClause)
+                for t in self._totals(arguments, inputs, c)
             ],
             matches=matches,
             distinct=shown[0] if shown else None,
@@ -91,11 +93,11 @@ class WholeWord:
         )
 
     def _totals(
-        self, arguments: Arguments, inputs: list[tree.Pattern], clause: tree.Total
-    ) -> list[Total]:
+        self, arguments: Arguments, inputs: list[tree.Pattern], clause: tree.TotalClause
+    ) -> list[WordTotal]:
         block = self.block
         return [
-            Total(
+            WordTotal(
                 block.rule(arguments, clause.term, inputs, term_of, bound=bound),
                 block.allowed(arguments, clause.allowed, bound),
                 clause.span,

@@ -54,7 +54,9 @@ def _sources(block: Block, arguments: Arguments, node: tree.Expression) -> list[
     names = compiler.names_read
     sources = [block.scope.names.get(name) for name in names]
     bound = [(pattern, [value]) for pattern, value in zip(block.parameters, arguments)]
-    bound += [(track.pattern, [track.initial, track.update]) for track in block.clauses(tree.Track)]
+    bound += [
+        (track.pattern, [track.initial, track.update]) for track in block.clauses(tree.TrackClause)
+    ]
     for pattern, origins in bound:
         if any(each.name in names for each in tree.names_in(pattern)):
             sources += origins

@@ -201,7 +201,7 @@ class _Evaluator(Cases):
         return self._taken(frame.care, operators.sliced, values)
 
     @_value.register
-    def _member(self, node: tree.Member, frame: _Frame) -> Value:
+    def _member(self, node: tree.Attribute, frame: _Frame) -> Value:
         return self.apply(frame.care, member_of, self.value(node.owner, frame), node.name)
 
     @_value.register
@@ -259,13 +259,13 @@ class _Evaluator(Cases):
                     return found
             return self.apply(care, plainly, *given)
         node, scope = overload.definition
-        if not isinstance(node, tree.Function) or self._has_few_cases(given):
+        if not isinstance(node, tree.Definition) or self._has_few_cases(given):
             # A case that never comes to this call might never return from it.
             kept = [self.choice(care, each, FAILED) if varies(each) else each for each in given]
             try:
                 return self.apply(care, plainly, *kept)
             except _ReadsSite:
-                if not isinstance(node, tree.Function):
+                if not isinstance(node, tree.Definition):
                     raise
         if frame.depth > _DEEPEST_CALL:
             raise TooCostly

@@ -21,7 +21,7 @@ _MOST_ITEMS = 4096
 _WORD = 63
 
 
-class Sets(NamedTuple):
+class SetColumn(NamedTuple):
     masks: Array
 
 
@@ -57,7 +57,7 @@ class Same(NamedTuple):
     value: Value
 
 
-Column = Array | Sets | Coded | Same
+Column = Array | SetColumn | Coded | Same
 
 _COMPARISONS = {
     "==": operator.eq,
@@ -76,9 +76,9 @@ _ARITHMETIC = {
 }
 _BITWISE = {"&": operator.and_, "|": operator.or_}
 _ON_SETS: dict[str, Callable[[Array, Array], Column]] = {
-    "&": lambda a, b: Sets(a & b),
-    "|": lambda a, b: Sets(a | b),
-    "-": lambda a, b: Sets(a & ~b),
+    "&": lambda a, b: SetColumn(a & b),
+    "|": lambda a, b: SetColumn(a | b),
+    "-": lambda a, b: SetColumn(a & ~b),
     "==": operator.eq,
     "!=": operator.ne,
     "<=": lambda a, b: a & ~b == 0,
@@ -104,7 +104,7 @@ def numbers_of(column: Column) -> Array | None:
     if isinstance(column, Coded):
         numbers: Array | None = column.pool.form("numbers", _numbers)
         return None if numbers is None else numbers[column.codes]
-    if isinstance(column, Sets):
+    if isinstance(column, SetColumn):
         return None
     return column if column.dtype == bool or np.abs(column).max() < _SMALL else None
 
@@ -115,7 +115,7 @@ def truth_of(column: Column, count: int) -> Array:
     if isinstance(column, Coded):
         truths: Array = column.pool.form("truths", lambda all_: np.array(list(map(bool, all_))))
         return truths[column.codes]
-    return (column.masks if isinstance(column, Sets) else column).astype(bool)
+    return (column.masks if isinstance(column, SetColumn) else column).astype(bool)
 
 
 def _is_plain(item: Value) -> bool:
@@ -150,7 +150,7 @@ class Operators:
         if isinstance(column, Coded):
             masks: Array | None = column.pool.form("masks", self._masks)
             return None if masks is None else masks[column.codes]
-        return column.masks if isinstance(column, Sets) else None
+        return column.masks if isinstance(column, SetColumn) else None
 
     def listed(self, column: Column, count: int) -> tuple[list[Value], Array]:
         """Values, and each letter's place among them."""
@@ -158,7 +158,7 @@ class Operators:
             return [column.value], np.zeros(count, np.int64)
         if isinstance(column, Coded):
             return column.pool.values, column.codes
-        is_sets = isinstance(column, Sets)
+        is_sets = isinstance(column, SetColumn)
         distinct, codes = np.unique(column[0] if is_sets else column, return_inverse=True)
         values = distinct.tolist()
         if is_sets:
@@ -193,7 +193,7 @@ class Operators:
 
     def call(self, name: str, columns: list[Column]) -> Column | None:
         """A built-in function."""
-        if name == "len" and len(columns) == 1 and isinstance(columns[0], Sets):
+        if name == "len" and len(columns) == 1 and isinstance(columns[0], SetColumn):
             return ones(columns[0].masks)
         numbers = [each for each in map(numbers_of, columns) if each is not None]
         if len(numbers) < len(columns) or any(each.dtype == bool for each in numbers):

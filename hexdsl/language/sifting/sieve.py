@@ -22,14 +22,14 @@ from hexdsl.language import operators
 from hexdsl.language.calls import call
 from hexdsl.language.scope import Scope
 from hexdsl.language.sifting.columns import Coded, Column, Operators, Pool, Same, truth_of
-from hexdsl.language.sifting.parts import Names, Part, constant, fitted, named, part_of
+from hexdsl.language.sifting.parts import Names, Subexpression, constant, fitted, named, part_of
 from hexdsl.process.process import Array
 from hexdsl.runtime import stopping
 from hexdsl.values.kinds import Function, Value, identity, items_of
 
 # From the numbers of some letters, at least one, to a value for each.
 Plan = Callable[[Array], Column]
-Bindings = Sequence[tuple[tree.Pattern, Part]]
+Bindings = Sequence[tuple[tree.Pattern, Subexpression]]
 
 # Past these, a part is evaluated letter by letter.
 _DEEPEST = 12
@@ -78,7 +78,7 @@ class Sieve:
                 return plan
         return self._whole(part)
 
-    def _whole(self, part: Part) -> Plan:
+    def _whole(self, part: Subexpression) -> Plan:
         if not part.reads_last:
             return lambda live: Same(part.get(self._given, None))
         if part.reads_given:
@@ -94,7 +94,7 @@ class Sieve:
 
         return kept
 
-    def _filled(self, part: Part, pool: Pool, codes: Array, live: Array) -> Coded:
+    def _filled(self, part: Subexpression, pool: Pool, codes: Array, live: Array) -> Coded:
         for k in stopping.checked(np.flatnonzero(codes == _UNKNOWN).tolist()):
             codes[k] = _code(pool, part.get, self._given, self._letters[live[k]])
         return self._sound(pool, codes, live)
@@ -242,7 +242,7 @@ class Sieve:
             return None
         node, scope = overload.definition
         parts = [part_of(each, place.scope, place.names) for each in arguments]
-        if not isinstance(node, tree.Function) or any(part.is_mixed for part in parts):
+        if not isinstance(node, tree.Definition) or any(part.is_mixed for part in parts):
             return None
         if any(isinstance(each, tree.Comprehension) for each in arguments):
             return None

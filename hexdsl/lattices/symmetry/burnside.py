@@ -17,22 +17,22 @@ from hexdsl.algebra.scalars import SIZE, Scalar
 from hexdsl.grammar.errors import HexError
 from hexdsl.lattices.description import BONDS, ONE_PIECE, ZEROS, Lattice, Partition
 from hexdsl.lattices.symmetry import search
-from hexdsl.lattices.symmetry.factors import Factors
+from hexdsl.lattices.symmetry.factor_graph import FactorGraph
 from hexdsl.lattices.symmetry.group import Group
-from hexdsl.lattices.symmetry.quotient import Quotient
+from hexdsl.lattices.symmetry.quotient import QuotientGraph
 from hexdsl.lattices.symmetry.readers import Flattened
-from hexdsl.lattices.symmetry.search import Terms, Window, count_symmetric
+from hexdsl.lattices.symmetry.search import Requirements, Window, count_symmetric
 from hexdsl.runtime import stopping, tasks
 
 
 def symmetric_series(
-    group: Group, factors: Factors, site_power: int, most_sites: int, order: int
+    group: Group, factors: FactorGraph, site_power: int, most_sites: int, order: int
 ) -> list[Scalar]:
     """The sum for all motions but the identity, from z^0 to z^order."""
     lattice = group.lattice
     own, other = _partitions(lattice)
     is_barred = lattice.bond_weight == 0
-    terms = Terms(
+    terms = Requirements(
         most_sites,
         site_power,
         bond_power=order + 1 if is_barred else scalars.lowest_power(lattice.bond_weight, SIZE),
@@ -44,10 +44,10 @@ def symmetric_series(
         if other
         else search.NOTHING,
     )
-    flattened = Flattened(factors, group.charts[0], site_power, order)
+    flattened = Flattened(factors, group.embeddings[0], site_power, order)
     shares = []
     for motion, times in group.classes().items():
-        quotient = Quotient(group.net, group.motions, motion, most_sites)
+        quotient = QuotientGraph(group.net, group.motions, motion, most_sites)
         window = _window(quotient, flattened)
         for rank, root in enumerate(quotient.roots):
             # Roughly: shapes multiply with their orbits, and few have a late root.
@@ -98,7 +98,7 @@ def _partitions(lattice: Lattice) -> tuple[Partition, Partition | None]:
     return found[0], found[1] if len(found) > 1 else None
 
 
-def _window(quotient: Quotient, flattened: Flattened) -> Window:
+def _window(quotient: QuotientGraph, flattened: Flattened) -> Window:
     sizes, ends, rings = (
         np.array(each, np.int64) for each in (quotient.sizes, quotient.ends, quotient.rings)
     )

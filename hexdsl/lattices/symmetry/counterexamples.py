@@ -14,7 +14,7 @@ from hexdsl.lattices.geometry.vectors import minus
 from hexdsl.lattices.judge import Specimen
 from hexdsl.lattices.listing import shapes
 from hexdsl.lattices.objects import Parts, written
-from hexdsl.lattices.symmetry.factors import Cell, Factors, cell_of, ends_of
+from hexdsl.lattices.symmetry.factor_graph import Cell, FactorGraph, cell_of, ends_of
 from hexdsl.lattices.symmetry.group import Group, at_origin, moved
 from hexdsl.lattices.symmetry.invariance import Pattern
 from hexdsl.runtime import stopping
@@ -26,7 +26,9 @@ _FEW_TRIES, _MOST_TRIES = 300, 5_000
 _MOST_PATTERNS, _LONGEST_SEARCH = 50, 20_000
 
 
-def check_shapes(group: Group, factors: Factors, doubts: list[Pattern], most_cells: int) -> None:
+def check_shapes(
+    group: Group, factors: FactorGraph, doubts: list[Pattern], most_cells: int
+) -> None:
     """An error, unless the symmetries keep the clauses on all shapes of so many cells."""
     lattice = group.lattice
     # A shape comes up again as the image of others.
@@ -59,8 +61,8 @@ def _compare(group: Group, judge: Callable[[Parts], Verdict], parts: Parts) -> N
     lattice = group.lattice
     if isinstance(weight := judge(parts), Rejection):
         return
-    chart, placed = group.on_chart(parts)
-    for move in group.generators(chart):
+    embedding, placed = group.in_component(parts)
+    for move in group.generators(embedding):
         image = at_origin(lattice, moved(placed, move.of))
         if (verdict := judge(image)) == weight:
             continue
@@ -78,7 +80,7 @@ def _compare(group: Group, judge: Callable[[Parts], Verdict], parts: Parts) -> N
         )
 
 
-def _around(group: Group, factors: Factors, pattern: Pattern) -> Parts | None:
+def _around(group: Group, factors: FactorGraph, pattern: Pattern) -> Parts | None:
     """The pattern, joined by shortest paths that avoid the cells which it has as 0."""
     lattice, numbers = group.lattice, dict(pattern)
     wanted = sorted({end for cell, number in pattern if number for end in ends_of(cell)})

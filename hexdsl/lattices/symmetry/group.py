@@ -1,7 +1,7 @@
 """The symmetries under which a lattice's shapes are the same.
 
-Invariant: all charts are of one net, and `motions` has one motion for each of its symmetries up to
-translation. So two shapes are the same if and only if they have the same least image.
+Invariant: all embeddings are of one net, and `motions` has one motion for each of its symmetries
+up to translation. So two shapes are the same if and only if they have the same least image.
 """
 
 from collections import Counter
@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from hexdsl.lattices.description import Lattice, Site
 from hexdsl.lattices.geometry.vectors import Sublattice, minus, plus
 from hexdsl.lattices.objects import Parts
-from hexdsl.lattices.symmetry.charts import Chart, Component, charted, reduced, refusal
+from hexdsl.lattices.symmetry.embedding import Component, Embedding, embedded, reduced, refusal
 from hexdsl.lattices.symmetry.net import STILL, Motion, Point
 from hexdsl.values.printing import brief
 
@@ -45,62 +45,68 @@ def at_origin(lattice: Lattice, parts: Parts) -> Parts:
 class Group:
     def __init__(self, lattice: Lattice, components: Sequence[Component]) -> None:
         self.lattice = lattice
-        first, self.net = charted(components[0])
+        first, self.net = embedded(components[0])
         self.motions = list(filter(self._is_allowed, self.net.motions_onto(self.net)))
-        self.charts = [first]
-        self.charts += map(self._on_the_net, components[1:])
-        self._charts = {at: chart for chart in self.charts for at in chart.component.anchors}
+        self.embeddings = [first]
+        self.embeddings += map(self._on_the_net, components[1:])
+        self._embeddings = {
+            at: embedding for embedding in self.embeddings for at in embedding.component.anchors
+        }
         self._numbers = {value: number for number, value in enumerate(lattice.values)}
 
     def _is_allowed(self, motion: Motion) -> bool:
         return motion.determinant > 0 or self.lattice.turned != "rotation"
 
-    def _on_the_net(self, component: Component) -> Chart:
-        chart, net = charted(component)
+    def _on_the_net(self, component: Component) -> Embedding:
+        embedding, net = embedded(component)
         for motion in filter(self._is_allowed, net.motions_onto(self.net)):
-            return chart.followed_by(motion)
-        one, other = (brief(min(each.anchors)) for each in (self.charts[0].component, component))
+            return embedding.followed_by(motion)
+        one, other = (
+            brief(min(each.anchors)) for each in (self.embeddings[0].component, component)
+        )
         raise refusal(
             self.lattice,
             f"the links make two unlike lattices, through the sites {one} and {other}",
             "count each by itself, with a rule that keeps the other 0",
         )
 
-    def chart_at(self, site: Site) -> Chart:
+    def embedding_at(self, site: Site) -> Embedding:
         """That of the site's component, up to whole periods."""
-        return self._charts[self.lattice.position(site)]
+        return self._embeddings[self.lattice.position(site)]
 
     @property
     def primitive_cells(self) -> int:
         """How many fit into the lattice's unit cell."""
-        return len(self._charts) // len(self.net.stars)
+        return len(self._embeddings) // len(self.net.stars)
 
-    def generators(self, chart: Chart) -> list[Generator]:
-        """Those that start from this chart's component."""
+    def generators(self, embedding: Embedding) -> list[Generator]:
+        """Those that start from this embedding's component."""
 
-        def move(motion: Motion, target: Chart) -> Generator:
+        def move(motion: Motion, target: Embedding) -> Generator:
             is_turn = motion._replace(shift=(0, 0)) != STILL
-            return Generator(lambda site: target.site(motion(chart.point(site))), is_turn)
+            return Generator(lambda site: target.site(motion(embedding.point(site))), is_turn)
 
-        first, *others = self.charts
+        first, *others = self.embeddings
         scale = self.net.scale
-        shifts = [move(Motion(shift=shift), chart) for shift in ((scale, 0), (0, scale))]
-        if chart is not first:
+        shifts = [move(Motion(shift=shift), embedding) for shift in ((scale, 0), (0, scale))]
+        if embedding is not first:
             return [*shifts, move(STILL, first)]
-        turns = [move(motion, chart) for motion in self.motions if motion != STILL]
+        turns = [move(motion, embedding) for motion in self.motions if motion != STILL]
         return [*turns, *shifts, *(move(STILL, other) for other in others)]
 
-    def on_chart(self, parts: Parts) -> tuple[Chart, Parts]:
-        """The shape, moved by whole periods into the component of a chart."""
-        chart = self.chart_at(min(parts.sites))
-        shift = chart.component.displacement(min(parts.sites))
-        return chart, moved(parts, lambda site: minus(site, shift))
+    def in_component(self, parts: Parts) -> tuple[Embedding, Parts]:
+        """The shape, moved by whole periods into the component of an embedding."""
+        embedding = self.embedding_at(min(parts.sites))
+        shift = embedding.component.displacement(min(parts.sites))
+        return embedding, moved(parts, lambda site: minus(site, shift))
 
     def images(self, parts: Parts) -> set[Image]:
         """Up to translation."""
-        chart, parts = self.on_chart(parts)
-        points = [(chart.point(site), self._numbers[value]) for site, value in parts.sites.items()]
-        bonds = [(chart.point(site), chart.point(plus(site, d))) for site, d in parts.bonds]
+        embedding, parts = self.in_component(parts)
+        points = [
+            (embedding.point(site), self._numbers[value]) for site, value in parts.sites.items()
+        ]
+        bonds = [(embedding.point(site), embedding.point(plus(site, d))) for site, d in parts.bonds]
         found = set()
         for motion in self.motions:
             least = min(motion(point) for point, _ in points)
@@ -113,7 +119,7 @@ class Group:
         points, bonds = image
         sites: dict[Site, Any] = {point: self.lattice.values[number] for point, number in points}
         drawn = Parts(sites, frozenset((first, minus(second, first)) for first, second in bonds))
-        return at_origin(self.lattice, moved(drawn, self.charts[0].site))
+        return at_origin(self.lattice, moved(drawn, self.embeddings[0].site))
 
     def classes(self) -> Counter[Motion]:
         """The rotations and reflections, up to conjugation by translations.

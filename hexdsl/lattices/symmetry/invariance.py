@@ -21,8 +21,8 @@ from typing import Any
 from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import Scalar
 from hexdsl.lattices.geometry.vectors import minus, plus
-from hexdsl.lattices.symmetry.charts import Chart
-from hexdsl.lattices.symmetry.factors import Cell, Factors, cell_of, ends_of
+from hexdsl.lattices.symmetry.embedding import Embedding
+from hexdsl.lattices.symmetry.factor_graph import Cell, FactorGraph, cell_of, ends_of
 from hexdsl.lattices.symmetry.group import Group, Move
 from hexdsl.process.diagrams import Diagrams, TooCostly
 from hexdsl.process.totals import Allowed
@@ -36,7 +36,7 @@ _MOST_STEPS = 3_000_000
 _STEPS_PER_PATTERN = 10
 
 
-def doubts(group: Group, factors: Factors) -> list[Pattern]:
+def doubts(group: Group, factors: FactorGraph) -> list[Pattern]:
     """Where a symmetry may fail, as far as that is known. A doubt may have cells that are 0."""
     proof = _Proof(group, factors)
     try:
@@ -50,10 +50,12 @@ def _moved_cell(move: Move, cell: Cell) -> Cell:
 
 
 class _Proof:
-    def __init__(self, group: Group, factors: Factors) -> None:
+    def __init__(self, group: Group, factors: FactorGraph) -> None:
         self.group, self.factors, self.lattice = group, factors, group.lattice
         self.diagrams = Diagrams(_MOST_STEPS)
-        self.listed = [each for chart in group.charts for each in factors.of(chart.component)]
+        self.listed = [
+            each for embedding in group.embeddings for each in factors.of(embedding.component)
+        ]
         self.expansion = cache(self._find_expansion)
 
     def _gathered(self, column: Iterable[int], leaf: Callable[[Any], Any]) -> list[int]:
@@ -61,12 +63,12 @@ class _Proof:
         found = (self.diagrams.rebuilt(self.factors.diagrams, each, leaf) for each in column)
         return [diagram for diagram in found if self.diagrams.widths(diagram)]
 
-    def _chart(self, cell: Cell) -> Chart:
-        return self.group.chart_at(ends_of(cell)[0])
+    def _embedding(self, cell: Cell) -> Embedding:
+        return self.group.embedding_at(ends_of(cell)[0])
 
     def _homing(self, least: Cell) -> Move:
         """The period that takes this cell to an anchor."""
-        displacement = self._chart(least).component.displacement(ends_of(least)[0])
+        displacement = self._embedding(least).component.displacement(ends_of(least)[0])
         return partial(plus, minus((0, 0), displacement))
 
     def _moved(self, diagram: int, move: Move) -> int:
@@ -84,7 +86,7 @@ class _Proof:
         return self._moved(diagram, self._homing(min(self.diagrams.widths(diagram))))
 
     def _images(self, diagram: int) -> Iterator[int]:
-        moves = self.group.generators(self._chart(min(self.diagrams.widths(diagram))))
+        moves = self.group.generators(self._embedding(min(self.diagrams.widths(diagram))))
         return (self._home(self._moved(diagram, move.of)) for move in moves)
 
     def _is_permuted(self, diagrams: list[int]) -> bool:
@@ -154,12 +156,12 @@ class _Proof:
 
     def _unlike(self, wholes: list[Expansion]) -> Iterator[Pattern]:
         """Patterns whose images weigh otherwise. A turn may permute the wholes."""
-        for chart, whole in product(self.group.charts, wholes):
-            own = {p: c for p, c in whole.items() if self._chart(p[0][0]) is chart}
-            for move in self.group.generators(chart):
+        for embedding, whole in product(self.group.embeddings, wholes):
+            own = {p: c for p, c in whole.items() if self._embedding(p[0][0]) is embedding}
+            for move in self.group.generators(embedding):
                 self.diagrams.spend(_STEPS_PER_PATTERN * len(own) // 4)
                 image = {self._moved_pattern(pattern, move.of): c for pattern, c in own.items()}
-                if move.is_turn and len(self.group.charts) == 1 and image in wholes:
+                if move.is_turn and len(self.group.embeddings) == 1 and image in wholes:
                     continue
                 yield from (pattern for pattern, c in image.items() if whole.get(pattern) != c)
 

@@ -1,4 +1,4 @@
-"""A periodic graph drawn so that each of its symmetries is an affine map. charts.py draws it.
+"""A periodic graph drawn so that each of its symmetries is an affine map. embedding.py draws it.
 
 Invariant: points are integers, and the graph's translations are exactly the multiples of
 (scale, 0) and (0, scale). These two are a reduced basis, in a measure that every symmetry keeps.

@@ -37,7 +37,7 @@ class Arcs(NamedTuple):
     bond: Array
 
 
-class Quotient:
+class QuotientGraph:
     def __init__(self, net: Net, group: Sequence[Motion], motion: Motion, most_sites: int) -> None:
         self._net, self._powers = net, motion.powers()
         self.order, self.is_mirror = len(self._powers), motion.determinant < 0

@@ -16,9 +16,9 @@ import numpy as np
 from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import SIZE, Scalar
 from hexdsl.lattices.geometry.vectors import minus, plus
-from hexdsl.lattices.symmetry.charts import Chart
-from hexdsl.lattices.symmetry.factors import Factor, Factors, ends_of
-from hexdsl.lattices.symmetry.quotient import Quotient
+from hexdsl.lattices.symmetry.embedding import Embedding
+from hexdsl.lattices.symmetry.factor_graph import FactorGraph, LocalFactor, ends_of
+from hexdsl.lattices.symmetry.quotient import QuotientGraph
 from hexdsl.lattices.weight_factors import WeightFactors
 from hexdsl.process.builder import Numbering
 from hexdsl.process.process import Array
@@ -66,10 +66,12 @@ class Readings(NamedTuple):
 class Flattened:
     """The factors of one component, as nodes and leaves."""
 
-    def __init__(self, factors: Factors, chart: Chart, site_power: int, order: int) -> None:
-        self._factors, self._chart, self._site_power, self._order = (
+    def __init__(
+        self, factors: FactorGraph, embedding: Embedding, site_power: int, order: int
+    ) -> None:
+        self._factors, self._embedding, self._site_power, self._order = (
             factors,
-            chart,
+            embedding,
             site_power,
             order,
         )
@@ -77,7 +79,7 @@ class Flattened:
         # Each is a weight and the totals' terms. The first is that of the empty plane.
         self._leaves: Numbering[tuple[Any, ...]] = Numbering([(1, *[0] * len(totals))])
         self._nodes: list[list[int]] = []
-        self._roots = [self._flat(factor) for factor in factors.of(chart.component)]
+        self._roots = [self._flat(factor) for factor in factors.of(embedding.component)]
         self._rows = self._leaf_rows()
         self._caps = [order] + [
             min(total.allowed.cap, _NO_CAP) - 1
@@ -86,11 +88,11 @@ class Flattened:
             for column, total in enumerate(totals, 1)
         ]
 
-    def _flat(self, factor: Factor) -> tuple[int, list[tuple[int, ...]]]:
+    def _flat(self, factor: LocalFactor) -> tuple[int, list[tuple[int, ...]]]:
         """Its first node, and the cells that it reads."""
         factors, diagrams = self._factors, self._factors.diagrams
         site_power = scalars.power(scalars.symbol(SIZE), self._site_power)
-        is_inside = factor.centre in self._chart.component
+        is_inside = factor.centre in self._embedding.component
         whole = diagrams.combined(
             lambda is_set, weight, *terms: (
                 scalars.divide(weight, site_power if is_set else 1),
@@ -129,17 +131,20 @@ class Flattened:
         return rows
 
     def weight(self, sums: Sequence[int]) -> Scalar:
-        """Of a shape with these sums, but for its tolls. It is 0 if a total is not allowed."""
+        """The weight of a shape with these sums, or 0 if a total is not allowed.
+
+        It leaves out the least power of z of each site and bond.
+        """
         totals = self._factors.lattice.totals
         if not all(found in total.allowed for found, total in zip(sums[1:], totals)):
             return 0
         return self.weight_factors.weight([sums[0], *sums[1 + len(totals) :]])
 
-    def readers(self, quotient: Quotient) -> Readers:
-        chart, position = self._chart, self._factors.lattice.position
+    def readers(self, quotient: QuotientGraph) -> Readers:
+        embedding, position = self._embedding, self._factors.lattice.position
         sites: dict[tuple[int, int], list[tuple[int, int]]] = {}
         if any(cells for _, cells in self._roots):
-            for site in map(chart.site, stopping.checked(quotient.places)):
+            for site in map(embedding.site, stopping.checked(quotient.places)):
                 sites.setdefault(position(site), []).append(site)
         width = max(len(cells) for _, cells in self._roots)
         roots: list[int] = []
@@ -151,7 +156,9 @@ class Flattened:
             shifts = {minus(site, end) for end in own for site in sites.get(position(end), ())}
             limits.check_collection(len(roots) + len(shifts))
             for shift in stopping.checked(sorted(shifts)):
-                row = [quotient.cell(*(chart.point(plus(e, shift)) for e in pair)) for pair in ends]
+                row = [
+                    quotient.cell(*(embedding.point(plus(e, shift)) for e in pair)) for pair in ends
+                ]
                 for cell in set(row):
                     listed[cell].append(len(roots))
                 roots.append(root)

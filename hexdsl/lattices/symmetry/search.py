@@ -16,10 +16,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hexdsl.lattices.symmetry.floods import Floods, common_divisor, holes_gained, pieces_and_edges
 from hexdsl.lattices.symmetry.gaps import NO_GAPS, gaps
 from hexdsl.lattices.symmetry.quotient import NO_BOND, Arcs
 from hexdsl.lattices.symmetry.readers import UNDECIDED, Readers, Readings, reread
+from hexdsl.lattices.symmetry.traversal import (
+    Traversals,
+    common_divisor,
+    holes_gained,
+    pieces_and_edges,
+)
 from hexdsl.process.process import Array
 from hexdsl.runtime import jit, task_keys
 
@@ -35,7 +40,7 @@ _ROWS, _LONGEST_RUN = 2**12, 2**19
 @task_keys.record(
     "Terms", "most_sites site_power bond_power values by_bonds acyclic no_holes other"
 )
-class Terms(NamedTuple):
+class Requirements(NamedTuple):
     """What a shape must be."""
 
     most_sites: int
@@ -77,11 +82,11 @@ class _State(NamedTuple):
     is_queued: Array
     turns: Array
     readings: Readings
-    floods: Floods
+    traversals: Traversals
 
 
 @task_keys.kind("symmetric shapes")
-def count_symmetric(window: Window, terms: Terms, root: int) -> list[list[int]]:
+def count_symmetric(window: Window, terms: Requirements, root: int) -> list[list[int]]:
     """The rows of the tally, of the shapes whose first orbit is the root."""
     cells, orbits = len(window.sizes), len(window.rings)
     frames, queue = np.zeros((cells + 2, _FRAME), np.int64), np.full(cells, root, np.int64)
@@ -91,7 +96,7 @@ def count_symmetric(window: Window, terms: Terms, root: int) -> list[list[int]]:
     is_queued[: root + 1] = is_queued[orbits - 1] = 1
     readings = Readings.at_first(window.readers)
     turns = np.zeros(cells, np.int64)
-    state = _State(frames, queue, values, is_queued, turns, readings, Floods.at_first(orbits))
+    state = _State(frames, queue, values, is_queued, turns, readings, Traversals.at_first(orbits))
     table = NO_GAPS
     if not window.is_mirror and window.sizes[root] > 1:
         arcs = window.bonds if terms.by_bonds else window.links
@@ -148,11 +153,17 @@ def _may_join(table: Array, frames: Array, turns: Array, depth: int, spare: int)
 
 
 def _grow(
-    window: Window, terms: Terms, table: Array, state: _State, tally: Array, depth: int, run: int
+    window: Window,
+    terms: Requirements,
+    table: Array,
+    state: _State,
+    tally: Array,
+    depth: int,
+    run: int,
 ) -> int:
     """Go on for so many steps, or until the tally fills up. Gives the depth, or -1 at the end."""
     order, is_mirror, sizes, ends, rings, links, bonds, readers = window
-    frames, queue, values, is_queued, turns, readings, floods = state
+    frames, queue, values, is_queued, turns, readings, traversals = state
     own, other = (bonds, links) if terms.by_bonds else (links, bonds)
     first, target, turn, via = own
     caps, sums, floor, has_readers = readers.caps, readings.sums, readings.floor, len(readers.roots)
@@ -244,12 +255,12 @@ def _grow(
         pieces, holes, ring = 0, frames[depth, _HOLES], frames[depth, _RING]
         if terms.other != NOTHING:
             filled = frames[: depth + 1, _SITE]
-            pieces, edges = pieces_and_edges(other, sizes, floods, values, filled, order)
+            pieces, edges = pieces_and_edges(other, sizes, traversals, values, filled, order)
             if terms.other == NO_CYCLE and edges > sites - pieces:
                 continue
         if terms.no_holes and site >= 0:
             ring = max(ring, rings[site])
-            holes += holes_gained(links, rings, floods, values, site, ring)
+            holes += holes_gained(links, rings, traversals, values, site, ring)
         if copies == 1 and not holes and cost + sums[0] <= caps[0]:
             rows += _record(tally, sums, sites, bonded, pieces, 1)
 

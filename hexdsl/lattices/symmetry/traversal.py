@@ -1,6 +1,6 @@
-"""Holes and pieces of a symmetric shape, by flooding its quotient. These are parts of a kernel.
+"""Holes and pieces of a symmetric shape, by traversals of its quotient. A kernel calls them.
 
-Invariant: a flood marks the orbits that it meets with a number that no earlier flood had.
+Invariant: a traversal marks the orbits that it meets with a number that no earlier traversal had.
 """
 
 from typing import NamedTuple
@@ -12,17 +12,17 @@ from hexdsl.process.process import Array
 from hexdsl.runtime import jit
 
 
-class Floods(NamedTuple):
-    # One entry: the number of the latest flood.
+class Traversals(NamedTuple):
+    # One entry: the number of the latest traversal.
     latest: Array
-    # By orbit: the latest flood that met it, and the turn at which it did.
+    # By orbit: the latest traversal that met it, and the turn at which it did.
     marks: Array
     turns: Array
     stack: Array
 
     @staticmethod
-    def at_first(orbits: int) -> "Floods":
-        return Floods(*(np.zeros(size, np.int64) for size in (1, orbits, orbits, orbits)))
+    def at_first(orbits: int) -> "Traversals":
+        return Traversals(*(np.zeros(size, np.int64) for size in (1, orbits, orbits, orbits)))
 
 
 @jit.part
@@ -34,7 +34,7 @@ def common_divisor(a: int, b: int) -> int:
 
 @jit.part
 def holes_gained(
-    arcs: Arcs, rings: Array, floods: Floods, values: Array, site: int, outermost: int
+    arcs: Arcs, rings: Array, traversals: Traversals, values: Array, site: int, outermost: int
 ) -> int:
     """Orbits of holes, by filling this orbit. No filled site lies beyond the outermost ring.
 
@@ -42,7 +42,7 @@ def holes_gained(
     ring, a way leads far away.
     """
     first, target, _, _ = arcs
-    latest, marks, _, stack = floods
+    latest, marks, _, stack = traversals
     earlier, trapped, was_hole = latest[0], 0, 1
     for start in range(first[site + 1] - 1, first[site] - 1, -1):
         if values[target[start]] > 0 or marks[target[start]] > earlier:
@@ -56,7 +56,7 @@ def holes_gained(
             for arc in range(first[orbit], first[orbit + 1]):
                 near = target[arc]
                 if values[near] <= 0 and marks[near] != latest[0]:
-                    # A flood that was trapped has left nothing for another to meet.
+                    # A traversal that was trapped has left nothing for another to meet.
                     is_out = is_out or marks[near] > earlier
                     stack[height], marks[near] = near, latest[0]
                     height += 1
@@ -67,11 +67,11 @@ def holes_gained(
 
 @jit.part
 def pieces_and_edges(
-    arcs: Arcs, sizes: Array, floods: Floods, values: Array, filled: Array, order: int
+    arcs: Arcs, sizes: Array, traversals: Traversals, values: Array, filled: Array, order: int
 ) -> tuple[int, int]:
     """In the plane. `filled` lists the shape's orbits of sites, and may have -1 between them."""
     first, target, turn, bond = arcs
-    latest, marks, turns, stack = floods
+    latest, marks, turns, stack = traversals
     latest[0] += 1
     pieces = ends = 0
     for start in filled:

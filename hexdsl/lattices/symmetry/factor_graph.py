@@ -19,7 +19,7 @@ from hexdsl.lattices.local import probes, seeing
 from hexdsl.lattices.plan import Resolver
 from hexdsl.lattices.rules.implied import bonds_have_ends
 from hexdsl.lattices.rules.tabulate import Failure, Tabulator
-from hexdsl.lattices.symmetry.charts import Component, reduced
+from hexdsl.lattices.symmetry.embedding import Component, reduced
 from hexdsl.process.diagrams import Diagrams, Place
 from hexdsl.runtime import stack
 
@@ -34,7 +34,7 @@ def ends_of(cell: Cell) -> list[Site]:
     return list(zip(cell[::2], cell[1::2]))
 
 
-class Factor(NamedTuple):
+class LocalFactor(NamedTuple):
     """What the clauses say at one site, its centre. In an error's place, a diagram has 0."""
 
     centre: Site
@@ -45,7 +45,7 @@ class Factor(NamedTuple):
     terms: list[int]
 
 
-class Factors:
+class FactorGraph:
     def __init__(self, lattice: Lattice) -> None:
         self.lattice, self.diagrams = lattice, Diagrams()
         self.values = sorted(lattice.values, key=lambda value: value != 0)
@@ -69,14 +69,14 @@ class Factors:
             for site in component.anchors.values()
         )
 
-    def _find_factors(self, component: Component) -> list[Factor]:
+    def _find_factors(self, component: Component) -> list[LocalFactor]:
         """A centre need not lie in the component to read it."""
         anchors = {reduced(component.periods, site): site for site in component.anchors.values()}
         centres = seeing(anchors.values(), probes(self.lattice))
         classes = {reduced(component.periods, centre) for centre in centres}
         return [self._at(component, anchors.get(centre, centre)) for centre in sorted(classes)]
 
-    def _at(self, component: Component, centre: Site) -> Factor:
+    def _at(self, component: Component, centre: Site) -> LocalFactor:
         lattice, tabulator = self.lattice, self._tabulator
         resolve, times = self._resolver(component, centre), tabulator.diagrams.times
         rules = [tabulator.diagram(rule, resolve) for rule in lattice.rules]
@@ -84,7 +84,7 @@ class Factors:
         product = reduce(times, rules, tabulator.diagrams.leaf(1))
         for error in self._errors(product, terms, resolve):
             raise error
-        return Factor(
+        return LocalFactor(
             centre,
             [self._placed(rule, centre) for rule in rules],
             self._placed(product, centre),
@@ -114,9 +114,9 @@ class Factors:
         """From the tabulator's diagrams to these, where no site lies beyond an array's end."""
 
         def cell(place: Place) -> Cell:
-            dx, dy, slot = place
-            if slot:
-                return cell_of(centre, plus(centre, self._offsets[slot - 1]))
+            dx, dy, bond = place
+            if bond:
+                return cell_of(centre, plus(centre, self._offsets[bond - 1]))
             return plus(centre, (dx, dy))
 
         @cache

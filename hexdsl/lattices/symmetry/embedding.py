@@ -3,7 +3,7 @@
 Put each site at the centre of gravity of its neighbours. That drawing is the only one up to affine
 maps, so a symmetry of the graph, which gives another such drawing, is itself an affine map.
 
-Invariant: a chart takes the sites of one component one to one onto the points of its net.
+Invariant: an embedding takes the sites of one component one to one onto the points of its net.
 """
 
 from collections.abc import Iterator, Mapping
@@ -91,7 +91,7 @@ def components_of(lattice: Lattice) -> Iterator[Component]:
             seen.update(component.anchors)
 
 
-class Chart:
+class Embedding:
     """A whole period moves a site's point by the matrix times that period."""
 
     def __init__(self, component: Component, matrix: Matrix, points: Mapping[Site, Point]) -> None:
@@ -122,14 +122,14 @@ class Chart:
 
         return Star(vectors(lattice.links), vectors(lattice.bonds))
 
-    def followed_by(self, motion: Motion) -> "Chart":
+    def followed_by(self, motion: Motion) -> "Embedding":
         (a, c), (b, d) = motion.across, motion.up
         points = {site: motion(point) for site, point in self.points.items()}
-        return Chart(self.component, composed(((a, b), (c, d)), self.matrix), points)
+        return Embedding(self.component, composed(((a, b), (c, d)), self.matrix), points)
 
 
-def charted(component: Component) -> tuple[Chart, Net]:
-    """The chart keeps the plane's orientation."""
+def embedded(component: Component) -> tuple[Embedding, Net]:
+    """The embedding keeps the plane's orientation."""
     _refuse_unfit(component)
     drawn = _balanced(component)
     stars = {place: drawn.star(site) for place, site in drawn.anchors.items()}
@@ -139,9 +139,9 @@ def charted(component: Component) -> tuple[Chart, Net]:
     f, g = reduced_forms([applied(to_basis, vector) for vector in vectors], round)
     forms = composed((f, g) if Motion(f, g).determinant > 0 else (g, f), to_basis)
     places = {site: applied(forms, point) for site, point in drawn.points.items()}
-    chart, scale = _in_integers(component, composed(forms, drawn.matrix), places)
-    cell = {(x % scale, y % scale): site for site, (x, y) in chart.points.items()}
-    return chart, Net(scale, {point: chart.star(site) for point, site in cell.items()})
+    embedding, scale = _in_integers(component, composed(forms, drawn.matrix), places)
+    cell = {(x % scale, y % scale): site for site, (x, y) in embedding.points.items()}
+    return embedding, Net(scale, {point: embedding.star(site) for point, site in cell.items()})
 
 
 def _refuse_unfit(component: Component) -> None:
@@ -159,13 +159,13 @@ def _refuse_unfit(component: Component) -> None:
 
 def _in_integers(
     component: Component, matrix: Matrix, places: Mapping[Site, Any]
-) -> tuple[Chart, int]:
+) -> tuple[Embedding, int]:
     scale = lcm(*(Fraction(k).denominator for place in places.values() for k in place))
     points = {site: _whole((x * scale, y * scale)) for site, (x, y) in places.items()}
-    return Chart(component, composed(((scale, 0), (0, scale)), matrix), points), scale
+    return Embedding(component, composed(((scale, 0), (0, scale)), matrix), points), scale
 
 
-def _balanced(component: Component) -> Chart:
+def _balanced(component: Component) -> Embedding:
     """Each site at the centre of gravity of its neighbours, and the first at the origin."""
     lattice, anchors = component.lattice, list(component.anchors.values())
     numbers = {position: number for number, position in enumerate(component.anchors)}
@@ -178,16 +178,16 @@ def _balanced(component: Component) -> Chart:
         for site in anchors
     ]
     places = dict(zip(anchors, run(len(rows) > _QUICK_SITES, _centres, rows)))
-    chart, _ = _in_integers(component, ((1, 0), (0, 1)), places)
+    embedding, _ = _in_integers(component, ((1, 0), (0, 1)), places)
     for site in anchors:
-        if (other := chart.site(chart.point(site))) != site:
+        if (other := embedding.site(embedding.point(site))) != site:
             raise refusal(
                 lattice,
                 f"the sites {brief(site)} and {brief(other)} fall on one point, when each site is "
                 "drawn at the centre of its neighbours",
                 "that happens to a site with one link, or to two with the same neighbours",
             )
-    return chart
+    return embedding
 
 
 def _centres(rows: list[list[tuple[int, Point]]]) -> list[tuple[Rational, ...]]:

@@ -127,7 +127,7 @@ class _Ends:
         return owners[kept[firsts] // 2], ends[firsts], masks[firsts]
 
 
-class Fans:
+class BulkEdges:
     @staticmethod
     def suit(stepper: Stepper) -> bool:
         grammar = stepper.grammar
@@ -150,7 +150,7 @@ class Fans:
         self._weight_kinds = _Lookup(self._kinds.__getitem__)
         self._products = _Lookup(self._find_product)
         self._orders = _Lookup(lambda weight: min(stepper.weights.order[weight], _FAR))
-        # By end: its state's number, and the least power of z with which a fan has reached it.
+        # By end: its state's number, and the least power of z with which `add` has reached it.
         self._targets = self._best = np.zeros(0, np.int64)
 
     @cached_property

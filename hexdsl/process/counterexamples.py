@@ -1,8 +1,8 @@
-"""Find a shortest object whose twin, with every letter renamed, has another weight or is no object.
+"""Find a shortest object whose image, its letters renamed, has another weight or is no object.
 
 Each object is one path. So two finite searches, both breadth first, decide this exactly:
-- A state, with the set of states that the twin's letters lead to, finds a twin that is no object.
-- A pair of states, with the ratio of the weights so far, finds a twin of another weight. A pair
+- A state, with the states that the image's letters lead to, finds an image that is no object.
+- A pair of states, with the ratio of the weights so far, finds an image of another weight. A pair
   keeps only its first two ratios: no ending makes both of them 1, so a third finds nothing shorter.
 """
 
@@ -63,23 +63,23 @@ class Speller:
                 for letter, onward in own[middle].items():
                     moves.setdefault(letter, []).extend((t, times(so_far, w)) for t, w in onward)
 
-    def unlike_twins(self, rename: Callable[[Any], Any]) -> tuple[list[Any], list[Any]] | None:
-        """The letters of such an object and of its twin."""
+    def counterexample(self, rename: Callable[[Any], Any]) -> tuple[list[Any], list[Any]] | None:
+        """The letters of such an object and of its image."""
         letters = self.letters.listed
-        twin = [self.letters.get(rename(letter), -1) for letter in stopping.checked(letters)]
-        words = [word for word in (self._lone(twin), self._uneven(twin)) if word is not None]
+        image = [self.letters.get(rename(letter), -1) for letter in stopping.checked(letters)]
+        words = [word for word in (self._lone(image), self._uneven(image)) if word is not None]
         if not words:
             return None
         path = [letters[k] for k in min(words, key=len)]
         return path, [rename(letter) for letter in path]
 
-    def _lone(self, twin: list[int]) -> list[int] | None:
+    def _lone(self, image: list[int]) -> list[int] | None:
         moves, ending = self.moves, self.ending
 
         def onward(node: tuple[int, frozenset[int]]) -> Iterator[tuple[int, Any]]:
             state, others = node
             for letter, own in moves[state].items():
-                after = frozenset(t for k in others for t, _ in moves[k].get(twin[letter], ()))
+                after = frozenset(t for k in others for t, _ in moves[k].get(image[letter], ()))
                 for target, _ in own:
                     yield letter, (target, after)
 
@@ -88,7 +88,7 @@ class Speller:
 
         return _shortest((START, frozenset([START])), onward, is_goal)
 
-    def _uneven(self, twin: list[int]) -> list[int] | None:
+    def _uneven(self, image: list[int]) -> list[int] | None:
         moves, ending, weights = self.moves, self.ending, self.weights
         ratios: dict[tuple[int, int], list[int]] = {(START, START): [Weights.ONE]}
 
@@ -100,7 +100,7 @@ class Speller:
         def onward(node: tuple[int, int, int]) -> Iterator[tuple[int, Any]]:
             state, other, ratio = node
             for letter, own in moves[state].items():
-                for second, below in moves[other].get(twin[letter], ()):
+                for second, below in moves[other].get(image[letter], ()):
                     for first, above in own:
                         known = ratios.setdefault((first, second), [])
                         if len(known) < 2 and (new := scaled(ratio, above, below)) not in known:
