@@ -145,7 +145,7 @@ def contains(item: Value, collection: Value) -> Value:
         except RecursionError:
             return any(equal(item, each) for each in stopping.checked(collection))
     if isinstance(collection, Countable):
-        return not isinstance(collection.model.judge(item), Rejection)
+        return not isinstance(collection.model.objects.judge(item), Rejection)
     return _otherwise("in", item, collection)
 
 

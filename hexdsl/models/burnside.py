@@ -8,8 +8,10 @@ from math import gcd, lcm
 from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import SIZE, Scalar
 from hexdsl.analysis import modulo
-from hexdsl.models import thresholds
+from hexdsl.models import routes
+from hexdsl.models.base import Model
 from hexdsl.models.grammar_model import GrammarModel
+from hexdsl.models.routes import Routes
 from hexdsl.process.prepare import parts
 from hexdsl.process.process import Process
 from hexdsl.runtime import limits, progress, stopping
@@ -38,7 +40,7 @@ def burnside_sums(rings: GrammarModel, sizes: range, modulus: int | None) -> lis
     # A size that no series reaches needs the whole process in any case.
     order = last if last <= limits.current.get().max_items else None
     grammar = rings.grammar_for(order)
-    single = _Pointed(grammar, 1, lambda _: rings.explain_zeros())
+    single = _Pointed(grammar, 1, rings)
     process = single.rings(order)
     if modulus:
         modulo.refuse_denominators(process.weights, modulus)
@@ -63,43 +65,48 @@ def _wider(modulus: int, sizes: range) -> int:
     return modulus * shared
 
 
-class _Pointed(GrammarModel):
-    def __init__(
-        self,
-        grammar: Grammar,
-        copies: int = 1,
-        on_zeros: Callable[[Process | None], None] | None = None,
-    ) -> None:
-        super().__init__(grammar, on_zeros)
-        self._copies = copies
+class _Pointed(Model):
+    def __init__(self, grammar: Grammar, copies: int = 1, origin: Model | None = None) -> None:
+        super().__init__()
+        self.grammar, self._copies, self._origin = grammar, copies, origin
+        self._words = GrammarModel(grammar)
+
+    def stride(self, last: int) -> int:
+        return self._words.stride(last)
+
+    def explain_zeros(self) -> None:
+        if self._origin:
+            self._origin.explain_zeros()
 
     def rings(self, order: int | None) -> Process:
-        return self.remember(("rings", order), partial(super().compile, order))
+        return self.remember(("rings", order), partial(self._words.compile, order))
 
     def compile(self, order: int | None) -> Process:
         return necklaces.pointed(self.rings(order), self._copies)
 
 
-def _terms(model: GrammarModel, first: int, last: int, modulus: int | None) -> list[Scalar]:
+def _terms(
+    model: GrammarModel | _Pointed, first: int, last: int, modulus: int | None
+) -> list[Scalar]:
     if modulus:
-        return model.residues(first, last, modulus)
+        return Routes(model).residues(first, last, modulus)
     # A series is asked for from 0, as the checkpoints of its tasks expect.
-    if first == last and (last > thresholds.SUMMED_TERM or not model.grammar.is_weighed):
-        return [model.term(last)]
-    if thresholds.is_far(first, last):
-        return model.series(first, last)
-    return model.series(0, last)[first:]
+    if first == last and (last > routes.SUMMED_TERM or not model.grammar.is_weighed):
+        return [Routes(model).term(last)]
+    if routes.is_far(first, last):
+        return Routes(model).series(first, last)
+    return Routes(model).series(0, last)[first:]
 
 
 def _over_divisors(
-    single: GrammarModel,
-    repeating: Callable[[int], GrammarModel] | None,
+    single: GrammarModel | _Pointed,
+    repeating: Callable[[int], GrammarModel | _Pointed] | None,
     sizes: range,
     modulus: int | None,
 ) -> list[Scalar]:
     """`repeating(k)` has the rings in k copies, by the size of one; None if that is `single`."""
     first, last = sizes[0], sizes[-1]
-    is_shared = not repeating and first < last and not thresholds.is_far(first, last)
+    is_shared = not repeating and first < last and not routes.is_far(first, last)
 
     @cache
     def rings(copies: int) -> dict[int, Scalar]:

@@ -1,12 +1,12 @@
 """Processes that a user gives outright: as the paper's four-tuple, or as a transfer matrix."""
 
-from collections.abc import Iterator
-from functools import cache
+from functools import cache, partial
 
 from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import RationalFunction, Scalar
 from hexdsl.analysis.search import Onward, path_weights
 from hexdsl.grammar.errors import HexError
+from hexdsl.models.base import Objects
 from hexdsl.models.process_model import ProcessModel
 from hexdsl.process.digraphs import compile_four_tuple, compile_matrix
 from hexdsl.process.process import FINISH, START, Bundle, Process
@@ -17,34 +17,31 @@ from hexdsl.values.printing import brief
 from hexdsl.values.rejection import Rejection, Verdict
 
 
-class Digraph(ProcessModel):
-    def __init__(self, compiled: Process, onward: Onward, finish: list[Scalar]) -> None:
-        super().__init__(compiled, list(range(1, len(finish) + 1)))
-        self._onward, self._finish = onward, finish
+def _digraph(process: Process, onward: Onward, finish: list[Scalar]) -> ProcessModel:
+    vertices: list[Value] = list(range(1, len(finish) + 1))
+    listing, judge = partial(path_weights, onward, finish), partial(_judge, process, finish)
+    return ProcessModel(process, Objects(vertices.copy, listing, judge))
 
-    def listing(self, last: int) -> Iterator[Scalar]:
-        return path_weights(self._onward, self._finish, last)
 
-    def judge(self, candidate: Value) -> Verdict:
-        process = self.compiled
-        if not isinstance(candidate, tuple | range) or not candidate:
-            return Rejection(f"a path is a list of one vertex or more, not {brief(candidate)}")
-        state, weight = START, []
-        for item in stopping.checked(items_of(candidate)):
-            edges = (process.source == state).nonzero()[0].tolist()
-            ways = (e for e in edges if process.target[e] != FINISH)
-            edge = next((e for e in ways if _spells(process.labels[process.label[e]], item)), None)
-            if edge is None and state == START:
-                return Rejection(f"no path begins with {brief(item)}")
-            if edge is None:
-                return Rejection(f"no edge leads from vertex {state - 1} to {brief(item)}")
-            label = process.labels[process.label[edge]]
-            parallel = label.size if isinstance(label, Bundle) else 1
-            weight.append(scalars.divide(process.weights[process.weight[edge]], parallel))
-            state = int(process.target[edge])
-        if self._finish[state - 2] == 0:
-            return Rejection(f"no path ends at vertex {state - 1}")
-        return scalars.product([*weight, self._finish[state - 2]])
+def _judge(process: Process, finish: list[Scalar], candidate: Value) -> Verdict:
+    if not isinstance(candidate, tuple | range) or not candidate:
+        return Rejection(f"a path is a list of one vertex or more, not {brief(candidate)}")
+    state, weight = START, []
+    for item in stopping.checked(items_of(candidate)):
+        edges = (process.source == state).nonzero()[0].tolist()
+        ways = (e for e in edges if process.target[e] != FINISH)
+        edge = next((e for e in ways if _spells(process.labels[process.label[e]], item)), None)
+        if edge is None and state == START:
+            return Rejection(f"no path begins with {brief(item)}")
+        if edge is None:
+            return Rejection(f"no edge leads from vertex {state - 1} to {brief(item)}")
+        label = process.labels[process.label[edge]]
+        parallel = label.size if isinstance(label, Bundle) else 1
+        weight.append(scalars.divide(process.weights[process.weight[edge]], parallel))
+        state = int(process.target[edge])
+    if finish[state - 2] == 0:
+        return Rejection(f"no path ends at vertex {state - 1}")
+    return scalars.product([*weight, finish[state - 2]])
 
 
 def _spells(label: int | Bundle, item: Value) -> bool:
@@ -80,7 +77,7 @@ def matrix_process(start: Value, matrix: Value, finish: Value) -> ProcessModel:
         for row in stopping.checked([vector(start, "start"), *rows])
     ]
     ending = vector(finish, "finish")
-    return Digraph(compile_matrix(onward, ending), onward, ending)
+    return _digraph(compile_matrix(onward, ending), onward, ending)
 
 
 def process_of(four_tuple: Value) -> ProcessModel:
@@ -150,4 +147,4 @@ def process_of(four_tuple: Value) -> ProcessModel:
     ending: list[Scalar] = [0] * count
     for number in last:
         ending[number - 1] = 1
-    return Digraph(compile_four_tuple(first, last, edges, own), onward, ending)
+    return _digraph(compile_four_tuple(first, last, edges, own), onward, ending)

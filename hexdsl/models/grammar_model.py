@@ -1,18 +1,21 @@
-"""A grammar with a finite alphabet."""
+"""A grammar, whose objects are words."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 
 from hexdsl.algebra import strides
-from hexdsl.algebra.scalars import Scalar
+from hexdsl.algebra.scalars import SIZE, Scalar
+from hexdsl.analysis.expansion import function_series
 from hexdsl.grammar.errors import HexError
-from hexdsl.models import thresholds
-from hexdsl.models.base import Model
-from hexdsl.pictures.figure import Figure
+from hexdsl.models import routes
+from hexdsl.models.base import Model, Objects
+from hexdsl.models.towers import Alphabet
 from hexdsl.pictures.words import picture_of
 from hexdsl.process.process import Process
-from hexdsl.values.kinds import List, Value
-from hexdsl.values.rejection import Verdict
+from hexdsl.spectral.successors import Successors
+from hexdsl.values.kinds import Value
+from hexdsl.words.classes import compile_classes
 from hexdsl.words.compiler import compile_grammar
 from hexdsl.words.description import Grammar
 from hexdsl.words.judge import judge_word
@@ -21,15 +24,35 @@ from hexdsl.words.listing import word_weights
 
 class GrammarModel(Model):
     def __init__(
-        self, grammar: Grammar, on_zeros: Callable[[Process | None], None] | None = None
+        self,
+        grammar: Grammar,
+        on_zeros: Callable[[Process | None], None] | None = None,
+        unbounded: Alphabet | None = None,
     ) -> None:
-        """`on_zeros` hears of the first answer of all zeros, with the process if it is built."""
+        """`on_zeros` hears of the first answer of all zeros, with the process if it is built.
+
+        With an unbounded alphabet, the grammar has no letters.
+        """
         super().__init__()
-        self.grammar, self._on_zeros = grammar, on_zeros
+        self.grammar, self._on_zeros, self.unbounded = grammar, on_zeros, unbounded
+
+    @property
+    def objects(self) -> Objects:
+        return Objects(
+            lambda: list(self.grammar_for(None).letters),
+            lambda last: word_weights(self.grammar_for(last), last),
+            lambda candidate: judge_word(self.grammar, candidate, self.is_letter),
+            partial(picture_of, self.grammar),
+        )
 
     def grammar_for(self, order: int | None) -> Grammar:
         """With letters enough for this power of z."""
-        return self.grammar
+        if not self.unbounded:
+            return self.grammar
+        if order is None:
+            hint = "ask about one size, or bound the alphabet, as in `1..20`"
+            raise HexError("the alphabet is unbounded, so it cannot be listed", hint=hint)
+        return replace(self.grammar, letters=self.unbounded.within(order))
 
     def matcher(self, letters: Sequence[Value]) -> Grammar:
         """For another grammar's `matches`: with no weights, and the letters that can show these."""
@@ -38,12 +61,18 @@ class GrammarModel(Model):
         return replace(self.grammar.unweighed(), letters=list(filter(self.is_letter, letters)))
 
     def is_letter(self, item: Value) -> bool:
+        if self.unbounded:
+            ray, kept = self.unbounded.ray, self.unbounded.kept
+            return isinstance(item, int) and item >= ray.first and bool(kept([item]))
         return item in self.remember("alphabet", lambda: frozenset(self.grammar.letters))
 
-    def letters(self) -> list[Value]:
-        return list(self.grammar_for(None).letters)
+    @property
+    def _has_classes(self) -> bool:
+        return bool(self.grammar.distinct or self.grammar.relabelling)
 
     def compile(self, order: int | None) -> Process:
+        if self._has_classes:
+            return compile_classes(self.grammar, order, self.is_letter, self.objects.beginning)
         return compile_grammar(self.grammar_for(order), order)
 
     def stride(self, last: int) -> int:
@@ -59,7 +88,7 @@ class GrammarModel(Model):
             except HexError:  # It is an error only if some word uses the letter.
                 return 1
 
-        is_far = last > thresholds.SUMMED_MOMENT
+        is_far = last > routes.SUMMED_MOMENT
         return (
             self.remember("stride", find) if is_far and is_by_letter and grammar.is_weighed else 1
         )
@@ -68,18 +97,30 @@ class GrammarModel(Model):
         return not (self.grammar.updates or self.grammar.totals or self.grammar.matches)
 
     def labelled(self, order: int | None) -> Process:
-        if not self.grammar.has_choices:
+        if self._has_classes or not self.grammar.has_choices:
             return super().labelled(order)
         return compile_grammar(self.grammar_for(order), order, bundles=True)
 
-    def listing(self, last: int) -> Iterator[Scalar]:
-        return word_weights(self.grammar_for(last), last)
+    def weights(self, last: int) -> Iterable[Scalar]:
+        return super().weights(min(last, routes.TOWER_SERIES) if self.unbounded else last)
 
-    def judge(self, candidate: Value) -> Verdict:
-        return judge_word(self.grammar, candidate, self.is_letter)
+    def successors(self) -> Successors | None:
+        return None if self.unbounded else super().successors()
 
-    def picture(self, member: List) -> Figure:
-        return picture_of(self.grammar, member)
+    def function(self) -> Scalar | None:
+        if not self.unbounded:
+            return None
+        return self.remember("tower", partial(self.unbounded.function, self.grammar))
+
+    def series_process(self, last: int) -> Process | None:
+        is_tower = self.unbounded and last > routes.TOWER_SERIES and self.unbounded.is_tower()
+        return None if is_tower else super().series_process(last)
+
+    def terms(self, first: int, last: int) -> list[Scalar]:
+        return function_series(routes.Routes(self).function_in_z(), SIZE, first, last)
+
+    def facts(self) -> dict[str, Value] | None:
+        return self.unbounded.facts() if self.unbounded else None
 
     def explain_zeros(self) -> None:
         if self._on_zeros:

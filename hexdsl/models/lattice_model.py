@@ -1,8 +1,8 @@
-"""A lattice: which way each question about it is answered."""
+"""A lattice: which strip it needs, and whether a series is stored, swept live or in the plane."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import nullcontext, suppress
-from typing import Any
+from functools import partial
 
 import numpy as np
 
@@ -21,24 +21,43 @@ from hexdsl.lattices.sweep.layout import Strip
 from hexdsl.lattices.sweep.live import Stalled
 from hexdsl.lattices.sweep.machine import COLUMN_END
 from hexdsl.lattices.sweep.unfold import Decision, TooLarge, unfolded
-from hexdsl.models import thresholds
-from hexdsl.models.base import Model
-from hexdsl.pictures.figure import Figure
+from hexdsl.models.base import Labels, Model, Objects
+from hexdsl.models.routes import Routes, pass_stride
 from hexdsl.pictures.lattices import picture_of
 from hexdsl.process.prepare import remembering_marks
 from hexdsl.process.process import FINISH, START, Process
 from hexdsl.runtime import limits, tasks
+from hexdsl.solve.series import process_series
 from hexdsl.solve.transfer import Steps, small_enough
 from hexdsl.spectral.successors import Successors, are_positive
 from hexdsl.spectral.unfolding import of_strip
 from hexdsl.values.kinds import List, Value
-from hexdsl.values.rejection import Verdict, blamed, clause_text
+from hexdsl.values.rejection import blamed, clause_text
+
+# A live sweep pays for every column, and a process for one. So a series no longer than this is
+# swept live, unless its process has so few states that it is no matter.
+LIVE_SERIES = 40
+SMALL_PROCESS = 20_000
+# With --spill, it is also swept live unless the memory limit leaves this much for each state.
+STORED_STATE_BYTES = 2_000
 
 
 class LatticeModel(Model):
     def __init__(self, lattice: Lattice) -> None:
         super().__init__()
         self.lattice = lattice
+
+    @property
+    def objects(self) -> Objects:
+        lattice = self.lattice
+        return Objects(
+            lambda: list(lattice.values[lattice.has_tiles :]),
+            self._listing,
+            partial(judge_object, lattice),
+            partial(picture_of, lattice),
+            partial(spell, lattice),
+            partial(_beginning, lattice),
+        )
 
     @property
     def neighbourhoods(self) -> Neighbourhoods:
@@ -64,9 +83,6 @@ class LatticeModel(Model):
     def strip(self, order: int | None) -> Strip:
         neighbourhoods, rows = self._neighbourhoods(order), self._rows(order)
         return self.remember((neighbourhoods, rows), lambda: Strip(neighbourhoods, rows))
-
-    def letters(self) -> list[Value]:
-        return list(self.lattice.values[self.lattice.has_tiles :])
 
     def _most_cells(self, order: int | None) -> int | None:
         """Of a shape within this power of z."""
@@ -117,7 +133,7 @@ class LatticeModel(Model):
         if self._is_finite(order) and not self.lattice.totals:
             return self.process()
         # A total may have many more values than an object of this size can come to.
-        whole = None if is_lower else self._stored(order, thresholds.SMALL_PROCESS)
+        whole = None if is_lower else self._stored(order, SMALL_PROCESS)
         return whole or self._unfolded(Strip(self._neighbourhoods(order), rows, order))
 
     def _unfolded(self, strip: Strip) -> Process:
@@ -151,21 +167,21 @@ class LatticeModel(Model):
             return None
         return of_strip(strip)
 
-    def facts(self) -> dict[str, Value]:
+    def facts(self) -> dict[str, Value] | None:
         if self.lattice.rows is not None:
-            return super().facts()
+            return None
         proof = "a series is summed exactly over bounding boxes, pruned by a proved lower bound"
-        return {"letters": len(self.letters()), "method": "boxes", "proof": proof}
+        return {"letters": len(self.objects.letters()), "method": "boxes", "proof": proof}
 
     def series_process(self, last: int) -> Process | None:
         if self._rows(last) == self._reach(last):
             return None
         # In a live sweep, each power of a further symbol is a state of its own.
-        if self._passes(last) <= thresholds.LIVE_SERIES and not self.strip(last).factors:
-            return self._stored(last, thresholds.SMALL_PROCESS)
+        if last // pass_stride(self, last) <= LIVE_SERIES and not self.strip(last).factors:
+            return self._stored(last, SMALL_PROCESS)
         allowed = limits.current.get()
         if tasks.places.get().spill:  # Only a live sweep can wait on disk.
-            return self._stored(last, allowed.max_memory // thresholds.STORED_STATE_BYTES)
+            return self._stored(last, allowed.max_memory // STORED_STATE_BYTES)
         return self._stored(last, allowed.max_states)
 
     def stride(self, last: int) -> int:
@@ -175,48 +191,21 @@ class LatticeModel(Model):
             self.strip(last)
         return strides.stride_of(self.weights(last))
 
-    def swept_stride(self, last: int) -> int:
-        """What a sweep divides the powers of z by."""
-        return 1 if tasks.has_older_work() else self.stride(last)
-
-    def find_series(self, first: int, last: int) -> list[Scalar]:
-        if (stride := self.swept_stride(last)) > 1 and self.series_process(last) is None:
+    def terms(self, first: int, last: int) -> list[Scalar]:
+        if (stride := pass_stride(self, last)) > 1:
             model = self.remember("deflated", lambda: LatticeModel(deflated(self.lattice, stride)))
-            terms = model.find_series(*strides.multiples(first, last, stride))
+            terms = Routes(model).find_series(*strides.multiples(first, last, stride))
             return strides.spread(terms, first, last, stride)
-        rows = self._rows(last)
-        if rows == self._reach(last):
+        if self._rows(last) == self._reach(last):
             return plane_series(self.neighbourhoods, last)[first:]
-        if self.series_process(last) is None:
-            with suppress(Stalled):
-                return strip_series(self.strip(last), last)[first:]
-        return super().find_series(first, last)
+        with suppress(Stalled):
+            return strip_series(self.strip(last), last)[first:]
+        return process_series(self.compile(last), first, last)
 
-    def parts(self, labels: Sequence[Any]) -> Parts:
-        lattice, (corner, *decisions) = self.lattice, labels
-        x, bonds = corner.x, set()
-        sites: Sites = {}
-        for row, value, offsets in decisions:
-            site = (x, corner.y + row)
-            if row == COLUMN_END:
-                x += 1
-            elif value != 0 or not lattice.shapes:
-                sites[site] = value
-            for dx, dy in offsets:  # On a ring, the earlier end may be the upper one.
-                other = wrapped(lattice, (x + dx, site[1] + dy), x + dx + 1)
-                bonds.add((site, (dx, dy)) if (dx, dy) > HERE else (other, (-dx, -dy)))
-        return Parts(sites, frozenset(bonds))
-
-    def spell(self, labels: Sequence[Any]) -> List:
-        return written(self.lattice, self.parts(labels))
-
-    def listing(self, last: int) -> Iterator[Scalar]:
+    def _listing(self, last: int) -> Iterator[Scalar]:
         if (cells := self._most_cells(last)) is not None:
             return weights_of(self.lattice, shapes(self.lattice, cells))
         return weights_of(self.lattice, arrays(self.lattice, self._rows(last), last))
-
-    def judge(self, candidate: Value) -> Verdict:
-        return judge_object(self.lattice, candidate)
 
     def weights(self, last: int) -> Iterable[Scalar]:
         lattice = self.lattice
@@ -229,8 +218,12 @@ class LatticeModel(Model):
         ]
 
     def steps(self) -> Steps:
-        with small_enough(len(self.letters()), edges_per_step=self._rows(None) + 1):
-            process = self.process()
+        return self.columns_of(self.process)
+
+    def columns_of(self, build: Callable[[], Process]) -> Steps:
+        """The steps of a process that has this lattice's labels."""
+        with small_enough(len(self.objects.letters()), edges_per_step=self._rows(None) + 1):
+            process = build()
         process = remembering_marks(process)
         is_end = [isinstance(k, Decision) and k.row == COLUMN_END for k in process.labels]
         ends = np.zeros(process.states, bool)
@@ -238,13 +231,31 @@ class LatticeModel(Model):
         ends[[START, FINISH]] = True
         return Steps(process, ends, self.lattice.column_weight)
 
-    def beginning(self, labels: Sequence[Any]) -> List:
-        """A shape's beginning that ends in empty columns has a `none` for each."""
-        spelt = self.spell(labels)
-        if not self.lattice.shapes:
-            return spelt
-        last = labels[0].x + labels.count(Decision(COLUMN_END, None))
-        return List([*spelt, *[None] * (last - max(self.parts(labels).sites)[0])])
 
-    def picture(self, member: List) -> Figure:
-        return picture_of(self.lattice, member)
+def parts_along(lattice: Lattice, labels: Labels) -> Parts:
+    corner, *decisions = labels
+    x, bonds = corner.x, set()
+    sites: Sites = {}
+    for row, value, offsets in decisions:
+        site = (x, corner.y + row)
+        if row == COLUMN_END:
+            x += 1
+        elif value != 0 or not lattice.shapes:
+            sites[site] = value
+        for dx, dy in offsets:  # On a ring, the earlier end may be the upper one.
+            other = wrapped(lattice, (x + dx, site[1] + dy), x + dx + 1)
+            bonds.add((site, (dx, dy)) if (dx, dy) > HERE else (other, (-dx, -dy)))
+    return Parts(sites, frozenset(bonds))
+
+
+def spell(lattice: Lattice, labels: Labels) -> List:
+    return written(lattice, parts_along(lattice, labels))
+
+
+def _beginning(lattice: Lattice, labels: Labels) -> List:
+    """A shape's beginning that ends in empty columns has a `none` for each."""
+    parts = parts_along(lattice, labels)
+    if not lattice.shapes:
+        return written(lattice, parts)
+    last = labels[0].x + labels.count(Decision(COLUMN_END, None))
+    return List([*written(lattice, parts), *[None] * (last - max(parts.sites)[0])])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from hexdsl.algebra import scalars
@@ -9,16 +10,15 @@ from hexdsl.algebra.scalars import Scalar
 from hexdsl.grammar.errors import HexError
 from hexdsl.lattices.description import Lattice
 from hexdsl.lattices.objects import array_of
-from hexdsl.lattices.sweep.layout import Strip
 from hexdsl.lattices.sweep.machine import COLUMN_END
 from hexdsl.lattices.sweep.unfold import Corner, Decision, Rank
-from hexdsl.models.base import Model
-from hexdsl.models.lattice_model import LatticeModel
+from hexdsl.models.base import Labels, Model, Objects
+from hexdsl.models.lattice_model import LatticeModel, spell
 from hexdsl.models.turned_model import TurnedModel
-from hexdsl.pictures.figure import Figure
 from hexdsl.pictures.lattices import picture_of
 from hexdsl.process import image, relabelling
 from hexdsl.process.process import Process
+from hexdsl.solve.transfer import Steps
 from hexdsl.spectral.successors import Successors
 from hexdsl.values.kinds import List, Value, order_key
 from hexdsl.values.printing import brief
@@ -28,38 +28,85 @@ from hexdsl.values.rejection import Rejection, Verdict, blamed
 def model_of(lattice: Lattice) -> Model:
     if lattice.turned:
         return TurnedModel(lattice)
-    if lattice.image:
-        return _Images(lattice)
-    return _Relabelled(lattice) if lattice.relabels else LatticeModel(lattice)
+    return MergedModel(lattice) if lattice.image or lattice.relabels else LatticeModel(lattice)
 
 
 def _is_site(label: Any) -> bool:
     return isinstance(label, Decision) and label.row != COLUMN_END
 
 
-class _Derived(LatticeModel):
+class MergedModel(Model):
     """Its process is made from that of all the arrays."""
 
     def __init__(self, lattice: Lattice) -> None:
-        super().__init__(lattice)
-        self.arrays = LatticeModel(lattice)
+        super().__init__()
+        self.lattice, self.arrays = lattice, LatticeModel(lattice)
 
-    def strip(self, order: int | None) -> Strip:
-        return self.arrays.strip(order)
+    @property
+    def objects(self) -> Objects:
+        if not self.lattice.image:
+            return self.arrays.objects._replace(spell=self._spell, beginning=self._spell)
+        picture = partial(picture_of, replace(self.lattice, values=(), bonds=None))
+        return self.arrays.objects._replace(judge=self._judge_image, picture=picture)
+
+    def _by_rank(self, order: int | None) -> bool:
+        """If each site's rules treat the values alike, the sweep itself counts each class once."""
+        return not self.lattice.image and self.arrays.strip(order).by_rank
+
+    def stride(self, last: int) -> int:
+        return self.arrays.stride(last)
 
     def weights(self, last: int) -> Iterable[Scalar]:
         return self.arrays.weights(last)
 
-    def series_process(self, last: int) -> Process | None:
-        return Model.series_process(self, last)
+    def steps(self) -> Steps:
+        return self.arrays.columns_of(self.process)
 
-    def find_series(self, first: int, last: int) -> list[Scalar]:
-        return Model.find_series(self, first, last)
+    def is_surely_finite(self) -> bool:
+        return self.arrays.is_surely_finite()
+
+    def series_process(self, last: int) -> Process | None:
+        return (
+            self.arrays.series_process(last)
+            if self._by_rank(last)
+            else super().series_process(last)
+        )
+
+    def terms(self, first: int, last: int) -> list[Scalar]:
+        return self.arrays.terms(first, last)
 
     def successors(self) -> Successors | None:
-        return Model.successors(self)
+        return self.arrays.successors() if self._by_rank(None) else super().successors()
 
-    def one_of_each(self, process: Process, values: Sequence[Value], order: int | None) -> Process:
+    def compile(self, order: int | None) -> Process:
+        if self.lattice.image:
+            return self._images(order)
+        if self._by_rank(order):
+            return self.arrays.labelled(order)
+        with blamed(self.lattice.clauses["up to relabelling"]):
+            process = self.arrays.labelled(order)
+        is_whole = process is self.arrays.answers.get("process")
+        if not is_whole:
+            return self._one_of_each(process, self.lattice.values, order)
+        return self.remember(
+            "process", lambda: self._one_of_each(process, self.lattice.values, None)
+        )
+
+    def _images(self, order: int | None) -> Process:
+        columns, rows = self.arrays.most_columns(order), self.lattice.rows or 0
+        depth = None if columns is None else 1 + columns * (rows + 1)
+        weight = self.lattice.column_weight
+        with blamed(self.lattice.clauses["distinct"]):
+            hidden = self.arrays.labelled(order)
+            process = image.image(hidden, hidden.labels, hidden.describe, depth)
+        process = image.weighed(process, lambda k: weight if k == Decision(COLUMN_END, None) else 1)
+        if not self.lattice.relabels:
+            return process
+        used = (process.labels[k] for k in set(process.label.tolist()) if k >= 0)
+        values = {label.value for label in used if _is_site(label)} - {None}
+        return self._one_of_each(process, sorted(values, key=order_key), order)
+
+    def _one_of_each(self, process: Process, values: Sequence[Value], order: int | None) -> Process:
         clause = self.lattice.clauses["up to relabelling"]
         fixed = object()
         try:
@@ -72,8 +119,8 @@ class _Derived(LatticeModel):
                     order,
                 )
         except relabelling.Unlike as unlike:
-            one, other = (LatticeModel.spell(self, path) for path in (unlike.path, unlike.image))
-            verdict = self.judge(other)
+            one, other = (spell(self.lattice, path) for path in (unlike.path, unlike.image))
+            verdict = self.objects.judge(other)
             fate = "has another weight"
             if isinstance(verdict, Rejection):
                 fate = f"is {verdict.text()}"
@@ -84,39 +131,7 @@ class _Derived(LatticeModel):
                 "up to relabelling, a clause may compare values only with == and !=",
             ) from None
 
-
-class _Relabelled(_Derived):
-    """If each site's rules treat the values alike, the sweep itself counts each class once."""
-
-    def _by_rank(self, order: int | None) -> bool:
-        return self.strip(order).by_rank
-
-    def compile(self, order: int | None) -> Process:
-        if self._by_rank(order):
-            return self.arrays.labelled(order)
-        with blamed(self.lattice.clauses["up to relabelling"]):
-            process = self.arrays.labelled(order)
-        is_whole = process is self.arrays.answers.get("process")
-        if not is_whole:
-            return self.one_of_each(process, self.lattice.values, order)
-        return self.remember(
-            "process", lambda: self.one_of_each(process, self.lattice.values, None)
-        )
-
-    def series_process(self, last: int) -> Process | None:
-        if self._by_rank(last):
-            return self.arrays.series_process(last)
-        return super().series_process(last)
-
-    def find_series(self, first: int, last: int) -> list[Scalar]:
-        if self._by_rank(last):
-            return self.arrays.find_series(first, last)
-        return super().find_series(first, last)
-
-    def successors(self) -> Successors | None:
-        return self.arrays.successors() if self._by_rank(None) else super().successors()
-
-    def spell(self, labels: Sequence[Any]) -> List:
+    def _spell(self, labels: Labels) -> List:
         """New values come in the order of the `site` clause."""
         by_rank = list(self.lattice.values)
         spelt = []
@@ -125,25 +140,9 @@ class _Relabelled(_Derived):
                 by_rank.insert(0, by_rank.pop(label.rank))
                 label = Decision(label.row, by_rank[0])
             spelt.append(label)
-        return super().spell(spelt)
+        return spell(self.lattice, spelt)
 
-
-class _Images(_Derived):
-    def compile(self, order: int | None) -> Process:
-        columns, rows = self.most_columns(order), self.lattice.rows or 0
-        depth = None if columns is None else 1 + columns * (rows + 1)
-        weight = self.lattice.column_weight
-        with blamed(self.lattice.clauses["distinct"]):
-            hidden = self.arrays.labelled(order)
-            process = image.image(hidden, hidden.labels, hidden.describe, depth)
-        process = image.weighed(process, lambda k: weight if k == Decision(COLUMN_END, None) else 1)
-        if not self.lattice.relabels:
-            return process
-        used = (process.labels[k] for k in set(process.label.tolist()) if k >= 0)
-        values = {label.value for label in used if _is_site(label)} - {None}
-        return self.one_of_each(process, sorted(values, key=order_key), order)
-
-    def judge(self, candidate: Value) -> Verdict:
+    def _judge_image(self, candidate: Value) -> Verdict:
         lattice = self.lattice
         if isinstance(sites := array_of(lattice, candidate), Rejection):
             return sites
@@ -163,6 +162,3 @@ class _Images(_Derived):
         if x < columns and y < rows:
             reason = f"no image has these values up to the site {brief((x, y))}"
         return Rejection(reason, lattice.clauses["distinct"])
-
-    def picture(self, member: List) -> Figure:
-        return picture_of(replace(self.lattice, values=(), bonds=None), member)

@@ -1,24 +1,20 @@
 """A grammar `up to rotation`. Its series comes from rings, as words/necklaces.py explains."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable
 from random import Random
 from typing import Any
 
 from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import Scalar
-from hexdsl.analysis import modulo, moments
-from hexdsl.grammar.errors import HexError, LimitError
-from hexdsl.models import thresholds
-from hexdsl.models.base import Model
+from hexdsl.analysis import modulo
+from hexdsl.grammar.errors import LimitError
+from hexdsl.models.base import Labels, Model, Objects
 from hexdsl.models.burnside import as_released, burnside_sums, by_lengths
 from hexdsl.models.grammar_model import GrammarModel
-from hexdsl.models.unbounded_model import UnboundedModel
-from hexdsl.pictures.figure import Figure
-from hexdsl.process.process import Process
+from hexdsl.models.routes import Routes
 from hexdsl.runtime import limits, stopping, tasks
-from hexdsl.solve.transfer import Steps
-from hexdsl.values.kinds import List, Value
-from hexdsl.values.rejection import Verdict, clause_text
+from hexdsl.values.kinds import Value
+from hexdsl.values.rejection import clause_text
 from hexdsl.words.necklaces import divisors, in_copies, least_rotation
 
 # The sum goes over the divisors of the size, so that must be easy to factor.
@@ -26,72 +22,45 @@ _LARGEST_SIZE = 10**18
 
 
 class NecklaceModel(Model):
+    has_far_terms = True
+
     def __init__(self, rings: GrammarModel) -> None:
         """`rings` counts every rotation, but lists and judges necklaces."""
         super().__init__()
         self.rings, self.grammar = rings, rings.grammar
+        assert self.grammar.rotation
+        clause = clause_text(self.grammar.rotation)
+        self.no_process = (
+            f"under `{clause}` there is no process, and no generating function",
+            "ask for a series or a term; `wrap` counts every rotation, and has both",
+        )
 
-    def letters(self) -> list[Value]:
-        return self.rings.letters()
-
-    def listing(self, last: int) -> Iterator[Scalar]:
-        return self.rings.listing(last)
-
-    def judge(self, candidate: Value) -> Verdict:
-        return self.rings.judge(candidate)
-
-    def picture(self, member: List) -> Figure:
-        return self.rings.picture(member)
+    @property
+    def objects(self) -> Objects:
+        return self.rings.objects
 
     def explain_zeros(self) -> None:
         self.rings.explain_zeros()
 
-    def _no_process(self) -> HexError:
-        clause = self.grammar.rotation
-        assert clause
-        return HexError(
-            f"under `{clause_text(clause)}` there is no process, and no generating function",
-            hint="ask for a series or a term; `wrap` counts every rotation, and has both",
-        )
-
-    def compile(self, order: int | None) -> Process:
-        raise self._no_process()
-
-    def steps(self) -> Steps:
-        raise self._no_process()
+    def weights(self, last: int) -> Iterable[Scalar]:
+        return self.rings.weights(last)
 
     def facts(self) -> dict[str, Value]:
         proof = "Burnside's lemma gives each term from the series of rings; there is no gf"
-        rings = self.rings
-        letters = rings.alphabet.ray if isinstance(rings, UnboundedModel) else len(rings.letters())
+        unbounded = self.rings.unbounded
+        letters = unbounded.ray if unbounded else len(self.objects.letters())
         return {"letters": letters, "method": "burnside", "proof": proof}
 
-    def series_process(self, last: int) -> Process | None:
-        return None
-
-    def _repeating(self, copies: int) -> GrammarModel:
+    def _repeating(self, copies: int) -> Routes:
         """For a grammar with no weights: the rings of which this many copies make a ring."""
         if copies == 1 or not self.grammar.totals:
-            return self.rings
-        return GrammarModel(in_copies(self.grammar, copies))
-
-    def find_series(self, first: int, last: int) -> list[Scalar]:
-        return self._terms(first, last, None)
-
-    def term(self, size: int) -> Scalar:
-        return self.summed(size, size)[0]
-
-    def jumped(self, first: int, last: int) -> list[Scalar] | None:
-        return self.summed(first, last) if last - first < thresholds.MOST_JUMPS else None
+            return Routes(self.rings)
+        return Routes(GrammarModel(in_copies(self.grammar, copies)))
 
     def residues(self, first: int, last: int, modulus: int) -> list[Scalar]:
-        if last > thresholds.SUMMED_TERM:
-            return [modulo.residue(term, modulus) for term in self._terms(first, last, modulus)]
-        terms = self.summed(first, last)
-        modulo.refuse_denominators(self.rings.weights(last), modulus)
-        return [modulo.residue(term, modulus) for term in terms]
+        return [modulo.residue(term, modulus) for term in self.terms(first, last, modulus)]
 
-    def _terms(self, first: int, last: int, modulus: int | None) -> list[Scalar]:
+    def terms(self, first: int, last: int, modulus: int | None = None) -> list[Scalar]:
         """With a modulus, they are right only modulo it."""
         if last > _LARGEST_SIZE:
             raise LimitError("necklaces are counted up to a size of 10^18")
@@ -107,13 +76,10 @@ class NecklaceModel(Model):
         # There is no size to divide by at size 0.
         return [by_lengths(self.rings, 0, 0)[0] if self.grammar.is_weighed else 0, *terms]
 
-    def power_sums(self, name: str, size: int, order: int) -> list[Scalar]:
-        return moments.power_sums(self.term(size), name, order)
+    def paths(self, size: int) -> Iterable[Labels]:
+        return (ring for ring in Routes(self.rings).paths(size) if least_rotation(ring)[0] == 0)
 
-    def paths(self, size: int) -> Iterable[Sequence[Any]]:
-        return (ring for ring in self.rings.paths(size) if least_rotation(ring)[0] == 0)
-
-    def random_path(self, size: int, random: Random) -> Sequence[Any]:
+    def random_path(self, size: int, random: Random) -> Labels:
         if self.grammar.is_weighed or not size:
             ring = self._by_rejection(size, random)
         else:
@@ -121,15 +87,15 @@ class NecklaceModel(Model):
         start, _ = least_rotation(ring)
         return [*ring[start:], *ring[:start]]
 
-    def _by_rejection(self, size: int, random: Random) -> Sequence[Any]:
+    def _by_rejection(self, size: int, random: Random) -> Labels:
         """A necklace is drawn as often as it has rotations, so one in that many draws is kept."""
         while True:
-            ring = self.rings.random_path(size, random)
+            ring = Routes(self.rings).random_path(size, random)
             _, rotations = least_rotation(ring)
             if not random.randrange(rotations):
                 return ring
 
-    def _by_rotation(self, size: int, random: Random) -> Sequence[Any]:
+    def _by_rotation(self, size: int, random: Random) -> Labels:
         """Draw a rotation with a ring that it fixes. Each necklace has `size` such pairs."""
 
         def shares() -> list[tuple[int, Any]]:
@@ -138,7 +104,7 @@ class NecklaceModel(Model):
 
         found = self.remember(("fixed rings", size), shares)
         if not (count := sum(share for _, share in found)):
-            return self.rings.random_path(size, random)  # It says that there is none.
+            return Routes(self.rings).random_path(size, random)  # It says that there is none.
         ticket = random.randrange(count)
         copies = next(k for k, share in found if (ticket := ticket - share) < 0)
         return [*self._repeating(copies).random_path(size // copies, random)] * copies

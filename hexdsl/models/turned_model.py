@@ -1,8 +1,7 @@
 """Shapes `up to rotation`, with or without reflection. lattices/symmetry/ has the method."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from random import Random
-from typing import Any
 
 from hexdsl.algebra import strides
 from hexdsl.algebra.scalars import Scalar
@@ -17,12 +16,10 @@ from hexdsl.lattices.symmetry.embedding import components_of
 from hexdsl.lattices.symmetry.factor_graph import FactorGraph
 from hexdsl.lattices.symmetry.group import Group, Image
 from hexdsl.lattices.symmetry.invariance import doubts
-from hexdsl.models.base import Model
-from hexdsl.models.lattice_model import LatticeModel
-from hexdsl.pictures.figure import Figure
-from hexdsl.process.process import Process
-from hexdsl.runtime import limits, progress
-from hexdsl.solve.transfer import Steps
+from hexdsl.models.base import Labels, Model, Objects
+from hexdsl.models.lattice_model import LatticeModel, parts_along
+from hexdsl.models.routes import Routes, pass_stride
+from hexdsl.runtime import progress
 from hexdsl.values.kinds import List, Value
 from hexdsl.values.rejection import Verdict
 
@@ -34,6 +31,16 @@ class TurnedModel(Model):
         super().__init__()
         self.lattice, self.fixed = lattice, LatticeModel(lattice)
         self._factors = FactorGraph(lattice)
+        self.no_process = (
+            f"shapes `up to {lattice.turned}` have no finite process, and so no rational "
+            "generating function from one: they lie in the whole plane",
+            "ask for a series or a term; shapes `up to translation` with `rows h` have both",
+        )
+
+    @property
+    def objects(self) -> Objects:
+        fixed = self.fixed.objects
+        return fixed._replace(listing=self._listing, judge=self._judge, spell=self._spell)
 
     @property
     def _group(self) -> Group | None:
@@ -65,91 +72,63 @@ class TurnedModel(Model):
             )
         return cells
 
-    def letters(self) -> list[Value]:
-        return self.fixed.letters()
-
     def weights(self, last: int) -> Iterable[Scalar]:
         return self.fixed.weights(last)
 
-    def picture(self, member: List) -> Figure:
-        return self.fixed.picture(member)
-
-    def judge(self, candidate: Value) -> Verdict:
+    def _judge(self, candidate: Value) -> Verdict:
         self._checked_group(0)
-        return self.fixed.judge(candidate)
-
-    def _no_process(self) -> HexError:
-        return HexError(
-            f"shapes `up to {self.lattice.turned}` have no finite process, and so no rational "
-            "generating function from one: they lie in the whole plane",
-            hint="ask for a series or a term; shapes `up to translation` with `rows h` have both",
-        )
-
-    def compile(self, order: int | None) -> Process:
-        raise self._no_process()
-
-    def steps(self) -> Steps:
-        raise self._no_process()
+        return self.fixed.objects.judge(candidate)
 
     def stride(self, last: int) -> int:
         return self.fixed.stride(last)
 
-    def series_process(self, last: int) -> Process | None:
-        return None
-
-    def _expansion_for(self, size: int) -> None:
-        limits.check_collection(size)
-
-    def jumped(self, first: int, last: int) -> list[Scalar] | None:
-        return None
-
     def facts(self) -> dict[str, Value]:
         group = self._checked_group(0)
         return {
-            "letters": len(self.letters()),
+            "letters": len(self.objects.letters()),
             "symmetries": len(group.motions) if group else 1,
             "method": "burnside",
             "proof": "Burnside's lemma gives each term from the fixed and the symmetric shapes",
         }
 
-    def find_series(self, first: int, last: int) -> list[Scalar]:
+    def terms(self, first: int, last: int) -> list[Scalar]:
         cells = self._most_cells(last)
         group = self._checked_group(cells)
-        if (stride := self.fixed.swept_stride(last)) > 1:
+        if (stride := pass_stride(self, last)) > 1:
             model = self.remember("deflated", lambda: TurnedModel(deflated(self.lattice, stride)))
             model.answers["cells checked"] = cells
-            terms = model.find_series(*strides.multiples(first, last, stride))
+            terms = model.terms(*strides.multiples(first, last, stride))
             return strides.spread(terms, first, last, stride)
-        fixed = self.fixed.find_series(0, last)
+        fixed = Routes(self.fixed).find_series(0, last)
         if group is None or not cells:
             return fixed[first:]
         site_power = self.fixed.neighbourhoods.site_power
         symmetric = symmetric_series(group, self._factors, site_power, cells, last)
         return mean_series(group, fixed, symmetric, self.weights(last))[first:]
 
-    def paths(self, size: int) -> Iterable[Sequence[Any]]:
+    def paths(self, size: int) -> Iterable[Labels]:
         group = self._checked_group(self._most_cells(size))
         seen: set[Image] = set()
-        for labels in self.fixed.paths(size):
+        for labels in Routes(self.fixed).paths(size):
             assert group
-            if (least := min(group.images(self.fixed.parts(labels)))) not in seen:
+            if (least := min(group.images(parts_along(self.lattice, labels)))) not in seen:
                 seen.add(least)
                 yield [least]
 
-    def random_path(self, size: int, random: Random) -> Sequence[Any]:
+    def random_path(self, size: int, random: Random) -> Labels:
         """A shape is drawn as often as it has images, so one in that many draws is kept."""
         group = self._checked_group(self._most_cells(size))
         while True:
-            parts = self.fixed.parts(self.fixed.random_path(size, random))
+            parts = parts_along(self.lattice, Routes(self.fixed).random_path(size, random))
             assert group
             if not random.randrange(len(images := group.images(parts))):
                 return [min(images)]
 
-    def spell(self, labels: Sequence[Any]) -> List:
+    def _spell(self, labels: Labels) -> List:
         assert self._group
         return written(self.lattice, self._group.shape_of(labels[0]))
 
-    def listing(self, last: int) -> Iterator[Scalar]:
+    def _listing(self, last: int) -> Iterator[Scalar]:
         return weights_of(self.lattice, self._one_of_each(self._most_cells(last)))
 
     def _one_of_each(self, most_cells: int) -> Iterator[Candidate]:

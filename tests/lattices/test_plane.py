@@ -50,7 +50,7 @@ def compare_with_no_pruning(seed):
         g.links.append((offset, tuple(map(random.randrange, g.period)) if is_local else None))
     order = 9 if max(abs(k) for offset, _ in g.links for k in offset) < 2 else 6
     for text in (without_rows(g), g.text()):
-        with patch("hexdsl.models.thresholds.SMALL_PROCESS", 0):
+        with patch("hexdsl.models.lattice_model.SMALL_PROCESS", 0):
             assert series(text, order) == series(text, order, inf)
 
 

@@ -14,7 +14,7 @@ from support import oeis
 
 import hexdsl
 from hexdsl.lattices.sweep import counts, runs, shards, snapshots
-from hexdsl.models import thresholds
+from hexdsl.models import lattice_model
 from hexdsl.runtime import spill
 from hexdsl.runtime.checkpoint import Folder
 
@@ -57,7 +57,7 @@ def test_the_plane(tmp_path):
 
 
 def test_a_long_series_is_swept_live_if_only_that_can_spill(tmp_path, monkeypatch):
-    monkeypatch.setattr(thresholds, "STORED_STATE_BYTES", 2**60)
+    monkeypatch.setattr(lattice_model, "STORED_STATE_BYTES", 2**60)
     written, write = [], spill.SpillFile.write
     monkeypatch.setattr(spill.SpillFile, "write", lambda *part: written.append(1) or write(*part))
     text = "lattice g; rows 3; site v in 1..3; rule v != at(1, 0); end; term(g, 45)"

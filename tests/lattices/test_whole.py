@@ -15,7 +15,7 @@ from support import taylor
 from whole_arrays import frozen, random_whole
 
 import hexdsl
-from hexdsl.models import thresholds
+from hexdsl.models import lattice_model
 
 STORED = hexdsl.Limits(jobs=1)
 # No process fits, so a series comes from the live sweep.
@@ -41,7 +41,7 @@ def compare(seed):
         if g.relabels and "alike" in error.message:
             return
         raise
-    with patch.object(thresholds, "SMALL_PROCESS", 0):
+    with patch.object(lattice_model, "SMALL_PROCESS", 0):
         # These count states even in a live sweep.
         limits = STORED if g.image or g.relabels or g.wrap_columns else LIVE
         live = hexdsl.evaluate(f"{g.text()}series(g, {g.order})", limits=limits)

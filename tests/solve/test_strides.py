@@ -5,7 +5,7 @@ from decimal import Decimal, localcontext
 import pytest
 
 import hexdsl
-from hexdsl.models import thresholds
+from hexdsl.models import lattice_model, routes
 from hexdsl.solve import modular
 from hexdsl.solve.exact import ExactPass
 
@@ -75,7 +75,7 @@ def test_a_lattice_is_solved_in_low_powers(monkeypatch):
 @pytest.mark.parametrize("iterates", [False, True])
 @pytest.mark.parametrize("stride", [2, 7, 10**7])
 def test_growth_is_a_root(stride, iterates, monkeypatch):
-    monkeypatch.setattr(thresholds, "repays_iteration", lambda *_: iterates)
+    monkeypatch.setattr(routes, "repays_iteration", lambda *_: iterates)
     with localcontext(prec=50):
         wanted = ((1 + Decimal(5).sqrt()) / 2) ** (1 / Decimal(stride))
     assert asked(stride, f"growth(g, 20) == {wanted:.19f}")
@@ -105,7 +105,7 @@ def test_a_checkpoint_of_this_release_does_not_keep_the_factor(tmp_path, monkeyp
     ],
 )
 def test_a_sweep_counts_in_low_powers(clauses, wanted, monkeypatch):
-    monkeypatch.setattr(thresholds, "SMALL_PROCESS", 1)
+    monkeypatch.setattr(lattice_model, "SMALL_PROCESS", 1)
     text = "lattice g; site v in {0, 1}; connect via (0, 1), (1, 0); weight z^(v*10^7); "
     text += f"{clauses}; end; [term(g, n) for n in [4*10^7, 5*10^7, 5*10^7 + 1]]"
     assert hexdsl.evaluate(text) == [*wanted, 0]

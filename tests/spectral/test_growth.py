@@ -20,8 +20,8 @@ import words
 
 import hexdsl
 from hexdsl.algebra import scalars
-from hexdsl.models import thresholds
-from hexdsl.models.base import Model
+from hexdsl.models import routes
+from hexdsl.models.routes import Routes
 from hexdsl.spectral import circuit, components, iteration, unfolding
 from hexdsl.spectral.proof import Matrix, OutOfRange, decimals
 from hexdsl.spectral.successors import Successors, Unsettled
@@ -36,15 +36,15 @@ pytestmark = pytest.mark.filterwarnings("ignore::hexdsl.HexWarning")
 
 def outcome(program, iterates, limits=None):
     """The printed answer or the error, and whether iteration gave it."""
-    real, found = Model.iterated_growth, [None]
+    real, found = Routes.iterated_growth, [None]
 
     def spy(model, digits):
         found[0] = real(model, digits) if iterates else None
         return found[0]
 
     with (
-        patch.object(thresholds, "repays_iteration", lambda *_: True),
-        patch.object(Model, "iterated_growth", spy),
+        patch.object(routes, "repays_iteration", lambda *_: True),
+        patch.object(Routes, "iterated_growth", spy),
     ):
         try:
             return str(hexdsl.evaluate(program, limits=limits)), found[0] is not None

@@ -10,7 +10,7 @@ import pytest
 from sympy import divisors, lucas, totient
 
 from hexdsl import HexError, Limits, Session, evaluate
-from hexdsl.models.base import Model
+from hexdsl.models.routes import Routes
 from hexdsl.words import compiler
 from hexdsl.words.whole import Whole
 
@@ -37,13 +37,13 @@ def burnside(size, rings):
     ],
 )
 def test_weighted_necklaces_in_residues(clauses, rings, modulus, monkeypatch):
-    summed = Model.summed
+    summed = Routes.summed
 
     def only_short(self, first, last):
         assert last <= 2000
         return summed(self, first, last)
 
-    monkeypatch.setattr(Model, "summed", only_short)
+    monkeypatch.setattr(Routes, "summed", only_short)
     size = 2 * 7**5
     assert necklaces(clauses, f"term(g, {size}, mod={modulus})") == burnside(size, rings) % modulus
 
@@ -68,7 +68,7 @@ def test_a_weight_is_raised_in_residues():
 
 @pytest.mark.parametrize("others", ["", "; some b >= 0; total 1 is 1..inf"])
 def test_weights_with_several_powers(others, monkeypatch):
-    monkeypatch.setattr("hexdsl.models.thresholds.SUMMED_TERM", 10)
+    monkeypatch.setattr("hexdsl.models.routes.SUMMED_TERM", 10)
     clauses, size = f"letter b in 0..1; weight z/3 + z^2{others}", 24
     # All necklaces of n letters weigh the same.
     exact = sum(

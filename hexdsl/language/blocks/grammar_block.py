@@ -1,6 +1,6 @@
 """A `grammar` block: check its clauses, and hand them to the compiler as plain callables."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -19,10 +19,9 @@ from hexdsl.language.scope import Scope
 from hexdsl.language.sifting.parts import LAST_LETTER, constant, given_at
 from hexdsl.language.sifting.sieve import Sieve
 from hexdsl.models.base import Model
-from hexdsl.models.class_model import ClassModel
 from hexdsl.models.grammar_model import GrammarModel
 from hexdsl.models.necklace_model import NecklaceModel
-from hexdsl.models.unbounded_model import Alphabet, UnboundedModel
+from hexdsl.models.towers import Alphabet
 from hexdsl.process.process import Process
 from hexdsl.runtime import stopping
 from hexdsl.values.checks import weight_of
@@ -65,11 +64,13 @@ class GrammarBlock(Block):
             letters = self.letters(arguments, source)
         grammar = self.grammar(arguments, letters)
         self._check_factors(grammar, grammar.letters)
-        return _model_of(grammar, partial(self._warn_of_no_words, arguments, grammar.letters))
+        on_zeros = partial(self._warn_of_no_words, arguments, grammar.letters)
+        return _counted(GrammarModel(grammar, on_zeros))
 
     def model_like(self, arguments: Arguments, original: Model) -> Model:
-        if type(original) in (GrammarModel, ClassModel):  # A large alphabet is slow to evaluate.
-            return _model_of(self.grammar(arguments, original.letters()))
+        # A large alphabet is slow to evaluate.
+        if isinstance(original, GrammarModel) and not original.unbounded:
+            return _counted(GrammarModel(self.grammar(arguments, original.objects.letters())))
         return self.model(arguments)
 
     def _unbounded(self, arguments: Arguments, ray: Ray) -> GrammarModel:
@@ -79,7 +80,8 @@ class GrammarBlock(Block):
         rules = self.grammar(arguments, [])
         self._check_factors(rules, [ray.first])
         tower = partial(tower_of, self, arguments, ray.first)
-        return UnboundedModel(rules, Alphabet(ray, within, partial(self.letters, arguments), tower))
+        alphabet = Alphabet(ray, within, partial(self.letters, arguments), tower)
+        return GrammarModel(rules, unbounded=alphabet)
 
     def _check_factors(self, grammar: Grammar, letters: Sequence[Value]) -> None:
         """Warn of a factor that holds a kind of value that no letter is."""
@@ -199,11 +201,6 @@ class GrammarBlock(Block):
         within = self.rule(arguments, clause.within, [clause.pattern], _neighbours)
         across = self.rule(arguments, clause.across, [clause.pattern, *self.choice], _neighbours)
         return Connect(cells, within, across)
-
-
-def _model_of(grammar: Grammar, on_zeros: Callable[[Process | None], None] | None = None) -> Model:
-    kind = ClassModel if grammar.distinct or grammar.relabelling else GrammarModel
-    return _counted(kind(grammar, on_zeros))
 
 
 def _counted(words: GrammarModel) -> Model:

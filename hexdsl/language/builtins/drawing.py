@@ -11,6 +11,7 @@ from hexdsl.language.builtins.registry import builtin
 from hexdsl.lattices.objects import Parts, parts_of
 from hexdsl.models.base import Countable, Model
 from hexdsl.models.lattice_model import LatticeModel
+from hexdsl.models.merged_lattice import MergedModel
 from hexdsl.pictures import plot
 from hexdsl.pictures.cells import Cells, Hexagons, Squares, Triangles, axial
 from hexdsl.pictures.figure import Figure, Gallery
@@ -144,13 +145,17 @@ def figure_of(value: Value, style: str | Countable | None) -> Figure:
     if origin is None and all(map(_is_whole, checked(items))) and not _is_one(items, style):
         return Gallery([figure_of(item, style) for item in checked(items)])
     if isinstance(style, Countable):
-        return style.model.picture(List(items))
+        return style.model.objects.picture(List(items))
     if style == "letters":
         return letters_of(items)
-    if isinstance(origin, LatticeModel) and has_parts(origin.lattice) and style in _TILES:
+    if (
+        isinstance(origin, LatticeModel | MergedModel)
+        and has_parts(origin.lattice)
+        and style in _TILES
+    ):
         return picture_of(origin.lattice, List(items), style)
     if isinstance(origin, Model):
-        return _restyled(origin.picture(List(items)), List(items), style)
+        return _restyled(origin.objects.picture(List(items)), List(items), style)
     return _plain(value, style)
 
 
@@ -196,7 +201,7 @@ def _is_whole(item: Value) -> bool:
 def _is_one(items: Sequence[Value], style: Value) -> bool:
     """Whether these lists make one object of a lattice, rather than several."""
     model = style.model if isinstance(style, Countable) else None
-    if not isinstance(model, LatticeModel):
+    if not isinstance(model, LatticeModel | MergedModel):
         return False
     if has_parts(model.lattice):
         return not any(isinstance(parts_of(model.lattice, item), Parts) for item in checked(items))

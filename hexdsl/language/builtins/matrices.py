@@ -9,6 +9,7 @@ from hexdsl.language.builtins.questions import model_of
 from hexdsl.language.builtins.registry import builtin
 from hexdsl.models.base import Countable
 from hexdsl.models.digraphs import matrix_process, process_of
+from hexdsl.models.routes import Routes
 from hexdsl.values.checks import scalar, square_matrix
 from hexdsl.values.formulas import Equations
 from hexdsl.values.kinds import List, Record, Value
@@ -18,10 +19,10 @@ _PARTS = ("start", "matrix", "finish")
 
 def _transfer_parts(G: Value, caller: str) -> dict[str, List]:
     model = model_of(G, caller)
-    beginnings, start, matrix, finish = model.transfer()
+    beginnings, start, matrix, finish = Routes(model).transfer()
     return {
         "states": List(
-            None if labels is None else model.beginning(labels) for labels in beginnings
+            None if labels is None else model.objects.beginning(labels) for labels in beginnings
         ),
         "start": List(start),
         "matrix": List(map(List, matrix)),

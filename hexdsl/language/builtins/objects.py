@@ -1,9 +1,7 @@
 """Built-ins for the objects themselves: list them, sample them, check them and draw them."""
 
 from collections import Counter
-from collections.abc import Sequence
 from random import Random
-from typing import Any
 
 from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import SIZE
@@ -11,14 +9,14 @@ from hexdsl.grammar.errors import HexError
 from hexdsl.language.builtins.questions import model_of
 from hexdsl.language.builtins.registry import builtin
 from hexdsl.models.base import Model
+from hexdsl.models.routes import Routes
 from hexdsl.runtime import limits, progress, stopping
 from hexdsl.values.kinds import List, Value, integer, order_key
 from hexdsl.values.printing import show
 from hexdsl.values.sorting import in_order
 
 
-def _member(origin: Model, labels: Sequence[Any]) -> List:
-    member = origin.spell(labels)
+def _member(origin: Model, member: List) -> List:
     member.origin = origin
     return member
 
@@ -35,12 +33,12 @@ def _members(G: Value, n: Value) -> List:
     #> [[0, 0], [0, 1], [1, 0]]
     """
     model, size = model_of(G, "members"), integer(n, "the size", 0)
-    paths, origin = model.paths(size), G.frozen()
-    found = []
+    paths, origin = Routes(model).paths(size), G.frozen()
+    spell, found = origin.objects.spell, []
     letters = 0
     with progress.stage("listing the members", "objects") as stage:
         for labels in paths:
-            found.append(_member(origin, labels))
+            found.append(_member(origin, spell(labels)))
             stage.done += 1
             letters += len(labels)
             limits.check_collection(max(len(found), letters // 32))
@@ -59,8 +57,9 @@ def _sample(G: Value, n: Value, *, seed: Value = None) -> List:
     """
     model, size = model_of(G, "sample"), integer(n, "the size", 0)
     random = Random(None if seed is None else integer(seed, "the seed", 0))
-    labels = model.random_path(size, random)
-    return _member(G.frozen(), labels)
+    labels = Routes(model).random_path(size, random)
+    origin = G.frozen()
+    return _member(origin, origin.objects.spell(labels))
 
 
 @builtin("why")
@@ -76,7 +75,7 @@ def _why(G: Value, x: Value) -> Value:
     why(tosses, "THH").reason
     #> "letters 2 to 3 are [\\"H\\", \\"H\\"]"
     """
-    return model_of(G, "why").judge(x)
+    return model_of(G, "why").objects.judge(x)
 
 
 @builtin("verify")
@@ -92,8 +91,8 @@ def _verify(G: Value, L: Value) -> bool:
     model, last = model_of(G, "verify"), integer(L, "the number of terms", 0)
     limits.check_collection(last)
     # First, because it refuses infinitely many objects of one size, which no listing can show.
-    series = model.summed(0, last)
-    counts = Counter(model.listing(last))
+    series = Routes(model).summed(0, last)
+    counts = Counter(model.objects.listing(last))
     total = scalars.total(scalars.multiply(weight, count) for weight, count in counts.items())
     listed = scalars.coefficients(total, SIZE)
     for power, term in stopping.checked(enumerate(series)):

@@ -2,9 +2,10 @@
 
 from hexdsl.algebra import partial_fractions, scalars
 from hexdsl.algebra.scalars import RationalFunction, Scalar
+from hexdsl.analysis.expansion import refuse_pole
+from hexdsl.analysis.terms import term
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.builtins.registry import builtin
-from hexdsl.models.sequence import Expansion
 from hexdsl.runtime import limits, stack, stopping
 from hexdsl.values.checks import scalar, symbol_of
 from hexdsl.values.formulas import ClosedForm, Recurrence
@@ -77,8 +78,8 @@ def _coeff(p: Value, x: Value, k: Value = 1) -> Scalar:
     power = integer(k, "the power")
     if name not in scalars.symbols_of(scalars.denominator(function)):
         return _coefficients(function, name, "coeff").get(power, 0)
-    expansion = Expansion(function, name)
-    return expansion.term(power) if power >= 0 else 0
+    refuse_pole(function, name)
+    return term(function, name, power) if power >= 0 else 0
 
 
 @builtin("apart")

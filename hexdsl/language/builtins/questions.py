@@ -6,9 +6,8 @@ from hexdsl.grammar.errors import HexError, HexWarning
 from hexdsl.language import notices
 from hexdsl.language.builtins.registry import builtin
 from hexdsl.models.base import Countable, Model
-from hexdsl.models.process_model import CompiledModel
-from hexdsl.models.sequence import Terms
-from hexdsl.models.strided import expansion_of
+from hexdsl.models.process_model import compiled_model
+from hexdsl.models.routes import Expansion, Routes
 from hexdsl.solve import gf
 from hexdsl.values.checks import scalar
 from hexdsl.values.formulas import ClosedForm, Recurrence
@@ -20,17 +19,17 @@ def model_of(value: Value, caller: str) -> Model:
     return countable(value, caller).model
 
 
-def sequence_of(value: Value, caller: str) -> Terms:
+def sequence_of(value: Value, caller: str) -> Routes | Expansion:
     if isinstance(value, SCALARS):
         symbols = scalars.symbols_of(value)
         if len(symbols) > 1 and scalars.SIZE not in symbols:
             message = f"{caller} expands in z, but this function has only {' and '.join(symbols)}"
             hint = f"to expand in {symbols[0]}, write subs(f, {symbols[0]}, z)"
             notices.warn(HexWarning(message, hint=hint))
-        return expansion_of(scalar(value, "a function"))
+        return Expansion(scalar(value, "a function"))
     if isinstance(value, Recurrence | ClosedForm):
-        return expansion_of(value.function, scalars.SIZE)
-    return model_of(value, caller)
+        return Expansion(value.function, scalars.SIZE)
+    return Routes(model_of(value, caller))
 
 
 def countable(value: Value, caller: str) -> Countable:
@@ -64,7 +63,7 @@ def _gf(G: Value, *, method: Value = None) -> Scalar:
         return G
     if isinstance(G, Recurrence | ClosedForm):
         return G.function
-    return model_of(G, "gf").generating_function(method)
+    return Routes(model_of(G, "gf")).generating_function(method)
 
 
 @builtin("series")
@@ -103,7 +102,7 @@ def _alphabet(G: Value) -> List:
     alphabet(odd)
     #> [1, 3, 5]
     """
-    return List(model_of(G, "alphabet").letters())
+    return List(model_of(G, "alphabet").objects.letters())
 
 
 @builtin("process")
@@ -114,7 +113,7 @@ def _process(G: Value) -> Countable:
     series(process(bits), 3)
     #> [2, 3, 5]
     """
-    return CompiledModel(countable(G, "process"))
+    return compiled_model(countable(G, "process"))
 
 
 @builtin("info")
@@ -128,4 +127,4 @@ def _info(G: Value) -> Record:
     info(bits).reduced_states
     #> 4
     """
-    return Record(tuple(model_of(G, "info").facts().items()))
+    return Record(tuple(Routes(model_of(G, "info")).facts().items()))
