@@ -33,6 +33,7 @@ _steps: Counter[Callable[..., Any]] = Counter()
 _missed: Counter[Callable[..., Any]] = Counter()
 _repaid: set[Callable[..., Any]] = set()
 _parts: list[Callable[..., Any]] = []
+_in_place: set[Callable[..., Any]] = set()
 
 # Held while numba is imported, or loads or compiles a kernel.
 _turn = threading.RLock()
@@ -81,6 +82,15 @@ def part(function: Function) -> Function:
     return function
 
 
+def in_place(function: Function) -> Function:
+    """Declare a kernel that neither makes an array nor returns one, and nor do its parts.
+
+    They are then inlined, and count no references to their arrays, so a call costs nothing.
+    """
+    _in_place.add(function)
+    return function
+
+
 @contextmanager
 def importing() -> Iterator[None]:
     """Around an import of numba or llvmlite, which fails in many ways on a broken installation."""
@@ -112,7 +122,9 @@ def _kernel(function: Callable[..., Any]) -> Any:
 
     while _parts:
         numba.extending.register_jitable(no_cfunc_wrapper=True)(_parts.pop())
-    kernel = numba.njit(nogil=True, no_cfunc_wrapper=True)(function)
+    # A part inherits these from the first kernel that calls it.
+    options: dict[str, Any] = {"forceinline": True, "_nrt": False} if function in _in_place else {}
+    kernel = numba.njit(nogil=True, no_cfunc_wrapper=True, **options)(function)
     if kernel is not function:  # NUMBA_DISABLE_JIT leaves it as it is.
         kernel_cache.attach(kernel)
         kernel.compile = partial(_compile_aside, kernel, kernel.compile)

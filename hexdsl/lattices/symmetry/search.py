@@ -12,6 +12,7 @@ Invariant: the frames hold the way to the present set, so the kernel can return 
 """
 
 from collections import Counter
+from math import gcd
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +22,6 @@ from hexdsl.lattices.symmetry.quotient import NO_BOND, Arcs
 from hexdsl.lattices.symmetry.readers import UNDECIDED, Readers, Readings, reread
 from hexdsl.lattices.symmetry.traversal import (
     Traversals,
-    common_divisor,
     holes_gained,
     pieces_and_edges,
 )
@@ -62,7 +62,7 @@ NOTHING, COUNTED_PIECES, NO_CYCLE = range(3)
 
 @task_keys.record("Window", "order is_mirror sizes ends rings links bonds readers")
 class Window(NamedTuple):
-    """See quotient.py."""
+    """The orbits that a shape can reach, as tables. quotient.py has the fields."""
 
     order: int
     is_mirror: bool
@@ -152,6 +152,147 @@ def _may_join(table: Array, frames: Array, turns: Array, depth: int, spare: int)
     return False
 
 
+@jit.part
+def _skip_last_orbits(
+    frames: Array, depth: int, queue: Array, sizes: Array, room: int, smallest: int
+) -> int:
+    """Pass the waiting orbits that would leave no room for another. Gives how many of them fit."""
+    at, count = frames[depth, _AT], 0
+    while at < frames[depth, _END] and sizes[queue[at]] + smallest > room:
+        count += sizes[queue[at]] <= room
+        at += 1
+    frames[depth, _AT] = at
+    return count
+
+
+@jit.part
+def _site_to_fill(ends: Array, values: Array, cell: int) -> int:
+    """The site that this cell is, or that it needs as an end; or -1 if both ends are filled."""
+    site = ends[cell, 0] if values[ends[cell, 0]] <= 0 else ends[cell, 1]
+    return site if values[site] <= 0 else -1
+
+
+@jit.part
+def _is_hopeless(caps: Array, floor: Array, cost: int) -> bool:
+    """Whether the readers allow neither this shape nor any larger one."""
+    found = cost + floor[0] > caps[0]
+    for column in range(1, len(caps)):
+        found = found or floor[column] > caps[column]
+    return found
+
+
+@jit.part
+def _join(
+    arcs: Arcs, values: Array, turns: Array, site: int, has_turn: bool, copies: int, order: int
+) -> tuple[int, int]:
+    """Join a site to its filled neighbours, and give it a turn if it has none.
+
+    Gives the copies that remain, and the ends of the edges that the site brings.
+    """
+    first, target, turn, via = arcs
+    edge_ends = 0
+    for arc in range(first[site], first[site + 1]):
+        near = target[arc]
+        if values[near] <= 0 or (via[arc] != NO_BOND and values[via[arc]] <= 0):
+            continue
+        edge_ends += 1 if near == site else 2
+        if near != site and not has_turn:
+            turns[site], has_turn = (turns[near] - turn[arc]) % order, True
+        elif copies > 1:
+            copies = gcd(copies, turns[site] + turn[arc] - turns[near])
+    return copies, edge_ends
+
+
+@jit.part
+def _queue_sites(links: Arcs, queue: Array, is_queued: Array, site: int, end: int) -> int:
+    """Queue a site's new neighbours. Gives the queue's new end."""
+    first, target, _, _ = links
+    for arc in range(first[site], first[site + 1]):
+        if not is_queued[target[arc]]:
+            queue[end], is_queued[target[arc]] = target[arc], 1
+            end += 1
+    return end
+
+
+@jit.part
+def _queue_bonds(
+    bonds: Arcs, queue: Array, is_queued: Array, site: int, end: int, by_bonds: bool
+) -> int:
+    """Queue a site's new bonds. Among sites, a bond must come after both its ends."""
+    first, target, _, bond = bonds
+    for arc in range(first[site], first[site + 1]):
+        if (by_bonds or is_queued[target[arc]] != 0) and not is_queued[bond[arc]]:
+            queue[end], is_queued[bond[arc]] = bond[arc], 1
+            end += 1
+    return end
+
+
+@jit.part
+def _decide(window: Window, state: _State, cell: int, value: int) -> None:
+    state.values[cell] = value
+    if len(window.readers.roots):
+        reread(window.readers, state.readings, state.values, cell)
+
+
+@jit.part
+def _cost(terms: Requirements, frames: Array, depth: int) -> int:
+    """The least power of z of a frame's sites and bonds."""
+    return terms.site_power * frames[depth, _SITES] + terms.bond_power * frames[depth, _BONDS]
+
+
+@jit.part
+def _backtrack(window: Window, state: _State, depth: int) -> None:
+    """Undo what this frame has decided, and what was queued for it."""
+    frames, queue = state.frames, state.queue
+    for place in range(frames[depth, _BEGIN], frames[depth, _AT]):
+        _decide(window, state, queue[place], UNDECIDED)
+    for place in range(frames[max(depth - 1, 0), _END], frames[depth, _END]):
+        state.is_queued[queue[place]] = 0
+
+
+@jit.part
+def _set_cell(window: Window, terms: Requirements, state: _State, depth: int) -> bool:
+    """Give the frame's cell its next value, and count it in the next frame; or leave it 0."""
+    frames, values, sizes = state.frames, state.values, window.sizes
+    cell, option = state.queue[frames[depth, _AT]], frames[depth, _OPTION] + 1
+    if option == 1:
+        frames[depth, _SITE] = _site_to_fill(window.ends, values, cell)
+    site = frames[depth, _SITE]
+    frames[depth + 1, _SITES] = frames[depth, _SITES] + (sizes[site] if site >= 0 else 0)
+    frames[depth + 1, _BONDS] = frames[depth, _BONDS] + (sizes[cell] if cell != site else 0)
+    options = 1 if site < 0 else 0 if values[site] == 0 else terms.values
+    fits = frames[depth + 1, _SITES] <= terms.most_sites
+    if option > options or not fits or _cost(terms, frames, depth + 1) > window.readers.caps[0]:
+        if option > 1 and site >= 0 and site != cell:
+            _decide(window, state, site, UNDECIDED)
+        _decide(window, state, cell, 0)
+        frames[depth, _AT], frames[depth, _OPTION] = frames[depth, _AT] + 1, 0
+        return False
+    frames[depth, _OPTION] = option
+    if site >= 0:
+        _decide(window, state, site, option)
+    if site != cell:
+        _decide(window, state, cell, 1)
+    return True
+
+
+@jit.part
+def _count_copies(window: Window, terms: Requirements, state: _State, depth: int) -> bool:
+    """Note the new set's copies and edges in the next frame. False if it has a forbidden cycle."""
+    frames, sizes = state.frames, window.sizes
+    site, copies, edge_ends = frames[depth, _SITE], frames[depth, _COPIES], frames[depth, _ENDS]
+    if copies > 1 or terms.acyclic:
+        joined = site if site >= 0 else window.ends[state.queue[frames[depth, _AT]], 0]
+        own, has_turn = window.bonds if terms.by_bonds else window.links, site < 0 or depth == 0
+        copies = gcd(copies, sizes[joined])
+        copies, more = _join(own, state.values, state.turns, joined, has_turn, copies, window.order)
+        edge_ends += sizes[site] * more if site >= 0 else 0
+    frames[depth + 1, _COPIES], frames[depth + 1, _ENDS] = copies, edge_ends
+    edges = frames[depth + 1, _BONDS] if terms.by_bonds else edge_ends // 2
+    return not terms.acyclic or edges <= frames[depth + 1, _SITES] - copies
+
+
+@jit.in_place
 def _grow(
     window: Window,
     terms: Requirements,
@@ -162,96 +303,41 @@ def _grow(
     run: int,
 ) -> int:
     """Go on for so many steps, or until the tally fills up. Gives the depth, or -1 at the end."""
-    order, is_mirror, sizes, ends, rings, links, bonds, readers = window
+    order, is_mirror, sizes, _, rings, links, bonds, readers = window
     frames, queue, values, is_queued, turns, readings, traversals = state
-    own, other = (bonds, links) if terms.by_bonds else (links, bonds)
-    first, target, turn, via = own
+    other = links if terms.by_bonds else bonds
     caps, sums, floor, has_readers = readers.caps, readings.sums, readings.floor, len(readers.roots)
     has_bonds = len(bonds.target) > 0 or terms.other != NOTHING
     is_plain = not (has_readers or has_bonds or terms.acyclic or terms.no_holes)
     rows, smallest = 0, 1 if is_mirror else order
-
-    def decide(cell: int, value: int) -> None:
-        values[cell] = value
-        if has_readers:
-            reread(readers, readings, values, cell)
-
-    def is_hopeless(cost: int) -> bool:
-        found = cost + floor[0] > caps[0]
-        for column in range(1, len(caps)):
-            found = found or floor[column] > caps[column]
-        return found
-
     while depth >= 0 and run > 0 and rows < _ROWS // 2:
         run -= 1
-        at, end, option = frames[depth, _AT], frames[depth, _END], frames[depth, _OPTION] + 1
-        sites, bonded = frames[depth, _SITES], frames[depth, _BONDS]
-        cost = terms.site_power * sites + terms.bond_power * bonded
-        if is_plain and option == 1 and frames[depth, _COPIES] == 1:
+        is_new, sites = frames[depth, _OPTION] == 0, frames[depth, _SITES]
+        if is_plain and is_new and frames[depth, _COPIES] == 1:
             # Most shapes have no room for a further orbit, and can be counted without being made.
-            room, count = terms.most_sites - sites, 0
-            while at < end and sizes[queue[at]] + smallest > room:
-                count += terms.values * (sizes[queue[at]] <= room)
-                at += 1
+            room = terms.most_sites - sites
+            count = _skip_last_orbits(frames, depth, queue, sizes, room, smallest)
             if count:
-                rows += _record(tally, sums, sites + min(room, order), 0, 0, count)
-            frames[depth, _AT] = at
-        if at == end or (has_readers and option == 1 and is_hopeless(cost)):
-            for place in range(frames[depth, _BEGIN], at):
-                decide(queue[place], UNDECIDED)
+                rows += _record(tally, sums, sites + min(room, order), 0, 0, count * terms.values)
+        at, end = frames[depth, _AT], frames[depth, _END]
+        if at == end or (
+            has_readers and is_new and _is_hopeless(caps, floor, _cost(terms, frames, depth))
+        ):
+            _backtrack(window, state, depth)
             depth -= 1
-            for place in range(frames[max(depth, 0), _END], end):
-                is_queued[queue[place]] = 0
             continue
-
-        # The next value of the site that this cell is, or that it needs as an end.
-        cell = queue[at]
-        if option == 1:
-            site = ends[cell, 0] if values[ends[cell, 0]] <= 0 else ends[cell, 1]
-            frames[depth, _SITE] = site if values[site] <= 0 else -1
-        site = frames[depth, _SITE]
-        sites += sizes[site] if site >= 0 else 0
-        bonded += sizes[cell] if cell != site else 0
-        cost = terms.site_power * sites + terms.bond_power * bonded
-        options = 1 if site < 0 else 0 if values[site] == 0 else terms.values
-        if option > options or sites > terms.most_sites or cost > caps[0]:
-            if option > 1 and site >= 0 and site != cell:
-                decide(site, UNDECIDED)
-            decide(cell, 0)
-            frames[depth, _AT], frames[depth, _OPTION] = at + 1, 0
+        if not _set_cell(window, terms, state, depth):
             continue
-        frames[depth, _OPTION] = option
-        if site >= 0:
-            decide(site, option)
-        if site != cell:
-            decide(cell, 1)
-        if has_readers and is_hopeless(cost):
+        cost = _cost(terms, frames, depth + 1)
+        if has_readers and _is_hopeless(caps, floor, cost):
             continue
-
-        # Its copies, and its edges.
-        copies, edge_ends = frames[depth, _COPIES], frames[depth, _ENDS]
-        joined = site if site >= 0 else ends[cell, 0]
-        if copies > 1 or terms.acyclic:
-            has_turn = site < 0 or depth == 0
-            copies = common_divisor(copies, sizes[joined])
-            for arc in range(first[joined], first[joined + 1]):
-                near = target[arc]
-                if values[near] <= 0 or (via[arc] != NO_BOND and values[via[arc]] <= 0):
-                    continue
-                if site >= 0 and not terms.by_bonds:
-                    edge_ends += sizes[site] * (1 if near == site else 2)
-                if near != joined and not has_turn:
-                    turns[site], has_turn = (turns[near] - turn[arc]) % order, True
-                elif copies > 1:
-                    copies = common_divisor(copies, turns[joined] + turn[arc] - turns[near])
-            edges = bonded if terms.by_bonds else edge_ends // 2
-            if terms.acyclic and edges > sites - copies:
-                continue
-        if copies == order and len(table):
-            spare = (terms.most_sites - sites) // order
-            if not _may_join(table, frames, turns, depth, spare):
-                continue
-
+        if not _count_copies(window, terms, state, depth):
+            continue
+        site, sites = frames[depth, _SITE], frames[depth + 1, _SITES]
+        copies, spare = frames[depth + 1, _COPIES], terms.most_sites - sites
+        is_apart = copies == order and len(table) > 0
+        if is_apart and not _may_join(table, frames, turns, depth, spare // order):
+            continue
         pieces, holes, ring = 0, frames[depth, _HOLES], frames[depth, _RING]
         if terms.other != NOTHING:
             filled = frames[: depth + 1, _SITE]
@@ -262,25 +348,14 @@ def _grow(
             ring = max(ring, rings[site])
             holes += holes_gained(links, rings, traversals, values, site, ring)
         if copies == 1 and not holes and cost + sums[0] <= caps[0]:
-            rows += _record(tally, sums, sites, bonded, pieces, 1)
-
-        if sites == terms.most_sites and not has_bonds:
+            rows += _record(tally, sums, sites, frames[depth + 1, _BONDS], pieces, 1)
+        if not spare and not has_bonds:
             continue
         if site >= 0 and not terms.by_bonds:
-            for arc in range(first[site], first[site + 1]):
-                if not is_queued[target[arc]]:
-                    queue[end], is_queued[target[arc]] = target[arc], 1
-                    end += 1
-        if site >= 0:
-            for arc in range(bonds.first[site], bonds.first[site + 1]):
-                # Among sites, a bond must come after both its ends.
-                is_due = terms.by_bonds or is_queued[bonds.target[arc]] != 0
-                if is_due and not is_queued[bonds.bond[arc]]:
-                    queue[end], is_queued[bonds.bond[arc]] = bonds.bond[arc], 1
-                    end += 1
+            end = _queue_sites(links, queue, is_queued, site, end)
+        if site >= 0 and has_bonds:
+            end = _queue_bonds(bonds, queue, is_queued, site, end, terms.by_bonds)
         depth += 1
         frames[depth, _BEGIN], frames[depth, _AT], frames[depth, _END] = at + 1, at + 1, end
-        frames[depth, _OPTION], frames[depth, _SITES], frames[depth, _BONDS] = 0, sites, bonded
-        frames[depth, _COPIES], frames[depth, _ENDS] = copies, edge_ends
-        frames[depth, _HOLES], frames[depth, _RING] = holes, ring
+        frames[depth, _OPTION], frames[depth, _HOLES], frames[depth, _RING] = 0, holes, ring
     return depth

@@ -3,6 +3,7 @@
 Invariant: a traversal marks the orbits that it meets with a number that no earlier traversal had.
 """
 
+from math import gcd
 from typing import NamedTuple
 
 import numpy as np
@@ -23,13 +24,6 @@ class Traversals(NamedTuple):
     @staticmethod
     def at_first(orbits: int) -> "Traversals":
         return Traversals(*(np.zeros(size, np.int64) for size in (1, orbits, orbits, orbits)))
-
-
-@jit.part
-def common_divisor(a: int, b: int) -> int:
-    while b:
-        a, b = b, a % b
-    return abs(a)
 
 
 @jit.part
@@ -69,7 +63,7 @@ def holes_gained(
 def pieces_and_edges(
     arcs: Arcs, sizes: Array, traversals: Traversals, values: Array, filled: Array, order: int
 ) -> tuple[int, int]:
-    """In the plane. `filled` lists the shape's orbits of sites, and may have -1 between them."""
+    """The shape's pieces and edges in the plane. `filled` has its orbits of sites, or -1."""
     first, target, turn, bond = arcs
     latest, marks, turns, stack = traversals
     latest[0] += 1
@@ -81,20 +75,17 @@ def pieces_and_edges(
         while height:
             height -= 1
             orbit = stack[height]
-            copies = common_divisor(copies, sizes[orbit])
+            copies = gcd(copies, sizes[orbit])
             for arc in range(first[orbit], first[orbit + 1]):
                 near = target[arc]
                 if values[near] <= 0 or (bond[arc] != NO_BOND and values[bond[arc]] <= 0):
                     continue
                 ends += sizes[orbit]
                 if marks[near] == latest[0]:
-                    copies = common_divisor(copies, turns[orbit] + turn[arc] - turns[near])
+                    copies = gcd(copies, turns[orbit] + turn[arc] - turns[near])
                 else:
-                    stack[height], marks[near], turns[near] = (
-                        near,
-                        latest[0],
-                        turns[orbit] + turn[arc],
-                    )
+                    stack[height], marks[near] = near, latest[0]
+                    turns[near] = turns[orbit] + turn[arc]
                     height += 1
         pieces += copies
     return pieces, ends // 2
