@@ -173,5 +173,5 @@ def _kind(word: Word) -> str:
 
 
 def tokens(text: str) -> list[tuple[str, int, int]]:
-    """For highlighting: the kind, start and end of each word of any text, faulty or not."""
+    """The kind, start and end of each word of any text, faulty or not, for highlighting."""
     return [(_kind(word), word.start, word.end) for word in skim(text)[0] if not word.isspace()]

@@ -327,7 +327,7 @@ class _Fault:
 
 
 def _opening_hint(word: Word) -> str | None:
-    """For a name that starts a statement, but was meant as a keyword."""
+    """The hint for a name that starts a statement, but was meant as a keyword."""
     statements = {each for each in Reader().accepts() if each.islower()}
     for block in words(" ".join(sorted(statements))):
         if opens_block(block):

@@ -44,7 +44,7 @@ def parse(source: Source) -> list[tree.Statement]:
 
 
 def expected(text: str) -> set[str]:
-    """For completion: the keywords that may follow this text, and "NAME" if a name may."""
+    """The keywords that may follow this text, and "NAME" if a name may."""
     listed, reader = skim(text)
     if listed and listed[-1].type in ("COMMENT", "OPEN_STRING"):
         return set()

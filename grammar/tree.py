@@ -230,7 +230,7 @@ def names_in(pattern: Pattern) -> list[Name]:
 
 
 def written(pattern: Pattern) -> str:
-    """On one line, and without the comments that its source may hold."""
+    """The pattern on one line, and without the comments that its source may hold."""
     if isinstance(pattern, Name):
         return pattern.name
     return f"({', '.join(map(written, pattern.parts))}{',' * (len(pattern.parts) == 1)})"

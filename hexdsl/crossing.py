@@ -40,7 +40,7 @@ _HANDLES: dict[type, Callable[[Any, handles.Passage], handles.Handle]] = {
 
 @dataclass
 class Crossing:
-    """For one call, and for what that call returns."""
+    """Converts the values of one call, and what that call returns."""
 
     # Runs work under a session's limits. What was pickled has no session.
     guard: Guard | None

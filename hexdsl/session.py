@@ -170,7 +170,7 @@ class Session:
         return self._workspace.completions(before)
 
     def signatures(self, before: str) -> list[str]:
-        """Of the call that is open at the end of this text. Empty until the language is loaded."""
+        """The signatures of the call open at this text's end. Empty until the language loads."""
         return self._loaded.signatures(before) if self._loaded else []
 
     @staticmethod

@@ -29,7 +29,7 @@ def converse(conversation: Conversation) -> None:
 
 
 def _read_plainly() -> str:
-    """For a dumb terminal or a pipe: no editing, and no escape sequences."""
+    """Read from a dumb terminal or a pipe, with no editing and no escape sequences."""
     lines: list[str] = []
     while not lines or unclosed("".join(lines)):
         _ask(CONTINUATION if lines else PROMPT)

@@ -63,7 +63,7 @@ class Screen:
             self.remark(f"wrote {path}")
 
     def fitted(self, output: Output) -> None:
-        """For a person to read: a small fraction is drawn, and a long value shortened."""
+        """Print for a person to read: a small fraction is drawn, and a long value shortened."""
         text, width = output.text, shutil.get_terminal_size().columns
         if output.summary is None or output.exported or output.svg or not is_terminal(sys.stdout):
             self.whole(output)

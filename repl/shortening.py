@@ -14,7 +14,7 @@ _LEAST = 24
 
 
 def shortened(text: str, room: int) -> str:
-    """In about this many characters."""
+    """The text, cut to about this many characters."""
     room = max(room, _LEAST)
     if len(text) <= room:
         return text

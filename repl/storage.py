@@ -29,7 +29,7 @@ def read_history() -> list[str]:
 
 
 def add_to_history(text: str) -> None:
-    """In one write, so that two prompts do not mix their lines. A failure only loses history."""
+    """Append in one write, so that two prompts do not mix lines. A failure only loses history."""
     path = history_path()
     record = "> " + text.replace("\n", "\n| ") + "\n"
     with suppress(OSError):

@@ -74,7 +74,7 @@ class Number:
         self._balls: dict[int, Ball] = {}
 
     def ball(self) -> Ball:
-        """At the working precision."""
+        """A ball that holds it, at the working precision."""
         precision = flint.ctx.prec
         if precision not in self._balls:
             self._balls[precision] = flint.acb(self._enclose())
@@ -139,7 +139,7 @@ def rounded(number: Number, digits: int) -> Digits:
 def rounded_ball(
     enclose: Callable[[], Ball], digits: int, equals: Callable[[Rational], bool] = lambda _: False
 ) -> Digits:
-    """Without `equals`, the number must be irrational."""
+    """The digits of the number that `enclose` bounds. Without `equals`, it must be irrational."""
     needed = digits * 10 // 3 + 32
 
     def attempt() -> Digits | None:
@@ -178,7 +178,7 @@ def exact(point: Ball) -> Any:
 
 
 def nearest(value: Any, digits: int) -> Digits:
-    """Of a flint fraction that is not 0. A tie goes to the even digit."""
+    """The nearest digits to a flint fraction that is not 0. A tie goes to the even digit."""
     size, ten = abs(value), flint.fmpq(10)
     exponent = (size.p.bit_length() - size.q.bit_length()) * 30103 // 100000 - digits
     while size < ten ** (exponent + digits - 1):

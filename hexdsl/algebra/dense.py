@@ -29,7 +29,7 @@ class Quotient(NamedTuple):
     bottom: Dense
 
     def proper(self) -> "Quotient":
-        """Without its polynomial part, which changes only the first terms of the series."""
+        """The quotient without its polynomial part, which changes only its first terms."""
         return Quotient(self.top % self.bottom, self.bottom)
 
     def series(self, count: int) -> Dense:
@@ -129,7 +129,7 @@ def _likely_cyclotomics(polynomial: Any) -> Iterator[Any]:
 
 
 def has_root_in_unit_disc(polynomial: Dense) -> bool:
-    """On the circle or within it, by Schur and Cohn's test."""
+    """Whether a root lies on the circle or within it, by Schur and Cohn's test."""
     polynomial = section(polynomial, 0, stride(polynomial) or 1)
     while not polynomial.is_constant():
         stopping.check()

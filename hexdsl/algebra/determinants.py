@@ -69,7 +69,7 @@ def _cleared(matrix: Matrix) -> tuple[Scalar, "_Packing"]:
 
 
 class _Packing:
-    """For a matrix of polynomials with integer coefficients."""
+    """A packing of a matrix of polynomials with integer coefficients."""
 
     def __init__(self, rows: Matrix) -> None:
         self.rows = rows

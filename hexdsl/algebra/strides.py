@@ -23,7 +23,7 @@ def stride_of(values: Iterable[Scalar], name: str = SIZE) -> int:
 
 
 def deflated(value: Scalar, stride: int, name: str = SIZE) -> Scalar:
-    """With each power of the symbol divided by the stride, which must divide it."""
+    """The value with each power of the symbol divided by the stride, which must divide it."""
     if stride == 1 or not isinstance(value, RationalFunction):
         return value
     steps = [stride if each == name else 1 for each in value.symbols]
@@ -32,7 +32,7 @@ def deflated(value: Scalar, stride: int, name: str = SIZE) -> Scalar:
 
 
 def inflated(value: Scalar, stride: int) -> Scalar:
-    """With each power of z multiplied by the stride."""
+    """The value with each power of z multiplied by the stride."""
     if stride == 1 or not isinstance(value, RationalFunction):
         return value
     steps = [stride if each == SIZE else 1 for each in value.symbols]

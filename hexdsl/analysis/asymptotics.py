@@ -38,7 +38,7 @@ class Leading(NamedTuple):
 
 
 def leading(function: Quotient, digits: int) -> Leading:
-    """For a function that is not a polynomial."""
+    """The leading asymptotic term of a function that is not a polynomial."""
     circles = poles.dominant(function.bottom)
     order = max(circle.factor.multiplicity for circle in circles)
     circles = [circle for circle in circles if circle.factor.multiplicity == order]

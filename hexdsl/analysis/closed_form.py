@@ -49,7 +49,7 @@ def at_infinity(function: Quotient) -> Quotient:
 
 
 def residue(function: Quotient, factor: Dense) -> Residue:
-    """For a function in lowest terms. If the factor is not one of Q's, there are no tops."""
+    """A reduced function's residue at a factor. It has no tops if that is not one of Q's."""
     above, below = at_infinity(function)
     order, rest = 0, divmod(below, factor)
     while rest[1].is_zero():

@@ -33,7 +33,7 @@ def refuse_denominators(values: Iterable[Scalar], modulus: int) -> None:
 
 
 def residue(term: Scalar, modulus: int) -> Scalar:
-    """Of a number, or of each coefficient of a polynomial."""
+    """The residue of a number, or of each coefficient of a polynomial."""
     if not isinstance(term, RationalFunction):
         return _residue(term, modulus)
     terms = scalars.terms(term, term.symbols)
@@ -59,7 +59,7 @@ def shared_range(
 
 
 def symbolic_term(function: Scalar, variable: str, n: int, modulus: int) -> Scalar:
-    """For a function with further symbols, whose terms are polynomials. See terms.py."""
+    """Term n of a function with further symbols, whose terms are polynomials. See terms.py."""
     symbols = (variable, *(name for name in scalars.symbols_of(function) if name != variable))
     top, bottom = scalars.lift(function, symbols)
     ring = top.context()
@@ -96,7 +96,7 @@ def _residue(number: Rational, modulus: int) -> int:
 
 
 def term_range(function: Scalar, first: int, last: int, modulus: int) -> list[int]:
-    """For a function of at most one symbol, with no pole at 0."""
+    """The residues of a range of terms, for a function of at most one symbol, with no pole at 0."""
     if modulus == 1:
         return [0] * (last + 1 - first)
     top, bottom = (

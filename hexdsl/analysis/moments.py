@@ -74,7 +74,7 @@ def _polynomial_sums(polynomial: Scalar, name: str, order: int) -> list[Scalar]:
 
 
 def limit(sums: list[Quotient], name: str, digits: int, step: int = 1) -> Rational | Irrational:
-    """Of the mean, given the series of a0 and a1; of the variance, given that of a2 too.
+    """The limit for the mean, given the series of a0 and a1; or the variance, given a2 too.
 
     The series hold every step-th size, and no other size has objects.
     """

@@ -71,7 +71,7 @@ class Circle:
         return dense.inflated(dense.of_products(self.factor.core), 2 * self.factor.stride)
 
     def roots(self) -> list[Number]:
-        """Of a root that is not real: one of each conjugate pair, the one above the real line."""
+        """Its roots. If they are not real, of each conjugate pair the one above the real line."""
         stride = self.factor.stride
 
         def enclose(k: int) -> Ball:

@@ -72,7 +72,7 @@ def beginnings(
 
 
 def path_weights(onward: Onward, finish: Sequence[Scalar], last: int) -> Iterator[Scalar]:
-    """Of a digraph's paths. Those that differ only in their parallel edges come as one."""
+    """The weights of a digraph's paths. Those that differ only in parallel edges come as one."""
     end = len(onward)
     steps = [onward[0], *([*row, (end, weight)] for row, weight in zip(onward[1:], finish)), []]
     return search(0, lambda v, _: steps[v], lambda v: v == end, lambda v: v, last)

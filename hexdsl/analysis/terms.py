@@ -25,14 +25,14 @@ _GROWN = 4096
 
 
 def term_range(function: Scalar, first: int, last: int) -> list[Scalar]:
-    """For a function of one symbol, with no pole at 0."""
+    """A range of terms of a function of one symbol, with no pole at 0."""
     quotient = dense.quotient_of(function, last)
     is_long = _is_long(quotient, last, last + 1 - first)
     return list(arithmetic.run(is_long, _range, quotient, first, last))
 
 
 def term(function: Scalar, variable: str, n: int) -> Scalar:
-    """For a function with no pole at 0."""
+    """Term n of a function with no pole at 0."""
     symbols = scalars.symbols_of(function)
     if symbols != (variable,):
         return symbolic_term(function, variable, n)

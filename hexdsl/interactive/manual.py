@@ -51,7 +51,7 @@ def _defined(name: str, scope: Scope) -> list[str]:
 
 
 def _bundled(topic: str, interpreter: Interpreter) -> list[str]:
-    """On a bundled program, or on what one defines, before it is imported."""
+    """The help on a bundled program, or on what one defines, before it is imported."""
     pages = []
     for name in files.bundled_names():
         module = interpreter.load(files.bundled(name))
@@ -123,7 +123,7 @@ def gist(value: Value) -> str:
 
 
 def offer(module: Module, alias: str | None) -> str:
-    """In a line, what an import has brought."""
+    """A line that says what an import has brought."""
     names = ", ".join(name for name in module.members() if name not in module.scope.symbols)
     symbols = ", ".join(sorted(module.scope.symbols))
     where = f" as {alias}" if alias else ""

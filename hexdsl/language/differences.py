@@ -11,7 +11,7 @@ SHORT = 30
 
 
 def first_difference(left: Value, right: Value) -> str | None:
-    """Of two values that are not equal."""
+    """Where two unequal values first differ."""
     path = ""
     while part := _differing_part(left, right):
         step, left, right = part

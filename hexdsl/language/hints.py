@@ -48,7 +48,7 @@ def for_maple_call(node: tree.Call, error: HexError, scope: Scope) -> str | None
 
 
 def for_member(node: tree.Attribute, scope: Scope) -> str:
-    """For a value that has no members."""
+    """The hint for a value that has no members."""
     if number := scientific(node.span.source, node.span.end - 1):  # As in 1.e6.
         return number[1]
     if node.name == "evalf":

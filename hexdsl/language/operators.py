@@ -39,7 +39,7 @@ _SETS = (frozenset, range)
 
 
 def _otherwise(symbol: str, left: Value, right: Value) -> Value:
-    """For operands that the operator itself does not know."""
+    """The result for operands that the operator itself does not know."""
     for operand in (left, right):
         if isinstance(operand, Generic):
             return operand.operate(symbol, left, right)

@@ -57,7 +57,7 @@ class Network(Figure):
         return across * column, 2 * self.high * row
 
     def _route(self, a: Cell, b: Cell) -> list[Cell]:
-        """In text, a bond steps aside from the sites that lie in its way."""
+        """A bond's way in text. It steps aside from the sites that lie in its way."""
         (x, y), (to_x, to_y) = ends = sorted(map(self._text_place, (a, b)))
         if not self._passes_a_site(a, b):
             return ends

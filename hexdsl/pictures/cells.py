@@ -52,7 +52,7 @@ class Tiles(Figure):
         raise NotImplementedError
 
     def size(self) -> tuple[float, float]:
-        """Of the whole drawing."""
+        """The width and height of the whole drawing."""
         raise NotImplementedError
 
     def outline(self, cell: Cell) -> list[Point]:
@@ -183,7 +183,7 @@ class Hexagons(Tiles):
 
 
 def from_axial(cell: Cell) -> Cell:
-    """From whole cells, where (x, y) touches (x, y + 1), (x + 1, y) and (x + 1, y - 1)."""
+    """The cell at axial (x, y), which touches (x, y + 1), (x + 1, y) and (x + 1, y - 1)."""
     return cell[0], 2 * cell[1] + cell[0]
 
 

@@ -35,7 +35,7 @@ class Series(NamedTuple):
 
 
 def _log(value: Rational) -> float:
-    """Of the absolute value, which may be too large for a float."""
+    """The logarithm of the absolute value, which may be too large for a float."""
     return log10(abs(value.numerator)) - log10(value.denominator)
 
 

@@ -107,7 +107,7 @@ _DOWN = [
 
 
 def _sketch(grid: Tiles, cell: Cell) -> tuple[Cell, list[list[Stroke]]]:
-    """In text: the place of a cell's letter, and its sides."""
+    """The place of a cell's letter in text, and its sides."""
     column, row = grid.place(cell)
     if isinstance(grid, Triangles):
         return (_PITCH * column, 3 * row), _UP if points_up(cell) else _DOWN

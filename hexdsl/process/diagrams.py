@@ -153,7 +153,7 @@ class Diagrams:
 
     @stack.recursive
     def _find_product(self, left: int, right: int) -> int:
-        """Of weights. An error stays, unless it is multiplied by 0."""
+        """The product of two weight diagrams. An error stays unless it is multiplied by 0."""
         if self.leaf(0) in (left, right):
             return self.leaf(0)
         if self.leaf(1) in (left, right):

@@ -262,7 +262,7 @@ def _connected(address: str) -> Any:
 
 
 def _call(function: Callable[..., Any], arguments: tuple[Any, ...]) -> bytes:
-    """As bytes, or Dask would search the arguments for tasks of its own."""
+    """The call as bytes, or Dask would search the arguments for tasks of its own."""
     return pickle.dumps((function, arguments, replace(limits.current.get(), jobs=1)))
 
 

@@ -156,7 +156,7 @@ class _Helper:
                 stream.close()
 
     def disown(self) -> None:
-        """In a fork of the host. Its copy of the pipe would keep the helper alive."""
+        """Close the pipes in a fork of the host, whose copies would keep the helper alive."""
         buffered: list[Any] = [self._requests, self._replies]
         for stream in (self._lifeline, *(each.raw for each in buffered)):
             stream.close()

@@ -52,7 +52,7 @@ class Limits:
                 raise HexError(f"{name} must be a positive {kinds[-1].__name__}, not {value!r}")
 
     def changed(self, name: str, text: str) -> "Limits":
-        """With one limit set as on the command line: changed("max-memory", "4G")."""
+        """These limits, with one set as on the command line: changed("max-memory", "4G")."""
         if name not in self.listed():
             known = ", ".join(self.listed())
             raise HexError(f"there is no limit {name!r}", hint=f"they are {known}")

@@ -59,7 +59,7 @@ def stage(name: str, unit: str = "", total: int | None = None) -> Iterator[Stage
 
 
 def advise_on_memory(advice: str) -> None:
-    """For as long as the innermost stage lasts."""
+    """Set the hint for a lack of memory, for as long as the innermost stage lasts."""
     for own in stages.get([])[-1:]:
         own._memory_advice = advice
 

@@ -45,7 +45,7 @@ def deeper(function: Callable[..., Result], *arguments: Any) -> Result:
 
 
 def recursive(function: Function) -> Function:
-    """For a function that calls itself as deeply as a user's input nests."""
+    """Decorate a function that calls itself as deeply as a user's input nests."""
 
     @wraps(function)
     def call(*arguments: Any) -> Any:

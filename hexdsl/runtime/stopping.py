@@ -63,7 +63,7 @@ def checked(items: Iterable[Result]) -> Iterator[Result]:
 
 @contextmanager
 def own_flag() -> Iterator[Flag]:
-    """For work that can be stopped by itself, and stops with the work around it."""
+    """A flag for work that can be stopped by itself, and stops with the work around it."""
     flag, outer = Flag(), current.get(_outermost)
     outer.inner.add(flag)
     flag.is_raised = flag.is_raised or outer.is_raised
@@ -112,7 +112,7 @@ class Errand(Generic[Result]):
         return self._done.wait(seconds)
 
     def wait_unless_stopped(self) -> None:
-        """For an errand that cannot look at the flag itself. It may be left to end alone."""
+        """Wait for an errand that cannot look at the flag itself. It may be left to end alone."""
         while not self.wait(TICK):
             check()
 

@@ -46,11 +46,11 @@ class Circuit:
 
     @property
     def size(self) -> int:
-        """Of the values."""
+        """The number of values."""
         return len(self.rows.offsets) - 1 + len(self.heads)
 
     def spread(self, by_part: Array) -> Array:
-        """To each head its part's item."""
+        """Give each head its part's item."""
         if len(by_part) == 1:
             return by_part
         return np.repeat(by_part, np.diff(self.firsts, append=len(self.heads)))
@@ -85,7 +85,7 @@ def _sum_rows(
 
 
 def circuit_of(graph: Successors) -> Circuit | None:
-    """Of a linear graph. None if no object has a cycle."""
+    """The circuit of a linear graph. None if no object has a cycle."""
     terms = [terms_of(weight)[0] for weight in graph.weights]
     has_z = np.array([term.power == 1 for term in terms], np.bool_)
     part = _useful_parts(graph)

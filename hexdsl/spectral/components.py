@@ -16,7 +16,7 @@ _STEPS = 2**22
 
 
 class Components(NamedTuple):
-    """By state."""
+    """The strongly connected parts, as arrays with an item for each state."""
 
     # A state that stands for its part, or -1 if the search has not come here.
     part: Array

@@ -67,7 +67,7 @@ class Recurrence(Answer):
         return scalars.divide(top, scalars.multiply(bottom, scalars.denominator(whole)))
 
     def names(self) -> tuple[str, str]:
-        """For the sequence and its index: a and n, unless the terms have symbols of those names."""
+        """The names of the sequence and its index: a and n, unless the terms use those."""
         taken = scalars.symbols_of(*self.coefficients, *self.initial)
 
         def free(letters: str) -> str:

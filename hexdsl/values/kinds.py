@@ -297,7 +297,7 @@ _MOST_LEVELS = 30_000
 
 
 class _Extent(NamedTuple):
-    """Of a collection with its shared parts written out."""
+    """The extent of a collection with its shared parts written out."""
 
     items: int
     levels: int

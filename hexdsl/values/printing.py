@@ -42,7 +42,7 @@ def _items(values: Iterable[Value]) -> str:
 
 
 def brief(value: Value, width: int = 60) -> str:
-    """For a message: the value, cut short if it is long."""
+    """The value for a message, cut short if it is long."""
     text = show(value)
     return text if len(text) <= width else text[: width - 3] + "..."
 

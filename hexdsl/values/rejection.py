@@ -14,7 +14,7 @@ _WIDEST_CLAUSE = 70
 
 
 def clause_text(clause: Span) -> str:
-    """For a message: on one line, and cut short if it is long."""
+    """The clause for a message: on one line, and cut short if it is long."""
     text = plain(" ".join(clause.text.split()))
     return text if len(text) <= _WIDEST_CLAUSE else text[: _WIDEST_CLAUSE - 3] + "..."
 

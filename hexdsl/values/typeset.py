@@ -32,7 +32,7 @@ def scalar(value: Scalar, notation: Notation) -> str:
 
 
 def polynomial(value: Scalar, notation: Notation) -> str:
-    """By rising power of z, and then of the other symbols. In each term, z comes last."""
+    """The terms by rising power of z, then of the other symbols. In each, z comes last."""
     symbols = tuple(sorted(scalars.symbols_of(value), key=lambda name: name == scalars.SIZE))
     terms = in_order(scalars.terms(value, symbols), key=lambda term: term[0][::-1])
     names = [notation.symbol(name) for name in symbols]

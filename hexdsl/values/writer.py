@@ -21,7 +21,7 @@ class Writer(NamedTuple):
     value: Callable[[Value], str]
 
     def factor(self, value: Scalar) -> str:
-        """In brackets, unless it is a plain number or name."""
+        """The value in brackets, unless it is a plain number or name."""
         text = self.value(value)
         return text if re.fullmatch(r"[\w.]+", text) else self.notation.brackets % text
 

@@ -32,7 +32,7 @@ class _Enter(NamedTuple):
 
 
 class _Repetition(NamedTuple):
-    """Before each copy of a repeat, and after the last."""
+    """The place before each copy of a repeat, and after the last."""
 
     body: int
     onward: int

@@ -81,7 +81,7 @@ class _Ends:
         return self.numbers[letter, tuple(sorted([*apart, sum(frontier) - sum(apart)]))]
 
     def _find_touches(self, piece: int) -> Array:
-        """By part, the choices under which this piece touches it."""
+        """The choices under which this piece touches each part."""
         (crossing,) = self._stepper.crossings(self.choices)
         touches = np.zeros(self._part_count, self._kind)
         for cell, choices in crossing.touches(piece).by_cell.items():

@@ -137,7 +137,7 @@ def _count_histories(others: Whole, windows: Windows) -> None:
 
 
 def _count_by_seam(whole: Whole) -> None:
-    """With no order to keep to, the steps are alike for all seams, and are found only once."""
+    """Count each seam's states. With no order, all seams share steps, found only once."""
     states: Numbering[WholeState] = Numbering()
     firsts: defaultdict[int, set[int]] = defaultdict(set)
     for (own, seam, values), _, _ in _steps(whole, None, 0):

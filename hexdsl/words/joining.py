@@ -21,7 +21,7 @@ from hexdsl.words.masks import bits
 
 
 class Joining(dict[Frontier, int]):
-    """By frontier, the least power of z that the other letters of a word can have."""
+    """The least power of z that a word's other letters can have, for each frontier."""
 
     def __init__(
         self, connectivity: Connectivity, least: Sequence[int], choices: Sequence[tuple[Any, ...]]

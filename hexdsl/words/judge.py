@@ -129,7 +129,7 @@ class _JudgedWord:
         self._tracks = [grammar.initial]
 
     def tracks(self, count: int) -> Values:
-        """After this many letters."""
+        """The tracks' values after this many letters."""
         while len(self._tracks) <= count:
             stopping.check()
             before = (self.letters[len(self._tracks) - 1], *self._tracks[-1])
@@ -145,7 +145,7 @@ class _JudgedWord:
         return f"letters {first + 1} to {first + length} are {stretch}"
 
     def stretch(self, first: int, length: int) -> Values:
-        """On a ring it goes round as often as it must."""
+        """A run of the letters. On a ring it goes round as often as it must."""
         letters = self.letters
         if self.grammar.ring and first + length > len(letters):
             return tuple(letters[k % len(letters)] for k in range(first, first + length))

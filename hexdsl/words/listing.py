@@ -34,7 +34,7 @@ class _Prefix:
 
 
 def word_weights(grammar: Grammar, last: int) -> Iterator[Scalar]:
-    """Of a grammar's words, each once for every list of choices; or of one word of each class."""
+    """The weight of each word, once for every list of choices; or of one word of each class."""
     rules = _CachedRules(grammar)
     images: set[Values] = set()
 
@@ -70,7 +70,7 @@ def _is_in_order(letters: Values, values: list[Letter]) -> bool:
 
 
 def _numbered(word: Values) -> Values:
-    """With each value but none replaced by the place where it first stands."""
+    """The word with each value but none replaced by the place where it first stands."""
     return tuple(None if value is None else word.index(value) for value in word)
 
 
@@ -211,7 +211,7 @@ class _CachedRules:
     def _weight(
         self, windows: list[tuple[Follow, Values]], tracks: Values, choice: Values
     ) -> Scalar:
-        """Of some windows, or 0 if one is forbidden."""
+        """The weight of some windows, or 0 if one is forbidden."""
         asked = [(f, (*window, *tracks, *choice * bool(f.choices))) for f, window in windows]
         if not all(self.ask(each.condition, values) for each, values in asked if each.condition):
             return 0

@@ -77,7 +77,7 @@ class Ring:
         return number < len(costs) and so_far + int(costs[number]) <= self._order
 
     def _find_ways_back(self, seam: int) -> Array | None:
-        """By memory, the least power of z back to the seam, as Bellman and Ford find it."""
+        """The least power of z from each memory back to the seam, by Bellman and Ford."""
         if self._order is None or self._order >= _FAR or self._work > _MOST_WORK:
             return None
         owners, firsts = np.unique(self._sources, return_index=True)

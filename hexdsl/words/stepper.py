@@ -162,7 +162,7 @@ class Stepper:
         return [LetterCrossing(connectivity, choices) for connectivity in self.connectivities]
 
     def process(self, states: int) -> Process:
-        """Of the edges that have been added."""
+        """The process of the edges that have been added."""
         labels = [shown for _, _, shown in self.labels.listed]
         satisfied = np.array([marks for _, marks, _ in self.labels.listed], bool)
         marks = list(satisfied.reshape(len(labels), len(self.somes)).T)

@@ -25,7 +25,7 @@ class Nondeterministic(Protocol):
     def moves(self, node: int) -> Mapping[Hashable, Iterable[int]]: ...
 
     def settled(self, nodes: Iterable[int]) -> Iterable[int]:
-        """With the nodes that these lead to without a letter."""
+        """These nodes, and those that they lead to without a letter."""
 
     def may_end(self, nodes: Iterable[int]) -> bool: ...
 

@@ -31,7 +31,7 @@ class _Condition:
         return self._rule.sieve(self._letters)
 
     def verdicts(self, values: tuple[Any, ...], letters: int) -> tuple[int, int]:
-        """Of these letters, those that pass and those in doubt."""
+        """The letters among these that pass, and those in doubt."""
         key = tuple([values[k] for k in self._given])
         asked, passing, doubtful = self._known.get(key, (0, 0, 0))
         if fresh := letters & ~asked:

@@ -94,7 +94,7 @@ class Windows:
 
     @cached_property
     def _tables(self) -> tuple[Array, Array, Array]:
-        """By node, the position that it reads and where its children begin; and all children."""
+        """The position that each node reads, where its children begin, and all children."""
         positions, offsets = [], []
         children: list[int] = []
         for place, content in self._diagrams.listed:

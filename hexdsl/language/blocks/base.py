@@ -38,7 +38,7 @@ class Block:
         raise NotImplementedError
 
     def model_like(self, arguments: Arguments, original: Model) -> Model:
-        """For a frozen copy, which may share what its original has evaluated."""
+        """The model of a frozen copy, which may share what its original has evaluated."""
         return self.model(arguments)
 
     def clauses(self, kind: type[Kind]) -> list[Kind]:

@@ -248,7 +248,7 @@ class Bound(Generic):
         return None
 
     def _is_positive(self) -> bool:
-        """Or 0."""
+        """Whether it is known to be positive or 0."""
         return self.low is not None and self.low >= 0
 
     def _power(self, given: Value, base: "Bound", exponent: "Bound") -> "Bound":

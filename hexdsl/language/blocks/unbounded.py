@@ -33,7 +33,7 @@ def letters_for(block: Block, arguments: Arguments, first: int, order: int) -> r
 
     @stack.recursive
     def least(node: tree.Expression, start: int) -> int | None:
-        """Of a weight, or of a part of one. None if nothing is known."""
+        """The least power of z in a weight, or in a part of one. None if nothing is known."""
         rule = block.rule(arguments, node, inputs)
         with _unless_beyond():
             if set(rule.reads) <= {0}:

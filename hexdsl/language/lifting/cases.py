@@ -149,7 +149,7 @@ class Cases:
                 yield self.each(lambda v, own=outcome: v is own, Varying(diagram)), outcome
 
     def items(self, care: Truth, value: Value) -> Sequence[tuple[Truth, Value]]:
-        """As a loop meets them."""
+        """A value's items, as a loop meets them."""
         if type(value) is Several and value.is_listed:
             return value.items
         listed = self.apply(care, lambda each: tuple(items_of(each)), value)

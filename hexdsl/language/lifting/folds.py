@@ -83,7 +83,7 @@ def binary(cases: Cases, care: Truth, symbol: str, left: Value, right: Value) ->
 
 
 def _kind(value: Value) -> Value:
-    """Of a tuple or a list."""
+    """The type of a tuple or a list, and None for any other value."""
     kind = value.kind if type(value) is Several else type(value)
     return kind if kind in (tuple, List) else None
 

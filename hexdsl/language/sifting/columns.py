@@ -98,7 +98,7 @@ def _numbers(values: list[Value]) -> Array | None:
 
 
 def numbers_of(column: Column) -> Array | None:
-    """As truth values or small integers. An array of one item stands for all letters."""
+    """A column as truth values or small integers. A single item stands for all letters."""
     if isinstance(column, Same):
         return _numbers([column.value])
     if isinstance(column, Coded):
@@ -129,7 +129,7 @@ def _classes(values: list[Value]) -> tuple[Numbering[Value], Array]:
 
 
 class Operators:
-    """Of the operands, at least one is not Same."""
+    """The operators on columns. At least one operand is not Same."""
 
     def __init__(self) -> None:
         self._items: Numbering[Value] = Numbering()

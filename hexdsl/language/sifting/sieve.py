@@ -69,7 +69,7 @@ class Sieve:
             return np.zeros(len(live), bool)
 
     def _plan(self, node: tree.Expression, place: _Place, as_truth: bool = True) -> Plan:
-        """With `as_truth`, only the truth of its values need be right."""
+        """A plan to evaluate the node. With `as_truth`, only its truth need be right."""
         self._plans += 1
         part = part_of(node, place.scope, place.names)
         if part.is_mixed and place.depth < _DEEPEST and self._plans < _MOST_PLANS:
@@ -128,7 +128,7 @@ class Sieve:
         return self._table(general, [left, right], live) if column is None else column
 
     def _operation(self, node: tree.Expression, place: _Place) -> Plan | None:
-        """For the nodes that evaluate all their operands."""
+        """The plan for a node that evaluates all its operands."""
         plan = partial(self._plan, place=place, as_truth=False)
         if isinstance(node, tree.Chain | tree.Comparison):
             if isinstance(node, tree.Comparison) and len(node.operators) > 1:
@@ -191,7 +191,7 @@ class Sieve:
         return verdicts
 
     def _decision(self, node: tree.Expression, place: _Place) -> Plan | None:
-        """For the nodes that have a faster way if only their truth matters."""
+        """The plan for a node that has a faster way if only its truth matters."""
         if isinstance(node, tree.Logic):
             plans = [self._plan(operand, place) for operand in node.operands]
             return partial(self._until, node.operator == "or", plans)
@@ -286,7 +286,7 @@ def _builtin_name(function: Function, place: _Place) -> str:
 
 
 def _only_loop(node: tree.Call) -> tuple[tree.Expression, tree.Loop] | None:
-    """Of a call such as any(E for x in S)."""
+    """The item and the one loop of a call such as any(E for x in S)."""
     only = node.arguments[0] if len(node.arguments) == 1 else None
     if isinstance(only, tree.Comprehension) and only.kind == "generator":
         loop, *others = only.loops

@@ -77,7 +77,7 @@ class Component:
 
 
 def components_of(lattice: Lattice) -> Iterator[Component]:
-    """Up to whole periods. The search for holes needs a drawing by the links alone."""
+    """The components, up to whole periods. Holes need a drawing by the links alone."""
     has_holes = any(partition.kind == ZEROS for partition in lattice.partitions)
     kinds = [lattice.links] if has_holes else [lattice.links, lattice.bonds]
     links = {

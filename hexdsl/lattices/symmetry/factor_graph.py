@@ -111,7 +111,7 @@ class FactorGraph:
         return resolver(self.lattice, region, centre)
 
     def _placed(self, diagram: int, centre: Site) -> int:
-        """From the tabulator's diagrams to these, where no site lies beyond an array's end."""
+        """A tabulator's diagram as one of these, where no site lies beyond an array's end."""
 
         def cell(place: Place) -> Cell:
             dx, dy, bond = place

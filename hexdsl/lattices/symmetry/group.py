@@ -101,7 +101,7 @@ class Group:
         return embedding, moved(parts, lambda site: minus(site, shift))
 
     def images(self, parts: Parts) -> set[Image]:
-        """Up to translation."""
+        """The shape's images under the group, up to translation."""
         embedding, parts = self.in_component(parts)
         points = [
             (embedding.point(site), self._numbers[value]) for site, value in parts.sites.items()
@@ -138,7 +138,7 @@ class Group:
         )
 
     def _fixing(self, motion: Motion) -> Iterator[Motion]:
-        """With any translation after it, but no glide: all that fix a point of the first cell."""
+        """The motion followed by each translation that makes it fix a point of the first cell."""
         # The shift is (1 - matrix) * that point, which is less than three cells either way.
         for x, y in product(range(-3, 4), repeat=2) if motion != STILL else ():
             shifted = Motion(shift=(x * self.net.scale, y * self.net.scale)).after(motion)

@@ -42,7 +42,7 @@ class Motion(NamedTuple):
         return back._replace(shift=minus((0, 0), back.turned(self.shift)))
 
     def powers(self) -> list["Motion"]:
-        """From the identity, until the next would be a translation."""
+        """Its powers, from the identity, until the next would be a translation."""
         found = [STILL]
         while (power := self.after(found[-1]))._replace(shift=(0, 0)) != STILL:
             found.append(power)

@@ -26,7 +26,7 @@ _SLACK = 1.001
 
 @task_keys.record("Arcs", "first target turn bond")
 class Arcs(NamedTuple):
-    """From the first site of each orbit to its neighbours, the outermost last."""
+    """The arcs from the first site of each orbit to its neighbours, the outermost last."""
 
     # By orbit, where its arcs begin.
     first: Array

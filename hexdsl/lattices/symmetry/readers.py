@@ -178,7 +178,7 @@ class Flattened:
 
 @jit.part
 def reread(readers: Readers, readings: Readings, values: Array, cell: int) -> None:
-    """After this cell has changed."""
+    """Bring the readings up to date, after this cell has changed."""
     asks, children, leaves, caps, roots, cells, first, listed = readers
     leaf, least, sums, floor, walk, is_met = readings
     for place in range(first[cell], first[cell + 1]):
