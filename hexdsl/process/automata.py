@@ -10,7 +10,7 @@ import numpy as np
 
 from hexdsl.process import graph
 from hexdsl.process.process import FINISH, START, Array
-from hexdsl.runtime import jit, limits
+from hexdsl.runtime import jit, limits, stopping
 
 END, SILENT = 0, -1
 
@@ -107,6 +107,29 @@ def _gather(
                     size += 1
         root += 1
     return root, count
+
+
+def unrolled(automaton: Automaton, depth: int) -> Automaton:
+    """The words of at most so many letters before END, with a copy of a state for each length.
+
+    States that differ only after more letters than are left now have the same future.
+    """
+    source, (_, letter, target) = automaton.source, automaton
+    needed = automaton.distances_to_finish()[target]
+    is_here, copy = np.arange(automaton.states) == START, np.arange(automaton.states)
+    edges, states, total = [], 2, 0
+    for left in stopping.checked(range(depth, -1, -1)):
+        taken = np.flatnonzero(is_here[source] & (needed <= left))
+        tails = copy[source[taken]]
+        is_here.fill(False)
+        is_here[target[taken]] = True
+        is_here[FINISH] = False
+        copy[is_here] = states + np.arange(is_here.sum())
+        edges.append((tails, letter[taken], copy[target[taken]]))
+        states, total = states + int(is_here.sum()), total + len(taken)
+        limits.check_states(states)
+        limits.check_memory(64 * total)
+    return automaton_of(states, *map(np.concatenate, zip(*edges)))
 
 
 def blocks_of(automaton: Automaton) -> Array:

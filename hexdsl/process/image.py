@@ -16,17 +16,21 @@ from typing import Any
 import numpy as np
 
 from hexdsl.algebra.scalars import Scalar
+from hexdsl.grammar.errors import LimitError
 from hexdsl.process import graph
-from hexdsl.process.automata import END, SILENT, Automaton, blocks_of, without_silence
+from hexdsl.process.automata import END, SILENT, Automaton, blocks_of, unrolled, without_silence
 from hexdsl.process.builder import Edges, Numbering, Weights
 from hexdsl.process.merging import merged
 from hexdsl.process.prepare import remembering_marks, trimmed
 from hexdsl.process.process import FINISH, NO_LABEL, START, Array, Process
 from hexdsl.process.simulation import MOST_PAIRS, no_simulation, pairs_in, simulation_of
-from hexdsl.process.subsets import TooSlow, determinised
-from hexdsl.runtime import limits, progress, stopping
+from hexdsl.process.subsets import Growing, TooSlow, determinised
+from hexdsl.runtime import limits, progress, stopping, tasks
 
 HIDDEN: Hashable = object()
+
+# Unrolling is not worth its time for fewer sets than this, or than a share of the copies it makes.
+_FEW_SETS, _COPIES_PER_SET = 10_000, 8
 
 
 def image(
@@ -46,7 +50,7 @@ def image(
     with progress.stage("merging the hidden states"):
         hidden = without_silence(process.states, process.source, letter, process.target)
         hidden = merged(hidden, blocks_of(hidden))
-    subsets = _subsets(hidden, depth)
+    subsets = _deterministic(hidden, depth)
     with progress.stage("merging the images' states"):
         least = merged(subsets, np.zeros(subsets.states, np.int64))
     label = np.where(least.letter == END, NO_LABEL, least.letter - 1).astype(np.int32)
@@ -62,15 +66,36 @@ def _numbered(process: Process, letter_of: Sequence[Hashable]) -> tuple[Numberin
     return letters, np.array([*table, SILENT], np.int32)[process.label]
 
 
-def _subsets(hidden: Automaton, depth: int | None) -> Automaton:
-    """Finding what simulates what takes a few steps for each pair, so first try a while without."""
-    block, nothing = blocks_of(hidden), no_simulation(hidden.states)
+def _deterministic(hidden: Automaton, depth: int | None) -> Automaton:
+    """Unroll the hidden states if the sets are many and still grow after half of the depth.
+
+    Most sets then lie near the end, where few states differ within the length that remains.
+    Sets that recur at many lengths are better left rolled up, so that is the last resort too.
+    """
+    if depth is None or tasks.has_older_work():
+        return _subsets(hidden, depth)
+    with suppress(Growing):
+        return _subsets(hidden, depth, max(_FEW_SETS, hidden.states * depth // _COPIES_PER_SET))
+    with suppress(LimitError):
+        with progress.stage("merging the hidden states"):
+            copies = unrolled(hidden, depth)
+            if not len(copies.target):
+                return copies
+            copies = merged(copies, blocks_of(copies))
+        return _subsets(copies, None)
+    return _subsets(hidden, depth)
+
+
+def _subsets(hidden: Automaton, depth: int | None, most_sets: float = inf) -> Automaton:
+    """The subset construction. A simulation takes steps for each pair, so first try without."""
+    block, simulation = blocks_of(hidden), no_simulation(hidden.states)
     pairs = pairs_in(block)
-    if pairs > MOST_PAIRS or pairs == hidden.states:
-        return determinised(hidden, nothing, depth, inf)
-    with suppress(TooSlow, limits.TooManyStates):
-        return determinised(hidden, nothing, depth, pairs // 4 + 8 * len(hidden.target))
-    return determinised(hidden, simulation_of(hidden, block), depth, inf)
+    if hidden.states < pairs <= MOST_PAIRS:
+        with suppress(TooSlow, Growing, limits.TooManyStates):
+            most_steps = pairs // 4 + 8 * len(hidden.target)
+            return determinised(hidden, simulation, depth, most_steps, most_sets)
+        simulation = simulation_of(hidden, block)
+    return determinised(hidden, simulation, depth, inf, most_sets)
 
 
 def weighed(process: Process, weight_of_label: Callable[[Any], Scalar]) -> Process:

@@ -6,6 +6,7 @@ The sets are found breadth first, and are kept as runs of one array.
 Invariant: a set's states together spell exactly the endings of the words that lead to it.
 """
 
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -105,10 +106,18 @@ class TooSlow(Exception):
     """The construction has taken all the steps that its caller allowed."""
 
 
+class Growing(Exception):
+    """After half of the depth there are more sets than the caller allowed, and new ones to open."""
+
+
 def determinised(
-    automaton: Automaton, simulation: Simulation, depth: int | None, most_steps: float
+    automaton: Automaton,
+    simulation: Simulation,
+    depth: int | None,
+    most_steps: float,
+    most_sets: float = inf,
 ) -> Automaton:
-    """With a depth, it has all words of at most that many letters, and perhaps some others."""
+    """The automaton of the sets. With a depth, it may lack words of more letters than that."""
     table = _SetNumbering(automaton.states)
     table.numbers(Sets(np.arange(3), np.array([START, FINISH], np.int32)))
     # A batch ends only between two sets, and one set may need all the edges.
@@ -129,6 +138,8 @@ def determinised(
                 level_end, length = table.count, length + 1
             if most_steps < 0:
                 raise TooSlow
+            if depth and 2 * length > depth and table.count > most_sets:
+                raise Growing
             last_letter = END if length == depth else len(scratch.latest)
             expand = jit.sized(_expand, steps)
             # Plain Python comes back sooner, since it is slower.

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 from small_processes import built, objects
 
+import hexdsl
 from hexdsl.algebra import scalars
-from hexdsl.process.automata import SILENT, blocks_of, without_silence
+from hexdsl.process.automata import SILENT, blocks_of, unrolled, without_silence
 from hexdsl.process.builder import Numbering
 from hexdsl.process.image import HIDDEN, first_miss, image, weighed
 from hexdsl.process.merging import merged
@@ -52,6 +53,67 @@ def walk(process, word):
                     waiting.append(node)
     ends = [k for state, k, marks in seen if state == FINISH and len(marks) == len(process.marks)]
     return max((max(k, ~k) for k in ends), default=0), len(word) in ends
+
+
+@pytest.fixture
+def unrolling(monkeypatch):
+    """Unroll however few the sets are. It lists the depths at which that was done."""
+    depths = []
+
+    def noted(automaton, depth):
+        depths.append(depth)
+        return unrolled(automaton, depth)
+
+    monkeypatch.setattr("hexdsl.process.image._FEW_SETS", 0)
+    monkeypatch.setattr("hexdsl.process.image._COPIES_PER_SET", 10**9)
+    monkeypatch.setattr("hexdsl.process.image.unrolled", noted)
+    return depths
+
+
+def test_unrolling_keeps_the_words_within_the_depth(unrolling):
+    for seed in range(100):
+        process, depth = random_process(seed), 1 + seed % LONGEST
+        words = [word for n in range(depth + 1) for word in product(["a", None], repeat=n)]
+        expected = [(word, 1) for word in words if walk(process, word)[1]]
+        found = objects(image(process, LETTERS, repr, depth), depth)
+        assert sorted(found, key=repr) == sorted(expected, key=repr)
+    assert len(unrolling) > 30
+
+
+@pytest.mark.parametrize("seed", [0, 1, 3, 4, 5])
+def test_unrolled_maps_of_arrays_agree_with_brute_force(seed, unrolling):
+    rng = random.Random(seed)
+    rows, wanted = rng.choice([2, 3]), rng.choice([1, 2])
+    near = [(1, 0), *rng.sample([(0, 1), (1, 1), (1, -1), (-1, 0), (0, -1), (-1, 1)], 3)]
+    expected = []
+    for columns in range(1, 12 // rows + 1):
+        sites = list(product(range(columns), range(rows)))
+        arrays = (dict(zip(sites, values)) for values in product((0, 1), repeat=len(sites)))
+        maps = {
+            tuple(sum(a.get((x + i, y + j)) == a[x, y] for i, j in near) == wanted for x, y in a)
+            for a in arrays
+        }
+        expected.append(len(maps))
+    shown = f"sum(at(d) == v for d in {near}) == {wanted}"
+    text = f"lattice g; rows {rows}; site v in 0..1; distinct {shown}; end"
+    assert hexdsl.evaluate(f"{text}; series(g, {len(expected)})") == expected
+    assert unrolling
+
+
+def test_sets_stay_rolled_up_for_a_release_s_checkpoints(unrolling, monkeypatch):
+    monkeypatch.setattr("hexdsl.runtime.tasks.has_older_work", lambda: True)
+    assert len(objects(image(far_letter(4, True), "ab", str, 6), 6)) == 2**4 + 2**5
+    assert not unrolling
+
+
+def test_sets_stay_rolled_up_if_their_copies_pass_the_limit(unrolling):
+    token = limits.current.set(limits.Limits(max_states=40))
+    try:
+        found = objects(image(far_letter(4, True), "ab", str, 9), 9)
+    finally:
+        limits.current.reset(token)
+    assert len(found) == sum(2 ** (n - 1) for n in range(5, 10))
+    assert unrolling == [9]
 
 
 @pytest.mark.parametrize("seed", range(60))
