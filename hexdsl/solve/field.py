@@ -6,7 +6,7 @@ Invariant: both ways give the same residues.
 """
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, lru_cache
 from itertools import accumulate, count
 from operator import mul
 from typing import Any
@@ -17,6 +17,7 @@ import numpy as np
 from hexdsl.algebra.scalars import in_pairs
 from hexdsl.process.process import Array
 from hexdsl.runtime import jit, stopping
+from hexdsl.solve.lanes import LANES
 
 Residues = list[int]
 
@@ -34,6 +35,7 @@ def _kernels() -> Any:
     return field_kernels
 
 
+@lru_cache(maxsize=LANES)
 def _modulus(prime: int) -> tuple[np.uint64, np.uint64]:
     """A prime as the kernels take it: with its inverse modulo 2^64."""
     return np.uint64(prime), np.uint64(pow(prime, -1, 2**64))
@@ -49,11 +51,10 @@ def recurrence(terms: Array, prime: int) -> Residues:
     stopping.check()
     loop = _kernels().berlekamp_massey
     if len(terms) <= _FEW_TERMS and jit.repays(loop, _FLINT_STEPS * len(terms)):
-        found = jit.compiled(loop)(np.array(terms), *_modulus(prime)).tolist()
+        found: Residues = jit.compiled(loop)(np.array(terms), *_modulus(prime)).tolist()
         # Too few terms allow many answers, and stored checkpoints have flint's.
         if 2 * (len(found) - 1) <= len(terms):
-            unit = pow(found[0], -1, prime)
-            return [c * unit % prime for c in found]
+            return found
     return [int(c) for c in reversed(polynomials(prime).minpoly(terms.tolist()).coeffs())]
 
 
@@ -75,7 +76,7 @@ def vandermonde(nodes: list[int], prime: int) -> Callable[[Array], Array]:
         tables = (
             np.array([int(c) for c in master.coeffs()], np.uint64),
             np.array([(node << 64) % prime for node in nodes], np.uint64),
-            np.array([(int(weight) << 128) % prime for weight in weights], np.uint64),
+            np.array([(int(weight) << 192) % prime for weight in weights], np.uint64),
         )
         solved, height = np.empty(rows.shape, np.uint64), _CHUNK // len(nodes) ** 2 + 1
         for low in range(0, len(rows), height):

@@ -14,13 +14,13 @@ from numba import types
 from numba.extending import intrinsic
 
 from hexdsl.process.process import Array
-from hexdsl.runtime.jit import compiled
+from hexdsl.runtime.jit import compiled, part
 
-_WORD, _WIDE = ir.IntType(64), ir.IntType(128)
+_WORD, _WIDE, _TRIPLE = ir.IntType(64), ir.IntType(128), ir.IntType(192)
 
 
 def _reduce(builder: Any, value: Any, other: Any) -> Any:
-    """Of two words that differ by the prime, the reduced one: the other is larger or wrapped."""
+    """The reduced one of two words that differ by the prime. The other is larger or wrapped."""
     return builder.select(builder.icmp_unsigned("<", other, value), other, value)
 
 
@@ -50,19 +50,60 @@ def _multiply(typing: Any, left: Any, right: Any, prime: Any, inverse: Any) -> A
     return types.uint64(*[types.uint64] * 4), emit
 
 
-def berlekamp_massey(terms: Array, prime: np.uint64, inverse: np.uint64) -> Array:
-    """A multiple of the shortest recurrence's Q, padded to the order plus one.
+@intrinsic
+def _accumulate(typing: Any, total: Any, left: Any, right: Any) -> Any:
+    """total + left * right, unreduced. The total is three words, the lowest first."""
 
-    It cross-multiplies where the usual form divides, so no constant factor matters.
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        words, left, right = arguments
+        total = builder.mul(builder.zext(left, _TRIPLE), builder.zext(right, _TRIPLE))
+        before, shifts = _TRIPLE(0), [_TRIPLE(64 * k) for k in range(3)]
+        for k, shift in enumerate(shifts):
+            word = builder.zext(builder.extract_value(words, k), _TRIPLE)
+            before = builder.or_(before, builder.shl(word, shift))
+        total = builder.add(total, before)
+        after = [builder.trunc(builder.lshr(total, shift), _WORD) for shift in shifts]
+        return context.make_tuple(builder, signature.return_type, after)
+
+    return total(total, types.uint64, types.uint64), emit
+
+
+@part
+def _dot(left: Array, right: Array, prime: np.uint64, inverse: np.uint64) -> Any:
+    """The sum of the products, over 2^128. Reducing only once spares two thirds of the work."""
+    zero, one = np.uint64(0), np.uint64(1)
+    total = (zero, zero, zero)
+    for k in range(len(left)):
+        total = _accumulate(total, left[k], right[k])
+    low = _multiply(_multiply(total[0], one, prime, inverse), one, prime, inverse)
+    return _add(_add(low, _multiply(total[1], one, prime, inverse), prime), total[2], prime)
+
+
+@part
+def _over_first(values: Array, prime: np.uint64, inverse: np.uint64) -> Array:
+    """The values divided by the first, whose inverse is its power p - 2 (Fermat)."""
+    one = np.uint64(1)
+    unit, square, exponent = one, values[0], prime - one - one
+    while exponent:
+        if exponent & one:
+            unit = _multiply(unit, square, prime, inverse)
+        square, exponent = _multiply(square, square, prime, inverse), exponent >> one
+    for k in range(len(values)):
+        values[k] = _multiply(values[k], unit, prime, inverse)
+    return values
+
+
+def berlekamp_massey(terms: Array, prime: np.uint64, inverse: np.uint64) -> Array:
+    """The shortest recurrence's Q, with Q(0) = 1, padded to the order plus one.
+
+    It cross-multiplies where the usual form divides, so no constant factor matters until the end.
     """
     current, earlier = np.zeros(len(terms) + 1, np.uint64), np.ones(1, np.uint64)
     current[0] = earlier_miss = np.uint64(1)
     order, shift = 0, 0
     for n in range(len(terms)):
         shift += 1
-        miss = np.uint64(0)
-        for k in range(order + 1):
-            miss = _add(miss, _multiply(current[k], terms[n - k], prime, inverse), prime)
+        miss = _dot(current[: order + 1], terms[n::-1], prime, inverse)
         if not miss:
             continue
         before = current[: order + 1].copy()
@@ -73,14 +114,14 @@ def berlekamp_massey(terms: Array, prime: np.uint64, inverse: np.uint64) -> Arra
             current[k + shift] = _add(current[k + shift], change, prime)
         if 2 * order <= n:
             order, shift, earlier, earlier_miss = n + 1 - order, 0, before, miss
-    return current[: order + 1]
+    return _over_first(current[: order + 1], prime, inverse)
 
 
 @compiled
 def lagrange_sums(
     master: Array, nodes: Array, weights: Array, rows: Array, prime: np.uint64, inverse: np.uint64
 ) -> Array:
-    """For each row and node: the row times the coefficients of master / (X - node), weighted."""
+    """Each row times the coefficients of master / (X - node), weighted, for each node."""
     sums = np.empty((len(rows), len(nodes)), np.uint64)
     quotient = np.empty(len(master) - 1, np.uint64)
     for t in range(len(nodes)):
@@ -89,9 +130,7 @@ def lagrange_sums(
             carry = _add(master[j + 1], _multiply(carry, nodes[t], prime, inverse), prime)
             quotient[j] = carry
         for row in range(len(rows)):
-            total = np.uint64(0)
-            for j in range(len(quotient)):
-                total = _add(total, _multiply(quotient[j], rows[row, j], prime, inverse), prime)
+            total = _dot(quotient, rows[row], prime, inverse)
             sums[row, t] = _multiply(total, weights[t], prime, inverse)
     return sums
 

@@ -138,7 +138,8 @@ class Guess:
         padded = range(steps.start, steps.stop + -len(steps) % LANES)
         points = [[s * pow(g, j, prime) % prime for g, s in zip(ratio, shift)] for j in padded]
         groups = [points[low : low + LANES] for low in range(0, len(points), LANES)]
-        rows = self._batches([([prime] * LANES, group) for group in groups])[: len(steps)]
+        primes = [prime] * LANES
+        rows = self._batches([(primes, group) for group in groups])[: len(steps)]
         if min(map(len, rows)) <= self.order:
             raise Unlucky
         return rows

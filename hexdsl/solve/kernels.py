@@ -120,6 +120,19 @@ def advance(
     window = len(history) // states
     primes = _load(moduli, 0)
     base = np.empty(len(lag), np.int64)
+
+    def product(edge: np.uint64, end: np.uint64) -> tuple[Any, np.uint64]:
+        """An edge's value, and the next edge. Neighbours with the same factor share a product."""
+        kind = term[edge]
+        value = _load(history, base[kind] + target[edge])
+        edge += np.uint64(1)
+        if not is_one[kind]:
+            while edge < end and term[edge] == kind:
+                value = _add(value, _load(history, base[kind] + target[edge]), primes)
+                edge += np.uint64(1)
+            value = _multiply(value, _load(factor, kind), _load(scaled, kind), primes)
+        return value, edge
+
     for step in range(len(fed)):
         for each in range(len(lag)):
             base[each] = (first + step + window - lag[each]) % window * states
@@ -127,18 +140,12 @@ def advance(
         _store(history, now, _load(fed, step))
         edge = np.uint64(0)
         for state in range(1, states):
-            total = _zero()
             end = np.uint64(offsets[np.uint64(state + 1)])
+            total = _zero()
+            if edge < end:  # The first product needs no sum.
+                total, edge = product(edge, end)
             while edge < end:
-                kind = term[edge]
-                value = _load(history, base[kind] + target[edge])
-                edge += np.uint64(1)
-                if not is_one[kind]:
-                    # Neighbours with the same factor share one product.
-                    while edge < end and term[edge] == kind:
-                        value = _add(value, _load(history, base[kind] + target[edge]), primes)
-                        edge += np.uint64(1)
-                    value = _multiply(value, _load(factor, kind), _load(scaled, kind), primes)
+                value, edge = product(edge, end)
                 total = _add(total, value, primes)
             _store(history, now + state, total)
         _store(read, step, _load(history, now + states - 1))

@@ -1,7 +1,7 @@
 """Run a schedule modulo eight primes at once, and bound the integers that it would give."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from itertools import count
 from math import lcm
 from random import Random
@@ -14,7 +14,7 @@ from hexdsl.algebra.scalars import Rational
 from hexdsl.process.process import Array
 from hexdsl.runtime import jit, limits, progress, stopping, task_keys, tasks
 from hexdsl.solve.lanes import LANES, LOG_UNIT, NOTHING
-from hexdsl.solve.schedule import Schedule
+from hexdsl.solve.schedule import Schedule, Term
 
 PRIME_BITS = 61  # Every prime used is larger than 2^61.
 _CHUNK = 10**8  # Edges per call of a kernel, which Ctrl-C cannot stop.
@@ -98,6 +98,31 @@ def _aligned_rows(rows: int) -> Array:
     return words[skip : skip + rows * LANES].reshape(rows, LANES)
 
 
+def _shoup_pair(row: list[int], primes: Sequence[int]) -> list[list[int]]:
+    """Residues, and the quotients that Shoup's product needs with them."""
+    return [row, [(c << 64) // p for c, p in zip(row, primes)]]
+
+
+@lru_cache(maxsize=4)  # A prime serves for many batches of points.
+def _coefficients(values: tuple[Rational, ...], primes: tuple[int, ...]) -> Array:
+    """The Shoup pair of each value."""
+    rows = ([c.numerator * pow(c.denominator, -1, p) % p for p in primes] for c in values)
+    return np.array([_shoup_pair(row, primes) for row in rows], np.uint64)
+
+
+def _factors(terms: list[Term], primes: tuple[int, ...], points: Sequence[Sequence[int]]) -> Array:
+    """Each term's value in each lane, and Shoup's quotient for it: two tables."""
+    pairs = _coefficients(tuple(term.coefficient for term in terms), primes).copy()
+    for pair, (_, powers, _) in zip(pairs, terms):
+        if any(powers):
+            row = pair[0].tolist()
+            for values, power in zip(zip(*points), powers):
+                if power:
+                    row = [c * pow(v, power, p) % p for c, v, p in zip(row, values, primes)]
+            pair[:] = _shoup_pair(row, primes)
+    return np.ascontiguousarray(pairs.swapaxes(0, 1))
+
+
 class ModularPass:
     """Each lane has a prime and, if there are parameters, a point at which they are taken."""
 
@@ -106,21 +131,11 @@ class ModularPass:
     ) -> None:
         self._schedule = schedule
         self.primes = primes
-        factors = []
-        for _, powers, coefficient in schedule.terms:
-            row = [coefficient.numerator % p for p in primes]
-            if coefficient.denominator > 1:
-                row = [c * pow(coefficient.denominator, -1, p) % p for c, p in zip(row, primes)]
-            for values, power in zip(zip(*points), powers):
-                if power:
-                    row = [c * pow(v, power, p) % p for c, v, p in zip(row, values, primes)]
-            factors.append(row)
-        scaled = [[(factor << 64) // p for factor, p in zip(row, primes)] for row in factors]
-        factor = np.array(factors, np.uint64)
+        factor, scaled = _factors(schedule.terms, tuple(primes), points)
         lag = np.array([term.lag for term in schedule.terms], np.int64)
         self._tables = (
             *(schedule.offsets, schedule.target, schedule.term, lag, (factor == 1).all(axis=1)),
-            *(factor, np.array(scaled, np.uint64), np.array([primes], np.uint64)),
+            *(factor, scaled, np.array([primes], np.uint64)),
         )
         self._history = _aligned_rows(schedule.window * schedule.states)
         self.steps = 0
