@@ -38,6 +38,14 @@ class Automaton(NamedTuple):
         return graph.distances(self.states, self.target, self.source, steps, FINISH, self.states)
 
 
+@jit.part
+def hash_of(word: np.int64) -> np.int64:
+    """A hash by odd multipliers and shifts. A sum of such hashes stands for a set."""
+    mixed = word * 0x2545F4914F6CDD1D
+    mixed = (mixed ^ (mixed >> 29)) * 0x5851F42D4C957F2D
+    return mixed ^ (mixed >> 32)
+
+
 def automaton_of(states: int, source: Array, letter: Array, target: Array) -> Automaton:
     limits.check_memory(48 * len(source))
     letters = int(letter.max(initial=END)) + 1
@@ -53,7 +61,7 @@ def automaton_of(states: int, source: Array, letter: Array, target: Array) -> Au
 
 
 def without_silence(states: int, source: Array, letter: Array, target: Array) -> Automaton:
-    """From edges whose letter may be SILENT, and need not be END on the way into FINISH.
+    """The automaton of edges that may be SILENT, and need not have END on the way into FINISH.
 
     Each state that a letter enters gets the edges of all that it reaches in silence.
     """
@@ -166,7 +174,7 @@ class _Forest(NamedTuple):
 
 
 def _join(automaton: Automaton, forest: _Forest, waiting: int, batch: int) -> int:
-    """Union and find. Returns how many pairs still wait."""
+    """Join the blocks of some waiting pairs, by union and find. Return how many still wait."""
     _, letter, target = automaton
     parent, head, following, edge_of, pairs = forest
     steps = 0

@@ -8,7 +8,7 @@ Invariant: hashes only propose the classes. An exact check admits them.
 
 import numpy as np
 
-from hexdsl.process.automata import BATCH, Automaton, automaton_of
+from hexdsl.process.automata import BATCH, Automaton, automaton_of, hash_of
 from hexdsl.process.process import START, Array
 from hexdsl.runtime import jit
 
@@ -17,7 +17,7 @@ _MOST_ROUNDS = 200
 
 
 def merged(automaton: Automaton, block: Array) -> Automaton:
-    """Only states of one block are merged. A deterministic automaton stays so."""
+    """The automaton with like states of a block merged. A deterministic one stays so."""
     states, source, target = automaton.states, automaton.source, automaton.target
     group = automaton.distances_to_finish() * states + block
     group[START] = -1
@@ -74,9 +74,7 @@ def _split(
                 into = leader[target[edge]]
                 if seen[into] != run:  # A letter's second edge into one class adds nothing.
                     seen[into] = run
-                    mixed = ((np.int64(letter[edge]) + 1 << 32) + into) * 0x2545F4914F6CDD1D
-                    mixed = (mixed ^ (mixed >> 29)) * 0x5851F42D4C957F2D
-                    total += mixed ^ (mixed >> 32)
+                    total += hash_of((np.int64(letter[edge]) + 1 << 32) + into)
             hashes[place] = total
         slots = np.full(2 * len(members), -1, np.int64)
         for place, state in enumerate(members):

@@ -7,7 +7,7 @@ All pairs of a block are assumed at first, and those that fail are struck out un
 Invariant: the table is used only once a whole round has struck out nothing.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -40,6 +40,12 @@ class _Relation(NamedTuple):
     first: Array
 
 
+@jit.part
+def _has_bit(bits: Array, row: Any, place: Any) -> Any:
+    """Whether the row that begins at this byte has a 1 in this place. Both may be arrays."""
+    return bits[row + (place >> 3)] >> (place & 7) & 1 == 1
+
+
 def no_simulation(states: int) -> Simulation:
     return Simulation(np.zeros(states + 1, np.int64), np.zeros(0, np.int32))
 
@@ -49,7 +55,7 @@ def pairs_in(block: Array) -> int:
 
 
 def simulation_of(automaton: Automaton, block: Array) -> Simulation:
-    """It is empty if it would take too many steps, or too much of the memory."""
+    """The simulation within the blocks, or an empty one if it needs too much time or memory."""
     room, pairs = limits.current.get().max_memory // 8, pairs_in(block)
     if pairs // 8 > room:
         return no_simulation(automaton.states)
@@ -84,7 +90,7 @@ def _listed(table: _Relation, most: int) -> Simulation:
         which, bit = np.nonzero(np.unpackbits(bits[used, None], axis=1, bitorder="little"))
         state = np.searchsorted(row, used, side="right")[which] - 1
         other = members[first[state] + 8 * (used[which] - row[state]) + bit]
-        is_mutual = bits[row[other] + (place[state] >> 3)] >> (place[state] & 7) & 1 == 1
+        is_mutual = _has_bit(bits, row[other], place[state])
         # Of two that simulate each other, the earlier is above.
         is_above = ~is_mutual | (other < state)
         np.add.at(counts, state[is_above] + 1, 1)
@@ -126,10 +132,10 @@ def _strike(
                         other = members[base + bit]
                         for reply in range(offsets[other], offsets[other + 1]):
                             steps += 1
-                            if letter[reply] == wanted:
-                                k = place[target[reply]]
-                                if bits[needed + (k >> 3)] >> (k & 7) & 1:
-                                    break
+                            if letter[reply] == wanted and _has_bit(
+                                bits, needed, place[target[reply]]
+                            ):
+                                break
                         else:
                             left ^= 1 << bit
                 if left != bits[byte]:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hexdsl.grammar.errors import LimitError
-from hexdsl.process.automata import BATCH, END, Automaton, automaton_of
+from hexdsl.process.automata import BATCH, END, Automaton, automaton_of, hash_of
 from hexdsl.process.process import FINISH, START, Array
 from hexdsl.process.simulation import Simulation
 from hexdsl.runtime import jit, limits, progress
@@ -71,7 +71,7 @@ def _grown(array: Array, size: int) -> Array:
 def _enter(
     sets: Sets, known: Sets, count: int, slots: Array, is_member: Array, numbers: Array
 ) -> int:
-    """Neither the hash nor the comparison depends on the order of a set's members."""
+    """Number the sets and return the new count. The order of a set's members does not matter."""
     bounds, members = known
     mask = len(slots) - 1
     for k in range(len(numbers)):
@@ -79,8 +79,7 @@ def _enter(
         total = np.int64(0)
         for state in own:
             is_member[state] = True
-            mixed = (np.int64(state) + 1) * 0x2545F4914F6CDD1D
-            total += (mixed ^ (mixed >> 29)) * 0x5851F42D4C957F2D
+            total += hash_of(np.int64(state) + 1)
         slot = total >> 32 & mask
         while slots[slot] >= 0:
             low, high = bounds[slots[slot]], bounds[slots[slot] + 1]

@@ -76,12 +76,12 @@ def prefers_primes(schedule: Schedule, first: int, last: int) -> bool:
 
 
 def check_is_short(schedule: Schedule, steps: int, monomials: int, bits: int) -> bool:
-    """Given how many monomials in the parameters the denominator has, and its largest bits."""
+    """Whether a denominator of so many monomials and bits is soon checked in polynomials."""
     return _exact_check(schedule, steps, monomials, bits) < _SHORT_CHECK
 
 
 def prefers_points(schedule: Schedule, steps: int, monomials: int, bits: int, points: int) -> bool:
-    """Whether to check it at so many points, over all primes. Sparse polynomials need too many."""
+    """Whether the check is quicker at so many points. Sparse polynomials need too many."""
     step = len(schedule.target) * _POINT_EDGE + _POINT_STEP
     point = steps * step + len(schedule.terms) * _FACTOR
     return points * point < _exact_check(schedule, steps, monomials, bits)

@@ -59,7 +59,7 @@ def recurrence(terms: Array, prime: int) -> Residues:
 
 
 def vandermonde(nodes: list[int], prime: int) -> Callable[[Array], Array]:
-    """For distinct nodes, solves row[j] = the sum of c[t] * nodes[t]^j for the c, in each row."""
+    """A solver of row[j] = the sum of c[t] * nodes[t]^j, for the c. The nodes must differ."""
     ring = polynomials(prime)
     master = in_pairs(mul, [ring([-node, 1]) for node in nodes])
     weights = [1 / slope for slope in master.derivative().multipoint_evaluate(nodes)]
@@ -113,7 +113,7 @@ class Fourier:
         return self._transform(coefficients, 1)
 
     def coefficients(self, values: Array) -> Array:
-        """Transforming twice gives size * c[-j] in the place j."""
+        """The inverse transform. Transforming twice gives size * c[-j] in the place j."""
         twice = self._transform(values, pow(len(values), -1, self._prime))
         return np.roll(twice[::-1], 1)
 

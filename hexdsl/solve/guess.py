@@ -159,17 +159,17 @@ class Guess:
         box = prod(degree + 1 for degree in degrees)
         rows = self._along(prime, ratio, shift, range(2 * LANES))
         values = mixed(rows)
-        while 2 * (law := polynomials(prime).minpoly(values)).degree() + 4 > len(values):
-            if law.degree() > box:
+        while 2 * (minimal := polynomials(prime).minpoly(values)).degree() + 4 > len(values):
+            if minimal.degree() > box:
                 raise Unlucky
             more = range(len(values), len(values) * 5 // 4 + 2 * LANES)
             rows += self._along(prime, ratio, shift, more)
             values += mixed(rows[len(values) :])
-        size = law.degree()
+        size = minimal.degree()
         if size > LANES and box <= _DENSE * size:
-            return _monomials_in_box(law, degrees, ratio, prime), rows[:size]
+            return _monomials_in_box(minimal, degrees, ratio, prime), rows[:size]
 
-        roots = [int(root) for root, _ in law.roots()]
+        roots = [int(root) for root, _ in minimal.roots()]
         if not roots or len(roots) != size:
             raise Unlucky
         solve = vandermonde(roots, prime)
@@ -185,12 +185,16 @@ class Guess:
         return list(zip(*exponents)), rows[:size]
 
 
-def _monomials_in_box(law: Any, degrees: list[int], ratio: list[int], prime: int) -> list[Powers]:
-    """Those within the degrees whose values at the ratio are the law's roots."""
+def _monomials_in_box(
+    minimal: Any, degrees: list[int], ratio: list[int], prime: int
+) -> list[Powers]:
+    """The monomials within the degrees whose values at the ratio are the polynomial's roots."""
     box = list(product(*(range(degree + 1) for degree in degrees)))
-    values = law.multipoint_evaluate([monomial_at(p, ratio, prime) for p in stopping.checked(box)])
+    values = minimal.multipoint_evaluate(
+        [monomial_at(p, ratio, prime) for p in stopping.checked(box)]
+    )
     found = [powers for powers, value in zip(box, values) if value == 0]
-    if len(found) != law.degree():
+    if len(found) != minimal.degree():
         raise Unlucky
     return found
 
@@ -198,7 +202,7 @@ def _monomials_in_box(law: Any, degrees: list[int], ratio: list[int], prime: int
 def _interpolated(
     monomials: list[Powers], prime: int, ratio: list[int], shift: list[int], values: list[Residues]
 ) -> Residues:
-    """From Q at the points shift * ratio^j, each coefficient's part in each monomial."""
+    """The coefficient of each monomial in Q, from Q at the points shift * ratio^j."""
     nodes = [monomial_at(powers, ratio, prime) for powers in monomials]
     if len(set(nodes)) < len(nodes):
         raise Unlucky

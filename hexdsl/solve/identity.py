@@ -57,7 +57,7 @@ def checked_numerator(schedule: Schedule, feed: Coefficients, steps: int) -> Coe
 
 
 def _in_polynomials(schedule: Schedule, feed: Coefficients, steps: int) -> Coefficients | None:
-    """The same pass in exact arithmetic, which pays only for the monomials that occur."""
+    """The checked numerator by exact arithmetic, which pays only for monomials that occur."""
     names = tuple(f"x{k}" for k in range(len(schedule.terms[0].powers)))
     fed = [scalars.ring(names).from_dict(each) for each in feed]
     vectors = ExactPass(schedule, names)

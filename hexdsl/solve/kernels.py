@@ -38,7 +38,7 @@ def _row(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 
 
 def _reduce(builder: Any, value: Any, primes: Any) -> Any:
-    """From below 2p to below p, for any p below 2^63. A test of the sign is the cheapest."""
+    """Reduce a value below 2p, for any p below 2^63. A test of the sign is the cheapest."""
     less = builder.sub(value, primes)
     return builder.select(builder.icmp_signed("<", less, ir.Constant(_VECTOR, None)), value, less)
 
@@ -163,7 +163,7 @@ def advance_logarithms(
     first: int,
     fed: Array,
 ) -> int:
-    """As advance(), on upper bounds of logarithms. Returns the largest one that it meets.
+    """Fill the vectors with upper bounds of their logarithms, and return the largest.
 
     excess[d] bounds log(a + b) - log(a) when log(a) - log(b) is d; its last entry serves beyond.
     """

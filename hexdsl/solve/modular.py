@@ -55,7 +55,7 @@ def solve(system: System) -> Scalar:
 
 
 def _are_coprime(top: Coefficients, bottom: Coefficients) -> bool:
-    """True only if they have no common factor. One point usually shows that, and spares a long gcd.
+    """Whether one point shows that the two have no common factor, which spares a long gcd.
 
     Q(0) is a number, so every factor of Q has the variable in it. At a point where Q keeps its
     degree modulo the prime, so does each factor.
@@ -100,16 +100,16 @@ def _proved_fraction(
 
 
 def _steps_to_zero(schedule: Schedule, guess: Guess) -> int:
-    """A rehearsal on the first primes, which sizes the proof. 0 if the guess fails even there."""
+    """How many steps the proof needs, judged by the first primes; 0 if the guess fails there."""
     full = [lane for lane, row in enumerate(guess.first) if len(row) > guess.order]
     lanes = (full * len(guess.first))[: len(guess.first)]
     primes, points = [guess.primes[k] for k in lanes], [guess.points[k] for k in lanes]
     feed = [guess.first[k] for k in lanes]
-    return tasks.quietly(_rehearsal, [(schedule, primes, points, feed, guess.terms)])[0]
+    return tasks.quietly(_trial, [(schedule, primes, points, feed, guess.terms)])[0]
 
 
 @task_keys.kind("hexdsl.solve.modular._rehearsal")
-def _rehearsal(
+def _trial(
     schedule: Schedule, primes: list[int], points: list[list[int]], feed: list[list[int]], most: int
 ) -> int:
     """A task: after how many steps the window is 0, or 0 if that takes too many."""

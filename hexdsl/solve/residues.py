@@ -170,7 +170,7 @@ def _logarithm(value: Rational) -> int:
 
 
 def _integer_logarithm(value: int, upward: int) -> int:
-    """Rounded up, or down: the bit length of the leading bits' power gives the fraction."""
+    """The logarithm, rounded up or down. A high power of the leading bits gives its fraction."""
     dropped = max(value.bit_length() - 12, 0)
     leading = (value >> dropped) + (upward if dropped else 0)
     return dropped * LOG_UNIT + _leading_logarithm(leading, upward)
@@ -202,7 +202,7 @@ def degrees_needed(schedule: Schedule, steps: int) -> list[int]:
 
 @task_keys.kind("hexdsl.solve.residues.degrees_when_fed")
 def degrees_when_fed(schedule: Schedule, steps: int, feed: list[list[int]]) -> list[int]:
-    """The same, if polynomials of these degrees are fed. The polynomial 0 has an empty list.
+    """A bound on each parameter's power, if polynomials of these degrees are fed (0 has none).
 
     Degrees add in a product as logarithms do, and a sum has no excess over the greater.
     """

@@ -52,7 +52,7 @@ class Schedule:
         return [gcd(*powers) or 1 for powers in zip(*(term.powers for term in self.terms))]
 
     def deflated(self, strides: list[int]) -> "Schedule":
-        """With each parameter's powers divided by its stride."""
+        """The schedule with each parameter's powers divided by its stride."""
         terms = [
             term._replace(powers=tuple(p // stride for p, stride in zip(term.powers, strides)))
             for term in self.terms
@@ -60,7 +60,7 @@ class Schedule:
         return replace(self, terms=terms)
 
     def reading(self, states: list[int], factors: list[int]) -> "Schedule":
-        """With a new last state, which is a combination of these."""
+        """The schedule with a new last state, which is a combination of these."""
         powers = (0,) * len(self.terms[0].powers)
         numbers = len(self.terms) + np.arange(len(states))
         return replace(
@@ -85,7 +85,7 @@ class Schedule:
 
 
 def schedule_of(system: System, lags: list[int], powers: list[Powers]) -> Schedule | None:
-    """Given each monomial's lag and parameters. None if terms of lag 0 form a cycle."""
+    """The schedule with these lags and powers by monomial, unless terms of lag 0 form a cycle."""
     at_once = np.array(lags)[system.monomial] == 0
     height = graph.heights(system.states, system.source[at_once], system.target[at_once])
     if height.min() < 0:
@@ -112,7 +112,7 @@ def schedule_of(system: System, lags: list[int], powers: list[Powers]) -> Schedu
 
 
 def schedule_in(system: System, variable: str) -> Schedule | None:
-    """With this symbol as the variable, and the others, in their order, as parameters."""
+    """The schedule with this symbol as the variable, and the others as parameters."""
     if variable not in system.symbols:
         return schedule_of(system, [0] * len(system.monomials), system.monomials)
     place = system.symbols.index(variable)

@@ -57,7 +57,7 @@ def _strided_series(system: System, first: int, last: int) -> tuple[list[Scalar]
 
 
 def _scheduled(system: System) -> tuple[Schedule, tuple[str, ...]]:
-    """With the names of its parameters."""
+    """The schedule in z, and the names of its parameters."""
     schedule = schedule_in(system, SIZE)
     assert schedule, "prepare.parts() has refused weightless cycles"
     return schedule, tuple(name for name in system.symbols if name != SIZE)
@@ -66,7 +66,7 @@ def _scheduled(system: System) -> tuple[Schedule, tuple[str, ...]]:
 def _by_primes(
     schedule: Schedule, parameters: tuple[str, ...], first: int, last: int
 ) -> list[Scalar] | None:
-    """None if exact arithmetic is sooner done."""
+    """The terms by way of their residues, or None if exact arithmetic is sooner done."""
     if not prefers_primes(schedule, first, last):
         return None
     from hexdsl.solve.interpolate import interpolated_series

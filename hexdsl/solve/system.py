@@ -60,7 +60,7 @@ def system_of(process: Process) -> System:
 
 
 def truncated(system: System, order: int) -> System:
-    """Without the terms that have a higher power of z."""
+    """The system without the terms whose power of z passes the order."""
     if scalars.SIZE not in system.symbols:
         return system
     place = system.symbols.index(scalars.SIZE)
@@ -113,6 +113,7 @@ def merged(system: System, most_rounds: int | None = None) -> tuple[System, Arra
 
 
 def scramble(values: Array) -> Array:
+    """A hash of each word, by shifts and odd multipliers."""
     for factor in (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9):
         values = (values ^ (values >> np.uint64(29))) * np.uint64(factor)
     return values ^ (values >> np.uint64(32))
@@ -158,6 +159,6 @@ def _rows_agree(rows: System, leader: Array) -> bool:
     ):
         return False
     firsts = np.cumsum(lengths) - lengths
-    twin = np.arange(len(rows.source)) + (firsts[leader] - firsts)[rows.source]
+    leaders_term = np.arange(len(rows.source)) + (firsts[leader] - firsts)[rows.source]
     columns = (rows.target, rows.monomial, rows.coefficient)
-    return all((column == column[twin]).all() for column in columns)
+    return all((column == column[leaders_term]).all() for column in columns)

@@ -32,7 +32,7 @@ class Tower:
 
 
 def _by_power(value: Scalar, letter: str) -> dict[int, Scalar]:
-    """No letter is in the denominator."""
+    """The coefficients of the letter's powers. No letter is in the denominator."""
     below = scalars.denominator(value)
     above = scalars.coefficients(scalars.numerator(value), letter)
     return {power: scalars.divide(c, below) for power, c in above.items()}

@@ -127,7 +127,7 @@ def _least_states(steps: Steps) -> int:
 
 
 def _hashed(weight: Scalar) -> int | None:
-    """Its value modulo the prime, with a fixed number for each symbol."""
+    """The weight's value modulo the prime, with a fixed number for each symbol."""
     symbols = scalars.symbols_of(weight)
     point = [int.from_bytes(name.encode()) * 1_000_003 for name in symbols]
     total = 0
@@ -140,7 +140,7 @@ def _hashed(weight: Scalar) -> int | None:
 
 
 def _contracted(steps: Steps) -> Process:
-    """With one edge for each first state, last state and weight of the paths that make a step."""
+    """The process with one edge for the paths of a step that share their ends and weight."""
     process, ends, _ = steps
     weights = Weights()
     own = np.array([weights[weight] for weight in process.weights], np.int64)[process.weight]
@@ -185,7 +185,7 @@ def _alike_added(first: Array, last: Array, weight: Array, ways: Array) -> list[
 
 
 def _beginnings(steps: Steps, number: Array) -> dict[int, list[Any]]:
-    """By merged state, in the order in which a search from START comes to them."""
+    """The labels of a shortest path to each merged state, in breadth-first order."""
     process = steps.process
     order, offsets = graph.by_source(process.states, process.source)
     count = len(np.unique(number[2:][steps.ends[2:]]))
