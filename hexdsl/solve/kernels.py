@@ -121,17 +121,19 @@ def advance(
     primes = _load(moduli, 0)
     base = np.empty(len(lag), np.int64)
 
-    def product(edge: np.uint64, end: np.uint64) -> tuple[Any, np.uint64]:
-        """An edge's value, and the next edge. Neighbours with the same factor share a product."""
-        kind = term[edge]
-        value = _load(history, base[kind] + target[edge])
-        edge += np.uint64(1)
-        if not is_one[kind]:
-            while edge < end and term[edge] == kind:
-                value = _add(value, _load(history, base[kind] + target[edge]), primes)
-                edge += np.uint64(1)
-            value = _multiply(value, _load(factor, kind), _load(scaled, kind), primes)
-        return value, edge
+    def source(edge: np.uint64) -> Any:
+        return _load(history, base[term[edge]] + target[edge])
+
+    def times(value: Any, kind: int) -> Any:
+        if is_one[kind]:
+            return value
+        return _multiply(value, _load(factor, kind), _load(scaled, kind), primes)
+
+    def sum_of_two(edge: np.uint64, other: np.uint64) -> Any:
+        """Most states of a lattice have two edges, and a loop would cost as much as their sum."""
+        if term[edge] == term[other]:
+            return times(_add(source(edge), source(other), primes), term[edge])
+        return _add(times(source(edge), term[edge]), times(source(other), term[other]), primes)
 
     for step in range(len(fed)):
         for each in range(len(lag)):
@@ -141,12 +143,19 @@ def advance(
         edge = np.uint64(0)
         for state in range(1, states):
             end = np.uint64(offsets[np.uint64(state + 1)])
+            if edge + np.uint64(2) == end:
+                _store(history, now + state, sum_of_two(edge, edge + np.uint64(1)))
+                edge = end
+                continue
             total = _zero()
-            if edge < end:  # The first product needs no sum.
-                total, edge = product(edge, end)
             while edge < end:
-                value, edge = product(edge, end)
-                total = _add(total, value, primes)
+                kind, value = term[edge], source(edge)
+                edge += np.uint64(1)
+                # Neighbours with the same factor share one product.
+                while not is_one[kind] and edge < end and term[edge] == kind:
+                    value = _add(value, source(edge), primes)
+                    edge += np.uint64(1)
+                total = _add(total, times(value, kind), primes)
             _store(history, now + state, total)
         _store(read, step, _load(history, now + states - 1))
 

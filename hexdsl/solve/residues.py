@@ -120,7 +120,9 @@ def _factors(terms: list[Term], primes: tuple[int, ...], points: Sequence[Sequen
                 if power:
                     row = [c * pow(v, power, p) % p for c, v, p in zip(row, values, primes)]
             pair[:] = _shoup_pair(row, primes)
-    return np.ascontiguousarray(pairs.swapaxes(0, 1))
+    tables = _aligned_rows(2 * len(terms)).reshape(2, -1, LANES)
+    tables[:] = pairs.swapaxes(0, 1)
+    return tables
 
 
 class ModularPass:
