@@ -23,7 +23,7 @@ class Residue(NamedTuple):
     bottom: Dense
 
 
-class FactorResidue(NamedTuple):
+class PolePart(NamedTuple):
     """An irreducible factor and its residue, as plain coefficients."""
 
     polynomial: list[Rational]
@@ -31,12 +31,12 @@ class FactorResidue(NamedTuple):
     bottom: list[Rational]
 
 
-def parts(function: Quotient) -> list[FactorResidue]:
+def parts(function: Quotient) -> list[PolePart]:
     found = []
     for factor, _ in dense.irreducibles(dense.reverse(function.bottom)):
         tops, bottom = residue(function, factor)
         found.append(
-            FactorResidue(dense.listed(factor), [*map(dense.listed, tops)], dense.listed(bottom))
+            PolePart(dense.listed(factor), [*map(dense.listed, tops)], dense.listed(bottom))
         )
     return found
 

@@ -170,6 +170,8 @@ def _ordering(symbol: str, test: Binary) -> Binary:
     return compare
 
 
+_ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+COMPARISONS: dict[str, Binary] = {"==": operator.eq, "!=": operator.ne, **_ORDERINGS}
 BINARY: dict[str, Binary] = {
     "+": add,
     "-": subtract,
@@ -183,10 +185,7 @@ BINARY: dict[str, Binary] = {
     "..": between,
     "==": equal,
     "!=": lambda left, right: not equal(left, right),
-    "<": _ordering("<", operator.lt),
-    "<=": _ordering("<=", operator.le),
-    ">": _ordering(">", operator.gt),
-    ">=": _ordering(">=", operator.ge),
+    **{symbol: _ordering(symbol, test) for symbol, test in _ORDERINGS.items()},
     "in": contains,
     "not in": lambda item, collection: not contains(item, collection),
 }
@@ -204,12 +203,7 @@ ON_INTEGERS: dict[str, Binary] = {
     "%": _quick_division("%", operator.mod),
     "+": operator.add,
     "-": operator.sub,
-    "==": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
+    **COMPARISONS,
 }
 
 

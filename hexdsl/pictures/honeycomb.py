@@ -13,6 +13,7 @@ from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 from hexdsl.lattices.description import Lattice, Offset, Site
+from hexdsl.lattices.geometry import vectors
 from hexdsl.lattices.geometry.vectors import Matrix, Sublattice, applied, composed, inverted
 from hexdsl.pictures.cells import Cell
 from hexdsl.runtime import stopping
@@ -33,7 +34,7 @@ class _Anchor(NamedTuple):
 
 
 @dataclass(frozen=True)
-class _GridEmbedding:
+class _Fitting:
     anchors: dict[Site, _Anchor]
     # The translations that lead to linked sites, and how they move a centre.
     translations: Sublattice
@@ -42,9 +43,9 @@ class _GridEmbedding:
     def cell(self, position: Site, site: Site) -> Cell | None:
         """None if the site is not linked to the anchors."""
         anchor = self.anchors.get(position)
-        if anchor is None or not self.translations.has(*_minus(site, anchor.site)):
+        if anchor is None or not self.translations.has(*vectors.minus(site, anchor.site)):
             return None
-        dx, dy = applied(self.matrix, _minus(site, anchor.site))
+        dx, dy = applied(self.matrix, vectors.minus(site, anchor.site))
         return anchor.centre[0] + int(dx), (anchor.centre[1] + int(dy)) // 3
 
     def likeness(self) -> tuple[object, ...]:
@@ -54,31 +55,29 @@ class _GridEmbedding:
 
 
 # By lattice and position. A list of members asks the same question for each.
-_KNOWN: WeakKeyDictionary[Lattice, dict[Site, _GridEmbedding | None]] = WeakKeyDictionary()
+_KNOWN: WeakKeyDictionary[Lattice, dict[Site, _Fitting | None]] = WeakKeyDictionary()
 
 
 def triangles(lattice: Lattice, sites: list[Site]) -> dict[Site, Cell] | None:
     """The triangle of each site, if all of them lie in one honeycomb."""
     known, position = _KNOWN.setdefault(lattice, {}), lattice.position(sites[0])
     if position not in known:
-        known[position] = max(
-            _embeddings(lattice, position), key=_GridEmbedding.likeness, default=None
-        )
+        known[position] = max(_embeddings(lattice, position), key=_Fitting.likeness, default=None)
     if (embedding := known[position]) is None:
         return None
     # The links may form several honeycombs. This shift moves the first site into the known one.
-    shift = _minus(sites[0], position)
+    shift = vectors.minus(sites[0], position)
     cells = {}
     for site in stopping.checked(sites):
-        if (cell := embedding.cell(lattice.position(site), _minus(site, shift))) is None:
+        if (cell := embedding.cell(lattice.position(site), vectors.minus(site, shift))) is None:
             return None
         cells[site] = cell
     return cells
 
 
-def _embeddings(lattice: Lattice, first: Site) -> Iterator[_GridEmbedding]:
+def _embeddings(lattice: Lattice, first: Site) -> Iterator[_Fitting]:
     """A honeycomb has twelve, by its rotations and reflections."""
-    links = [_minus(site, first) for site in lattice.neighbours(first)]
+    links = [vectors.minus(site, first) for site in lattice.neighbours(first)]
     if len(links) != 3:
         return
     for centre, steps in _STEPS.items():
@@ -89,7 +88,7 @@ def _embeddings(lattice: Lattice, first: Site) -> Iterator[_GridEmbedding]:
             yield embedding
 
 
-def _unfolded(lattice: Lattice, first: _Anchor) -> _GridEmbedding | None:
+def _unfolded(lattice: Lattice, first: _Anchor) -> _Fitting | None:
     anchors = {lattice.position(first.site): first}
     moves: dict[Offset, Offset] = {}  # Of a centre, by the translation of its site.
     queue = [first]
@@ -100,8 +99,8 @@ def _unfolded(lattice: Lattice, first: _Anchor) -> _GridEmbedding | None:
             known = anchors.setdefault(lattice.position(reached.site), reached)
             if known is reached:
                 queue.append(reached)
-            move = _minus(reached.centre, known.centre)
-            earlier = moves.setdefault(_minus(reached.site, known.site), move)
+            move = vectors.minus(reached.centre, known.centre)
+            earlier = moves.setdefault(vectors.minus(reached.site, known.site), move)
             if known.steps != reached.steps or earlier != move:
                 return None
     one = max(moves, key=any)
@@ -111,24 +110,24 @@ def _unfolded(lattice: Lattice, first: _Anchor) -> _GridEmbedding | None:
     matrix = composed(_columns(moves[one], moves[other]), inverted(_columns(one, other)))
     if any(applied(matrix, translation) != move for translation, move in moves.items()):
         return None
-    return _GridEmbedding(anchors, Sublattice.spanned_by(moves), matrix)
+    return _Fitting(anchors, Sublattice.spanned_by(moves), matrix)
 
 
 def _across(lattice: Lattice, anchor: _Anchor, link: Offset) -> _Anchor | None:
     """The neighbour along this link, or None if the link does not lie between two hexagons."""
-    here, there = anchor.site, _plus(anchor.site, link)
+    here, there = anchor.site, vectors.plus(anchor.site, link)
     onward = [site for site in lattice.neighbours(there) if site != here]
     sides = [each for each in anchor.steps if each != link]
     if len(onward) != 2:
         return None
-    steps = {_minus(here, there): _minus((0, 0), anchor.steps[link])}
+    steps = {vectors.minus(here, there): vectors.minus((0, 0), anchor.steps[link])}
     for side, other_side in permutations(sides):
-        before = _plus(here, side)
+        before = vectors.plus(here, side)
         after = [site for site in onward if _on_a_hexagon(lattice, before, here, there, site)]
         if len(after) != 1:
             return None
-        steps[_minus(after[0], there)] = _minus((0, 0), anchor.steps[other_side])
-    centre = _plus(anchor.centre, anchor.steps[link])
+        steps[vectors.minus(after[0], there)] = vectors.minus((0, 0), anchor.steps[other_side])
+    centre = vectors.plus(anchor.centre, anchor.steps[link])
     return _Anchor(there, centre, steps) if len(steps) == 3 else None
 
 
@@ -140,11 +139,3 @@ def _on_a_hexagon(lattice: Lattice, *path: Site) -> bool:
 
 def _columns(left: Offset, right: Offset) -> Matrix:
     return (left[0], right[0]), (left[1], right[1])
-
-
-def _plus(a: Offset, b: Offset) -> Offset:
-    return a[0] + b[0], a[1] + b[1]
-
-
-def _minus(a: Offset, b: Offset) -> Offset:
-    return a[0] - b[0], a[1] - b[1]

@@ -49,14 +49,12 @@ def reached(states: int, source: Array, target: Array, roots: Array) -> Array:
     is_reached = np.zeros(states, np.bool_)
     is_reached[roots] = True
     stack = np.argsort(~is_reached, kind="stable")  # It begins with the roots.
-    mark = jit.sized(_mark_reached, len(source))
-    mark(offsets, target[order].astype(np.int64), is_reached, stack, int(is_reached.sum()))
+    traverse = jit.sized(_traverse, len(source))
+    traverse(offsets, target[order].astype(np.int64), is_reached, stack, int(is_reached.sum()))
     return is_reached
 
 
-def _mark_reached(
-    offsets: Array, target: Array, is_reached: Array, stack: Array, size: int
-) -> None:
+def _traverse(offsets: Array, target: Array, is_reached: Array, stack: Array, size: int) -> None:
     while size:
         size -= 1
         state = stack[size]

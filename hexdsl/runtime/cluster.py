@@ -225,7 +225,7 @@ def _mismatch(address: str) -> str | None:
 
 
 async def _ask_versions(address: str, answers: list[tuple[str, Any]]) -> None:
-    """With no client, which a scheduler of another version may refuse."""
+    """Ask for the versions with no client, which a scheduler of another version may refuse."""
     security = distributed.Security().get_connection_args("client")
     async with distributed.rpc(address, connection_args=security) as scheduler:
         answers.append(

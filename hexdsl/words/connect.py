@@ -74,7 +74,7 @@ class Connectivity:
 
 
 class _Touches(dict[int, int]):
-    """For one piece: the choices under which it touches each set of cells of the next letter."""
+    """The choices under which one piece touches each set of cells of the next letter."""
 
     def __init__(self, by_cell: dict[int, int], letters: int) -> None:
         self.by_cell = by_cell

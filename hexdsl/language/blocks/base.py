@@ -66,16 +66,14 @@ class Block:
         """
         compiler = Compiler(self.scope, deferred=True)
         parameters = [compiler.binder(pattern) for pattern in self.parameters]
-        binders, indices = [], []
+        binders, owned = [], []
         for pattern in inputs:
             first = compiler.size
             binders.append(compiler.binder(pattern))
-            indices.append(range(first, compiler.size))
+            owned.append(set(range(first, compiler.size)))
         parameters += [compiler.binder(pattern) for pattern, _ in bound]
         code = compiler.compile(node)
-        reads = tuple(
-            k for k, own in enumerate(indices) if not compiler.indices_read.isdisjoint(own)
-        )
+        reads = tuple(k for k, own in enumerate(owned) if compiler.indices_read & own)
         blank = [None] * compiler.size
         for bind, argument in zip(parameters, [*arguments, *(value for _, value in bound)]):
             bind(blank, argument)
@@ -114,7 +112,7 @@ class Block:
         return self.rule(arguments, node, (), check, bound=bound).evaluate(())
 
     def turns(self, arguments: Arguments, loops: Sequence[tree.Loop]) -> list[Bound]:
-        """For a clause with a trailing `for`: what its variables are in each copy of the clause."""
+        """The values of the variables of a trailing `for`, in each copy of its clause."""
         turns: list[Bound] = [()]
         for loop in loops:
             longer: list[Bound] = []

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hexdsl.language.operators import COMPARISONS
 from hexdsl.process.builder import Numbering
 from hexdsl.process.process import Array
 from hexdsl.values.kinds import Value, identity
@@ -59,14 +60,6 @@ class Same(NamedTuple):
 
 Column = Array | SetColumn | Coded | Same
 
-_COMPARISONS = {
-    "==": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-}
 _ARITHMETIC = {
     "+": operator.add,
     "-": operator.sub,
@@ -206,7 +199,7 @@ class Operators:
 
 
 def _on_numbers(symbol: str, a: Array, b: Array) -> Array | None:
-    if operation := _COMPARISONS.get(symbol) or _BITWISE.get(symbol):
+    if operation := COMPARISONS.get(symbol) or _BITWISE.get(symbol):
         return operation(a, b)
     if symbol not in _ARITHMETIC or (symbol in ("//", "%") and not b.all()):
         return None

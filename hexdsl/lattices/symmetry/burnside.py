@@ -21,7 +21,7 @@ from hexdsl.lattices.symmetry.factor_graph import FactorGraph
 from hexdsl.lattices.symmetry.group import Group
 from hexdsl.lattices.symmetry.quotient import QuotientGraph
 from hexdsl.lattices.symmetry.readers import Flattened
-from hexdsl.lattices.symmetry.search import Requirements, Window, count_symmetric
+from hexdsl.lattices.symmetry.search import Demands, Window, count_symmetric
 from hexdsl.runtime import stopping, tasks
 
 
@@ -32,7 +32,7 @@ def symmetric_series(
     lattice = group.lattice
     own, other = _partitions(lattice)
     is_barred = lattice.bond_weight == 0
-    terms = Requirements(
+    terms = Demands(
         most_sites,
         site_power,
         bond_power=order + 1 if is_barred else scalars.lowest_power(lattice.bond_weight, SIZE),

@@ -69,12 +69,8 @@ class Flattened:
     def __init__(
         self, factors: FactorGraph, embedding: Embedding, site_power: int, order: int
     ) -> None:
-        self._factors, self._embedding, self._site_power, self._order = (
-            factors,
-            embedding,
-            site_power,
-            order,
-        )
+        self._factors, self._embedding = factors, embedding
+        self._site_power, self._order = site_power, order
         self.weight_factors, totals = WeightFactors(), factors.lattice.totals
         # Each is a weight and the totals' terms. The first is that of the empty plane.
         self._leaves: Numbering[tuple[Any, ...]] = Numbering([(1, *[0] * len(totals))])

@@ -40,7 +40,7 @@ _ROWS, _LONGEST_RUN = 2**12, 2**19
 @task_keys.record(
     "Terms", "most_sites site_power bond_power values by_bonds acyclic no_holes other"
 )
-class Requirements(NamedTuple):
+class Demands(NamedTuple):
     """What a shape must be."""
 
     most_sites: int
@@ -86,7 +86,7 @@ class _State(NamedTuple):
 
 
 @task_keys.kind("symmetric shapes")
-def count_symmetric(window: Window, terms: Requirements, root: int) -> list[list[int]]:
+def count_symmetric(window: Window, terms: Demands, root: int) -> list[list[int]]:
     """The rows of the tally, of the shapes whose first orbit is the root."""
     cells, orbits = len(window.sizes), len(window.rings)
     frames, queue = np.zeros((cells + 2, _FRAME), np.int64), np.full(cells, root, np.int64)
@@ -235,7 +235,7 @@ def _decide(window: Window, state: _State, cell: int, value: int) -> None:
 
 
 @jit.part
-def _cost(terms: Requirements, frames: Array, depth: int) -> int:
+def _cost(terms: Demands, frames: Array, depth: int) -> int:
     """The least power of z of a frame's sites and bonds."""
     return terms.site_power * frames[depth, _SITES] + terms.bond_power * frames[depth, _BONDS]
 
@@ -251,7 +251,7 @@ def _backtrack(window: Window, state: _State, depth: int) -> None:
 
 
 @jit.part
-def _set_cell(window: Window, terms: Requirements, state: _State, depth: int) -> bool:
+def _set_cell(window: Window, terms: Demands, state: _State, depth: int) -> bool:
     """Give the frame's cell its next value, and count it in the next frame; or leave it 0."""
     frames, values, sizes = state.frames, state.values, window.sizes
     cell, option = state.queue[frames[depth, _AT]], frames[depth, _OPTION] + 1
@@ -277,7 +277,7 @@ def _set_cell(window: Window, terms: Requirements, state: _State, depth: int) ->
 
 
 @jit.part
-def _count_copies(window: Window, terms: Requirements, state: _State, depth: int) -> bool:
+def _count_copies(window: Window, terms: Demands, state: _State, depth: int) -> bool:
     """Note the new set's copies and edges in the next frame. False if it has a forbidden cycle."""
     frames, sizes = state.frames, window.sizes
     site, copies, edge_ends = frames[depth, _SITE], frames[depth, _COPIES], frames[depth, _ENDS]
@@ -294,13 +294,7 @@ def _count_copies(window: Window, terms: Requirements, state: _State, depth: int
 
 @jit.in_place
 def _grow(
-    window: Window,
-    terms: Requirements,
-    table: Array,
-    state: _State,
-    tally: Array,
-    depth: int,
-    run: int,
+    window: Window, terms: Demands, table: Array, state: _State, tally: Array, depth: int, run: int
 ) -> int:
     """Go on for so many steps, or until the tally fills up. Gives the depth, or -1 at the end."""
     order, is_mirror, sizes, _, rings, links, bonds, readers = window
