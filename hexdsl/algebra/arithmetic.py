@@ -55,7 +55,8 @@ def common_denominator(fractions: Iterable[Any]) -> Any:
     """The least, of flint's fractions."""
     common = flint.fmpz(1)
     for fraction in stopping.checked(fractions):
-        common = common.lcm(fraction.q)
+        if (below := fraction.q) != 1:
+            common = common.lcm(below)
     return common
 
 

@@ -203,12 +203,13 @@ def lowest_power(value: Scalar, name: str) -> int:
 def coefficients(value: Scalar, name: str) -> dict[int, Scalar]:
     """A polynomial's coefficients that are not 0, by the power of one symbol."""
     others = tuple(other for other in symbols_of(value) if other != name)
-    grouped: dict[int, dict[Powers, Rational]] = {}
-    for powers, c in stopping.checked(terms(value, (name, *others))):
-        grouped.setdefault(powers[0], {})[powers[1:]] = c
+    # The terms stay in flint's types: converting them would take most of the time.
+    grouped: dict[int, dict[Any, Any]] = {}
+    for powers, c in stopping.checked(lift(value, (name, *others))[0].terms()):
+        grouped.setdefault(int(powers[0]), {})[powers[1:]] = c
     if not others:
-        return {power: group[()] for power, group in grouped.items()}
-    return {power: polynomial(others, group) for power, group in grouped.items()}
+        return {power: rational(group[()]) for power, group in grouped.items()}
+    return {power: quotient(others, ring(others).from_dict(g)) for power, g in grouped.items()}
 
 
 def add(left: Scalar, right: Scalar) -> Scalar:

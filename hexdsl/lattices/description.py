@@ -47,6 +47,8 @@ class LocalRule:
     clause: Span | None = None
     # What is wrong with a site at which it fails.
     fault: str = "fails it"
+    # Of a condition: others that all hold just where it does, if none of them gives an error.
+    parts: Callable[[], Sequence["LocalRule"]] | None = None
 
 
 @dataclass(frozen=True)
@@ -134,6 +136,15 @@ class Lattice:
     def bond_queries(self) -> list[Bond]:
         """For all the bonds that any site may have."""
         return [Bond(offset) for offset in offsets_in(self.bonds)]
+
+    @cached_property
+    def covering(self) -> dict[Query, list[int]]:
+        """By where a tile begins, the numbers of the tiles that then cover the site."""
+        found: dict[Query, list[int]] = {}
+        for number, tile in enumerate(self.values[1:], 1):
+            for dx, dy in tile_offsets(tile):
+                found.setdefault((-dx, -dy), []).append(number)
+        return found
 
     @property
     def is_one_piece(self) -> bool:

@@ -24,6 +24,8 @@ class When(NamedTuple):
     column: int
     step: int
     kind: int
+    # How many columns after its own site it is taken.
+    late: int = 0
 
 
 CENTRE = When(0, 0, VALUE)
@@ -55,7 +57,9 @@ class Centre(NamedTuple):
     resolve: Resolver
     time_of: Callable[[When], int]
     # It is least where the neighbourhood is furthest from any edge.
-    remoteness: int = 0
+    remoteness: int
+    # Its point on the lines of the tracks.
+    point: int
 
 
 class LinePoint(NamedTuple):
@@ -66,6 +70,15 @@ class LinePoint(NamedTuple):
     following: int | None
     may_begin: bool
     may_end: bool
+
+
+class Survey(NamedTuple):
+    """What can be asked of the rules before there is a plan, which depends on their answers."""
+
+    # For shapes: one site of each position, with no other known.
+    positions: Sequence[Resolver]
+    # For each track, and then for the image.
+    lines: Sequence[Sequence[LinePoint]]
 
 
 class Carried(NamedTuple):
@@ -82,15 +95,15 @@ class Carried(NamedTuple):
 class Decision(NamedTuple):
     kind: int
     options: tuple[int, ...]
-    # The bonds that the low bits of an option stand for, each as the times of its ends' values.
-    bonds: tuple[tuple[int, int], ...] = ()
+    # The bonds that the low bits of an option stand for, each as its ends but this site.
+    bonds: tuple[tuple[int | None, ...], ...] = ()
     # Whether it is for a site in the lowest row, on which a shape must rest.
     is_lowest: bool = False
-    # Whether it is for a site of an earlier column, and so is taken even after the last.
-    is_late: bool = False
+    # As in When. A late decision is taken even after an array's last column.
+    late: int = 0
 
 
-class Site(NamedTuple):
+class PlannedSite(NamedTuple):
     """One that may be in a piece. It is named by the time at which its value is decided."""
 
     time: int
@@ -108,7 +121,7 @@ class Plan(NamedTuple):
     entries: Sequence[int]
     # One for each site of a turn whose rules can matter.
     centres: Sequence[Centre]
-    sites: Sequence[Site]
+    sites: Sequence[PlannedSite]
     # By kind: each option's answer, and the option that stands for no site at all.
     answers: Sequence[tuple[Any, ...]]
     blanks: Sequence[int]

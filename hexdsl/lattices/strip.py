@@ -1,39 +1,40 @@
-"""The series of a strip from live sweeps, with no process."""
+"""A lattice with so many rows, as the machines that between them count each object once."""
 
-import time
-from collections import Counter
-
-from hexdsl.algebra.scalars import Scalar
-from hexdsl.lattices.plane.box import Box, Walls, links_of
-from hexdsl.lattices.sweep.layout import Strip
-from hexdsl.lattices.sweep.live import Everything, tally
-from hexdsl.lattices.sweep.machine import BOTTOM
-from hexdsl.lattices.sweep.runs import Tally
-from hexdsl.lattices.sweep.shards import Job
-from hexdsl.lattices.sweep.snapshots import rows_of, tally_of
-from hexdsl.runtime import progress, tasks
+from hexdsl.lattices.description import Lattice
+from hexdsl.lattices.geometry.box import refuse_pockets
+from hexdsl.lattices.geometry.grid import Grid
+from hexdsl.lattices.geometry.strip import strip_views, survey_of
+from hexdsl.lattices.geometry.vectors import IDENTITY
+from hexdsl.lattices.rules.neighbourhoods import Neighbourhoods
+from hexdsl.lattices.sweep.layout import Layout, Tallied
+from hexdsl.lattices.sweep.machine import Machine
+from hexdsl.lattices.weight_factors import WeightFactors
 
 
-def strip_series(strip: Strip, order: int) -> list[Scalar]:
-    counts: Counter[tuple[int, ...]] = Counter()
-    site_power, bond_power = strip.neighbourhoods.site_power, strip.neighbourhoods.bond_power
-    for spots, machine in strip.machines:
-        job = Job(Everything, (machine, order))
-        if site_power or bond_power:
-            links = links_of(strip.lattice, spots.view, machine)
-            job = Job(Walls, (Box(machine, order, site_power, BOTTOM, 0, links, bond_power),))
-        for (_, *powers), count in _swept(job, order).items():
-            counts[tuple(powers)] += count
-    return strip.factors.series(counts, order)
+def neighbourhoods_of(
+    lattice: Lattice, columns: int | None = None, only_counts: bool = False
+) -> Neighbourhoods:
+    return Neighbourhoods(lattice, survey_of(lattice), columns, only_counts)
 
 
-def _swept(job: Job, order: int) -> Tally:
-    folder = tasks.places.get().folder
-    if folder and (rows := folder.read(job.key)) is not None:
-        return tally_of(rows)
-    began = time.monotonic()
-    with progress.stage("sweeping", "powers of z", order) as stage:
-        found = tally(job, stage)
-    if folder and time.monotonic() - began >= tasks.TRIVIAL:
-        folder.write(job.key, rows_of(found))
-    return found
+class Strip:
+    def __init__(self, neighbourhoods: Neighbourhoods, rows: int, order: int | None = None) -> None:
+        """With an order, a state also counts the power of z, and dies beyond that one."""
+        self.neighbourhoods, self.lattice = neighbourhoods, neighbourhoods.lattice
+        self.factors = WeightFactors()
+        views = list(strip_views(self.lattice, rows))
+        grids = [Grid(self.lattice, view, neighbourhoods.carried) for view in views]
+        layouts = [self._layout(grid, order) for grid in grids]
+        refuse_pockets(self.lattice, IDENTITY)
+        self.machines = [(grid, layout.machine) for grid, layout in zip(grids, layouts)]
+        # Whether its options are ranks, so that it counts each class of relabellings once.
+        self.by_rank = all(layout.by_rank for layout in layouts)
+        # The totals that have a negative term, and so no bound.
+        self.signed = sorted({number for layout in layouts for number in layout.signed})
+
+    def _layout(self, grid: Grid, order: int | None, tallied: Tallied | None = None) -> Layout:
+        plan = grid.plan(self.neighbourhoods.queries)
+        return Layout(self.neighbourhoods, plan, self.factors, order, tallied)
+
+    def tallying(self, tallied: Tallied) -> list[Machine]:
+        return [self._layout(grid, None, tallied).machine for grid, _ in self.machines]

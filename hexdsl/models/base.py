@@ -14,7 +14,7 @@ from hexdsl.pictures.words import letters_of
 from hexdsl.process.prepare import remembering_marks
 from hexdsl.process.process import Bundle, Process
 from hexdsl.runtime import limits
-from hexdsl.solve.transfer import Steps, small_enough
+from hexdsl.solve.transfer import SteppedProcess, small_enough
 from hexdsl.spectral.successors import Successors, are_positive, of_process
 from hexdsl.values.kinds import List, Opaque, Value
 from hexdsl.values.rejection import Verdict
@@ -107,12 +107,12 @@ class Model:
         """Those of its rules, once the series up to this power of z has been found."""
         return (self.answers.get("process") or self.compile(last)).weights
 
-    def steps(self) -> Steps:
+    def steps(self) -> SteppedProcess:
         """The whole process, with the states that lie between two steps."""
         with small_enough(len(self.objects.letters())):
             process = self.labelled(None)
         process = remembering_marks(process)
-        return Steps(process, np.ones(process.states, bool))
+        return SteppedProcess(process, np.ones(process.states, bool))
 
     def is_surely_finite(self) -> bool:
         """Whether compile(None) comes to an end without the limit on states."""

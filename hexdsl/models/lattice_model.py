@@ -8,19 +8,18 @@ import numpy as np
 
 from hexdsl.algebra import scalars, strides
 from hexdsl.algebra.scalars import SIZE, Scalar
-from hexdsl.grammar.errors import HexError
+from hexdsl.grammar.errors import HexError, LimitError
 from hexdsl.lattices.deflation import deflated
-from hexdsl.lattices.description import HERE, Lattice
+from hexdsl.lattices.description import Lattice
 from hexdsl.lattices.judge import judge_object
 from hexdsl.lattices.listing import arrays, shapes, weights_of
-from hexdsl.lattices.objects import Parts, Sites, wrapped, written
+from hexdsl.lattices.objects import written
 from hexdsl.lattices.plane.series import plane_series
 from hexdsl.lattices.rules.neighbourhoods import Neighbourhoods
-from hexdsl.lattices.strip import strip_series
-from hexdsl.lattices.sweep.layout import Strip
+from hexdsl.lattices.strip import Strip, neighbourhoods_of
+from hexdsl.lattices.strip_process import NEXT_COLUMN, TooLarge, parts_along, unfolded
+from hexdsl.lattices.strip_series import is_begun_as_released, strip_series
 from hexdsl.lattices.sweep.live import Stalled
-from hexdsl.lattices.sweep.machine import COLUMN_END
-from hexdsl.lattices.sweep.unfold import Decision, TooLarge, unfolded
 from hexdsl.models.base import Labels, Model, Objects
 from hexdsl.models.routes import Routes, pass_stride
 from hexdsl.pictures.lattices import picture_of
@@ -28,7 +27,7 @@ from hexdsl.process.prepare import remembering_marks
 from hexdsl.process.process import FINISH, START, Process
 from hexdsl.runtime import limits, tasks
 from hexdsl.solve.series import process_series
-from hexdsl.solve.transfer import Steps, small_enough
+from hexdsl.solve.transfer import SteppedProcess, small_enough
 from hexdsl.spectral.successors import Successors, are_positive
 from hexdsl.spectral.unfolding import of_strip
 from hexdsl.values.kinds import List, Value
@@ -43,9 +42,29 @@ STORED_STATE_BYTES = 2_000
 
 
 class LatticeModel(Model):
-    def __init__(self, lattice: Lattice) -> None:
+    def __init__(self, lattice: Lattice, only_counts: bool = False) -> None:
+        """If it only counts, its states need not be those of the release's transfer matrix."""
         super().__init__()
-        self.lattice = lattice
+        self.lattice, self._only_counts = lattice, only_counts
+
+    def _counting(self, last: int) -> "LatticeModel":
+        """The model whose strip serves a series. See rules/neighbourhoods.py and tracks.py."""
+        lattice, answers = self.lattice, self.answers
+        is_special = lattice.shapes or lattice.image or lattice.relabels
+        if is_special or self._only_counts or "process" in answers or tasks.has_older_work():
+            return self
+        other = self.remember("counting", lambda: LatticeModel(lattice, only_counts=True))
+        try:
+            strip = other.strip(last)
+        except LimitError:
+            raise
+        except HexError:  # Perhaps in a case that cannot occur. If not, the plain rules say so.
+            return self
+        if not strip.neighbourhoods.is_plain:
+            return other
+        answers.setdefault("neighbourhoods", strip.neighbourhoods)
+        answers.setdefault((strip.neighbourhoods, lattice.rows), strip)
+        return self
 
     @property
     def objects(self) -> Objects:
@@ -68,17 +87,18 @@ class LatticeModel(Model):
         columns = self.most_columns(order) if self.lattice.tracks else None
         if "neighbourhoods" not in self.answers:
             found = self.remember(
-                ("columns", columns), lambda: Neighbourhoods(self.lattice, columns)
+                ("columns", columns),
+                lambda: neighbourhoods_of(self.lattice, columns, self._only_counts),
             )
-            if not found.slots.is_complete:
+            if not found.is_complete:
                 return found
             self.answers["neighbourhoods"] = found
         complete: Neighbourhoods = self.answers["neighbourhoods"]
         return complete
 
     def most_columns(self, order: int | None) -> int | None:
-        site_power = scalars.lowest_power(self.lattice.column_weight, SIZE)
-        return order // site_power if site_power and order is not None else None
+        power = scalars.lowest_power(self.lattice.column_weight, SIZE)
+        return order // power if power and order is not None else None
 
     def strip(self, order: int | None) -> Strip:
         neighbourhoods, rows = self._neighbourhoods(order), self._rows(order)
@@ -144,7 +164,7 @@ class LatticeModel(Model):
             return unfolded(strip)
 
     def _is_finite(self, order: int) -> bool:
-        return self._neighbourhoods(order).slots.is_complete and not self.strip(order).signed
+        return self._neighbourhoods(order).is_complete and not self.strip(order).signed
 
     def _stored(self, order: int, most: int) -> Process | None:
         """The whole process, if it has been built, or has no more states than this."""
@@ -176,6 +196,8 @@ class LatticeModel(Model):
     def series_process(self, last: int) -> Process | None:
         if self._rows(last) == self._reach(last):
             return None
+        if (counting := self._counting(last)) is not self:
+            return counting.series_process(last)
         # In a live sweep, each power of a further symbol is a state of its own.
         if last // pass_stride(self, last) <= LIVE_SERIES and not self.strip(last).factors:
             return self._stored(last, SMALL_PROCESS)
@@ -188,7 +210,7 @@ class LatticeModel(Model):
         if self.lattice.tracks:  # How far their tables go depends on the size.
             return 1
         if not self.lattice.shapes:  # An array's rules give their weights as it is laid out.
-            self.strip(last)
+            self._counting(last).strip(last)
         return strides.stride_of(self.weights(last))
 
     def terms(self, first: int, last: int) -> list[Scalar]:
@@ -198,8 +220,10 @@ class LatticeModel(Model):
             return strides.spread(terms, first, last, stride)
         if self._rows(last) == self._reach(last):
             return plane_series(self.neighbourhoods, last)[first:]
+        strip = self._counting(last).strip(last)
+        as_released = tasks.has_older_work() and is_begun_as_released(strip, last)
         with suppress(Stalled):
-            return strip_series(self.strip(last), last)[first:]
+            return strip_series(strip, first, last, as_released)
         return process_series(self.compile(last), first, last)
 
     def _listing(self, last: int) -> Iterator[Scalar]:
@@ -214,38 +238,22 @@ class LatticeModel(Model):
             lattice.column_weight,
             lattice.bond_weight,
             *per_piece,
-            *self._neighbourhoods(last).weights,
+            *self._counting(last)._neighbourhoods(last).weights,
         ]
 
-    def steps(self) -> Steps:
+    def steps(self) -> SteppedProcess:
         return self.columns_of(self.process)
 
-    def columns_of(self, build: Callable[[], Process]) -> Steps:
+    def columns_of(self, build: Callable[[], Process]) -> SteppedProcess:
         """The steps of a process that has this lattice's labels."""
         with small_enough(len(self.objects.letters()), edges_per_step=self._rows(None) + 1):
             process = build()
         process = remembering_marks(process)
-        is_end = [isinstance(k, Decision) and k.row == COLUMN_END for k in process.labels]
+        is_end = [k == NEXT_COLUMN for k in process.labels]
         ends = np.zeros(process.states, bool)
         ends[process.source[process.marked(np.array(is_end, bool))]] = True
         ends[[START, FINISH]] = True
-        return Steps(process, ends, self.lattice.column_weight)
-
-
-def parts_along(lattice: Lattice, labels: Labels) -> Parts:
-    corner, *decisions = labels
-    x, bonds = corner.x, set()
-    sites: Sites = {}
-    for row, value, offsets in decisions:
-        site = (x, corner.y + row)
-        if row == COLUMN_END:
-            x += 1
-        elif value != 0 or not lattice.shapes:
-            sites[site] = value
-        for dx, dy in offsets:  # On a ring, the earlier end may be the upper one.
-            other = wrapped(lattice, (x + dx, site[1] + dy), x + dx + 1)
-            bonds.add((site, (dx, dy)) if (dx, dy) > HERE else (other, (-dx, -dy)))
-    return Parts(sites, frozenset(bonds))
+        return SteppedProcess(process, ends, self.lattice.column_weight)
 
 
 def spell(lattice: Lattice, labels: Labels) -> List:
@@ -257,5 +265,5 @@ def _beginning(lattice: Lattice, labels: Labels) -> List:
     parts = parts_along(lattice, labels)
     if not lattice.shapes:
         return written(lattice, parts)
-    last = labels[0].x + labels.count(Decision(COLUMN_END, None))
+    last = labels[0].x + labels.count(NEXT_COLUMN)
     return List([*written(lattice, parts), *[None] * (last - max(parts.sites)[0])])

@@ -10,15 +10,15 @@ from hexdsl.algebra.scalars import Scalar
 from hexdsl.grammar.errors import HexError
 from hexdsl.lattices.description import Lattice
 from hexdsl.lattices.objects import array_of
-from hexdsl.lattices.sweep.machine import COLUMN_END
-from hexdsl.lattices.sweep.unfold import Corner, Decision, Rank
+from hexdsl.lattices.plan import COLUMN_END
+from hexdsl.lattices.strip_process import NEXT_COLUMN, Chosen, Corner, Rank
 from hexdsl.models.base import Labels, Model, Objects
 from hexdsl.models.lattice_model import LatticeModel, spell
 from hexdsl.models.turned_model import TurnedModel
 from hexdsl.pictures.lattices import picture_of
 from hexdsl.process import image, relabelling
 from hexdsl.process.process import Process
-from hexdsl.solve.transfer import Steps
+from hexdsl.solve.transfer import SteppedProcess
 from hexdsl.spectral.successors import Successors
 from hexdsl.values.kinds import List, Value, order_key
 from hexdsl.values.printing import brief
@@ -32,7 +32,7 @@ def model_of(lattice: Lattice) -> Model:
 
 
 def _is_site(label: Any) -> bool:
-    return isinstance(label, Decision) and label.row != COLUMN_END
+    return isinstance(label, Chosen) and label.row != COLUMN_END
 
 
 class MergedModel(Model):
@@ -59,7 +59,7 @@ class MergedModel(Model):
     def weights(self, last: int) -> Iterable[Scalar]:
         return self.arrays.weights(last)
 
-    def steps(self) -> Steps:
+    def steps(self) -> SteppedProcess:
         return self.arrays.columns_of(self.process)
 
     def is_surely_finite(self) -> bool:
@@ -99,7 +99,7 @@ class MergedModel(Model):
         with blamed(self.lattice.clauses["distinct"]):
             hidden = self.arrays.labelled(order)
             process = image.image(hidden, hidden.labels, hidden.describe, depth)
-        process = image.weighed(process, lambda k: weight if k == Decision(COLUMN_END, None) else 1)
+        process = image.weighed(process, lambda k: weight if k == NEXT_COLUMN else 1)
         if not self.lattice.relabels:
             return process
         used = (process.labels[k] for k in set(process.label.tolist()) if k >= 0)
@@ -138,7 +138,7 @@ class MergedModel(Model):
         for label in labels:
             if isinstance(label, Rank):
                 by_rank.insert(0, by_rank.pop(label.rank))
-                label = Decision(label.row, by_rank[0])
+                label = Chosen(label.row, by_rank[0])
             spelt.append(label)
         return spell(self.lattice, spelt)
 
@@ -149,7 +149,7 @@ class MergedModel(Model):
         columns, rows = max(sites)[0] + 1, lattice.rows or 0
         word: list[Any] = [Corner(0, 0)]
         for (_, y), value in sites.items():
-            word += [Decision(y, value), *[Decision(COLUMN_END, None)] * (y == rows - 1)]
+            word += [Chosen(y, value), *[NEXT_COLUMN] * (y == rows - 1)]
         weight = scalars.power(lattice.column_weight, columns)
         order = scalars.lowest_power(weight, scalars.SIZE) or None
         with blamed(lattice.clauses["distinct"]):

@@ -2,7 +2,7 @@
 
 from hexdsl.models.base import Countable, Model, Objects
 from hexdsl.process.process import Process
-from hexdsl.solve.transfer import Steps
+from hexdsl.solve.transfer import SteppedProcess
 
 
 class ProcessModel(Model, Countable):
@@ -26,7 +26,7 @@ class ProcessModel(Model, Countable):
     def compile(self, order: int | None) -> Process:
         return self.compiled
 
-    def steps(self) -> Steps:
+    def steps(self) -> SteppedProcess:
         return self._origin.steps() if self._origin else super().steps()
 
 

@@ -4,6 +4,7 @@ Invariant: every path reads places in rising order, and equal diagrams have the 
 """
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from itertools import repeat
@@ -63,6 +64,15 @@ class Diagrams:
         if children.count(children[0]) == len(children):
             return children[0]
         return self._number((place, children), place, children)
+
+    @contextmanager
+    def within(self, steps: int) -> Iterator[None]:
+        """Around work that raises TooCostly after so many steps."""
+        before, self._steps_left = self._steps_left, steps
+        try:
+            yield
+        finally:
+            self._steps_left = before
 
     def spend(self, steps: int) -> None:
         if self._steps_left is not None:

@@ -36,6 +36,12 @@ class Stage:
                 self._paid += cost
                 self._ends = self.began + (time.monotonic() - self.began) * self._cost / self._paid
 
+    def reach(self, done: int) -> None:
+        """For steps that all cost about the same. It never goes back."""
+        if self.total and done > self.done:
+            self._cost = self.total
+            self.advance(done - self.done, done - self.done)
+
     @property
     def seconds_left(self) -> float | None:
         """An estimate from the speed so far. None if there is none, or if its time has passed."""

@@ -29,6 +29,14 @@ class _Declaration(NamedTuple):
     later: dict[str, Any]
 
 
+class KeyForm(NamedTuple):
+    """It is hashed as a record of this name with these fields."""
+
+    name: str
+    fields: Sequence[Any]
+
+
+_FORMS: dict[Any, Callable[[Any], KeyForm]] = {KeyForm: lambda form: form}
 _KINDS: dict[Callable[..., Any], str] = {}
 _RECORDS: dict[Any, _Declaration] = {}
 
@@ -60,6 +68,20 @@ def record(name: str, fields: str) -> Callable[[Declared], Declared]:
         return declared
 
     return declare
+
+
+def hashed_as(form_of: Callable[[Any], KeyForm]) -> Callable[[Declared], Declared]:
+    """Declare a class that tasks may take, whose fields are no longer those that make its key."""
+
+    def declare(declared: Declared) -> Declared:
+        _FORMS[declared] = form_of
+        return declared
+
+    return declare
+
+
+def key_of(function: Callable[..., Any], *arguments: Any) -> str:
+    return keys_of(function, [arguments])[0]
 
 
 def keys_of(function: Callable[..., Any], arguments: Sequence[tuple[Any, ...]]) -> list[str]:
@@ -103,6 +125,8 @@ class _Encoder:
             return "ndarray", [value.shape, *entries]
         if type(value) in (tuple, list):
             return type(value).__name__, value
+        if type(value) in _FORMS:
+            return _FORMS[type(value)](value)
         if type(value) not in _RECORDS:
             raise TypeError(f"a task cannot take a {type(value).__name__}")
         name, fields, later = _RECORDS[type(value)]

@@ -32,7 +32,7 @@ _PRIME = 2**31 - 1
 _HASHED_STEPS = 16
 
 
-class Steps(NamedTuple):
+class SteppedProcess(NamedTuple):
     # Trimmed, and with no marks.
     process: Process
     # By state: whether a step ends there. It is true for START and FINISH.
@@ -76,7 +76,7 @@ def small_enough(letters: int, edges_per_step: int = 1) -> Iterator[None]:
         limits.current.reset(token)
 
 
-def transfer_of(steps: Steps) -> Transfer:
+def transfer_of(steps: SteppedProcess) -> Transfer:
     process = steps.process
     with progress.stage("finding the transfer matrix"):
         if int(steps.ends.sum()) ** 2 > limits.current.get().max_items:
@@ -99,7 +99,7 @@ def transfer_of(steps: Steps) -> Transfer:
     return Transfer([*names, None], start, matrix, [*finish, 1])
 
 
-def _least_states(steps: Steps) -> int:
+def _least_states(steps: SteppedProcess) -> int:
     process, ends, _ = steps
     values = [_hashed(weight) for weight in process.weights]
     if None in values:
@@ -139,7 +139,7 @@ def _hashed(weight: Scalar) -> int | None:
     return total % _PRIME
 
 
-def _contracted(steps: Steps) -> Process:
+def _contracted(steps: SteppedProcess) -> Process:
     """The process with one edge for the paths of a step that share their ends and weight."""
     process, ends, _ = steps
     weights = Weights()
@@ -184,7 +184,7 @@ def _alike_added(first: Array, last: Array, weight: Array, ways: Array) -> list[
     return [*(column[leading] for column in columns), np.add.reduceat(ways[order], leading)]
 
 
-def _beginnings(steps: Steps, number: Array) -> dict[int, list[Any]]:
+def _beginnings(steps: SteppedProcess, number: Array) -> dict[int, list[Any]]:
     """The labels of a shortest path to each merged state, in breadth-first order."""
     process = steps.process
     order, offsets = graph.by_source(process.states, process.source)

@@ -4,7 +4,7 @@ An *end* is a letter with a frontier of its cells. With no track, factor or long
 settles the next state, the label and the letter's weight, so each of those is found once and then
 looked up. `connect` runs as in connect.py, with a row for each letter and outcome.
 
-Invariant: the edges and the new states are those of Stepper.steps, in the same order.
+Invariant: the edges and the new states are those of LetterStepper.steps, in the same order.
 """
 
 from collections.abc import Callable
@@ -20,7 +20,7 @@ from hexdsl.words import successors
 from hexdsl.words.connect import CLOSED, UNBORN, Frontier
 from hexdsl.words.factors import ROOT
 from hexdsl.words.masks import bits, bits_array, ones
-from hexdsl.words.stepper import State, Stepper
+from hexdsl.words.stepper import LetterStepper, State
 
 _UNKNOWN = -1
 _FAR = 2**60
@@ -50,7 +50,7 @@ class _Lookup:
 class _Ends:
     """The numbered ends, of which the first are each letter with its own pieces."""
 
-    def __init__(self, stepper: Stepper) -> None:
+    def __init__(self, stepper: LetterStepper) -> None:
         self._stepper = stepper
         self.own = [UNBORN] * len(stepper.letters)
         for connectivity in stepper.connectivities:
@@ -129,7 +129,7 @@ class _Ends:
 
 class BulkEdges:
     @staticmethod
-    def suit(stepper: Stepper) -> bool:
+    def suit(stepper: LetterStepper) -> bool:
         grammar = stepper.grammar
         return (
             len(stepper.letters) >= successors.MANY_LETTERS
@@ -141,7 +141,7 @@ class BulkEdges:
             and (stepper.order or 0) < _FAR
         )
 
-    def __init__(self, stepper: Stepper) -> None:
+    def __init__(self, stepper: LetterStepper) -> None:
         self._stepper = stepper
         self._needs = _Lookup(self._find_need)
         self._letter_weights = _Lookup(lambda end: self._arrival(end)[2])

@@ -18,7 +18,7 @@ from hexdsl.words.bulk_edges import BulkEdges
 from hexdsl.words.description import Grammar
 from hexdsl.words.foresight import refuse_hopeless, refuse_long_factors, refuse_long_windows
 from hexdsl.words.running import Falls
-from hexdsl.words.stepper import Stepper, is_word, tracks_of
+from hexdsl.words.stepper import LetterStepper, is_word, tracks_of
 from hexdsl.words.whole import TrackLimit, Whole, WordQuestion
 
 # With this many states, it is worth a look at whether the rest will pass the limit.
@@ -36,12 +36,12 @@ def compile_grammar(grammar: Grammar, order: int | None = None, bundles: bool = 
         refuse_long_factors(grammar, order, question)
         while True:
             try:
-                return _built(Stepper(grammar, order, bundles), question, stage)
+                return _built(LetterStepper(grammar, order, bundles), question, stage)
             except Falls as falls:
                 question.falling.add(falls.total)
 
 
-def _built(stepper: Stepper, question: WordQuestion, stage: progress.Stage) -> Process:
+def _built(stepper: LetterStepper, question: WordQuestion, stage: progress.Stage) -> Process:
     grammar = stepper.grammar
     refuse_long_windows(stepper, question)
     whole = Whole(stepper, question) if grammar.totals or grammar.matches or grammar.ring else None
@@ -57,7 +57,7 @@ def _built(stepper: Stepper, question: WordQuestion, stage: progress.Stage) -> P
 
 
 def _explore(
-    stepper: Stepper, whole: Whole | None, states: list[Any], stage: progress.Stage
+    stepper: LetterStepper, whole: Whole | None, states: list[Any], stage: progress.Stage
 ) -> None:
     """Add all edges, and list the states by their numbers."""
     steps: Any = whole.steps if whole else stepper.steps

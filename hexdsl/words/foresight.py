@@ -24,7 +24,7 @@ from hexdsl.values.rejection import blamed
 from hexdsl.words.description import Grammar, Letter
 from hexdsl.words.masks import bits, mask_of
 from hexdsl.words.running import Falls
-from hexdsl.words.stepper import Stepper
+from hexdsl.words.stepper import LetterStepper
 from hexdsl.words.subsets import Subsets
 from hexdsl.words.whole import Whole, WholeState, WordQuestion
 from hexdsl.words.windows import Windows
@@ -46,7 +46,7 @@ def refuse_hopeless(grammar: Grammar, order: int | None, question: WordQuestion)
     if not (grammar.totals or grammar.matches or order is None):
         return
     # A stepper numbers all that it meets, so the compiler's own is left alone.
-    whole = Whole(Stepper(grammar, order, False), question)
+    whole = Whole(LetterStepper(grammar, order, False), question)
     # Near the end of a series, a ring or a `connect` may cut a cycle short.
     if whole.parts and (order is None or not (whole.ring or whole.stepper.joinings)):
         reached = list(_search(whole, (None, 0)))
@@ -72,7 +72,7 @@ def refuse_long_factors(grammar: Grammar, order: int | None, question: WordQuest
         replace(avoid, factors=[factor for factor in avoid.factors if len(factor) <= most + 1])
         for avoid in grammar.avoids
     ]
-    others = Whole(Stepper(replace(grammar, avoids=short, ring=None), order, False), question)
+    others = Whole(LetterStepper(replace(grammar, avoids=short, ring=None), order, False), question)
     letters = others.stepper.letters
 
     @cache
@@ -95,14 +95,14 @@ def refuse_long_factors(grammar: Grammar, order: int | None, question: WordQuest
                     limits.check_states(count)
 
 
-def refuse_long_windows(stepper: Stepper, question: WordQuestion) -> None:
+def refuse_long_windows(stepper: LetterStepper, question: WordQuestion) -> None:
     """Count what the longest windows remember of the words that do not yet fill them."""
     grammar, length = stepper.grammar, stepper.windows.length
     if length < 2 or 2 * len(stepper.letters) ** length <= limits.current.get().max_states:
         return
     short = [follow for follow in grammar.follows if follow.length <= length]
     others = Whole(
-        Stepper(replace(grammar, follows=short, ring=None), stepper.order, False), question
+        LetterStepper(replace(grammar, follows=short, ring=None), stepper.order, False), question
     )
     longest = max(grammar.follows, key=lambda follow: follow.length)
     rule = longest.condition or longest.weight

@@ -17,7 +17,7 @@ from hexdsl.process.builder import Numbering, Weights
 from hexdsl.process.process import Array
 from hexdsl.runtime import limits, stopping
 from hexdsl.words.factors import ROOT
-from hexdsl.words.stepper import Seam, Stepper
+from hexdsl.words.stepper import LetterStepper, Seam
 
 # The ways back only save time, so no more than this many links are looked at to find them.
 _MOST_WORK = 200_000_000
@@ -28,7 +28,7 @@ _FAR = 2**60
 class Ring:
     """Memories are numbered. `seams` has those between two cycles, so all that can recur."""
 
-    def __init__(self, stepper: Stepper) -> None:
+    def __init__(self, stepper: LetterStepper) -> None:
         windows, factors, tracks = stepper.windows, stepper.factors, stepper.grammar.initial
         firsts = [
             (windows.first(c), factors.step(ROOT, c)) for c in stopping.checked(stepper.letters)

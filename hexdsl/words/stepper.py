@@ -69,7 +69,7 @@ def _all_hold(conditions: list[Remembered], arguments: tuple[Any, ...]) -> bool:
     return True
 
 
-class Stepper:
+class LetterStepper:
     def __init__(self, grammar: Grammar, order: int | None, bundles: bool) -> None:
         self.grammar = grammar
         self.order = order

@@ -18,7 +18,15 @@ from hexdsl.words.description import Grammar, Letter, Matches, WordTotal
 from hexdsl.words.pattern import Pattern
 from hexdsl.words.ring import Ring
 from hexdsl.words.running import Running
-from hexdsl.words.stepper import EVERY_LETTER, State, Stepper, Tracks, is_word, seam_of, tracks_of
+from hexdsl.words.stepper import (
+    EVERY_LETTER,
+    LetterStepper,
+    State,
+    Tracks,
+    is_word,
+    seam_of,
+    tracks_of,
+)
 from hexdsl.words.subsets import Nondeterministic, Subsets
 
 # The stepper's state, the number of the seam, and the state of each total and `matches`.
@@ -57,7 +65,7 @@ class TrackLimit:
 
 
 class Whole:
-    def __init__(self, stepper: Stepper, question: WordQuestion) -> None:
+    def __init__(self, stepper: LetterStepper, question: WordQuestion) -> None:
         self.stepper, self.question = stepper, question
         grammar, letters = stepper.grammar, stepper.letters
         self.parts: list[Running | Subsets] = [
@@ -167,7 +175,7 @@ class _GrammarAutomaton:
             WordTotal(rule, _SOME, rule.clause or grammar.letter_clause) for rule in grammar.somes
         ]
         grammar = replace(grammar, somes=[], totals=grammar.totals + somes)
-        self.whole = Whole(Stepper(grammar, None, False), question)
+        self.whole = Whole(LetterStepper(grammar, None, False), question)
         self._states: Numbering[WholeState | None] = Numbering([None])
         self._endless = TrackLimit() if grammar.updates and not question.is_series else None
 

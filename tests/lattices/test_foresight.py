@@ -69,4 +69,4 @@ def test_random_walks_never_overrate_the_states(rows, monkeypatch):
     )
     text = f"lattice g; rows {rows}; site v in {{0, 1}}; rule v != at(1, 0); end; series(g, 3)"
     assert hexdsl.evaluate(text, limits=hexdsl.Limits(max_states=1)) == [2**rows] * 3
-    assert not verdicts[0] and (verdicts[1] or rows < 13)
+    assert not any(verdicts[::2]) and (verdicts[-1] or rows < 13)

@@ -12,10 +12,10 @@ import hexdsl
 ORDER = """grammar version runtime algebra values process solve analysis words
     lattices.description lattices.plan lattices.geometry lattices.weight_factors
     lattices.local lattices.objects lattices.judge
-    lattices.listing lattices.rules lattices.sweep lattices.plane lattices.symmetry lattices
+    lattices.listing lattices.rules lattices.sweep lattices.released lattices.plane
+    lattices.symmetry lattices
     spectral pictures export models language library interactive handles crossing session api
     __init__ repl""".split()  # noqa: SIM905
-NOT_YET_RENAMED = ("lattices.geometry", "lattices.plane", "lattices.rules", "lattices.sweep")
 PATHS = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removeprefix("hexdsl."): path
     for folder in ("grammar", "hexdsl", "repl")
@@ -101,6 +101,15 @@ def test_no_class_name_is_used_twice():
     owners = defaultdict(list)
     for module, path in PATHS.items():
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ClassDef) and not module.startswith(NOT_YET_RENAMED):
+            if isinstance(node, ast.ClassDef):
                 owners[node.name.lstrip("_")].append(module)
     assert not {name: modules for name, modules in owners.items() if len(modules) > 1}
+
+
+def test_the_rules_and_the_sweep_see_no_coordinates():
+    for module, path in PATHS.items():
+        if module.startswith(("lattices.rules", "lattices.sweep")):
+            assert not any(name.startswith("lattices.geometry") for name in GRAPH[module]), module
+            tree = ast.parse(path.read_text(encoding="utf-8"))
+            names = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}
+            assert not names & {"dx", "dy", "Offset", "Site"}, module

@@ -140,7 +140,7 @@ def spread(monkeypatch):
 
 
 def test_a_sweep_spreads_and_outlives_a_worker(cluster, spread, tmp_path, monkeypatch):
-    take, holders, runs = shards.Remote.take, set(), []
+    take, holders, runs = shards.OnCluster.take, set(), []
 
     def fatal(self, run):
         runs.append(run)
@@ -150,7 +150,7 @@ def test_a_sweep_spreads_and_outlives_a_worker(cluster, spread, tmp_path, monkey
             cluster.workers[0].wait()
         return take(self, run)
 
-    monkeypatch.setattr(shards.Remote, "take", fatal)
+    monkeypatch.setattr(shards.OnCluster, "take", fatal)
     monkeypatch.setattr("hexdsl.lattices.sweep.snapshots.INTERVAL", 0)
     text = "lattice g; rows 4; site v in {0, 1}; connect via (0, 1), (1, 0); end; series(g, 4)"
     options = {"scheduler": cluster.address, "checkpoint": tmp_path}
@@ -162,7 +162,9 @@ def test_a_sweep_spreads_and_outlives_a_worker(cluster, spread, tmp_path, monkey
 
 def test_a_large_box_is_spread(cluster, spread, monkeypatch):
     name, usual = live.__name__, live.OUTGROWN
-    watched = patch.object(shards.Remote, "take", autospec=True, side_effect=shards.Remote.take)
+    watched = patch.object(
+        shards.OnCluster, "take", autospec=True, side_effect=shards.OnCluster.take
+    )
     cluster.client.run(lambda: setattr(import_module(name), "OUTGROWN", 12))
     try:
         with watched as take:

@@ -1,7 +1,9 @@
 """A `lattice` block: check its clauses, and hand them to the compiler as plain callables."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 from hexdsl.algebra import scalars
@@ -9,9 +11,11 @@ from hexdsl.algebra.scalars import Scalar
 from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.blocks.base import Arguments, Block, Bound, clash
+from hexdsl.language.blocks.conjunctions import parts_of
 from hexdsl.language.blocks.lattice_clauses import SHAPES, TURNED, places_of
 from hexdsl.language.blocks.local_rule import Inputs, local_rule
 from hexdsl.language.blocks.tiles import per_tile, tiles_of
+from hexdsl.language.builtins import FUNCTIONS
 from hexdsl.language.expressions import refuse_repeats
 from hexdsl.language.scope import Scope
 from hexdsl.language.unknown import UnknownName, away_from_site
@@ -90,7 +94,7 @@ class LatticeBlock(Block):
             fault = f"{brief(rows)} rows do not close into a cylinder with a period of {period[1]}"
             raise HexError(fault, self.named["wrap"][0].span)
 
-        rules = [self._local(arguments, node, _condition) for node in self._values("rule")]
+        rules = [self._rule(arguments, node) for node in self._values("rule")]
         weights = [self._local(arguments, node, weight_of) for node in self._values("weight")]
         per_column, per_bond, per_piece = (
             constants(f"per {unit}", weight_of) for unit in ("column", "bond", "piece")
@@ -155,6 +159,25 @@ class LatticeBlock(Block):
             hint = "a `position` clause gives a site's place modulo a period"
             raise HexError("`row` has no meaning `up to translation`", node.span, hint)
         return rule
+
+    def _rule(self, arguments: Arguments, node: tree.Expression) -> LocalRule:
+        def length(source: tree.Expression) -> int:
+            with suppress(HexError):  # It may read the site.
+                return len(items_of(self.constant(arguments, source)))
+            return 1
+
+        @cache
+        def parts() -> list[LocalRule]:
+            patterns = [*self.parameters, self.position, self.value]
+            hidden = {each.name for pattern in patterns for each in tree.names_in(pattern)}
+            plain = frozenset(
+                k
+                for k in {"all", "any"} - hidden
+                if self.scope.find(k, FUNCTIONS[k]) is FUNCTIONS[k]
+            )
+            return [self._local(arguments, k, _condition) for k in parts_of(node, length, plain)]
+
+        return replace(self._local(arguments, node, _condition), parts=parts)
 
     def _totals(self, arguments: Arguments) -> Iterator[Total]:
         for clause in self.clauses(tree.TotalClause):

@@ -1,27 +1,21 @@
 """Shapes that must reach given walls, swept with the bound on the cells that they still need."""
 
 import threading
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from hexdsl.lattices.description import Lattice
-from hexdsl.lattices.geometry.views import View
+from hexdsl.lattices import released
+from hexdsl.lattices.geometry.grid import Grid, Placing
+from hexdsl.lattices.plan import COLUMN_END
 from hexdsl.lattices.plane import bound, mirror
 from hexdsl.lattices.plane.steiner import NEVER, steiner_trees
+from hexdsl.lattices.rules.neighbourhoods import Neighbourhoods
+from hexdsl.lattices.sweep.goals import Everything
 from hexdsl.lattices.sweep.live import tally
-from hexdsl.lattices.sweep.machine import (
-    BOTTOM,
-    COLUMN_END,
-    FAR,
-    FARTHER,
-    TOP,
-    Machine,
-    Steps,
-)
-from hexdsl.lattices.sweep.shards import Job
+from hexdsl.lattices.sweep.machine import BOTTOM, FAR, FARTHER, TOP, Machine, Steps
+from hexdsl.lattices.sweep.shards import job_of
 from hexdsl.lattices.sweep.snapshots import rows_of
-from hexdsl.lattices.sweep.step import Stepper
 from hexdsl.process.process import Array
 from hexdsl.runtime import jit, task_keys
 
@@ -31,72 +25,87 @@ _WORTH_PRUNING = 400
 _USUAL_ROWS, _MOST_TIMES = 8, 12
 
 
-@task_keys.record("Box", "machine order site_power needed far links")
-@dataclass(frozen=True, eq=False)
-class Box:
+@task_keys.hashed_as(released.form_of_box)
+class Box(NamedTuple):
     machine: Machine
+    placing: Placing
+    # By option of a value, whether it is not 0.
+    filled: Array
     order: int
-    # The least power of z of a filled site.
+    # The least power of z of a filled site, and of a bond if the bonds hold the shape together.
     site_power: int
+    bond_power: int
     # The flags that a shape must collect, and the first column that counts as far.
     needed: int
     far: int
     # A row for each link of each site in one turn of the machine: column, row, dx, dy.
     links: Array
-    # The least power of z of a bond, if the bonds hold the shape together.
-    bond_toll: int = 0
-
-    @property
-    def bond_power(self) -> int:
-        return self.bond_toll
 
 
-def links_of(lattice: Lattice, view: View, machine: Machine) -> Array:
-    links = []
-    for layer in machine.layers:
-        if layer.row != COLUMN_END and (site := view.site(layer.column, layer.row)):
-            for x, y in map(view.point, lattice.neighbours(site)):
-                if 0 <= y < view.rows:
-                    links.append((layer.column, layer.row, x - layer.column, y - layer.row))
-    return np.array(sorted(links), np.int64).reshape(-1, 4)
+def box_of(
+    rules: Neighbourhoods, grid: Grid, machine: Machine, order: int, needed: int, far: int
+) -> Box:
+    links = [
+        (column, row, x - column, y - row)
+        for (column, row), site in grid.sites.items()
+        for x, y in map(grid.view.point, rules.lattice.neighbours(site))
+        if 0 <= y < grid.view.rows
+    ]
+    table = np.array(sorted(links), np.int64).reshape(-1, 4)
+    powers = order, rules.site_power, rules.bond_power
+    return Box(machine, grid.placing, grid.filled, *powers, needed, far, table)
 
 
 @task_keys.kind("hexdsl.sites.box.count_shapes")
 def count_shapes(box: Box) -> list[list[int]]:
     """Rows of: whether shapes pass the far column, the powers of z and the factors, the count."""
-    return rows_of(tally(Job(Walls, (box,))))
+    return rows_of(tally(job_of(Walls, box)))
 
 
 @task_keys.kind("sweep to the walls, 1")
-class Walls:
-    """The goal of a sweep of a box."""
+class Walls(Everything):
+    """The goal of a sweep of a box. A shape's class is whether it passes the far column."""
+
+    may_stall = False
 
     def __init__(self, box: Box) -> None:
-        self.box, self.order, self.needed = box, box.order, box.needed
-        self.stepper = Stepper(box.machine)
-        self._partition = self.stepper.partitions[0]
-        self._mirrors = mirror.mirrors_of(box.machine, box.links) if box.needed & TOP else {}
-        self._graph: _Graph | None = None
-        times = (box.machine.rows / _USUAL_ROWS) ** 3
+        super().__init__(box.machine, box.order)
+        self.box, self.needed = box, box.needed
+        self._partition, self._places = self.stepper.partitions[0], box.placing.places.tolist()
+        is_whole = box.needed & TOP
+        self._mirrors = mirror.mirrors_of(box.machine, box.placing, box.links) if is_whole else {}
+        self._graph: _Undecided | None = None
+        times = (box.placing.rows / _USUAL_ROWS) ** 3
         self._enough = _WORTH_PRUNING * min(max(times, 1), _MOST_TIMES)
         # By layer: the column for which its tables were last made, and those.
         self._tables: dict[int, tuple[int, bound.Tables]] = {}
         self._making = threading.Lock()
 
-    def mark(self, column: int, row: int) -> int:
-        box = self.box
+    def _place(self, time: int) -> tuple[int, int, int]:
+        """The layer, its column in the sweep, and its row."""
+        turns, layer = divmod(time, len(self._places))
+        column, row = self._places[layer]
+        return layer, turns * self.box.placing.columns + column, row
+
+    def mark(self, time: int) -> int:
+        box, (_, column, row) = self.box, self._place(time)
         walls = (
-            BOTTOM * (row == 0) | TOP * (row == box.machine.rows - 1) | FAR * (column >= box.far)
+            BOTTOM * (row == 0) | TOP * (row == box.placing.rows - 1) | FAR * (column >= box.far)
         )
         return walls & box.needed | FARTHER * (column > box.far and box.needed & FAR != 0)
 
-    def fold(self, layer: int, steps: Steps) -> None:
+    def class_of(self, time: int, flags: int) -> int:
+        return int(flags & FARTHER != 0)
+
+    def steps(self, time: int, states: Array) -> Steps:
+        steps, layer = super().steps(time, states), time % len(self._places)
         if layer in self._mirrors:
             seats, ranks = self._partition.seats, self._partition.seatings[layer].ranks
             mirror.fold(steps.states, seats, self._mirrors[layer], ranks)
+        return steps
 
-    def to_come(self, layer: int, column: int, states: Array) -> Array | None:
-        box, partition = self.box, self._partition
+    def to_come(self, time: int, states: Array) -> Array | None:
+        box, partition, (layer, column, _) = self.box, self._partition, self._place(time)
         # Past the far column, all columns look the same.
         column = min(column, box.far + 1)
         with self._making:
@@ -104,7 +113,7 @@ class Walls:
             if tables is None or made_for != column:
                 if states.shape[1] < self._enough or len(partition.seats.word) > bound.MOST_SEATS:
                     return None
-                self._graph = self._graph or _Graph(box)
+                self._graph = self._graph or _Undecided(box)
                 tables = self._graph.tables(layer, column, partition.is_by_bonds)
                 self._tables[layer] = column, tables
         # A bond to a site that is still to come promises that site.
@@ -116,7 +125,7 @@ class Walls:
         )
 
 
-class _Graph:
+class _Undecided:
     """The sites from the machine's first column to past the far one, with their links.
 
     All columns beyond those fold into one last column, where each row has every link that any of
@@ -125,13 +134,13 @@ class _Graph:
 
     def __init__(self, box: Box) -> None:
         self.box = box
-        machine, links = box.machine, box.links.tolist()
+        placing, links = box.placing, box.links.tolist()
         reach = max((dx for _, _, dx, _ in links), default=0)
-        beyond = machine.columns + max(box.far, 0) + reach + 1
+        beyond = placing.columns + max(box.far, 0) + reach + 1
         self.near: dict[tuple[int, int], set[tuple[int, int]]] = {}
         for phase, row, dx, dy in links:
             for column in range(
-                -reach + (phase + reach) % machine.columns, beyond, machine.columns
+                -reach + (phase + reach) % placing.columns, beyond, placing.columns
             ):
                 self._link((column, row), (min(column + dx, beyond), row + dy))
             self._link((beyond, row), (beyond, row + dy))
@@ -151,22 +160,21 @@ class _Graph:
 
     def tables(self, number: int, column: int, is_by_bonds: bool) -> bound.Tables:
         """For the states after this layer, in this column of the sweep."""
-        machine = self.box.machine
-        layer, following = (
-            machine.layers[number],
-            machine.layers[(number + 1) % len(machine.layers)],
+        placing, joins = self.box.placing, self.box.machine.partitions[0].layers
+        own, row = placing.places[number].tolist()
+        row = placing.rows if row == COLUMN_END else row
+        is_open = (self.columns > own) | (self.columns == own) & (self.rows > row)
+        is_far = self.columns - own + column >= self.box.far
+        walls = BOTTOM * (self.rows == 0) | TOP * (self.rows == placing.rows - 1) | FAR * is_far
+        turns, following = divmod(number + 1, len(joins))
+        spots = list(
+            map(tuple, placing.at(joins[following].frontier + turns * len(joins)).tolist())
         )
-        row = machine.rows if layer.row == COLUMN_END else layer.row
-        is_open = (self.columns > layer.column) | (self.columns == layer.column) & (self.rows > row)
-        is_far = self.columns - layer.column + column >= self.box.far
-        walls = BOTTOM * (self.rows == 0) | TOP * (self.rows == machine.rows - 1) | FAR * is_far
-        shift = machine.columns if number + 1 == len(machine.layers) else 0
-        spots = [(x + shift, y) for x, y in following.frontier.tolist()]
         # By links, a group touches a frontier site. By bonds, it holds one.
         touched = [[self.numbers[spot]] if is_by_bonds else self._numbered(spot) for spot in spots]
         ports = np.full((len(touched), max(map(len, touched), default=0)), -1, np.int64)
-        for own, nodes in zip(ports, touched):
-            own[: len(nodes)] = nodes
+        for port, nodes in zip(ports, touched):
+            port[: len(nodes)] = nodes
         search = jit.compiled(steiner_trees)
         cells = search(self.offsets, self.targets, np.where(is_open, walls // BOTTOM, -1), ports)
         cost = (

@@ -5,28 +5,30 @@ So at each column's end, each is replaced by the lesser of the two, which halves
 
 import numpy as np
 
+from hexdsl.lattices.geometry.grid import Placing
+from hexdsl.lattices.plan import COLUMN_END
 from hexdsl.lattices.sweep.labels import Seats
-from hexdsl.lattices.sweep.machine import BEGINNING, BOTTOM, COLUMN_END, FLAGS, TOP, Machine
+from hexdsl.lattices.sweep.machine import BEGINNING, BOTTOM, FLAGS, TOP, Machine
 from hexdsl.process.process import Array
 from hexdsl.runtime import jit
 
 _BLOCK = 512
 
 
-def mirrors_of(machine: Machine, links: Array) -> dict[int, Array]:
+def mirrors_of(machine: Machine, placing: Placing, links: Array) -> dict[int, Array]:
     """If the box is the same upside down: by column end, the image of each frontier site.
 
     That is read off the machine's own tables, so it holds for the rules and weights too. A rule
     that must remember something has fields, which have no mirror image; then nothing is folded.
     """
-    top, linked = machine.rows - 1, set(map(tuple, links.tolist()))
+    top, linked = placing.rows - 1, set(map(tuple, links.tolist()))
     sites = {
-        (layer.column, layer.row): (layer.options.tolist(), sorted(layer.moves.tolist()))
-        for layer in machine.layers
-        if layer.row != COLUMN_END
+        (column, row): (layer.options.tolist(), sorted(layer.moves.tolist()))
+        for layer, (column, row) in zip(machine.layers, placing.places.tolist())
+        if layer.kind != COLUMN_END
     }
     is_symmetric = (
-        not machine.partitions
+        machine.has_plain_piece
         and not any(
             layer.moves[:, :BEGINNING].any() or len(layer.closings) for layer in machine.layers
         )
@@ -35,8 +37,8 @@ def mirrors_of(machine: Machine, links: Array) -> dict[int, Array]:
     )
     mirrors = {}
     for number, layer in enumerate(machine.layers):
-        if is_symmetric and layer.row == COLUMN_END:
-            frontier = layer.frontier.tolist()
+        if is_symmetric and layer.kind == COLUMN_END:
+            frontier = placing.at(machine.partitions[0].layers[number].frontier).tolist()
             mirrors[number] = np.array(
                 [frontier.index([x, top - y]) for x, y in frontier], np.int64
             )

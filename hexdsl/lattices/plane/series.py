@@ -14,25 +14,27 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import partial
 from itertools import accumulate, combinations, product
-from math import floor, lcm
+from math import floor
 from operator import add
 from typing import NamedTuple
 
 from hexdsl.algebra.scalars import Rational, Scalar
-from hexdsl.lattices.description import Lattice, Offset
+from hexdsl.lattices.description import HERE, Bond, Held, Query, offsets_in
+from hexdsl.lattices.geometry.box import basis_of, box_views, refuse_pockets, sublattice_of
+from hexdsl.lattices.geometry.grid import Grid
+from hexdsl.lattices.geometry.resolver import Unswept, resolver
 from hexdsl.lattices.geometry.vectors import (
     Matrix,
-    Sublattice,
     applied,
     composed,
     inverted,
     reduced_forms,
     variation,
 )
-from hexdsl.lattices.geometry.views import View
-from hexdsl.lattices.plane.box import Box, Walls, count_shapes, links_of
+from hexdsl.lattices.plan import Known, Variable
+from hexdsl.lattices.plane.box import Box, Walls, box_of, count_shapes
 from hexdsl.lattices.rules.neighbourhoods import Neighbourhoods
-from hexdsl.lattices.sweep.layout import machine_of
+from hexdsl.lattices.sweep.layout import Layout
 from hexdsl.lattices.sweep.live import refuse_hopeless
 from hexdsl.lattices.sweep.machine import BOTTOM, FAR, TOP
 from hexdsl.lattices.sweep.runs import Runs
@@ -78,35 +80,20 @@ def _in_turn(shares: Iterable[_Share]) -> list[_Share]:
 
 def _refuse_hopeless(boxes: list[Box]) -> None:
     """Try a box of middling height: the highest leave a shape too few cells to vary."""
-    height = max((box.machine.rows for box in boxes), default=0) * 3 // 4
-    box = next((box for box in boxes if box.machine.rows == height), None)
+    height = max((box.placing.rows for box in boxes), default=0) * 3 // 4
+    box = next((box for box in boxes if box.placing.rows == height), None)
     if not box or height < _WORTH_FORESIGHT:
         return
     folder = tasks.places.get().folder
-    if not folder or folder.read(task_keys.keys_of(count_shapes, [(box,)])[0]) is None:
+    if not folder or folder.read(task_keys.key_of(count_shapes, box)) is None:
         refuse_hopeless(Runs(Walls(box)))
 
 
 def _cost(box: Box) -> float:
     """Roughly: states multiply with the frontier, until few cells are left to spend on it."""
-    frontier = max(len(layer.frontier) for layer in box.machine.layers)
+    frontier = max(joins.size for joins in box.machine.partitions[0].layers)
     spare = box.order // (box.site_power + box.bond_power) - frontier
     return _SETTING_UP + _GROWTH ** min(frontier, spare, 500)
-
-
-def _sublattice(lattice: Lattice) -> Sublattice:
-    """That of the links, widened if it is not two-dimensional."""
-    offsets = lattice.swept_offsets
-    for unit in ((0, 1), (1, 0)):
-        spanned = Sublattice.spanned_by(offsets)
-        wider = Sublattice.spanned_by([*offsets, unit])
-        if bool(wider.step) + bool(wider.rise) > bool(spanned.step) + bool(spanned.rise):
-            offsets = [*offsets, unit]
-    return Sublattice.spanned_by(offsets)
-
-
-def _basis(sublattice: Sublattice) -> Matrix:
-    return (sublattice.step, sublattice.shear), (0, sublattice.rise)
 
 
 def _directions(neighbourhoods: Neighbourhoods) -> Matrix:
@@ -116,7 +103,7 @@ def _directions(neighbourhoods: Neighbourhoods) -> Matrix:
     and one whose links lean backwards, since a sweep goes up each column.
     """
     lattice = neighbourhoods.lattice
-    coordinates = inverted(_basis(_sublattice(lattice)))
+    coordinates = inverted(basis_of(sublattice_of(lattice)))
     steps = [applied(coordinates, o) for each in lattice.graph.values() for o in each]
 
     dot = partial(variation, steps)
@@ -134,14 +121,30 @@ def _directions(neighbourhoods: Neighbourhoods) -> Matrix:
 
 
 def _is_symmetric(neighbourhoods: Neighbourhoods, forms: Matrix) -> bool:
-    """Under the exchange of the two forms."""
-    return neighbourhoods.has_symmetry(composed(inverted(forms), (forms[1], forms[0])))
+    """Whether exchanging the two forms keeps the links, and each neighbourhood's weight."""
+    lattice, matrix = neighbourhoods.lattice, composed(inverted(forms), (forms[1], forms[0]))
+    for offsets in map(offsets_in, (lattice.links, lattice.bonds)):
+        if lattice.period != (1, 1) or {applied(matrix, o) for o in offsets} != set(offsets):
+            return False
+    asked = [q.offset if isinstance(q, Bond) else q for q in neighbourhoods.queries]
+    images = [applied(matrix, offset) for offset in asked if isinstance(offset, tuple)]
+    if any(k.denominator != 1 for image in images for k in image):
+        return False
+    plain = resolver(lattice, Unswept(lattice), HERE)
+
+    def moved(query: Query) -> Variable | Known:
+        if isinstance(query, str | Held):
+            return plain(query)
+        x, y = map(int, applied(matrix, query.offset if isinstance(query, Bond) else query))
+        return plain(Bond((x, y)) if isinstance(query, Bond) else (x, y))
+
+    return neighbourhoods.products(moved) == neighbourhoods.products(plain)
 
 
 def _shares(
     neighbourhoods: Neighbourhoods, matrix: Matrix, order: int, factors: WeightFactors
 ) -> Iterator[_Share]:
-    lattice, site_power = neighbourhoods.lattice, neighbourhoods.site_power
+    lattice = neighbourhoods.lattice
     exchanged = (matrix[1], matrix[0])
     # Each link adds at most so much to one side of a box, to the other, and to both together.
     steps = [applied(matrix, offset) for offset in [(0, 0), *lattice.offsets]]
@@ -155,33 +158,9 @@ def _shares(
     if _is_symmetric(neighbourhoods, matrix):
         sweeps = [(matrix, 0, (1, 2))]
     for (forms, extra, times), rows in product(sweeps, range(highest, 0, -1)):
-        for view in _views(lattice, forms, rows):
-            machine = machine_of(neighbourhoods, view, factors)
-            links = links_of(lattice, view, machine)
-            yield _Share(
-                Box(
-                    machine,
-                    order,
-                    site_power,
-                    BOTTOM | TOP | FAR,
-                    rows - 1 + extra,
-                    links,
-                    neighbourhoods.bond_power,
-                ),
-                times,
-            )
-
-
-def _views(lattice: Lattice, matrix: Matrix, rows: int) -> Iterator[View]:
-    """One for each coset, and each position of a box's corner, up to the lattice's translations."""
-    sublattice, (width, height) = _sublattice(lattice), lattice.period
-    basis, repeat = _basis(sublattice), lcm(width, height)
-    vectors = [applied(basis, (i, j)) for i, j in product(range(repeat + 1), repeat=2)]
-    moves = [applied(matrix, (x, y)) for x, y in vectors if x % width == y % height == 0]
-    corners = Sublattice.spanned_by((int(x), int(y)) for x, y in moves)
-    spans: list[Offset] = [(sublattice.step, 0), (sublattice.shear, sublattice.rise)]
-    cosets = Sublattice.spanned_by([*spans, (width, 0), (0, height)])
-    for x, y in product(range(cosets.step), range(cosets.rise)):
-        for corner in product(range(corners.step), range(corners.rise)):
-            dx, dy = applied(inverted(matrix), corner)
-            yield View(rows, corners.step, (0,), (x, y), sublattice, (x + dx, y + dy), matrix)
+        for view in box_views(lattice, forms, rows):
+            grid = Grid(lattice, view)
+            machine = Layout(neighbourhoods, grid.plan(neighbourhoods.queries), factors).machine
+            refuse_pockets(lattice, forms)
+            walls, far = BOTTOM | TOP | FAR, rows - 1 + extra
+            yield _Share(box_of(neighbourhoods, grid, machine, order, walls, far), times)

@@ -1,10 +1,8 @@
 """What bonds and tiles mean, as diagrams. Unlike a rule, these hold beyond an array's end too."""
 
-from collections import defaultdict
-
-from hexdsl.lattices.description import HERE, Bond, Lattice, Offset, offsets_in, tile_offsets
-from hexdsl.lattices.rules.tabulate import Known, Resolver, Variable
-from hexdsl.process.diagrams import Diagrams, Place
+from hexdsl.lattices.description import HERE, Lattice
+from hexdsl.lattices.plan import CENTRE, Known, Resolver, Variable, When
+from hexdsl.process.diagrams import Diagrams
 
 
 def _answers(diagrams: Diagrams, site: Variable | Known) -> int:
@@ -16,8 +14,8 @@ def _answers(diagrams: Diagrams, site: Variable | Known) -> int:
 def bonds_have_ends(lattice: Lattice, diagrams: Diagrams, resolve: Resolver) -> int:
     """A site that is 0, or lies beyond the array, has no bond."""
     holds, centre = diagrams.leaf(1), _answers(diagrams, resolve(HERE))
-    for offset in offsets_in(lattice.bonds):
-        bond = _answers(diagrams, resolve(Bond(offset)))
+    for query in lattice.bond_queries:
+        bond = _answers(diagrams, resolve(query))
         own = diagrams.combined(lambda b, value: int(not b or value not in (0, None)), bond, centre)
         holds = diagrams.times(holds, own)
     return holds
@@ -25,24 +23,29 @@ def bonds_have_ends(lattice: Lattice, diagrams: Diagrams, resolve: Resolver) -> 
 
 def covered_once(lattice: Lattice, diagrams: Diagrams, resolve: Resolver) -> int:
     """One tile covers a site of the array, and none a site beyond it. So a node is just one bit."""
-    covering: dict[Offset, list[int]] = defaultdict(list)
-    for number, tile in enumerate(lattice.values[1:], 1):
-        for offset in tile_offsets(tile):
-            covering[offset].append(number)
     outside = len(lattice.values)
-    # By place: how often each tile that begins there covers the centre. On a ring it may be twice.
-    counts: dict[Place, list[int]] = {(0, 0, 0): [0] * (outside + 1)}
-    for (dx, dy), numbers in covering.items():
-        if isinstance(site := resolve((-dx, -dy)), Variable):
+    # By decision: how often each tile that begins there covers the centre. On a ring, maybe twice.
+    counts: dict[When, list[int]] = {CENTRE: [0] * (outside + 1)}
+    for query, numbers in lattice.covering.items():
+        if isinstance(site := resolve(query), Variable):
             own = counts.setdefault(site.when, [0] * (outside + 1))
             for number in set(numbers).intersection(site.options):
                 own[number] += 1
     dead, passed = diagrams.leaf(0), diagrams.leaf(1)
-    # What the later places must do, if the centre is not yet covered and if it is.
+    # What the later decisions must do, if the centre is not yet covered and if it is.
     onward = [dead, passed]
-    for place in sorted(counts, reverse=True):
-        rows = [[onward[c + k] if c + k < 2 else dead for k in counts[place]] for c in (0, 1)]
-        if place == (0, 0, 0):
+    for when in sorted(counts, reverse=True):
+        rows = [[onward[c + k] if c + k < 2 else dead for k in counts[when]] for c in (0, 1)]
+        if when == CENTRE:
             rows[0][outside], rows[1][outside] = passed, dead
-        onward = [diagrams.node(place, tuple(row)) for row in rows]
+        onward = [diagrams.node(when, tuple(row)) for row in rows]
     return onward[0]
+
+
+def absent_together(diagrams: Diagrams, centre: Variable, late: Variable) -> int:
+    """A decision that is taken in a later column has its last option just if its site is absent."""
+    absent = [
+        diagrams.node(each.when, (diagrams.leaf(0),) * each.outside + (diagrams.leaf(1),))
+        for each in (centre, late)
+    ]
+    return diagrams.combined(lambda one, other: int(one == other), *absent)

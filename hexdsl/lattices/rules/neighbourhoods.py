@@ -1,38 +1,42 @@
 """All that a lattice says of one site, as one decision diagram over what the sweep decides.
 
 The diagrams of its rules and weights are multiplied together. So is a symbol for each total, to the
-power of the site's term. Common factors of the weights are then moved to the top.
+power of the site's term. Common factors of the weights are then moved to the top. Only to count,
+diagrams whose product would be large are kept apart.
 
 Invariant: two nodes are the same if and only if they weigh all completions alike. So a node is all
-that a state must remember of a site's rules, and DEAD comes as soon as no completion passes.
+that a state must remember of a diagram, and DEAD comes as soon as no completion passes.
 """
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import cache, partial, reduce
 from typing import Any, NamedTuple
 
 from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import Scalar
 from hexdsl.grammar.errors import HexError
-from hexdsl.lattices.description import BONDS, HERE, Bond, Held, Lattice, Query, Site, offsets_in
-from hexdsl.lattices.geometry.vectors import Matrix, applied
-from hexdsl.lattices.rules.implied import bonds_have_ends, covered_once
-from hexdsl.lattices.rules.slots import Slots
-from hexdsl.lattices.rules.tabulate import Failure, Known, Resolver, Tabulator, Variable
+from hexdsl.lattices.description import BONDS, HERE, Held, Lattice, LocalRule
+from hexdsl.lattices.plan import VALUE, Centre, Resolver, Survey, Variable, When
+from hexdsl.lattices.rules.implied import absent_together, bonds_have_ends, covered_once
+from hexdsl.lattices.rules.tabulate import Failure, Tabulator
+from hexdsl.lattices.rules.tracks import TrackValues
 from hexdsl.process.builder import Numbering
-from hexdsl.process.diagrams import Place
-from hexdsl.runtime import limits, stack
+from hexdsl.process.diagrams import TooCostly
+from hexdsl.runtime import stack
 from hexdsl.values.rejection import blamed
 
 DEAD, PASSED = 0, 1
+# A product that takes more steps of the diagrams than this is large.
+LARGE_PRODUCT = 60_000
 
 # The factor gained, and the next node.
 Edge = tuple[Scalar, int]
 
 
-class Node(NamedTuple):
-    place: Place
-    # By value.
+class RuleNode(NamedTuple):
+    when: When
+    # By option.
     edges: tuple[Edge, ...]
 
 
@@ -42,126 +46,134 @@ def total_symbols(number: int) -> tuple[str, str]:
 
 
 class Neighbourhoods:
-    def __init__(self, lattice: Lattice, columns: int | None = None) -> None:
+    def __init__(
+        self, lattice: Lattice, survey: Survey, columns: int | None, only_counts: bool = False
+    ) -> None:
         """With a number of columns, they need be right only for arrays no wider."""
-        self.lattice = lattice
+        self.lattice, self._only_counts = lattice, only_counts
         self._tabulator = Tabulator(lattice)
-        self._diagrams = self._tabulator.diagrams
-        self.queries = self._tabulator.queries
-        self.slots = Slots(lattice, self._tabulator, columns)
-        # Slot 0 decides a site's value together with its bonds to later sites, which are the low
-        # bits of the option's number.
-        self.bond_bits = _most_later_bonds(lattice)
-        values = [value for value in lattice.values for _ in range(1 << self.bond_bits)]
-        # By slot, its values. In an array, one more stands for a column beyond either end.
-        self.answers = [(*values, None), *(slot.answers for slot in self.slots.listed)]
-        self.nodes: Numbering[Node | str] = Numbering(["dead", "passed"])
+        self._diagrams, self.queries = self._tabulator.diagrams, self._tabulator.queries
+        self._lines = list(self._find_lines(survey, columns))
+        self.carried = [line.carried() for line in self._lines]
+        self.is_complete = all(line.is_complete for line in self._lines)
+        # Whether they are the same as if they were not only for counting.
+        self.is_plain = not (only_counts and lattice.tracks)
+        self.nodes: Numbering[RuleNode | str] = Numbering(["dead", "passed"])
         # All that the rules have given so far.
         self.weights: set[Scalar] = set()
         self._normal = cache(self._find_normal)
         self._factored = cache(_factored)
-        self._product_of = cache(self._find_product)
+        self._grouped = cache(self._find_groups)
+        self._outcomes = cache(self._diagrams.leaves)
         self.renamed = cache(self._find_renamed)
         # Each filled site of a shape has at least this power of z, which is charged apart.
-        self.site_power = self._find_site_power() if lattice.shapes else 0
+        self.site_power = self._find_site_power(survey) if lattice.shapes else 0
         # And so has each bond, if the bonds hold a shape together.
         is_bonded = lattice.shapes and lattice.partitions[0].kind == BONDS
         self.bond_power = scalars.lowest_power(lattice.bond_weight, scalars.SIZE) * is_bonded
 
+    def _find_lines(self, survey: Survey, columns: int | None) -> Iterator[TrackValues]:
+        lattice = self.lattice
+        for track, points in zip(lattice.tracks, survey.lines):
+            line = TrackValues(self._tabulator, points, track.initial)
+            with blamed(track.clause):
+                line.add_track(track, columns)
+                if self._only_counts:
+                    line.shorten(track, columns, may_be_late=self._tabulator.has_ends)
+            yield line
+        if lattice.image:
+            line = TrackValues(self._tabulator, survey.lines[-1])
+            with blamed(lattice.clauses["distinct"]):
+                line.add_image(lattice.image)
+            yield line
+
     def most_cells(self, order: int) -> int | None:
-        """Of a shape within this power of z, if that bounds them."""
+        """The most that a shape within this power of z can have, if that bounds them."""
         cost = self.site_power + self.bond_power
         return (order + self.bond_power) // cost if cost else None
 
-    def weigh(self, resolve: Resolver, is_strict: bool = False) -> Edge:
-        """The product of the rules at one site: a factor, and a node for the rest.
+    def weigh(self, centre: Centre, is_strict: bool = False) -> list[Edge]:
+        """The diagrams of one site, each as a factor and a node for the rest.
 
         If it is strict, a neighbourhood that cannot occur is dead, which favours no value.
         """
-        diagram = self._product(resolve)
+        resolve, times = centre.resolve, self._diagrams.times
+        first, *others = self.products(resolve, centre.point)
         if is_strict:
-            diagram = self._tabulator.at_centre(diagram, resolve, is_strict)
+            first = self._tabulator.at_centre(first, resolve, is_strict)
+        for implied in self._implied(resolve):
+            first = times(first, implied)
+        try:
+            return list(map(self._normal, [first, *others]))
+        except Failure as failure:
+            raise self._tabulator.explained(first, failure, resolve) from None
+
+    def _implied(self, resolve: Resolver) -> Iterator[int]:
         if self.site_power:
             refund = scalars.power(scalars.symbol(scalars.SIZE), -self.site_power)
-            diagram = self._diagrams.times(diagram, self._if_filled(resolve, refund, 1))
+            yield self._if_filled(resolve, refund, 1)
         if self.lattice.bonds:
-            diagram = self._diagrams.times(
-                diagram, bonds_have_ends(self.lattice, self._diagrams, resolve)
-            )
+            yield bonds_have_ends(self.lattice, self._diagrams, resolve)
         if self.lattice.has_tiles:
-            diagram = self._diagrams.times(
-                diagram, covered_once(self.lattice, self._diagrams, resolve)
-            )
-        try:
-            return self._normal(diagram)
-        except Failure as failure:
-            raise self._tabulator.explained(diagram, failure, resolve) from None
+            yield covered_once(self.lattice, self._diagrams, resolve)
 
     def _if_filled(self, resolve: Resolver, filled: Scalar, empty: Scalar) -> int:
         centre = self._tabulator.variable(resolve(HERE))
         return self._diagrams.combined(lambda value: filled if value != 0 else empty, centre)
 
-    def _find_site_power(self) -> int:
+    def _find_site_power(self, survey: Survey) -> int:
         """Also finds every query, since it tabulates the rules with no site known."""
         powers = []
-        for position in self.lattice.positions:
-            resolve = self._anywhere(position)
-            diagram = self._diagrams.times(self._product(resolve), self._if_filled(resolve, 1, 0))
+        for resolve in survey.positions:
+            (product,) = self.products(resolve)
+            diagram = self._diagrams.times(product, self._if_filled(resolve, 1, 0))
             weights = [w for w in self._diagrams.leaves(diagram) if not isinstance(w, HexError)]
             powers += [scalars.lowest_power(w, scalars.SIZE) for w in weights if w != 0]
         return min(powers, default=1)
 
-    def _anywhere(self, position: Site) -> Resolver:
-        """With no regard to any sweep: each site and each bond is a place of its own."""
-        lattice, offsets = self.lattice, offsets_in(self.lattice.bonds)
-        domain, answers = tuple(range(len(lattice.values))), (*lattice.values, None)
-
-        def resolve(query: Query) -> Variable | Known:
-            if isinstance(query, tuple):
-                return Variable((*query, 0), domain, answers)
-            if not isinstance(query, Bond):
-                return Known(position)
-            if not lattice.may_bond(position, query.offset):
-                return Known(0)
-            return Variable((0, 0, 1 + offsets.index(query.offset)), (0, 1), (0, 1, 0))
-
-        return resolve
-
-    def has_symmetry(self, matrix: Matrix) -> bool:
-        """Whether this linear map keeps the links, and each neighbourhood's weight, of a shape."""
-        lattice = self.lattice
-        for offsets in map(offsets_in, (lattice.links, lattice.bonds)):
-            if lattice.period != (1, 1) or {applied(matrix, o) for o in offsets} != set(offsets):
-                return False
-        asked = [q.offset if isinstance(q, Bond) else q for q in self.queries]
-        images = [applied(matrix, offset) for offset in asked if isinstance(offset, tuple)]
-        if any(k.denominator != 1 for image in images for k in image):
-            return False
-        plain = self._anywhere((0, 0))
-
-        def moved(query: Query) -> Variable | Known:
-            if isinstance(query, str | Held):
-                return plain(query)
-            x, y = map(int, applied(matrix, query.offset if isinstance(query, Bond) else query))
-            return plain(Bond((x, y)) if isinstance(query, Bond) else (x, y))
-
-        return self._product(moved) == self._product(plain)
-
-    def _product(self, resolve: Resolver) -> int:
-        tabulated = partial(self._tabulator.diagram, resolve=resolve)
-        rules = tuple(map(tabulated, self.lattice.rules))
-        terms = tuple(tabulated(total.term) for total in self.lattice.totals)
-        product = self._product_of(rules)
-        if not terms and not self.slots.listed:
-            return product
-        for factor in [*self._totals(terms), *self._slot_rules(resolve)]:
-            product = self._diagrams.times(product, factor)
-        return self._tabulator.at_centre(product, resolve)
-
-    def _find_product(self, rules: tuple[int, ...]) -> int:
-        leaves = (leaf for rule in rules for leaf in self._diagrams.leaves(rule))
+    def products(self, resolve: Resolver, point: int = 0) -> list[int]:
+        """Diagrams that between them have all the clauses at one site."""
+        lattice, tabulator = self.lattice, self._tabulator
+        rules = [diagram for rule in lattice.rules for diagram in self._parts(rule, resolve)]
+        leaves = (leaf for rule in rules for leaf in self._outcomes(rule))
         self.weights.update(leaf for leaf in leaves if not isinstance(leaf, HexError))
-        return reduce(self._diagrams.times, rules, self._diagrams.leaf(1))
+        terms = [tabulator.diagram(total.term, resolve) for total in lattice.totals]
+        groups = self._grouped((*rules, *self._totals(terms), *self._line_rules(resolve, point)))
+        if not terms and not self._lines:
+            return groups
+        groups = [tabulator.at_centre(group, resolve) for group in groups]
+        for number in range(len(self._lines)):
+            centre, own = resolve(HERE), resolve(Held(number, HERE))
+            if isinstance(centre, Variable) and isinstance(own, Variable) and own.when.late:
+                absent = absent_together(self._diagrams, centre, own)
+                groups[-1] = self._diagrams.times(groups[-1], absent)
+        return groups
+
+    def _parts(self, rule: LocalRule, resolve: Resolver) -> list[int]:
+        """A rule of many cases is taken apart, unless one part is another's guard."""
+        tabulator = self._tabulator
+        if self._only_counts and rule.parts and not tabulator.has_few_cases(rule, resolve):
+            parts = [tabulator.diagram(part, resolve) for part in rule.parts()]
+            if len(parts) > 1 and not any(map(self._can_fail, parts)):
+                self.is_plain = False
+                return parts
+        return [tabulator.diagram(rule, resolve)]
+
+    def _can_fail(self, diagram: int) -> bool:
+        return any(isinstance(leaf, HexError) for leaf in self._outcomes(diagram))
+
+    def _find_groups(self, factors: tuple[int, ...]) -> list[int]:
+        """An error counts only where the other rules hold, so then all are multiplied."""
+        diagrams, groups = self._diagrams, [self._diagrams.leaf(1)]
+        if not self._only_counts or any(map(self._can_fail, factors)):
+            return [reduce(diagrams.times, factors, groups[0])]
+        for factor in factors:
+            with suppress(TooCostly), diagrams.within(LARGE_PRODUCT):
+                groups[-1] = diagrams.times(groups[-1], factor)
+                continue
+            groups.append(factor)
+            self.is_plain = False
+        return groups
 
     def _totals(self, terms: Sequence[int]) -> Iterator[int]:
         def weight(number: int, term: int | HexError) -> Scalar | HexError:
@@ -173,21 +185,17 @@ class Neighbourhoods:
         for number, diagram in enumerate(terms):
             yield self._diagrams.combined(partial(weight, number), diagram)
 
-    def _slot_rules(self, resolve: Resolver) -> Iterator[int]:
-        """That each slot holds what it should."""
+    def _line_rules(self, resolve: Resolver, point: int) -> Iterator[int]:
+        """That each track, and the image, holds what it should."""
         lattice, tabulator, combined = self.lattice, self._tabulator, self._diagrams.combined
         tabulated = partial(tabulator.diagram, resolve=resolve)
-        held = [tabulator.variable(resolve(Held(k, HERE))) for k in range(len(self.slots.listed))]
-        for track, own in zip(lattice.tracks, held):
+        held = [tabulator.variable(resolve(Held(k, HERE))) for k in range(len(self._lines))]
+        for track, line, own in zip(lattice.tracks, self._lines, held):
             with blamed(track.clause):
-                yield combined(_is_kept, tabulated(track.step), own)
+                yield combined(partial(_is_kept, line, point), tabulated(track.step), own)
             if track.finish:
                 beyond = tabulator.variable(resolve(track.direction))
-                yield combined(
-                    lambda holds, next: holds if next is None else 1,
-                    tabulated(track.finish),
-                    beyond,
-                )
+                yield combined(_if_last, tabulated(track.finish), beyond)
         if lattice.image:
             yield combined(_is_image, tabulated(lattice.image), held[-1])
 
@@ -198,36 +206,24 @@ class Neighbourhoods:
             if isinstance(content, HexError):
                 raise content
             return (content, PASSED) if content != 0 else (0, DEAD)
-        return self._node(place, [self._normal(child) for child in content])
+        return self._node(When(*place), [self._normal(child) for child in content])
 
-    def _node(self, place: Place, children: Sequence[Edge]) -> Edge:
+    def _node(self, when: When, children: Sequence[Edge]) -> Edge:
         factors, nodes = zip(*children)
         common, rest = self._factored(factors)
-        return common, self.nodes[Node(place, tuple(zip(rest, nodes)))]
+        return common, self.nodes[RuleNode(when, tuple(zip(rest, nodes)))]
 
     @stack.recursive
     def _find_renamed(self, number: int, order: tuple[int, ...]) -> Edge:
         """The node once each site value order[k] is called k. The factor is 1 or -1."""
         node = self.nodes.listed[number]
-        if not isinstance(node, Node):
+        if not isinstance(node, RuleNode):
             return 1, number
         edges = node.edges
-        if node.place[2] == 0:
+        if node.when.kind == VALUE:
             edges = (*(edges[k] for k in order), edges[-1])
         children = [(weight, *self.renamed(child, order)) for weight, child in edges]
-        return self._node(node.place, [(scalars.multiply(w, s), k) for w, s, k in children])
-
-
-def _most_later_bonds(lattice: Lattice) -> int:
-    """Half of a site's links lead to later sites; but on a ring, or in a unit cell, more may."""
-    counts = [0]
-    for offsets in (lattice.bonds or {}).values():
-        upright = sum(dx == 0 for dx, _ in offsets) // 2 * lattice.wrap
-        counts.append(len(offsets) // 2 + upright if lattice.period == (1, 1) else len(offsets))
-    if lattice.bonds:
-        with blamed(lattice.clauses["bond via"]):
-            limits.check_collection(len(lattice.values) << 10 + max(counts))
-    return max(counts)
+        return self._node(node.when, [(scalars.multiply(w, s), k) for w, s, k in children])
 
 
 def _factored(factors: tuple[Scalar, ...]) -> tuple[Scalar, tuple[Scalar, ...]]:
@@ -236,9 +232,15 @@ def _factored(factors: tuple[Scalar, ...]) -> tuple[Scalar, tuple[Scalar, ...]]:
     return common, tuple(map(divided.__getitem__, factors))
 
 
-def _is_kept(kept: Any, held: Any) -> Any:
+def _is_kept(line: TrackValues, point: int, kept: Any, held: Any) -> Any:
     """Beyond the array, where this does not matter, a rule gives 1."""
-    return int(held in kept) if isinstance(kept, tuple) else kept
+    if not isinstance(kept, tuple):
+        return kept
+    return int(held in [line.leader(point, value) for value in kept])
+
+
+def _if_last(holds: Any, following: Any) -> Any:
+    return holds if following is None else 1
 
 
 def _is_image(value: Any, held: Any) -> Any:

@@ -19,13 +19,11 @@ from hexdsl.lattices.description import (
     DEGREE,
     HERE,
     Ask,
-    Bond,
     Lattice,
     LocalRule,
     Query,
-    offsets_in,
 )
-from hexdsl.lattices.plan import CENTRE, Known, Resolver, Variable
+from hexdsl.lattices.plan import CENTRE, Known, Resolver, Variable, When
 from hexdsl.process.diagrams import Diagrams, Place, TooCostly
 from hexdsl.runtime import limits, progress, stack
 
@@ -93,9 +91,18 @@ class Tabulator:
         # Of the rules with many cases: whether each can be lifted.
         self._lifts: dict[LocalRule, bool] = {}
         self._failures = cache(Failure)
-        self._bonds = [Bond(offset) for offset in offsets_in(lattice.bonds)]
+        self._bonds = lattice.bond_queries
+        self._many_cases: set[LocalRule] = set()
 
-    def diagram(self, rule: LocalRule, resolve: Resolver) -> int:
+    def has_few_cases(self, rule: LocalRule, resolve: Resolver) -> bool:
+        if rule not in self._many_cases:
+            with suppress(TooCostly):
+                self.diagram(rule, resolve, only_few=True)
+                return True
+            self._many_cases.add(rule)
+        return False
+
+    def diagram(self, rule: LocalRule, resolve: Resolver, only_few: bool = False) -> int:
         """Its leaves are the rule's values, and errors. A centre beyond the array gives 1."""
         asked = self._asked.setdefault(rule, {HERE: None})
         rule = self._with_degree(rule)
@@ -107,7 +114,12 @@ class Tabulator:
 
         # Sites whose queries resolve alike share one diagram.
         if (known := self._known.get((rule, *map(noted, asked)))) is None:
-            known = self._tabulated(rule, noted, resolve)
+            few = min(self._few, limits.current.get().max_items)
+            known = (
+                self._by_cases(rule, noted, few)
+                if only_few
+                else self._tabulated(rule, noted, resolve)
+            )
             self._known[rule, *map(noted, asked)] = known
         return known
 
@@ -162,7 +174,8 @@ class Tabulator:
     def possible(self, diagram: int) -> int:
         """1 where the places that a diagram reads have values that can occur together, else 0."""
         diagrams = self.diagrams
-        widths = sorted(diagrams.widths(diagram).items())
+        read = ((When(*place), width) for place, width in diagrams.widths(diagram).items())
+        widths = sorted(each for each in read if not each[0].late)
 
         @cache
         @stack.recursive
@@ -171,14 +184,13 @@ class Tabulator:
             if done == len(widths):
                 return diagrams.leaf(1)
             place, width = widths[done]
-            x, children = place[0], []
+            x, children = place.column, []
             for exists in (True, False):
                 can = exists or self.has_ends
                 if before and before[0] == x:
                     can = exists == before[1]
-                elif (
-                    before and before[1] != exists
-                ):  # Columns begin up to the centre, and end after.
+                elif before and before[1] != exists:
+                    # Columns begin up to the centre, and end after it.
                     can = can and (before[0] < 0 if exists else x > 0)
                 can = can and (exists or x != 0)
                 children.append(onward(done + 1, (x, exists)) if can else diagrams.leaf(0))
@@ -288,8 +300,9 @@ class Tabulator:
         """
         if not self.has_ends:
             return site.options
-        x = site.when[0]
-        for (other, *_), number in chosen.items():
+        x = site.when.column - site.when.late
+        for (column, _, _, late), number in chosen.items():
+            other = column - late
             if number >= 0 and min(0, other) <= x <= max(0, other):
                 return site.options
             if number < 0 and min(0, x) <= other <= max(0, x):

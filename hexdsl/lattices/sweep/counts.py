@@ -15,7 +15,7 @@ from hexdsl.lattices.sweep.machine import POWER_OF_Z, Steps
 from hexdsl.process.process import Array
 from hexdsl.runtime import jit, limits
 
-_LIMB = 62
+LIMB = 62
 _MOST_STATES = 2**30  # Their numbers are 32 bits wide.
 _USUAL_BYTES = 128
 _MIXER = 0x2545F4914F6CDD1D
@@ -49,7 +49,11 @@ class Live(NamedTuple):
             self.states.T.tolist(), self.low.tolist(), self.length.tolist()
         ):
             for power, limbs in zip(range(low, low + length), rows):
-                yield state, power, sum(n << _LIMB * k for k, n in enumerate(limbs))
+                yield state, power, number(limbs)
+
+
+def number(limbs: list[int]) -> int:
+    return sum(limb << LIMB * k for k, limb in enumerate(limbs))
 
 
 def least_bytes(words: int) -> int:
@@ -217,8 +221,8 @@ def _add(merged: _Merged, length: Array, counts: Array, zero: Array, sums: Array
             carry = 0
             for _ in range(limbs):
                 carry += after[np.uint64(to)] + before[np.uint64(at)]
-                after[np.uint64(to)] = carry & (1 << _LIMB) - 1
-                carry >>= _LIMB
+                after[np.uint64(to)] = carry & (1 << LIMB) - 1
+                carry >>= LIMB
                 at, to = at + 1, to + 1
             spilt |= carry
     return not spilt

@@ -12,6 +12,7 @@ from math import isqrt
 
 import numpy as np
 
+from hexdsl.lattices.plan import COLUMN_END
 from hexdsl.lattices.sweep import totals
 from hexdsl.lattices.sweep.machine import GOES_ON, POWER_OF_Z, Totals
 from hexdsl.lattices.sweep.runs import Runs
@@ -93,13 +94,16 @@ def _walks_apart(runs: Runs, walks: int, most: int) -> int:
         return 0
     entry = machine.entries[0]
     states = np.repeat(goal.stepper.first_states([entry]), walks, axis=1)
-    power, apart = np.full(walks, entry.powers[POWER_OF_Z]), 0
+    power, apart = np.full(walks, goal.start + entry.powers[POWER_OF_Z]), 0
     first = next(k for k, layers in enumerate(runs.listed) if layers.start == entry.layer)
-    for run in range(first, first + _COLUMNS_WALKED * len(runs.listed) // machine.columns):
-        for number in runs.layers(run):
-            steps, to_come = runs.steps(states, number, run // len(runs.listed) * machine.columns)
-            after = power[steps.source] + steps.powers[POWER_OF_Z]
-            cost = to_come(steps.states)
+    columns = sum(layer.kind == COLUMN_END for layer in machine.layers)
+    for run in range(first, first + _COLUMNS_WALKED * len(runs.listed) // columns):
+        for time in runs.layers(run):
+            steps = goal.steps(time, states)
+            after, cost = (
+                power[steps.source] + steps.powers[POWER_OF_Z],
+                goal.to_come(time, steps.states),
+            )
             lives = (steps.fate == GOES_ON) & (after + (0 if cost is None else cost) <= goal.order)
             # Each walk takes one of its steps that live.
             counts = np.bincount(steps.source[lives], minlength=len(power))

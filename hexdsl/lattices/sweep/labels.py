@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hexdsl.lattices.description import SITES, ZEROS
-from hexdsl.lattices.sweep.machine import COLUMN_END, WORD, Joins, Machine, Pieces
+from hexdsl.lattices.description import ZEROS
+from hexdsl.lattices.plan import COLUMN_END
+from hexdsl.lattices.sweep.machine import WORD, Machine, Pieces
 from hexdsl.process.process import Array
 
 UNCOUNTED = (0, 0, 0, 2**62)
@@ -36,20 +37,6 @@ class Seating(NamedTuple):
     ranks: Array
 
 
-def partitions_of(machine: Machine) -> tuple[Pieces, ...]:
-    """A plain `connect via` is written in the machine's layers."""
-    if machine.partitions or not machine.connected:
-        return machine.partitions
-    layers = []
-    for layer in machine.layers:
-        size, decides = len(layer.frontier), layer.row != COLUMN_END and not layer.slot
-        touched = np.append(layer.touched, size) if decides else layer.touched
-        fills = machine.filled[layer.options] if decides else np.zeros(len(layer.options), bool)
-        joined = np.repeat(fills[:, None], len(touched), axis=1)
-        layers.append(Joins(layer.frontier, size, touched, joined, layer.sources))
-    return (Pieces(SITES, False, np.zeros(0, np.int64), UNCOUNTED, layers),)
-
-
 def seats_of(pieces: Pieces, first_bit: int) -> tuple[Seats, int]:
     """Seats from this bit of the state on, and the first bit after them."""
     count = max(layer.size for layer in pieces.layers)
@@ -71,7 +58,7 @@ def seatings_of(machine: Machine, pieces: Pieces) -> list[Seating]:
     for layer, joins, ranks in zip(machine.layers, pieces.layers, _ranks(pieces)):
         old, new = np.full(len(ranks), -1), np.full(len(ranks), -1)
         old[: joins.size] = seated
-        if layer.row == COLUMN_END:
+        if layer.kind == COLUMN_END:
             new[joins.sources] = np.arange(len(joins.sources))
         else:
             new[joins.sources] = old[joins.sources]

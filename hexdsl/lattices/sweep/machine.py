@@ -1,4 +1,4 @@
-"""A lattice as plain tables: a cycle of layers, each of which decides a slot or ends a column.
+"""A plan and its rules as plain tables: a cycle of layers, one for each decision.
 
 A state is a row of 63-bit words:
   - flags, in the lowest bits;
@@ -7,12 +7,12 @@ A state is a row of 63-bit words:
   - for each partition, the piece of each frontier site, or 0 if it has none (see pieces.py);
   - on a ring of columns, the rules' fields as they were at the start.
 
-A weight is a row of powers: that of z, and those of the factors, which are all other factors.
+A weight is a row of powers: that of z, those of its other factors, and what each total gains.
 """
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
+from hexdsl.lattices.description import SITES
 from hexdsl.process.process import Array
 from hexdsl.runtime import task_keys
 
@@ -25,10 +25,6 @@ FLAG_BITS = 6
 
 # What has become of a step. To multiply by a truth value kills it or leaves it.
 DIES, GOES_ON, ENDS = range(3)
-
-# The row of the layer that ends a column, and its options.
-COLUMN_END = -1
-GO_ON, STOP = 0, 1
 
 # The columns of a layer's moves: the rule's old field, its new one, and where its transitions
 # begin. A field is read by its word, shift and mask, and written by the first two.
@@ -58,41 +54,35 @@ class Steps(NamedTuple):
     powers: Array
 
 
-@task_keys.record("Layer", "column row options moves closings retained frontier touched sources")
+@task_keys.record("layer", "kind options width blank moves closings retained is_lowest late")
 class Layer(NamedTuple):
-    column: int
-    row: int
-    # The numbers of the values that the site may take.
+    # As in the plan.
+    kind: int
     options: Array
-    # A row for each rule that reads the site.
+    # The length of a row of its transitions, and the option that stands for no site at all.
+    width: int
+    blank: int
+    # A row for each rule that reads the decision.
     moves: Array
     # For each field after the layer, its word, shift and mask, and the beginning of a table of what
     # it comes to if all later sites are blank.
     closings: Array
     # The bits that the layer leaves alone.
     retained: Array
-    # The column and row of each frontier site before the layer, lowest first.
-    frontier: Array
-    # The frontier sites that this site touches, and where each site of the next frontier comes
-    # from. This site is number len(frontier).
-    touched: Array
-    sources: Array
-    # Slot 0 is the site's value. Any other has its own number of values, as its tables' width.
-    slot: int = 0
-    width: int = 0
+    is_lowest: bool
+    late: int
 
 
 @task_keys.record("Entry", "layer state powers")
 class Entry(NamedTuple):
     layer: int
     state: Array
+    # Without the totals' gains, which are in the state.
     powers: Array
 
 
-@task_keys.record("Totals", "gains fields runs")
+@task_keys.record("totals", "fields runs")
 class Totals(NamedTuple):
-    # By transition: further columns of its weight, with what each total gains.
-    gains: Array
     # A row for each total, and for each run of the values that they may end with. See totals.py.
     fields: Array
     runs: Array
@@ -102,21 +92,23 @@ class Totals(NamedTuple):
 class Joins(NamedTuple):
     """What one layer does to one partition. The frontier's sites come first, then any new ones."""
 
+    # The times of those sites. In a partition of the zeros, the outside comes after them.
     frontier: Array
     size: int
-    # The sites that may be joined, ending with the layer's own; and by option, whether each is.
+    # The sites that may be joined; and by option, whether each is.
     touched: Array
     joined: Array
+    # Where each site of the next frontier comes from.
     sources: Array
 
 
 @task_keys.record("Pieces", "kind is_acyclic gains counter layers")
 class Pieces(NamedTuple):
-    """A partition, in a lattice that has more than the one piece of `connect via`."""
+    """The tables of one partition."""
 
     kind: str
     is_acyclic: bool
-    # The powers and the totals' gains for each piece that is complete.
+    # The weight of each piece that is complete.
     gains: Array
     # The word, shift and mask of the total that counts those, and the most that it allows.
     counter: tuple[int, int, int, int]
@@ -124,29 +116,39 @@ class Pieces(NamedTuple):
 
 
 @task_keys.record(
-    "Machine",
-    "layers entries rows columns next_node powers filled "
-    "words piece_word piece_bits shapes connected",
+    "machine",
+    "layers entries next_node powers factors width bits chains "
+    "shapes connected totals seam partitions",
 )
-@dataclass(frozen=True, eq=False)
-class Machine:
+class Machine(NamedTuple):
     layers: list[Layer]
     entries: list[Entry]
-    rows: int
-    columns: int
-    # By transition, which is a beginning + node * len(filled) + value: the next node, or -1.
+    # By transition, which is a beginning + node * a width + option: the next node, or -1.
     next_node: Array
     powers: Array
-    # By value: whether it is not 0.
-    filled: Array
-    words: int
-    # Room for the pieces of a plain `connect via`. It is part of the keys; seats.py packs closer.
-    piece_word: int
-    piece_bits: int
+    # How many columns of a weight are for z and its other factors.
+    factors: int
+    # That of the closings' tables.
+    width: int
+    # The flags and the fields lie below this bit.
+    bits: int
+    # For each rule, a row for each of its moves: its time, its row in that layer, its old nodes.
+    chains: list[Array]
     shapes: bool
+    # Whether the first partition must have one piece.
     connected: bool
-    totals: Totals | None = None
+    totals: Totals | None
     # On a ring: by word, the bits that must come back to what they were. They end the state.
-    seam: Array | None = None
-    # All partitions, unless the layers' own fields say all. If it is connected, by the first.
-    partitions: tuple[Pieces, ...] = ()
+    seam: Array | None
+    partitions: tuple[Pieces, ...]
+
+    @property
+    def words(self) -> int:
+        """Those of the flags and the fields."""
+        return -(-self.bits // WORD)
+
+    @property
+    def has_plain_piece(self) -> bool:
+        """Whether all that it says of pieces is a plain `connect via`."""
+        kinds = [(each.kind, each.is_acyclic, each.gains.any()) for each in self.partitions]
+        return self.connected and kinds == [(SITES, False, False)]

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hexdsl.lattices.plan import COLUMN_END, STOP
 from hexdsl.lattices.sweep.machine import (
     BEGINNING,
-    COLUMN_END,
     ENDS,
     GOES_ON,
     NEW_SHIFT,
@@ -18,7 +18,6 @@ from hexdsl.lattices.sweep.machine import (
     OLD_MASK,
     OLD_SHIFT,
     OLD_WORD,
-    STOP,
     WORD,
     Layer,
     Machine,
@@ -64,18 +63,16 @@ class _Changes(NamedTuple):
 
 
 def transitions_of(machine: Machine) -> Transitions:
-    powers = np.hstack([machine.powers, machine.totals.gains]) if machine.totals else machine.powers
-    return Transitions(machine.next_node, np.ascontiguousarray(powers.T))
+    return Transitions(machine.next_node, np.ascontiguousarray(machine.powers.T))
 
 
 class Moves:
     """Those of one layer."""
 
-    def __init__(self, machine: Machine, layer: Layer, whole: Transitions, retained: Array) -> None:
-        self._transitions, self._closings = whole, layer.closings.tolist()
-        self._closing_width = len(machine.filled)
-        options, width = layer.options, layer.width or len(machine.filled)
-        always = np.ones(len(options), bool)
+    def __init__(self, layer: Layer, whole: Transitions, is_left: Array, retained: Array) -> None:
+        """Only the options that are left can be taken."""
+        self._transitions, options, width = whole, layer.options, layer.width
+        always = is_left.copy()
         begun = np.zeros((len(retained), len(options)), np.int64)
         gained = np.zeros((len(whole.powers), len(options)), np.int64)
         tests, moves, weighs = [], [], []
@@ -101,7 +98,7 @@ class Moves:
             _as_bits(np.vstack([*allowed, always])),
             np.array(tests, np.int64).reshape(-1, _FIRST_SET + 1),
         )
-        stops = (options == STOP) & (layer.row == COLUMN_END)
+        stops = (options == STOP) & (layer.kind == COLUMN_END)
         self._changes = _Changes(
             options,
             np.where(stops, ENDS, GOES_ON).astype(np.int8),
@@ -126,16 +123,6 @@ class Moves:
         work = 4 * count * (len(states) + len(powers) + 2 * len(changes.moves))
         jit.sized(_change, work)(self._transitions, changes, states, steps)
         return steps
-
-    def close(self, steps: Steps, ending: Array) -> Array:
-        """For the steps that end an object, all later sites are blank. Do the rules hold?"""
-        holds = np.ones(len(ending), bool)
-        for word, shift, mask, beginning in self._closings:
-            node = steps.states[word, ending] >> shift & mask
-            transition = beginning + node * self._closing_width
-            holds &= self._transitions.next_node[transition] >= 0
-            steps.powers[:, ending] += self._transitions.powers[:, transition]
-        return holds
 
 
 def _as_bits(rows: Array) -> Array:

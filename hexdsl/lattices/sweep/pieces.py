@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hexdsl.lattices.description import BONDS, ZEROS
+from hexdsl.lattices.plan import COLUMN_END
 from hexdsl.lattices.sweep.labels import Seats, seatings_of
 from hexdsl.lattices.sweep.machine import (
     CLOSED,
-    COLUMN_END,
     DIES,
     ENDS,
     FLAGS,
@@ -36,7 +36,7 @@ _OLD, _NEW, _KEY = range(3)
 _BLOCK = 256
 
 
-class _Layer(NamedTuple):
+class _Joining(NamedTuple):
     touched: Array
     # By touched site and option: all ones if it is joined, else 0.
     joined: Array
@@ -59,7 +59,7 @@ class _Rules(NamedTuple):
     counter: tuple[int, int, int, int]
 
 
-class Partition:
+class Labeller:
     def __init__(self, machine: Machine, pieces: Pieces, seats: Seats, is_single: bool) -> None:
         self._machine, self.pieces, self.seats = machine, pieces, seats
         self.is_by_bonds = pieces.kind == BONDS
@@ -90,14 +90,14 @@ class Partition:
         for seat in range(size if self._rules.has_outside else 0):
             states[seats.word[seat]] |= size << seats.shift[seat]
 
-    def _find_layer(self, number: int) -> _Layer:
+    def _find_layer(self, number: int) -> _Joining:
         joins, (old, new, ranks) = self.pieces.layers[number], self.seatings[number]
         own, seated = ranks + 1 << _LABEL_BITS | new + 1, old[: joins.size]
         keys, moved = np.zeros((2, self.seats.mask + 1), np.int64)
         keys[seated + 1], moved[seated + 1] = own[: joins.size], new[: joins.size] + 1
-        ends_column = self._machine.layers[number].row == COLUMN_END
+        ends_column = self._machine.layers[number].kind == COLUMN_END
         enters = (joins.touched >= joins.size) | self.is_by_bonds
-        return _Layer(
+        return _Joining(
             np.stack([old[joins.touched], new[joins.touched], own[joins.touched] * enters], axis=1),
             np.ascontiguousarray(-joins.joined.T.astype(np.int64)),
             keys,
@@ -122,7 +122,7 @@ class Partition:
 
 
 def _join(
-    seats: Seats, layer: _Layer, is_acyclic: bool, mark: int, steps: Steps, complete: Array
+    seats: Seats, layer: _Joining, is_acyclic: bool, mark: int, steps: Steps, complete: Array
 ) -> None:
     """Join the pieces that the site touches, and count those that leave the frontier."""
     word_of, shift_of, bits, mask, all_ones = seats

@@ -8,25 +8,23 @@ Invariant: the split only saves work. Counts are added, so any split gives the s
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cache, partial
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
+from hexdsl.lattices.plan import COLUMN_END, VALUE
 from hexdsl.lattices.sweep import counts
 from hexdsl.lattices.sweep.counts import Live
+from hexdsl.lattices.sweep.goals import Everything
 from hexdsl.lattices.sweep.machine import (
-    COLUMN_END,
     ENDS,
-    FARTHER,
     FLAG_BITS,
     FLAGS,
     GOES_ON,
     Machine,
-    Steps,
 )
-from hexdsl.lattices.sweep.step import Stepper
 from hexdsl.process.process import Array
 from hexdsl.runtime import jit
 
@@ -38,24 +36,8 @@ _LONGEST_RUN = 6
 SHARDS, SMALLER_SHARDS, _BATCHES = range(3)
 _MIXER = 0x2545F4914F6CDD1D
 
-# By (whether FARTHER was marked, the power of z, the powers of the factors): a number of objects.
+# By (the goal's class, the power of z, the powers of the factors): a number of objects.
 Tally = Counter[tuple[int, ...]]
-
-
-class Goal(Protocol):
-    """Which objects count, and how much z a state must still gain to become one."""
-
-    stepper: Stepper
-    order: int
-    needed: int
-
-    def mark(self, column: int, row: int) -> int: ...
-
-    def fold(self, layer: int, steps: Steps) -> None:
-        """May replace states by others with the same future."""
-
-    def to_come(self, layer: int, column: int, states: Array) -> Array | None:
-        """None if nothing is known."""
 
 
 class _Still(NamedTuple):
@@ -72,30 +54,32 @@ def runs_of(machine: Machine) -> list[range]:
     runs: list[range] = []
     first = 0
     for end, layer in enumerate(machine.layers):
-        if layer.row == COLUMN_END:
-            sites = [k for k in range(first, end) if not machine.layers[k].slot] or [first]
+        if layer.kind == COLUMN_END:
+            sites = [k for k in range(first, end) if machine.layers[k].kind == VALUE] or [first]
             count = min(max(-(-len(sites) // _LONGEST_RUN), 2), len(sites))
-            begins = [sites[k * len(sites) // count] for k in range(count)]
+            begins = [first, *(sites[k * len(sites) // count] for k in range(1, count))]
             runs += map(range, begins, [*begins[1:], end + 1])
             first = end + 1
     return runs
 
 
 class Runs:
-    def __init__(self, goal: Goal) -> None:
+    def __init__(self, goal: Everything) -> None:
         self.goal, self.stepper = goal, goal.stepper
         self.machine = goal.stepper.machine
         self.listed = runs_of(self.machine)
         self._still = cache(self._find_still)
 
     def layers(self, run: int) -> range:
-        """Runs are counted from the beginning of the sweep."""
-        return self.listed[run % len(self.listed)]
+        """Their times. Runs are counted from the beginning of the sweep."""
+        turns, number = divmod(run, len(self.listed))
+        own, before = self.listed[number], turns * len(self.machine.layers)
+        return range(before + own.start, before + own.stop)
 
     def _find_still(self, layers: range) -> _Still:
         stepper = self.stepper
         # Whatever the column's end does, the next run splits the states anew.
-        sites = [k for k in layers if self.machine.layers[k].row != COLUMN_END] or layers
+        sites = [k for k in layers if self.machine.layers[k].kind != COLUMN_END] or layers
         bits = np.bitwise_and.reduce([stepper.retained(k) for k in sites])
         bits[FLAGS] &= -1 << FLAG_BITS
         for word, shift, mask, *_ in self.machine.totals.fields if self.machine.totals else ():
@@ -113,10 +97,10 @@ class Runs:
         """Into groups that can each take these layers alone. Some may be empty."""
         if groups == 1:
             return [live]
+        first = layers.start % len(self.machine.layers)
+        still = self._still(range(first, first + len(layers)))
         with np.errstate(over="ignore"):
-            group = jit.sized(_groups, 8 * live.size)(
-                self._still(layers), live.states, groups, salt
-            )
+            group = jit.sized(_groups, 8 * live.size)(still, live.states, groups, salt)
         return counts.split(live, group, groups)
 
     def taken(self, parts: list[Live | None], run: int, found: Tally) -> Iterator[Live]:
@@ -126,12 +110,11 @@ class Runs:
         """
         if not any(parts):
             return
-        first_column = run // len(self.listed) * self.machine.columns
         waiting = self._batches(counts.joined([part for part in parts if part]), self.layers(run))
         parts.clear()
         while waiting:
             live, layers = waiting.pop()
-            live, layers = self._layer(live, layers[0], first_column, found), layers[1:]
+            live, layers = self._layer(live, layers[0], found), layers[1:]
             if live.size and not layers:
                 yield live
             elif live.bulk > _OVERGROWN * BATCH:
@@ -143,25 +126,15 @@ class Runs:
         groups = self.split(live, layers, -(-live.bulk // BATCH), _BATCHES + layers.start)
         return [(batch, layers) for batch in groups if batch.size]
 
-    def steps(
-        self, states: Array, number: int, first_column: int
-    ) -> tuple[Steps, Callable[[Array], Array | None]]:
-        """Through one layer; and the power of z that the states after it must still gain."""
-        goal, layer = self.goal, self.machine.layers[number]
-        column = first_column + layer.column
-        steps = self.stepper.steps(number, states, goal.mark(column, layer.row), goal.needed)
-        self.stepper.fill_shadows(number, steps)
-        goal.fold(number, steps)
-        return steps, partial(goal.to_come, number, column)
-
-    def _layer(self, live: Live, number: int, first_column: int, found: Tally) -> Live:
-        steps, to_come = self.steps(live.states, number, first_column)
+    def _layer(self, live: Live, time: int, found: Tally) -> Live:
+        goal, steps = self.goal, self.goal.steps(time, live.states)
         if (steps.fate == ENDS).any():
-            ended = counts.gathered(live, steps, ENDS, self.goal.order, lambda _: None)
+            ended = counts.gathered(live, steps, ENDS, goal.order, lambda _: None)
             for state, power, count in ended.listed():
-                is_farther = int(state[FLAGS] & FARTHER != 0)
-                found[is_farther, power, *state[self.stepper.words :]] += count
-        return counts.gathered(live, steps, GOES_ON, self.goal.order, to_come)
+                found[goal.class_of(time, state[FLAGS]), power, *state[self.stepper.words :]] += (
+                    count
+                )
+        return counts.gathered(live, steps, GOES_ON, goal.order, partial(goal.to_come, time))
 
 
 def _groups(still: _Still, states: Array, groups: int, salt: int) -> Array:

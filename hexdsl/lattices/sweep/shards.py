@@ -7,14 +7,14 @@ disk, or on the workers of a cluster.
 import os
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from math import isqrt
 from typing import Any, NamedTuple
 
 from hexdsl.lattices.sweep import counts
 from hexdsl.lattices.sweep.counts import Live
-from hexdsl.lattices.sweep.runs import SHARDS, SMALLER_SHARDS, Goal, Runs, Tally
+from hexdsl.lattices.sweep.goals import Everything
+from hexdsl.lattices.sweep.runs import SHARDS, SMALLER_SHARDS, Runs, Tally
 from hexdsl.runtime import limits, memory, task_keys, tasks, threads
 from hexdsl.runtime.spill import SpillFile, Ticket
 
@@ -30,16 +30,16 @@ _REMOTE_SHARD, _SHARDS_PER_THREAD, _FEW_SHARDS = 2**23, 3, 48
 _WORKING_ROOM = 8
 
 
-@dataclass(frozen=True)
-class Job:
+class Job(NamedTuple):
     """What a sweep counts, as plain data: a declared kind of goal, and its arguments."""
 
-    make: Callable[..., Goal]
+    make: Callable[..., Everything]
     arguments: tuple[Any, ...]
+    key: str
 
-    @cached_property
-    def key(self) -> str:
-        return task_keys.keys_of(self.make, [self.arguments])[0]
+
+def job_of(make: Callable[..., Everything], *arguments: Any) -> Job:
+    return Job(make, arguments, task_keys.key_of(make, *arguments))
 
 
 class Report(NamedTuple):
@@ -108,6 +108,14 @@ class Local:
         self._keep(self._shards[-1:], [live])
         self.bulk += live.bulk
 
+    def share_out(self, live: Live, run: int, bulk: int) -> None:
+        """Some of the states, which have this bulk in all, before a run."""
+        self._shards += [[] for _ in range(_wanted(bulk) - len(self._shards))]
+        self._keep(
+            self._shards, self._runs.split(live, self._runs.layers(run), len(self._shards), SHARDS)
+        )
+        self.bulk += live.bulk
+
     def _keep(self, shards: list[list[_Part]], parts: list[Live]) -> None:
         """One for each shard."""
         is_short = self._files and _is_short(sum(part.nbytes for part in parts))
@@ -162,7 +170,7 @@ def _is_short(shard_bytes: int) -> bool:
     return memory.resident([os.getpid()]) > allowed.max_memory - reserve
 
 
-class Remote:
+class OnCluster:
     def __init__(self, job: Job, cluster: tasks.Remote) -> None:
         self._job, self._cluster, self.bulk = job, cluster, 0
         self._shards: list[list[Any]] = [[]]
@@ -183,7 +191,7 @@ class Remote:
         busy = max(available, min(_SHARDS_PER_THREAD * available, _FEW_SHARDS))
         number = max(min(_wanted(self.bulk), busy), self.bulk // _REMOTE_SHARD + 1)
         before, self._shards = [shard for shard in self._shards if shard], []
-        arguments = (self._job, self._job.key, run, number)
+        arguments = (self._job, run, number)
         reports, self._shards = self._cluster.exchange(_on_worker, arguments, before, number)
         report = _together(reports)
         self.bulk = report.bulk
@@ -199,10 +207,10 @@ _MOST_RECENT = 8
 
 
 def _on_worker(
-    job: Job, key: str, run: int, number: int, parts: list[Live | None]
+    job: Job, run: int, number: int, parts: list[Live | None]
 ) -> tuple[Report, list[Live | None]]:
-    known = _recent.pop(key, None)
-    runs = _recent[key] = known or Runs(job.make(*job.arguments))
+    known = _recent.pop(job.key, None)
+    runs = _recent[job.key] = known or Runs(job.make(*job.arguments))
     for oldest in list(_recent)[:-_MOST_RECENT]:
         _recent.pop(oldest, None)
     sent: list[list[Live]] = []

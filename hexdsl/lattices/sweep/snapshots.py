@@ -33,6 +33,11 @@ def tally_of(rows: list[list[int]]) -> Tally:
     return Counter({tuple(powers): count for *powers, count in rows})
 
 
+def is_begun(folder: "Folder", key: str) -> bool:
+    """Whether the folder has the sweep's result, or a snapshot of it."""
+    return bool(folder.ages(key))
+
+
 class Snapshots:
     def __init__(self, folder: "Folder", key: str) -> None:
         self._folder, self._index, self._prefix = folder, f"{key}-index", f"{key}-shard-"

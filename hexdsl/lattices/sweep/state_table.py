@@ -22,8 +22,8 @@ class StateTable:
         return self._states[: self._count]
 
     def numbers(self, states: Array, wanted: Array) -> Array:
-        """Each state's number, or -1 where it is not wanted."""
-        states = np.ascontiguousarray(states)
+        """The number of each column of `states`, or -1 where it is not wanted."""
+        states = np.ascontiguousarray(states.T)
         room = self._count + int(np.count_nonzero(wanted))
         if room >= 2**30:  # Slots and numbers are 32 bits wide.
             raise LimitError("one layer of the process passes the fixed limit of 2^30 states")

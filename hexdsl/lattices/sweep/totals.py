@@ -5,7 +5,7 @@ negative, then no transition's gain is, and the total is capped where more canno
 it has a whole word, and the process is infinite.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -25,10 +25,19 @@ _WORD, _SHIFT, _MASK, _COLUMN, _ZERO, _CAP, _IS_ENDLESS, _FIRST_RUN, _END_RUN = 
 _FAR = 2**60
 
 
-class Counter(NamedTuple):
+class Sum(NamedTuple):
     allowed: Allowed
     column: int
     is_signed: bool = False
+
+    @property
+    def cap(self) -> int:
+        return 2 * _FAR if self.is_signed else min(self.allowed.cap, _FAR)
+
+    @property
+    def values(self) -> int:
+        """How many its field can hold."""
+        return self.cap + self.allowed.is_endless
 
 
 def gains_of(weight: Scalar, count: int) -> tuple[Scalar, list[int]]:
@@ -42,24 +51,21 @@ def gains_of(weight: Scalar, count: int) -> tuple[Scalar, list[int]]:
     return weight, gains
 
 
-def totals_of(
-    counters: Sequence[Counter], gains: Array, allocate: Callable[[int], Field]
-) -> Totals:
-    fields = []
+def totals_of(sums: Sequence[Sum], fields: Sequence[Field]) -> Totals:
+    rows = []
     runs: list[list[int]] = []
-    for allowed, column, is_signed in counters:
-        zero = _FAR if is_signed else 0
-        cap = 2 * _FAR if is_signed else min(allowed.cap, _FAR)
-        first = len(runs)
-        for least, greatest in allowed.runs:
+    for each, field in zip(sums, fields):
+        zero, first = _FAR * each.is_signed, len(runs)
+        for least, greatest in each.allowed.runs:
             ends = (least, _FAR if greatest is None else greatest)
             runs.append([zero + min(max(end, -_FAR), _FAR) for end in ends])
-        field = allocate(cap + allowed.is_endless)
-        fields.append((*field, column, zero, cap, allowed.is_endless, first, len(runs)))
-    return Totals(gains, np.array(fields, np.int64), np.array(runs, np.int64).reshape(-1, 2))
+        rows.append(
+            (*field, each.column, zero, each.cap, each.allowed.is_endless, first, len(runs))
+        )
+    return Totals(np.array(rows, np.int64), np.array(runs, np.int64).reshape(-1, 2))
 
 
-def opening(totals: Totals, powers: Sequence[int]) -> int | None:
+def opening(totals: Totals, powers: Array) -> int | None:
     """The bits of the totals in a first state with this weight. None if it is too heavy already."""
     bits = 0
     for row in totals.fields.tolist():

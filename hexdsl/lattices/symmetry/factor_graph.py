@@ -114,7 +114,7 @@ class FactorGraph:
         """A tabulator's diagram as one of these, where no site lies beyond an array's end."""
 
         def cell(place: Place) -> Cell:
-            dx, dy, bond = place
+            dx, dy, bond, _ = place
             if bond:
                 return cell_of(centre, plus(centre, self._offsets[bond - 1]))
             return plus(centre, (dx, dy))

@@ -1,4 +1,4 @@
-"""A site's diagram, cut into one table for each place that it reads.
+"""A site's diagram, cut into one table for each decision that it reads.
 
 Up to relabelling, a value is named by how lately it was used: option r takes the value of rank r,
 which then has rank 0. So after each site every node is renamed, and states that differ only in the
@@ -8,16 +8,16 @@ names of their values are one. That is right only if every diagram treats the va
 from dataclasses import dataclass
 
 from hexdsl.algebra import scalars
-from hexdsl.lattices.rules.neighbourhoods import DEAD, Edge, Neighbourhoods, Node
+from hexdsl.lattices.plan import VALUE, When
+from hexdsl.lattices.rules.neighbourhoods import DEAD, Edge, Neighbourhoods, RuleNode
 from hexdsl.process.builder import Numbering
-from hexdsl.process.diagrams import Place
 
 
 @dataclass
 class Reading:
-    """A rule at one of its places. Nodes are numbered within the reading, and -1 is dead."""
+    """A rule at one of its decisions. Nodes are numbered within the reading, and -1 is dead."""
 
-    place: Place
+    when: When
     edges: list[list[Edge]]
     count: int  # of the nodes after it
     # Up to relabelling: what becomes of those nodes at a site that the rule does not read.
@@ -43,16 +43,18 @@ def readings_of(neighbourhoods: Neighbourhoods, top: Edge, by_rank: bool) -> lis
     factor, root = top
     readings: list[Reading] = []
     level = [root]
-    while places := [node.place for k in level if isinstance(node := nodes[k], Node)]:
-        place = min(places)
-        width = len(neighbourhoods.answers[place[2]])
+    while whens := [node.when for k in level if isinstance(node := nodes[k], RuleNode)]:
+        when = min(whens)
+        width = next(
+            len(n.edges) for k in level if isinstance(n := nodes[k], RuleNode) and n.when == when
+        )
         after: Numbering[int] = Numbering()
         table = []
         for number in level:
             node = nodes[number]
-            reads = isinstance(node, Node) and node.place == place
-            edges = node.edges if isinstance(node, Node) and reads else ((1, number),) * width
-            row = renamed(edges) if place[2] == 0 else edges
+            reads = isinstance(node, RuleNode) and node.when == when
+            edges = node.edges if isinstance(node, RuleNode) and reads else ((1, number),) * width
+            row = renamed(edges) if when.kind == VALUE else edges
             if not readings:
                 row = [(scalars.multiply(factor, weight), k) for weight, k in row]
             table.append([(weight, -1 if k == DEAD else after[k]) for weight, k in row])
@@ -62,6 +64,6 @@ def readings_of(neighbourhoods: Neighbourhoods, top: Edge, by_rank: bool) -> lis
                 [(sign, after[k]) for sign, k in renamed(((1, number),) * (count + 1))]
                 for number in after.listed
             ]
-        readings.append(Reading(place, table, len(after), renaming))
+        readings.append(Reading(when, table, len(after), renaming))
         level = after.listed
     return readings
