@@ -11,7 +11,7 @@ from types import SimpleNamespace
 import pytest
 from support import run
 
-from hexdsl.lattices.sweep.pieces import _join, _judge, _reseat
+from hexdsl.lattices.sweep.pieces import _join, _judge, _reorder
 from hexdsl.runtime import jit, kernel_cache, progress, stopping
 
 NEEDS_NUMBA = 'grammar g; letter c in 1..3; end; gf(g, method="modular")'
@@ -51,7 +51,7 @@ def test_a_kernel_on_disk_is_used_far_sooner(restart, monkeypatch):
 def test_large_work_waits_for_one_kernel_and_not_for_each(restart):
     assert plain_calls(_join) == 80
     assert plain_calls(_judge) == 4
-    assert not jit.repays(_reseat, CALL)
+    assert not jit.repays(_reorder, CALL)
 
 
 def test_a_long_call_is_never_left_to_plain_python(restart):

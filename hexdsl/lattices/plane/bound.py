@@ -21,18 +21,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hexdsl.lattices.plane.steiner import NEVER, WALL_SETS
-from hexdsl.lattices.sweep.labels import Seats
+from hexdsl.lattices.sweep.bits import lesser_bytes
+from hexdsl.lattices.sweep.labels import LabelFields
 from hexdsl.lattices.sweep.machine import BOTTOM, FLAGS
 from hexdsl.process.process import Array
 from hexdsl.runtime import jit
 
 # Costs are bytes, so that the processor takes 32 states at once. To cap a cost only lowers a bound.
 _DEAREST = 127
-MOST_SEATS = 127
+MOST_FIELDS = 127
 _BLOCK = 1024
 _JOINED = 255
-_LOW = 0x0101010101010101
-_HIGH = (_LOW << 7) - 2**64
 
 
 class Tables(NamedTuple):
@@ -75,26 +74,31 @@ class Question(NamedTuple):
 
 
 def cost_to_come(
-    states: Array, seats: Seats, seated: Array, tables: Tables, question: Question
+    states: Array, fields: LabelFields, frontier: Array, tables: Tables, question: Question
 ) -> Array:
     cost = np.zeros(states.shape[1], np.int32)
-    if len(seated):
+    if len(frontier):
         question = question._replace(promise=min(question.promise, _DEAREST))
-        jit.compiled(_cost)(states, seats, seated, tables, question, cost)
+        jit.compiled(_cost)(states, fields, frontier, tables, question, cost)
     return cost
 
 
 def _cost(
-    states: Array, seats: Seats, seated: Array, tables: Tables, question: Question, cost: Array
+    states: Array,
+    fields: LabelFields,
+    frontier: Array,
+    tables: Tables,
+    question: Question,
+    cost: Array,
 ) -> None:
     needed, promise, downwards = question
-    labels, lower, upper, prices = np.empty((4, len(seated), _BLOCK), np.uint8)
+    labels, lower, upper, prices = np.empty((4, len(frontier), _BLOCK), np.uint8)
     lone, excess = np.empty((2, _BLOCK), np.int64)
     begins, ends = (lower, upper) if downwards else (upper, lower)
     for low in range(0, len(cost), _BLOCK):
         own, flags = cost[low : low + _BLOCK], states[FLAGS, low : low + _BLOCK]
         size = len(own)
-        pieces, filled = _unpack(states, low, size, seats, seated, labels)
+        pieces, filled = _unpack(states, low, size, fields, frontier, labels)
         last, above = _gaps(labels, size, False, lower)
         first, below = _gaps(labels, size, True, upper)
         _price(begins, ends, size, tables.span, downwards, prices)
@@ -110,17 +114,14 @@ def _cost(
 
 @jit.part
 def _unpack(
-    states: Array, low: int, size: int, seats: Seats, seated: Array, labels: Array
+    states: Array, low: int, size: int, fields: LabelFields, frontier: Array, labels: Array
 ) -> tuple[Array, Array]:
     """Fill in the labels. Gives the number of pieces, and of sites that have one."""
     pieces, filled = np.zeros((2, size), np.uint8)
-    for site, seat in enumerate(seated):
-        held, shift, label = (
-            states[seats.word[seat], low : low + size],
-            seats.shift[seat],
-            labels[site],
-        )
-        mask, name = np.uint8(seats.mask), np.uint8(seat + 1)
+    for site, field in enumerate(frontier):
+        held, shift = states[fields.word[field], low : low + size], fields.shift[field]
+        label = labels[site]
+        mask, name = np.uint8(fields.mask), np.uint8(field + 1)
         for k in range(size):
             label[k] = np.uint8(held[k] >> shift) & mask
         for k in range(size):
@@ -213,10 +214,7 @@ def _spanning(labels: Array, others: Array, prices: Array, pieces: Array, size: 
 @jit.part
 def _walls(lone: int, excess: int, walls: int) -> Any:
     """The least cost of a set of walls, which may be shared out among several groups."""
-    # Take the lesser of each pair of bytes.
-    is_more = ((lone | _HIGH) - excess & _HIGH) >> 7 & _LOW
-    least = lone ^ (lone ^ excess) & is_more * 0xFF
-    least &= ~0xFF
+    least = lesser_bytes(lone, excess) & ~0xFF
     bottom, top, far = walls & 1, walls & 2, walls & 4
     a, b, c = _byte(least, bottom), _byte(least, top), _byte(least, far)
     ab, ac, bc = _byte(least, bottom | top), _byte(least, bottom | far), _byte(least, top | far)

@@ -100,8 +100,8 @@ class Walls(Everything):
     def steps(self, time: int, states: Array) -> Steps:
         steps, layer = super().steps(time, states), time % len(self._places)
         if layer in self._mirrors:
-            seats, ranks = self._partition.seats, self._partition.seatings[layer].ranks
-            mirror.fold(steps.states, seats, self._mirrors[layer], ranks)
+            fields, ranks = self._partition.fields, self._partition.assignments[layer].ranks
+            mirror.fold(steps.states, fields, self._mirrors[layer], ranks)
         return steps
 
     def to_come(self, time: int, states: Array) -> Array | None:
@@ -111,7 +111,7 @@ class Walls(Everything):
         with self._making:
             made_for, tables = self._tables.get(layer, (None, None))
             if tables is None or made_for != column:
-                if states.shape[1] < self._enough or len(partition.seats.word) > bound.MOST_SEATS:
+                if states.shape[1] < self._enough or len(partition.fields.word) > bound.MOST_FIELDS:
                     return None
                 self._graph = self._graph or _Undecided(box)
                 tables = self._graph.tables(layer, column, partition.is_by_bonds)
@@ -121,7 +121,7 @@ class Walls(Everything):
         # Each way of pricing gives a bound. They take turns, so what one lets by the other stops.
         question = bound.Question(box.needed, promise, downwards=layer % 2 == 1)
         return bound.cost_to_come(
-            states, partition.seats, partition.seated(layer), tables, question
+            states, partition.fields, partition.frontier_fields(layer), tables, question
         )
 
 
@@ -144,19 +144,19 @@ class _Undecided:
             ):
                 self._link((column, row), (min(column + dx, beyond), row + dy))
             self._link((beyond, row), (beyond, row + dy))
-        spots = sorted(spot for spot in self.near if spot[0] >= 0)
-        self.numbers = {spot: number for number, spot in enumerate(spots)}
-        rows = [self._numbered(spot) for spot in spots]
+        points = sorted(point for point in self.near if point[0] >= 0)
+        self.numbers = {point: number for number, point in enumerate(points)}
+        rows = [self._numbered(point) for point in points]
         self.offsets = np.cumsum([0, *map(len, rows)])
         self.targets = np.array([number for row in rows for number in row], np.int64)
-        self.columns, self.rows = np.array(spots, np.int64).reshape(-1, 2).T
+        self.columns, self.rows = np.array(points, np.int64).reshape(-1, 2).T
 
     def _link(self, a: tuple[int, int], b: tuple[int, int]) -> None:
         self.near.setdefault(a, set()).add(b)
         self.near.setdefault(b, set()).add(a)
 
-    def _numbered(self, spot: tuple[int, int]) -> list[int]:
-        return [self.numbers[near] for near in self.near[spot] if near in self.numbers]
+    def _numbered(self, point: tuple[int, int]) -> list[int]:
+        return [self.numbers[near] for near in self.near[point] if near in self.numbers]
 
     def tables(self, number: int, column: int, is_by_bonds: bool) -> bound.Tables:
         """For the states after this layer, in this column of the sweep."""
@@ -167,11 +167,13 @@ class _Undecided:
         is_far = self.columns - own + column >= self.box.far
         walls = BOTTOM * (self.rows == 0) | TOP * (self.rows == placing.rows - 1) | FAR * is_far
         turns, following = divmod(number + 1, len(joins))
-        spots = list(
+        points = list(
             map(tuple, placing.at(joins[following].frontier + turns * len(joins)).tolist())
         )
         # By links, a group touches a frontier site. By bonds, it holds one.
-        touched = [[self.numbers[spot]] if is_by_bonds else self._numbered(spot) for spot in spots]
+        touched = [
+            [self.numbers[point]] if is_by_bonds else self._numbered(point) for point in points
+        ]
         ports = np.full((len(touched), max(map(len, touched), default=0)), -1, np.int64)
         for port, nodes in zip(ports, touched):
             port[: len(nodes)] = nodes

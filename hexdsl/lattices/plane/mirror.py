@@ -7,7 +7,7 @@ import numpy as np
 
 from hexdsl.lattices.geometry.grid import Placing
 from hexdsl.lattices.plan import COLUMN_END
-from hexdsl.lattices.sweep.labels import Seats
+from hexdsl.lattices.sweep.labels import LabelFields
 from hexdsl.lattices.sweep.machine import BEGINNING, BOTTOM, FLAGS, TOP, Machine
 from hexdsl.process.process import Array
 from hexdsl.runtime import jit
@@ -45,15 +45,15 @@ def mirrors_of(machine: Machine, placing: Placing, links: Array) -> dict[int, Ar
     return mirrors
 
 
-def fold(states: Array, seats: Seats, mirror: Array, ranks: Array) -> None:
-    """At a column's end each site sits at its own number."""
+def fold(states: Array, fields: LabelFields, mirror: Array, ranks: Array) -> None:
+    """At a column's end each site has the label field of its own number."""
     order = np.argsort(ranks[: len(mirror)])
-    jit.sized(_fold, states.shape[1] * len(mirror) ** 2)(states, seats, mirror, order)
+    jit.sized(_fold, states.shape[1] * len(mirror) ** 2)(states, fields, mirror, order)
 
 
-def _fold(states: Array, seats: Seats, mirror: Array, order: Array) -> None:
+def _fold(states: Array, fields: LabelFields, mirror: Array, order: Array) -> None:
     """The order has the sites as they leave the frontier."""
-    word_of, shift_of, _, mask, ones = seats
+    word_of, shift_of, _, mask, ones = fields
     labels, renamed = np.empty((len(order), _BLOCK), np.int16), np.empty(_BLOCK, np.int16)
     images, is_less = np.empty((len(ones), _BLOCK), np.int64), np.empty(_BLOCK, np.int64)
     for low in range(0, states.shape[1], _BLOCK):
@@ -67,8 +67,8 @@ def _fold(states: Array, seats: Seats, mirror: Array, order: Array) -> None:
         for k in range(size):
             flags[k] ^= (BOTTOM | TOP) * ((flags[k] & BOTTOM != 0) != (flags[k] & TOP != 0))
         for turn, site in enumerate(order):
-            seat, label = mirror[site], labels[turn]
-            held, shift = states[word_of[seat], block], shift_of[seat]
+            field, label = mirror[site], labels[turn]
+            held, shift = states[word_of[field], block], shift_of[field]
             for k in range(size):
                 label[k] = held[k] >> shift & mask
 

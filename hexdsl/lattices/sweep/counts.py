@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hexdsl.grammar.errors import LimitError
+from hexdsl.lattices.sweep.bits import bucket, hashed
 from hexdsl.lattices.sweep.machine import POWER_OF_Z, Steps
 from hexdsl.process.process import Array
 from hexdsl.runtime import jit, limits
@@ -18,7 +19,6 @@ from hexdsl.runtime import jit, limits
 LIMB = 62
 _MOST_STATES = 2**30  # Their numbers are 32 bits wide.
 _USUAL_BYTES = 128
-_MIXER = 0x2545F4914F6CDD1D
 
 
 class Live(NamedTuple):
@@ -156,7 +156,7 @@ def _leaders(states: Array, chosen: Array) -> Array:
     for word in range(words):
         held = states[word]
         for step in range(len(mixed)):
-            mixed[step] = (mixed[step] ^ mixed[step] >> 29 ^ held[step] ^ held[step] >> 33) * _MIXER
+            mixed[step] = hashed(mixed[step], held[step])
 
     # A step plus 1, or 0. A search goes on into the spare slots, and never wraps around.
     slots, homes = np.zeros(3 * size + 1, np.uint32), 2 * size
@@ -165,7 +165,7 @@ def _leaders(states: Array, chosen: Array) -> Array:
     first, last = states[0], states[-1]
     for k in range(size):
         own = np.uint64(chosen[k])
-        slot = np.uint64((mixed[own] >> 33 & 0x7FFFFFFF) * homes >> 31)
+        slot = np.uint64(bucket(mixed[own], homes))
         while True:
             # At an empty slot the step is compared with itself, which needs no jump of its own.
             other = min(np.uint64(slots[slot]) - one, own)

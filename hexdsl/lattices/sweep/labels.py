@@ -1,7 +1,7 @@
-"""Where the sites of a frontier sit in a state, and in what order they leave.
+"""The label fields of a state, and the order in which the frontier's sites leave them.
 
-Each site keeps one seat, a few bits of a word, for as long as a column lasts. At the column's end
-they sit down again in the frontier's order.
+Each site of the frontier has a *label field*, a few bits of a word that hold its piece label. It
+keeps that field while a column lasts. At the column's end, the fields go in the frontier's order.
 """
 
 from typing import NamedTuple
@@ -19,26 +19,26 @@ STAYS = 2**14
 _FOR_GOOD = 2**44
 
 
-class Seats(NamedTuple):
+class LabelFields(NamedTuple):
     word: Array
     shift: Array
     bits: int
     mask: int
-    # By word of the state, the lowest bit of each seat in it.
+    # By word of the state, the lowest bit of each field in it.
     ones: Array
 
 
-class Seating(NamedTuple):
+class Assignment(NamedTuple):
     """One layer, by the sites of the frontier before it and then the new ones."""
 
-    # Each one's seat before and after, or -1.
+    # Each one's field before and after, or -1.
     old: Array
     new: Array
     ranks: Array
 
 
-def seats_of(pieces: Pieces, first_bit: int) -> tuple[Seats, int]:
-    """Seats from this bit of the state on, and the first bit after them."""
+def label_fields_of(pieces: Pieces, first_bit: int) -> tuple[LabelFields, int]:
+    """Label fields from this bit of the state on, and the first bit after them."""
     count = max(layer.size for layer in pieces.layers)
     bits, places = max(count.bit_length(), 1), []
     for _ in range(count):
@@ -49,15 +49,15 @@ def seats_of(pieces: Pieces, first_bit: int) -> tuple[Seats, int]:
     word, shift = np.divmod(np.array(places, np.int64), WORD)
     ones = np.zeros(-(-first_bit // WORD), np.int64)
     np.add.at(ones, word, 1 << shift)
-    return Seats(word, shift, bits, (1 << bits) - 1, ones), first_bit
+    return LabelFields(word, shift, bits, (1 << bits) - 1, ones), first_bit
 
 
-def seatings_of(machine: Machine, pieces: Pieces) -> list[Seating]:
-    count, seatings = max(layer.size for layer in pieces.layers), []
-    seated = np.arange(pieces.layers[0].size)
+def assignments_of(machine: Machine, pieces: Pieces) -> list[Assignment]:
+    count, assignments = max(layer.size for layer in pieces.layers), []
+    held = np.arange(pieces.layers[0].size)
     for layer, joins, ranks in zip(machine.layers, pieces.layers, _ranks(pieces)):
         old, new = np.full(len(ranks), -1), np.full(len(ranks), -1)
-        old[: joins.size] = seated
+        old[: joins.size] = held
         if layer.kind == COLUMN_END:
             new[joins.sources] = np.arange(len(joins.sources))
         else:
@@ -66,9 +66,9 @@ def seatings_of(machine: Machine, pieces: Pieces) -> list[Seating]:
             is_free = np.ones(count + 1, bool)
             is_free[new] = False
             new[fresh] = np.flatnonzero(is_free)[: len(fresh)]
-        seatings.append(Seating(old, new, ranks))
-        seated = new[joins.sources]
-    return seatings
+        assignments.append(Assignment(old, new, ranks))
+        held = new[joins.sources]
+    return assignments
 
 
 def _ranks(pieces: Pieces) -> list[Array]:

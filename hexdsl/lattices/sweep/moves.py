@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hexdsl.lattices.plan import COLUMN_END, STOP
+from hexdsl.lattices.sweep.bits import lowest_bit
 from hexdsl.lattices.sweep.machine import (
     BEGINNING,
     ENDS,
@@ -29,9 +30,6 @@ from hexdsl.runtime import jit, limits
 # A test has a move's old field, and then where its nodes begin among the sets of options.
 _FIRST_SET = 3
 _BLOCK = 512
-# Multiplied by a power of two, this leaves a different number in the top six bits for each.
-_DE_BRUIJN = 0x03F79D71B4CB0A89
-_LOWEST_BIT = np.argsort([(_DE_BRUIJN << k) % 2**64 >> 58 for k in range(64)])
 
 
 class Transitions(NamedTuple):
@@ -67,7 +65,7 @@ def transitions_of(machine: Machine) -> Transitions:
 
 
 class Moves:
-    """Those of one layer."""
+    """What the rules do at one layer: which options each state may take, and where those lead."""
 
     def __init__(self, layer: Layer, whole: Transitions, is_left: Array, retained: Array) -> None:
         """Only the options that are left can be taken."""
@@ -114,9 +112,10 @@ class Moves:
         """Words beyond those that the layer knows are kept."""
         changes, size = self._changes, states.shape[1]
         work = 4 * size * (len(changes.values) + len(self._tests.tests))
-        source, option = jit.sized(_allowed, work)(self._tests, _LOWEST_BIT, states)
-        count = len(source)
+        sets = jit.sized(_allowed, work)(self._tests, states)
+        count = int(np.bitwise_count(sets).sum())
         limits.check_memory(8 * count * (len(states) + len(changes.gained)))
+        source, option = jit.sized(_listed, work)(sets, count)
         after = np.empty((len(states), count), np.int64)
         powers = np.empty((len(changes.gained), count), np.int64)
         steps = Steps(source, option, np.empty(count, np.int8), after, powers)
@@ -132,10 +131,9 @@ def _as_bits(rows: Array) -> Array:
     return np.ascontiguousarray(bits.sum(axis=2).T)
 
 
-def _allowed(table: _Tests, lowest_bit: Array, states: Array) -> tuple[Array, Array]:
-    """The state and the option of each step that every rule allows."""
-    always, by_node, tests = table
-    size, count = states.shape[1], 0
+def _allowed(table: _Tests, states: Array) -> Array:
+    """For each state, the set of the options that every rule allows."""
+    (always, by_node, tests), size = table, states.shape[1]
     sets = np.empty((len(always), size), np.int64)
     for group in range(len(always)):
         own = sets[group]
@@ -146,21 +144,21 @@ def _allowed(table: _Tests, lowest_bit: Array, states: Array) -> tuple[Array, Ar
             allows = by_node[group, test[_FIRST_SET] :]
             for state in range(size):
                 own[state] &= allows[np.uint64(held[state] >> shift & mask)]
-        for state in range(size):  # The bits are counted in pairs, in fours, and then in bytes.
-            bits = own[state] - (own[state] >> 1 & 0x5555555555555555)
-            bits = (bits & 0x3333333333333333) + (bits >> 2 & 0x3333333333333333)
-            bits = bits + (bits >> 4) & 0x0F0F0F0F0F0F0F0F
-            count += bits * 0x0101010101010101 >> 56
+    return sets
+
+
+def _listed(sets: Array, count: int) -> tuple[Array, Array]:
+    """The state and the option of each of the steps in the sets."""
     source, option = np.empty(count + 2, np.uint32), np.empty(count + 2, np.uint32)
     step = np.uint64(0)
-    for state in range(size):
-        for group in range(len(always)):
+    for state in range(sets.shape[1]):
+        for group in range(len(sets)):
             left = sets[group, state]
             # Most states have up to two steps. Those are written unasked, with no jump to foresee.
             while True:
                 for _ in range(2):
                     source[step] = state
-                    option[step] = group * WORD + lowest_bit[(left & -left) * _DE_BRUIJN >> 58 & 63]
+                    option[step] = group * WORD + lowest_bit(left)
                     step += np.uint64(left != 0)
                     left &= left - 1
                 if not left:
@@ -169,6 +167,7 @@ def _allowed(table: _Tests, lowest_bit: Array, states: Array) -> tuple[Array, Ar
 
 
 def _change(transitions: Transitions, changes: _Changes, states: Array, steps: Steps) -> None:
+    """Fill in the fate of each step, its next state and its powers."""
     values, fates, retained, begun, gained, moves, weighs, width = changes
     chosen, taken = np.empty(_BLOCK, np.int64), np.empty(_BLOCK, np.uint64)
     for low in range(0, len(steps.source), _BLOCK):
@@ -193,13 +192,8 @@ def _change(transitions: Transitions, changes: _Changes, states: Array, steps: S
         for number in range(len(moves)):
             move = moves[number]
             before, after = states[move[OLD_WORD]], steps.states[move[NEW_WORD], block]
-            shift, mask, first, new_shift = (
-                move[OLD_SHIFT],
-                move[OLD_MASK],
-                move[BEGINNING],
-                move[NEW_SHIFT],
-            )
-            next_node = transitions.next_node
+            shift, mask, first = move[OLD_SHIFT], move[OLD_MASK], move[BEGINNING]
+            new_shift, next_node = move[NEW_SHIFT], transitions.next_node
             for k in range(size):
                 taken[k] = first + (before[source[k]] >> shift & mask) * width + chosen[k]
                 after[k] |= next_node[taken[k]] << new_shift

@@ -1,8 +1,8 @@
 """A sweep in runs of a few layers, during which most of the frontier stands still.
 
-While a run lasts, the fields that it does not move keep their bits, and the seats that it does not
-fill or empty stay filled or empty. States that differ in those cannot meet within the run. So they
-can be split by them, and each batch can take the whole run alone, inside the processor's cache.
+While a run lasts, the fields that it does not move keep their bits, and the label fields that it
+does not fill or empty stay so. States that differ in those cannot meet within the run. So they can
+be split by them, and each batch can take the whole run alone, inside the processor's cache.
 
 Invariant: the split only saves work. Counts are added, so any split gives the same totals.
 """
@@ -16,15 +16,10 @@ import numpy as np
 
 from hexdsl.lattices.plan import COLUMN_END, VALUE
 from hexdsl.lattices.sweep import counts
+from hexdsl.lattices.sweep.bits import bucket, hashed_evenly, lanes_filled
 from hexdsl.lattices.sweep.counts import Live
 from hexdsl.lattices.sweep.goals import Everything
-from hexdsl.lattices.sweep.machine import (
-    ENDS,
-    FLAG_BITS,
-    FLAGS,
-    GOES_ON,
-    Machine,
-)
+from hexdsl.lattices.sweep.machine import ENDS, FLAG_BITS, FLAGS, GOES_ON, Machine
 from hexdsl.process.process import Array
 from hexdsl.runtime import jit
 
@@ -34,17 +29,16 @@ BATCH, _OVERGROWN = 2**14, 3
 _LONGEST_RUN = 6
 # Each kind of split has a hash of its own, since it must divide what the one before kept together.
 SHARDS, SMALLER_SHARDS, _BATCHES = range(3)
-_MIXER = 0x2545F4914F6CDD1D
 
 # By (the goal's class, the power of z, the powers of the factors): a number of objects.
 Tally = Counter[tuple[int, ...]]
 
 
 class _Still(NamedTuple):
-    """What a run cannot change, by word: whole bits, and the seats of each partition."""
+    """What a run cannot change, by word: whole bits, and the fields of each partition."""
 
     bits: Array
-    # Of those seats, the highest bit and the lower ones.
+    # Of those fields, the highest bit and the lower ones.
     high: Array
     lower: Array
 
@@ -86,11 +80,11 @@ class Runs:
             bits[word] &= ~(mask << shift)
         high, lower = np.zeros((2, stepper.words), np.int64)
         for partition in stepper.partitions:
-            seats = partition.seats
-            bits[: len(seats.ones)] &= ~(seats.ones * seats.mask)
-            for seat in set(range(len(seats.word))).difference(*map(partition.changing, sites)):
-                high[seats.word[seat]] |= 1 << seats.shift[seat] + seats.bits - 1
-                lower[seats.word[seat]] |= seats.mask >> 1 << seats.shift[seat]
+            fields = partition.fields
+            bits[: len(fields.ones)] &= ~(fields.ones * fields.mask)
+            for field in set(range(len(fields.word))).difference(*map(partition.changing, sites)):
+                high[fields.word[field]] |= 1 << fields.shift[field] + fields.bits - 1
+                lower[fields.word[field]] |= fields.mask >> 1 << fields.shift[field]
         return _Still(bits, high, lower)
 
     def split(self, live: Live, layers: range, groups: int, salt: int) -> list[Live]:
@@ -138,18 +132,13 @@ class Runs:
 
 
 def _groups(still: _Still, states: Array, groups: int, salt: int) -> Array:
+    """The group of each state, by a hash of what stands still in it."""
     mixed = np.full(states.shape[1], salt, np.int64)
     for word in range(len(still.bits)):
-        held, bits, high, lower = (
-            states[word],
-            still.bits[word],
-            still.high[word],
-            still.lower[word],
-        )
+        held, bits = states[word], still.bits[word]
+        high, lower = still.high[word], still.lower[word]
         for k in range(len(mixed)):
-            own = held[k] & bits | ((held[k] & lower) + lower | held[k]) & high
-            once = (mixed[k] ^ own ^ own >> 31) * _MIXER
-            mixed[k] = (once ^ once >> 32 & 0xFFFFFFFF) * _MIXER
+            mixed[k] = hashed_evenly(mixed[k], held[k] & bits | lanes_filled(held[k], high, lower))
     for k in range(len(mixed)):
-        mixed[k] = (mixed[k] >> 33 & 0x7FFFFFFF) * groups >> 31
+        mixed[k] = bucket(mixed[k], groups)
     return mixed

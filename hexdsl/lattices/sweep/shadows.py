@@ -14,7 +14,8 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from hexdsl.lattices.description import SITES
-from hexdsl.lattices.sweep.labels import Seating, Seats
+from hexdsl.lattices.sweep.bits import all_if
+from hexdsl.lattices.sweep.labels import Assignment, LabelFields
 from hexdsl.lattices.sweep.machine import Pieces
 from hexdsl.process.process import Array
 from hexdsl.runtime import jit
@@ -24,13 +25,13 @@ _MOST_PER_SITE = 3
 _BLOCK = 1024
 
 
-def shadows_of(pieces: Pieces, seatings: list[Seating], number: int) -> Array:
-    """After a layer: rows of a seat, and two seats that shade it if they hold the same piece."""
+def shadows_of(pieces: Pieces, assignments: list[Assignment], number: int) -> Array:
+    """After a layer: rows of a field, and two fields that shade it if they hold the same piece."""
     # To touch a piece twice closes a cycle, so without cycles it matters how often.
     if pieces.kind != SITES or pieces.is_acyclic:
         return np.zeros((0, 3), np.int64)
-    following = (number + 1) % len(seatings)
-    touches, ranks = _touches(pieces, following), seatings[following].ranks
+    following = (number + 1) % len(assignments)
+    touches, ranks = _touches(pieces, following), assignments[following].ranks
     sites_at = defaultdict(set)
     for site, times in enumerate(touches):
         for time in times:
@@ -47,7 +48,7 @@ def shadows_of(pieces: Pieces, seatings: list[Seating], number: int) -> Array:
         alone = {a for a, b in pairs if a == b}
         needed = [(site, a, b) for a, b in pairs if a == b or not alone & {a, b}]
         found += needed[:_MOST_PER_SITE]
-    return seatings[following].old[np.array(found, np.int64).reshape(-1, 3)]
+    return assignments[following].old[np.array(found, np.int64).reshape(-1, 3)]
 
 
 def _touches(pieces: Pieces, first: int) -> list[set[int]]:
@@ -68,23 +69,23 @@ def _touches(pieces: Pieces, first: int) -> list[set[int]]:
     return touches
 
 
-def fill(seats: Seats, shadows: Array, states: Array) -> None:
+def fill(fields: LabelFields, shadows: Array, states: Array) -> None:
     if len(shadows):
-        jit.sized(_fill, 4 * len(shadows) * states.shape[1])(seats, shadows, states)
+        jit.sized(_fill, 4 * len(shadows) * states.shape[1])(fields, shadows, states)
 
 
-def _fill(seats: Seats, shadows: Array, states: Array) -> None:
-    word_of, shift_of, _, mask, _ = seats
+def _fill(fields: LabelFields, shadows: Array, states: Array) -> None:
+    word_of, shift_of, _, mask, _ = fields
     shading = np.empty(_BLOCK, np.int64)
     for low in range(0, states.shape[1], _BLOCK):
         block = slice(low, low + _BLOCK)
         for row in range(len(shadows)):
-            seat, one, other = shadows[row, 0], shadows[row, 1], shadows[row, 2]
+            field, one, other = shadows[row, 0], shadows[row, 1], shadows[row, 2]
             first, first_shift = states[word_of[one], block], shift_of[one]
             second, second_shift = states[word_of[other], block], shift_of[other]
             for k in range(len(first)):
                 label = first[k] >> first_shift & mask
-                shading[k] = label & -np.int64(label == second[k] >> second_shift & mask)
-            held, shift = states[word_of[seat], block], shift_of[seat]
+                shading[k] = label & all_if(label == second[k] >> second_shift & mask)
+            held, shift = states[word_of[field], block], shift_of[field]
             for k in range(len(held)):
-                held[k] |= (shading[k] & -np.int64(held[k] >> shift & mask == 0)) << shift
+                held[k] |= (shading[k] & all_if(held[k] >> shift & mask == 0)) << shift

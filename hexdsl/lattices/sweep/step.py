@@ -11,7 +11,7 @@ import numpy as np
 from hexdsl.lattices.plan import COLUMN_END
 from hexdsl.lattices.sweep import shadows, totals
 from hexdsl.lattices.sweep.horizon import Horizon
-from hexdsl.lattices.sweep.labels import seats_of
+from hexdsl.lattices.sweep.labels import label_fields_of
 from hexdsl.lattices.sweep.machine import (
     DIES,
     ENDS,
@@ -44,9 +44,9 @@ class Stepper:
         self.partitions: list[Labeller] = []
         bit = machine.bits
         for number, pieces in enumerate(machine.partitions):
-            seats, bit = seats_of(pieces, bit)
+            fields, bit = label_fields_of(pieces, bit)
             is_single = machine.connected and not number
-            self.partitions.append(Labeller(machine, pieces, seats, is_single))
+            self.partitions.append(Labeller(machine, pieces, fields, is_single))
         # Of a state, without those that count the factors.
         self.words = -(-bit // WORD) if machine.seam is None else 2 * machine.words
 
@@ -55,8 +55,8 @@ class Stepper:
         retained = np.zeros(self.words, np.int64)
         retained[: len(self.machine.layers[number].retained)] = self.machine.layers[number].retained
         for partition in self.partitions:
-            ones = partition.seats.ones
-            retained[: len(ones)] |= ones * partition.seats.mask
+            ones = partition.fields.ones
+            retained[: len(ones)] |= ones * partition.fields.mask
         return retained
 
     def moves(self, time: int) -> Moves:
@@ -70,12 +70,14 @@ class Stepper:
         return Moves(layer, transitions, np.ones(len(layer.options), bool), self.retained(number))
 
     def _find_shadows(self, number: int) -> list[Array]:
-        return [shadows.shadows_of(each.pieces, each.seatings, number) for each in self.partitions]
+        return [
+            shadows.shadows_of(each.pieces, each.assignments, number) for each in self.partitions
+        ]
 
     def fill_shadows(self, time: int, steps: Steps) -> None:
         """Not for a stored process: its states are part of the keys of released checkpoints."""
         for partition, own in zip(self.partitions, self._shadows(time % self._turn)):
-            shadows.fill(partition.seats, own, steps.states)
+            shadows.fill(partition.fields, own, steps.states)
 
     def first_states(self, entries: Sequence[Entry]) -> Array:
         """The states of some entries at one layer."""
