@@ -152,9 +152,13 @@ class Neighbourhoods:
     def _parts(self, rule: LocalRule, resolve: Resolver) -> list[int]:
         """A rule of many cases is taken apart, unless one part is another's guard."""
         tabulator = self._tabulator
-        if self._only_counts and rule.parts and not tabulator.has_few_cases(rule, resolve):
+        is_large = self._only_counts and rule.parts and not tabulator.has_few_cases(rule, resolve)
+        if is_large and rule.parts and len(rule.parts()) > 1:
+            for part in rule.parts():
+                if not tabulator.has_few_cases(part, resolve):
+                    tabulator.lift_first(part)
             parts = [tabulator.diagram(part, resolve) for part in rule.parts()]
-            if len(parts) > 1 and not any(map(self._can_fail, parts)):
+            if not any(map(self._can_fail, parts)):
                 self.is_plain = False
                 return parts
         return [tabulator.diagram(rule, resolve)]

@@ -92,17 +92,20 @@ class Tabulator:
         self._lifts: dict[LocalRule, bool] = {}
         self._failures = cache(Failure)
         self._bonds = lattice.bond_queries
-        self._many_cases: set[LocalRule] = set()
+        self._has_few: dict[LocalRule, bool] = {}
 
     def has_few_cases(self, rule: LocalRule, resolve: Resolver) -> bool:
-        if rule not in self._many_cases:
-            with suppress(TooCostly):
-                self.diagram(rule, resolve, only_few=True)
-                return True
-            self._many_cases.add(rule)
-        return False
+        """As far as a few probes at the first site tell."""
+        rule = self._with_degree(rule)
+        if rule not in self._has_few:
+            self._has_few[rule] = _probed(rule, resolve, self._few, 5)[2] <= self._few
+        return self._has_few[rule]
 
-    def diagram(self, rule: LocalRule, resolve: Resolver, only_few: bool = False) -> int:
+    def lift_first(self, rule: LocalRule) -> None:
+        """Other cases that cannot occur may then fare otherwise, so this changes the tables."""
+        self._lifts.setdefault(self._with_degree(rule), True)
+
+    def diagram(self, rule: LocalRule, resolve: Resolver) -> int:
         """Its leaves are the rule's values, and errors. A centre beyond the array gives 1."""
         asked = self._asked.setdefault(rule, {HERE: None})
         rule = self._with_degree(rule)
@@ -114,12 +117,7 @@ class Tabulator:
 
         # Sites whose queries resolve alike share one diagram.
         if (known := self._known.get((rule, *map(noted, asked)))) is None:
-            few = min(self._few, limits.current.get().max_items)
-            known = (
-                self._by_cases(rule, noted, few)
-                if only_few
-                else self._tabulated(rule, noted, resolve)
-            )
+            known = self._tabulated(rule, noted, resolve)
             self._known[rule, *map(noted, asked)] = known
         return known
 
@@ -148,7 +146,7 @@ class Tabulator:
         if rule not in self._lifts:
             with suppress(TooCostly):
                 return self._by_cases(rule, noted, min(self._few, most))
-        cases = _probed(rule, resolve, 4 * most)
+        cases = _probed(rule, resolve, 4 * most, _PROBES)
         if cases[_PROBES // 2] <= self._few and rule not in self._lifts:  # It mostly stops early.
             with suppress(TooCostly):
                 return self._by_cases(rule, noted, min(_STOPS_EARLY * self._few, most))
@@ -317,10 +315,10 @@ def _choice(diagrams: Diagrams, site: Variable, children: dict[int, int]) -> int
     return diagrams.choose(site.when, every)
 
 
-def _probed(rule: LocalRule, resolve: Resolver, most: int) -> list[int]:
+def _probed(rule: LocalRule, resolve: Resolver, most: int, probes: int) -> list[int]:
     """Knuth's estimates of the number of cases, from random ways down their tree, in order."""
     random, estimates = Random(0), []
-    for _ in range(_PROBES):
+    for _ in range(probes):
         chosen: dict[Place, int] = {}
         cases = 1
 

@@ -28,11 +28,12 @@ from hexdsl.runtime import jit, limits, memory, threads
 _MOST_EDGES = 3
 _SAMPLE = 256
 # States that are opened at once, that one thread opens, and whose counts one thread sums.
-BATCH, _CHUNK, _SUMMED = 2**18, 2**14, 2**17
+BATCH, _CHUNK, _SUMMED = 2**18, 2**14, 2**16
 # Unfolding costs about as much as this many columns of a live sweep.
 _LEAST_TURNS = 3
 # Of a state, while it is entered.
 _LEAST_BYTES = 200
+_LIMB_MASK = np.uint64(2**LIMB - 1)
 
 
 class NoRoom(Exception):
@@ -57,7 +58,8 @@ class _Sources:
     """For each target of a step, the sources of its edges. Row 0 is for the finished objects."""
 
     def __init__(self) -> None:
-        self.first, self.sources = np.zeros(1, np.uint32), np.zeros(0, np.uint32)
+        # There is always one edge: from row 0, which then holds 0, to itself.
+        self.first, self.sources = np.arange(2, dtype=np.uint32), np.zeros(1, np.uint32)
 
     def add(self, sources: Array, targets: Array, count: int) -> None:
         """There are now so many targets."""
@@ -79,11 +81,13 @@ class Replayed:
         self._unfolding = Unfolding(runs.stepper, len(self._steps), BATCH)
         self._edges = [_Sources() for _ in self._steps]
         # The next step, and a row of counts for each of its states, after that of the finished.
-        self._step, self._counts = 0, live.counts
+        self._step, self._counts = 0, np.pad(live.counts, ((1, 0), (0, 0)))
         # The room that holds those, and that for the next.
         self._held = self._spare = np.zeros(0, np.int64)
-        entering, targets = _Sources(), self._unfolding.enter(0, live.states)
-        entering.add(np.arange(live.size, dtype=np.uint32), targets, self._size())
+        # States that are numbered in order have their sources close together.
+        entering, order = _Sources(), np.lexsort(live.states)
+        targets = self._unfolding.enter(0, live.states[:, order])
+        entering.add(order.astype(np.uint32) + np.uint32(1), targets, self._size())
         self._sum(entering)
         # How many states had a count at the beginning of each turn.
         self._alive = [self._size()]
@@ -174,16 +178,15 @@ class Replayed:
 
     def _sum(self, edges: _Sources) -> None:
         before, rows = self._counts, len(edges.first) - 1
-        while True:
-            size = rows * before.shape[1]
-            if len(self._spare) < size:  # Fresh pages cost as much as the sums.
-                self._spare = np.empty(size + size // 4, np.int64)
-            after = self._spare[:size].reshape(rows, -1)
-            kernel = jit.sized(_sums, 4 * len(edges.sources) * before.shape[1])
+        before[0] = 0
+        kernel = jit.sized(_sums, 4 * len(edges.sources) * before.shape[1])
+        for limbs in (before.shape[1], before.shape[1] + 1):
+            if len(self._spare) < rows * limbs:  # Fresh pages cost more than the sums.
+                self._spare = np.empty(3 * rows * limbs, np.int64)
+            after = self._spare[: rows * limbs].reshape(rows, limbs)
             work = partial(kernel, edges.first, edges.sources, before, after, _SUMMED)
             if all(threads.run_all(work, range(0, rows, _SUMMED))):
                 break
-            before = np.pad(before, ((0, 0), (0, 1)))
         self._counts, self._spare, self._held = after, self._held, self._spare
 
     def __iter__(self) -> Iterator[Live]:
@@ -235,16 +238,29 @@ def _with_edges(
 
 
 def _sums(first: Array, sources: Array, before: Array, after: Array, rows: int, low: int) -> bool:
-    """Fill so many rows from the lowest on. False if the limbs are too few."""
-    limbs, spilt, high = np.uint64(before.shape[1]), 0, min(low + rows, len(after))
-    old, new = before.ravel(), after.ravel()
-    after[low:high] = 0
-    for row in range(np.uint64(low), np.uint64(high)):
-        for edge in range(first[row], first[row + 1]):
-            at, to, carry = np.uint64(sources[edge]) * limbs, np.uint64(row) * limbs, 0
+    """Fill so many rows from the lowest on. False if they need one limb more than `before` has.
+
+    Three edges are added at once, with row 0 for any that is missing. So most rows need no jump.
+    """
+    limbs, spilt, last = np.uint64(before.shape[1]), np.uint64(0), len(sources) - 1
+    width = np.uint64(after.shape[1])
+    old, new = before.ravel().view(np.uint64), after.ravel().view(np.uint64)
+    for row in range(low, min(low + rows, len(after))):
+        edge, end, to = np.int64(first[row]), np.int64(first[row + 1]), np.uint64(row) * width
+        so_far = np.uint64(0)  # All ones, once the row holds a sum.
+        while True:
+            a = np.uint64(sources[min(edge, last)] * (edge < end)) * limbs
+            b = np.uint64(sources[min(edge + 1, last)] * (edge + 1 < end)) * limbs
+            c = np.uint64(sources[min(edge + 2, last)] * (edge + 2 < end)) * limbs
+            carry = np.uint64(0)
             for limb in range(limbs):
-                carry += new[to + np.uint64(limb)] + old[at + np.uint64(limb)]
-                new[to + np.uint64(limb)] = carry & (1 << LIMB) - 1
-                carry >>= LIMB
-            spilt |= carry
+                k = np.uint64(limb)
+                carry += old[a + k] + old[b + k] + old[c + k] + (new[to + k] & so_far)
+                new[to + k] = carry & _LIMB_MASK
+                carry >>= np.uint64(LIMB)
+            if width > limbs:
+                new[to + limbs], carry = carry + (new[to + limbs] & so_far), np.uint64(0)
+            spilt, so_far, edge = spilt | carry, _LIMB_MASK, edge + 3
+            if edge >= end:
+                break
     return not spilt
