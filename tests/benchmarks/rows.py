@@ -80,6 +80,7 @@ ARRAYS, BONDS, TILES = (
     re.sub(r".*\n#> .*\n", "", (CASES / f"{name}.hex").read_text(encoding="utf-8"))
     for name in ("whole-arrays", "bonds", "tiles")
 )
+HARD_ARRAYS = (CASES / "hard-arrays.hex").read_text(encoding="utf-8")
 # For each, a larger question, and the last of its published terms.
 ARRAY_QUESTIONS = {
     "unlike": ("series(unlike, 21)", 24502009569701222),
@@ -105,7 +106,7 @@ grammar bits; letter b in {0, 1}; avoid [1, 1]; end; gf(bits)
 import HexANIMALS; GF(15, z); GFseries(14, 2000); series(pieces(10), 9); growth(pieces(11))
 import ANIMALS; Khaya(20)
 lattice two_trees; rows 8; bond via (0, 1), (1, 0); acyclic; connect into 2; end
-series(two_trees, 8)
+series(two_trees, 8); series(hard_squares(22), 22)
 symbols x
 lattice spins; rows 7; site v in {-1, 1}; weight z per column
     weight x^((at(0, 1) == -v) + (at(1, 0) == -v))
@@ -289,14 +290,14 @@ ROWS = [
     Row(
         "polyominoes-35",
         PLANE % "(0, 1), (1, 0)" + "series(animals, 35)",
-        Yardstick(1.3, 18),
+        Yardstick(1, 18),
         400,
         lambda line: line == str(published("A001168")[1:36]),
     ),
     Row(
         "polyhexes-32",
         PLANE % "(0, 1), (1, 0), (1, -1)" + "series(animals, 32)",
-        Yardstick(4, 18),
+        Yardstick(1.5, 18),
         600,
         lambda line: line == str(published("A001207")[:32]),
     ),
@@ -387,9 +388,29 @@ ROWS = [
     Row(
         "paths-16",
         BONDS + "term(paths(16), 16)",
-        Yardstick(1.5, 18),
-        4096,
+        Yardstick(1, 18),
+        2048,
         lambda line: line == "2266745568862672746374567396713098934866324885408319028",
+    ),
+    Row(
+        "paths-18",
+        BONDS + "term(paths(18), 18)",
+        Yardstick(12, 18),
+        12 * 1024,
+        lambda line: (
+            line == "6344814611237963971310297540795524400449443986866480693646369387855336"
+        ),
+    ),
+    Row(
+        "hard-squares-26",
+        LATTICES + "series(hard_squares(26), 26)",
+        Yardstick(0.2, 18),
+        2048,
+        lambda line: line.startswith("[317811, ") and line.endswith("461437872472165615]"),
+    ),
+    *(
+        Row(f"hard-{re.search(r'lattice ([a-z]+)', text)[1]}", text, 30, None, wanted.__eq__)
+        for text, wanted in re.findall(r"(?s)(.*?)#> (.*?)\n", HARD_ARRAYS)
     ),
     Row(
         "forests-10",

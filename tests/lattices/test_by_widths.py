@@ -199,7 +199,9 @@ def test_a_replay_that_is_stopped_goes_on_from_its_snapshot(taken, tmp_path, mon
     with patch.object(snapshots.Snapshots, "save_if_due", stopping_once):
         with pytest.raises(hexdsl.HexError, match="stopped"):
             hexdsl.evaluate(f"{SQUARES}; term(g, 8)", limits=LIVE, checkpoint=tmp_path)
-    assert hexdsl.evaluate(f"{SQUARES}; term(g, 8)", limits=LIVE, checkpoint=tmp_path) == HARD_SQUARES
+    assert (
+        hexdsl.evaluate(f"{SQUARES}; term(g, 8)", limits=LIVE, checkpoint=tmp_path) == HARD_SQUARES
+    )
     assert len(taken) == 16  # Two for each column, and none twice.
 
 

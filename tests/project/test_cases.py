@@ -3,11 +3,13 @@
 import re
 
 import pytest
-from support import DATA, ROOT, check_program, run
+from support import DATA, ROOT, check_program, run, run_here
 
 FILES = sorted([*(DATA / "cases").rglob("*.hex"), *(ROOT / "examples").rglob("*.hex")])
 BOUNDS = ROOT / "examples" / "growth-bounds.hex"
+HARD = DATA / "cases" / "hard-arrays.hex"
 FILES.remove(BOUNDS)
+FILES.remove(HARD)
 
 
 @pytest.mark.parametrize("path", FILES, ids=lambda path: str(path.relative_to(ROOT)))
@@ -22,6 +24,16 @@ def test_the_growth_bounds_on_narrow_cylinders(tmp_path):
     path.write_text(re.sub(r"bound\((\w+)\(\d+\)\)", r"bound(\1(5))", text), encoding="utf-8")
     found = [line.split()[-1] for line in run(path).stdout.splitlines()]
     assert found == ["4.32953", "2.36085", "5.34281", "false"]
+
+
+def test_the_hard_arrays(tmp_path):
+    """Two of them are cut short here. The benchmarks have them whole."""
+    text = HARD.read_text(encoding="utf-8")
+    path = tmp_path / HARD.name
+    path.write_text(text.replace("n in 1..9", "n in 1..3").replace("twice, 7", "twice, 4"))
+    found, wanted = run_here(path).stdout.splitlines(), re.findall(r"#> (.*)", text)
+    assert len(found) == len(wanted)
+    assert all(f"{whole[:-1]},".startswith(f"{own[:-1]},") for own, whole in zip(found, wanted))
 
 
 def test_the_tour_fits_a_screen_and_has_no_warning():
