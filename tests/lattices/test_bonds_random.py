@@ -16,7 +16,7 @@ from support import taylor
 
 import hexdsl
 from hexdsl.grammar.errors import LimitError
-from hexdsl.lattices.plane import box
+from hexdsl.lattices.plane import bound, box
 from hexdsl.models.lattice_model import LatticeModel
 
 STORED = hexdsl.Limits(jobs=1)
@@ -79,7 +79,10 @@ def compare_with_no_pruning(seed, effort):
     for rows in (g.rows, None):
         g.rows, found = rows, []
         for worth in (0, inf):
-            with patch.object(box, "_WORTH_PRUNING", worth):
+            with (
+                patch.object(box, "_WORTH_PRUNING", worth),
+                patch.object(bound, "_STEPS_SPARED", 10**7),
+            ):
                 found.append(hexdsl.evaluate(g.text() + question, limits=LIVE))
         assert found[0] == found[1]
 

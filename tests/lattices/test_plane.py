@@ -13,14 +13,17 @@ from arrays import LINKS, RING, Lattice, Z, random_lattice
 from support import oeis
 
 import hexdsl
-from hexdsl.lattices.plane import box
+from hexdsl.lattices.plane import bound, box
 
 SQUARES = "connect via (0, 1), (1, 0)"
 
 
 def series(text, order, pruning_from=0):
     """The product prunes only among many states. Here it prunes always, or never."""
-    with patch.object(box, "_WORTH_PRUNING", pruning_from):
+    with (
+        patch.object(box, "_WORTH_PRUNING", pruning_from),
+        patch.object(bound, "_STEPS_SPARED", 10**7),
+    ):
         return hexdsl.evaluate(f"{text}; series(g, {order})")
 
 

@@ -29,7 +29,9 @@ from hexdsl.runtime import jit
 
 # Costs are bytes, so that the processor takes 32 states at once. To cap a cost only lowers a bound.
 _DEAREST = 127
-MOST_FIELDS = 127
+_MOST_FIELDS = 127
+# About the steps that plain Python spends on a state at each layer, which the bound may spare.
+_STEPS_SPARED = 100
 _BLOCK = 1024
 _JOINED = 255
 
@@ -44,24 +46,30 @@ class Tables(NamedTuple):
 
 
 def tables_of(size: Array) -> Tables:
-    sites = np.arange(len(size))
-    is_pair = (sites[:, None] < sites)[:, :, None]
+    span, lone, excess = jit.compiled(_tables)(size)
+    return Tables(span, *(each.view("<i8")[:, :, 0].astype(np.int64) for each in (lone, excess)))
+
+
+def _tables(size: Array) -> tuple[Array, Array, Array]:
+    sites = len(size)
     # A group over the gaps from i to j touches some site up to i, and some site from j on.
-    around = np.minimum.accumulate(np.where(is_pair, size, NEVER), axis=0)
-    around = np.minimum.accumulate(around[:, ::-1], axis=1)[:, ::-1]
-    span = around[:, :, 0]
-    excess = np.where(is_pair & (around < NEVER), around - span[:, :, None], NEVER)
-    lone = np.where((sites[:, None] == sites)[:, :, None], size, NEVER)
-
-    def least_within(table: Array) -> Array:
-        table = np.minimum.accumulate(table[::-1], axis=0)[::-1]
-        return _bytes(np.minimum.accumulate(table, axis=1)).view("<i8")[:, :, 0].astype(np.int64)
-
-    return Tables(_bytes(span), least_within(lone), least_within(excess))
-
-
-def _bytes(table: Array) -> Array:
-    return np.ascontiguousarray(np.minimum(table, _DEAREST), np.uint8)
+    around, span = np.full(size.shape, NEVER, np.int64), np.full((sites, sites), _DEAREST, np.uint8)
+    for i in range(sites):
+        for j in range(sites - 1, i, -1):
+            for s in range(WALL_SETS):
+                wider = min(around[max(i - 1, 0), j, s], around[i, min(j + 1, sites - 1), s])
+                around[i, j, s] = min(size[i, j, s], wider)
+            span[i, j] = min(around[i, j, 0], _DEAREST)
+    lone, excess = np.full(size.shape, _DEAREST, np.uint8), np.full(size.shape, _DEAREST, np.uint8)
+    for i in range(sites - 1, -1, -1):
+        for s in range(WALL_SETS):
+            lone[i, i, s] = min(size[i, i, s], _DEAREST)
+        for j in range(i + 1, sites):
+            for s in range(WALL_SETS):
+                own = around[i, j, s] - around[i, j, 0] if around[i, j, s] < NEVER else NEVER
+                lone[i, j, s] = min(lone[i + 1, j, s], lone[i, j - 1, s])
+                excess[i, j, s] = min(own, excess[i + 1, j, s], excess[i, j - 1, s])
+    return span, lone, excess
 
 
 class Question(NamedTuple):
@@ -71,6 +79,11 @@ class Question(NamedTuple):
     promise: int
     # Whether the gaps are priced from above.
     downwards: bool
+
+
+def is_usable(fields: LabelFields, states: int) -> bool:
+    """It is of use only compiled, and a small count is over before the compiler would be."""
+    return len(fields.word) <= _MOST_FIELDS and jit.repays(_cost, _STEPS_SPARED * states)
 
 
 def cost_to_come(

@@ -1,6 +1,7 @@
 """Shapes that must reach given walls, swept with the bound on the cells that they still need."""
 
 import threading
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from hexdsl.lattices.sweep.machine import BOTTOM, FAR, FARTHER, TOP, Machine, St
 from hexdsl.lattices.sweep.shards import job_of
 from hexdsl.lattices.sweep.snapshots import rows_of
 from hexdsl.process.process import Array
-from hexdsl.runtime import jit, task_keys
+from hexdsl.runtime import task_keys
 
 # With fewer states, the bound's tables cost more than they save. They cost more in a higher box,
 # but a full batch is always worth them.
@@ -74,7 +75,7 @@ class Walls(Everything):
         self._partition, self._places = self.stepper.partitions[0], box.placing.places.tolist()
         is_whole = box.needed & TOP
         self._mirrors = mirror.mirrors_of(box.machine, box.placing, box.links) if is_whole else {}
-        self._graph: _Undecided | None = None
+        self._graph = _Undecided(box)
         times = (box.placing.rows / _USUAL_ROWS) ** 3
         self._enough = _WORTH_PRUNING * min(max(times, 1), _MOST_TIMES)
         # By layer: the column for which its tables were last made, and those.
@@ -111,9 +112,9 @@ class Walls(Everything):
         with self._making:
             made_for, tables = self._tables.get(layer, (None, None))
             if tables is None or made_for != column:
-                if states.shape[1] < self._enough or len(partition.fields.word) > bound.MOST_FIELDS:
+                size = states.shape[1]
+                if size < self._enough or not bound.is_usable(partition.fields, size):
                     return None
-                self._graph = self._graph or _Undecided(box)
                 tables = self._graph.tables(layer, column, partition.is_by_bonds)
                 self._tables[layer] = column, tables
         # A bond to a site that is still to come promises that site.
@@ -130,57 +131,61 @@ class _Undecided:
 
     All columns beyond those fold into one last column, where each row has every link that any of
     them has. Folding keeps connected sets connected and makes none larger, so bounds stay bounds.
+    Nodes are numbered up each column, from 1. Node 0 stands for all the sites of earlier columns.
     """
 
     def __init__(self, box: Box) -> None:
-        self.box = box
-        placing, links = box.placing, box.links.tolist()
-        reach = max((dx for _, _, dx, _ in links), default=0)
-        beyond = placing.columns + max(box.far, 0) + reach + 1
-        self.near: dict[tuple[int, int], set[tuple[int, int]]] = {}
-        for phase, row, dx, dy in links:
-            for column in range(
-                -reach + (phase + reach) % placing.columns, beyond, placing.columns
-            ):
-                self._link((column, row), (min(column + dx, beyond), row + dy))
-            self._link((beyond, row), (beyond, row + dy))
-        points = sorted(point for point in self.near if point[0] >= 0)
-        self.numbers = {point: number for number, point in enumerate(points)}
-        rows = [self._numbered(point) for point in points]
-        self.offsets = np.cumsum([0, *map(len, rows)])
-        self.targets = np.array([number for row in rows for number in row], np.int64)
-        self.columns, self.rows = np.array(points, np.int64).reshape(-1, 2).T
+        self.box, self._rows = box, box.placing.rows
+        self._reach = int(box.links[:, 2].max(initial=0))
+        self._ports = cache(self._find_ports)
+        self._near = lru_cache(2)(self._find_near)
 
-    def _link(self, a: tuple[int, int], b: tuple[int, int]) -> None:
-        self.near.setdefault(a, set()).add(b)
-        self.near.setdefault(b, set()).add(a)
+    def _node(self, column: Array, row: Array) -> Array:
+        return np.where(column < 0, 0, 1 + column * self._rows + row)
 
-    def _numbered(self, point: tuple[int, int]) -> list[int]:
-        return [self.numbers[near] for near in self.near[point] if near in self.numbers]
+    def _find_near(self, last: int) -> Array:
+        """The neighbours of each node, if this is the last column."""
+        period, (phase, row, dx, dy) = self.box.placing.columns, self.box.links.T
+        column = phase + np.arange(0, last + self._reach + 2 * period, period)[:, None]
+        one = self._node(np.minimum(column, last), row).ravel()
+        other = self._node(np.minimum(column + dx, last), row + dy).ravel()
+        nodes = 1 + (last + 1) * self._rows
+        is_link = (other != 0) & (one != other)
+        ones, others = np.divmod(np.unique((one * nodes + other)[is_link]), nodes)
+        return _lists(ones, others, nodes)
+
+    def _find_ports(self, number: int, is_by_bonds: bool) -> Array:
+        """The nodes that each site of the frontier touches after this layer."""
+        placing, joins = self.box.placing, self.box.machine.partitions[0].layers
+        turns, following = divmod(number + 1, len(joins))
+        columns, rows = placing.at(joins[following].frontier + turns * len(joins)).T
+        if is_by_bonds:  # Then a group holds a frontier site.
+            return self._node(columns, rows)[:, None]
+        phase, row, dx, dy = self.box.links.T
+        site, link = np.nonzero(
+            (columns[:, None] % placing.columns == phase) & (rows[:, None] == row)
+        )
+        return _lists(site, self._node(columns[site] + dx[link], rows[site] + dy[link]), len(rows))
 
     def tables(self, number: int, column: int, is_by_bonds: bool) -> bound.Tables:
         """For the states after this layer, in this column of the sweep."""
-        placing, joins = self.box.placing, self.box.machine.partitions[0].layers
+        box, placing = self.box, self.box.placing
         own, row = placing.places[number].tolist()
-        row = placing.rows if row == COLUMN_END else row
-        is_open = (self.columns > own) | (self.columns == own) & (self.rows > row)
-        is_far = self.columns - own + column >= self.box.far
-        walls = BOTTOM * (self.rows == 0) | TOP * (self.rows == placing.rows - 1) | FAR * is_far
-        turns, following = divmod(number + 1, len(joins))
-        points = list(
-            map(tuple, placing.at(joins[following].frontier + turns * len(joins)).tolist())
-        )
-        # By links, a group touches a frontier site. By bonds, it holds one.
-        touched = [
-            [self.numbers[point]] if is_by_bonds else self._numbered(point) for point in points
-        ]
-        ports = np.full((len(touched), max(map(len, touched), default=0)), -1, np.int64)
-        for port, nodes in zip(ports, touched):
-            port[: len(nodes)] = nodes
-        search = jit.compiled(steiner_trees)
-        cells = search(self.offsets, self.targets, np.where(is_open, walls // BOTTOM, -1), ports)
-        cost = (
-            cells.astype(np.int64) * (self.box.site_power + self.box.bond_power)
-            - self.box.bond_power
-        )
+        far = box.far - (column - own)
+        near = self._near(placing.columns + max(far, 0) + self._reach + 1)
+        columns, rows = np.divmod(np.arange(-1, len(near) - 1), self._rows)
+        row = self._rows if row == COLUMN_END else row
+        is_open = (columns > own) | (columns == own) & (rows > row)
+        walls = BOTTOM * (rows == 0) | TOP * (rows == self._rows - 1) | FAR * (columns >= far)
+        ports = self._ports(number, is_by_bonds)
+        cells = steiner_trees(near, np.where(is_open, walls // BOTTOM, -1), ports)
+        cost = cells.astype(np.int64) * (box.site_power + box.bond_power) - box.bond_power
         return bound.tables_of(np.where(cells < NEVER, np.minimum(cost, NEVER - 1), cells))
+
+
+def _lists(owners: Array, members: Array, count: int) -> Array:
+    """A row of members for each owner, padded with 0. The owners are in order."""
+    places = np.arange(len(owners)) - np.searchsorted(owners, owners)
+    lists = np.zeros((count, places.max(initial=0) + 1), np.int64)
+    lists[owners, places] = members
+    return lists

@@ -3,65 +3,67 @@
 import numpy as np
 
 from hexdsl.process.process import Array
+from hexdsl.runtime import jit
 
-NEVER = 10**6
+# Sizes have 16 bits, so that the processor takes many at once. Two of them must fit together.
+NEVER = 2**14 - 1
 # A set of walls is the flags BOTTOM, TOP and FAR, shifted down.
 WALL_SETS = 8
+_LANES = 16
 
 
-def steiner_trees(offsets: Array, targets: Array, walls: Array, ports: Array) -> Array:
+def steiner_trees(near: Array, walls: Array, ports: Array) -> Array:
     """size[i, j, S]: the fewest nodes, all connected, that touch sites i and j and the walls S.
 
-    walls[v] is the set of walls that node v lies on, or -1 if it is decided already. ports[i] lists
-    the nodes that site i touches, up to a -1. This is the algorithm of Dreyfus and Wagner: row i
-    of `best` is for trees that touch site i, and the last row for trees that need touch no site.
+    near[v] lists the neighbours of node v, and ports[i] the nodes that site i touches. walls[v] is
+    the set of walls that v lies on, or -1 if it is decided already. Such a node pads the lists.
     """
-    sites, nodes = len(ports), len(walls)
-    best = np.full((sites + 1, WALL_SETS, nodes), NEVER, np.int32)
-    size = np.full((sites, sites, WALL_SETS), NEVER, np.int32)
-    queue = np.empty(nodes, np.int32)
-    waits = np.zeros(nodes, np.bool_)
-    for site in range(sites, -1, -1):
-        for wanted in range(WALL_SETS):
-            own = best[site, wanted]
+    sites, sets = len(ports), np.arange(WALL_SETS)[:, None]
+    # By walls and node: a size for each site, and then one for trees that need touch no site.
+    best = np.full((WALL_SETS, len(walls), (sites // _LANES + 1) * _LANES), NEVER, np.int16)
+    best[0, ports, np.arange(sites)[:, None]] = 1
+    best[:, :, sites][walls & sets == sets] = 1
+    best[:, walls < 0] = NEVER
+    size = np.full((WALL_SETS, sites, best.shape[2]), NEVER, np.int16)
+    jit.compiled(_grow)(near, np.flatnonzero(walls >= 0), ports, best, size)
+    return size[:, :, :sites].T.astype(np.int32, order="C")
+
+
+@jit.in_place
+def _grow(near: Array, undecided: Array, ports: Array, best: Array, size: Array) -> None:
+    """The algorithm of Dreyfus and Wagner, for all sites at once."""
+    sites, lanes = len(ports), best.shape[2]
+    for wanted in range(WALL_SETS):
+        own = best[wanted]
+        # The trees that touch no site are parts of the others, so they are found first.
+        for first, end in ((sites, sites + 1), (0, lanes)):
             # A tree through a node ends there, or is two smaller trees that meet there.
-            if site == sites:
-                for node in range(nodes):
-                    if walls[node] & wanted == wanted:
-                        own[node] = 1
-            elif not wanted:
-                for node in ports[site]:
-                    if node >= 0:
-                        own[node] = 1
-            part = wanted
-            while part:
-                if site < sites or part != wanted:
-                    left, right = best[site, wanted ^ part], best[sites, part]
-                    for node in range(nodes):
-                        own[node] = min(own[node], left[node] + right[node] - 1)
-                part = part - 1 & wanted
-            # Or it is a path to such a node.
-            count = 0
-            for node in range(nodes):
-                if walls[node] < 0:
-                    own[node] = NEVER
-                elif own[node] < NEVER:
-                    queue[count], waits[node] = node, True
-                    count += 1
-            head = 0
-            while count:
-                node = queue[head]
-                head, count, waits[node] = (head + 1) % nodes, count - 1, False
-                for edge in range(offsets[node], offsets[node + 1]):
-                    near = targets[edge]
-                    if own[node] + 1 < own[near] and walls[near] >= 0:
-                        own[near] = own[node] + 1
-                        if not waits[near]:
-                            queue[(head + count) % nodes], waits[near] = near, True
-                            count += 1
-            if site < sites:
-                for other in range(sites):
-                    for node in ports[other]:
-                        if node >= 0:
-                            size[site, other, wanted] = min(size[site, other, wanted], own[node])
-    return size
+            for part in range(1, wanted + 1):
+                for node in undecided[: len(undecided) * (part & wanted == part)]:
+                    row, rest = own[node, first:end], best[wanted ^ part, node, first:end]
+                    more = np.int16(best[part, node, sites] - 1)
+                    for k in range(len(row)):
+                        row[k] = min(row[k], np.int16(rest[k] + more))
+            _extend(near, undecided, own, first, end)
+        for site in range(sites):
+            for node in ports[site]:
+                for k in range(lanes):
+                    size[wanted, site, k] = min(size[wanted, site, k], own[node, k])
+
+
+@jit.part
+def _extend(near: Array, undecided: Array, sizes: Array, first: int, end: int) -> None:
+    """Or it is a path to such a node. Passes go up and down the nodes until nothing is lowered."""
+    is_downwards, is_lowered = False, True
+    while is_lowered:
+        is_downwards, lowered = not is_downwards, np.int16(0)
+        for turn in range(len(undecided)):
+            node = undecided[len(undecided) - 1 - turn if is_downwards else turn]
+            row = sizes[node, first:end]
+            for edge in range(near.shape[1]):
+                other = sizes[near[node, edge], first:end]
+                for k in range(len(row)):
+                    least = min(row[k], np.int16(other[k] + 1))
+                    lowered = np.int16(lowered | least ^ row[k])
+                    row[k] = least
+        is_lowered = lowered != 0

@@ -19,6 +19,7 @@ from hexdsl.runtime import jit, limits
 LIMB = 62
 _MOST_STATES = 2**30  # Their numbers are 32 bits wide.
 _USUAL_BYTES = 128
+_FEW_ROWS, _LISTED = 8, 1024
 
 
 class Live(NamedTuple):
@@ -122,52 +123,56 @@ class _Merged(NamedTuple):
 
 
 def _merge(live: Live, steps: Steps, fate: int, order: int) -> tuple[Array, ...]:
-    after, gain, low, length = steps.states, steps.powers[POWER_OF_Z], live.low, live.length
-    total = len(gain)
-    chosen, begin = np.empty(total + 1, np.uint32), np.empty(total + 1, np.int32)
-    size = np.uint64(0)
-    for step in range(total):
-        power = low[steps.source[step]] + gain[step]
-        chosen[size], begin[size] = step, min(power, order)
+    """The parts of a `_Merged`."""
+    gain, low, length = steps.powers[POWER_OF_Z], live.low, live.length
+    chosen, source = np.empty(len(gain) + 1, np.uint32), np.empty(len(gain) + 1, np.uint32)
+    begin, size = np.empty(len(gain) + 1, np.int32), np.uint64(0)
+    for step in range(len(gain)):
+        own = steps.source[step]
+        power = low[own] + gain[step]
+        chosen[size], source[size], begin[size] = step, own, power
         size += np.uint64((steps.fate[step] == fate) & (power <= order))
-    leader = _leaders(after, chosen[:size])
+    states = _columns(steps.states, chosen[:size])
+    target = _leaders(states)
 
-    # The leaders are numbered in order. What is written for any other step is never read.
-    number, leaders = np.empty(total, np.uint32), np.empty(total + 1, np.uint32)
+    # The leaders are numbered in order, and each other step takes the number of its leader.
     count = np.uint64(0)
-    for k in range(size):
-        number[chosen[k]], leaders[count] = count, chosen[k]
-        count += np.uint64(leader[k] == chosen[k])
-    source, target = np.empty(size, np.uint32), np.empty(size, np.uint32)
-    least, most = np.full(count, order, np.int32), np.zeros(count, np.int32)
-    for k in range(size):
-        state = number[leader[k]]
-        source[k], target[k] = steps.source[chosen[k]], state
+    least, most = np.full(size, order, np.int32), np.zeros(size, np.int32)
+    for k in range(len(target)):
+        leader = target[k]
+        target[k], chosen[count] = count, k
+        target[k] = target[leader]
+        count += np.uint64(leader == k)
+    for k in range(len(target)):
+        state = target[k]
         least[state] = min(least[state], begin[k])
         most[state] = max(most[state], min(begin[k] + length[source[k]] - 1, order))
-    return _columns(after, leaders[:count]), least, most, source, target, begin[:size]
+    states = _columns(states, chosen[:count])
+    return states, least[:count], most[:count], source[:size], target, begin[:size]
 
 
 @jit.part
-def _leaders(states: Array, chosen: Array) -> Array:
-    """For each of the chosen steps, the first of them that leads to the same state."""
-    words, size = len(states), len(chosen)
-    mixed = np.zeros(states.shape[1], np.int64)
+def _leaders(states: Array) -> Array:
+    """For each state, the first that is equal to it."""
+    words, size = states.shape
+    mixed = np.zeros(size, np.int64)
     for word in range(words):
         held = states[word]
-        for step in range(len(mixed)):
-            mixed[step] = hashed(mixed[step], held[step])
-
-    # A step plus 1, or 0. A search goes on into the spare slots, and never wraps around.
-    slots, homes = np.zeros(3 * size + 1, np.uint32), 2 * size
+        for k in range(size):
+            mixed[k] = hashed(mixed[k], held[k])
+    homes = min(4 * size, _MOST_STATES)
     leader, one = np.empty(size, np.uint32), np.uint64(1)
+    for k in range(size):
+        leader[k] = bucket(mixed[k], homes)
+
+    # A state's number plus 1, or 0. A search goes on into the spare slots, and never wraps around.
+    slots = np.zeros(homes + size + 1, np.uint32)
     # Nearly all states have one word or two, which are compared with no loop.
     first, last = states[0], states[-1]
     for k in range(size):
-        own = np.uint64(chosen[k])
-        slot = np.uint64(bucket(mixed[own], homes))
+        own, slot = np.uint64(k), np.uint64(leader[k])
         while True:
-            # At an empty slot the step is compared with itself, which needs no jump of its own.
+            # At an empty slot the state is compared with itself, which needs no jump of its own.
             other = min(np.uint64(slots[slot]) - one, own)
             differ = first[other] ^ first[own] | last[other] ^ last[own]
             for word in range(1, words - 1):
@@ -206,43 +211,62 @@ def _kept(merged: _Merged) -> tuple[Array, Array, Array, Array]:
 
 
 def _add(merged: _Merged, length: Array, counts: Array, zero: Array, sums: Array) -> bool:
-    """False if the limbs are too few."""
+    """Add each step's counts to those of its target. False if the limbs are too few."""
     _, _, most, source, target, begin = merged
-    limbs = counts.shape[1]
+    first, limbs, spilt = _first_rows(length), counts.shape[1], 0
+    before, after = counts.ravel(), sums.ravel()
+    # A loop over a step's few rows would end at a jump that cannot be foreseen. So the rows of many
+    # steps are listed first, a fixed number for each, of which only those that exist are kept.
+    listed, size = np.empty(_LISTED + _FEW_ROWS, np.int64), 0
+    may_list = limbs == 1 and max(len(counts), len(sums)) < 2**31
+    for step in range(len(source)):
+        rows = max(min(length[source[step]], most[target[step]] - begin[step] + 1), 0)
+        at, to = first[source[step]], zero[target[step]] + begin[step]
+        if may_list and rows <= _FEW_ROWS:
+            for k in range(_FEW_ROWS):
+                listed[np.uint64(size + k)] = (to << 32 | at) + (k << 32 | k)
+            size += rows
+        else:
+            at, to = at * limbs, to * limbs
+            for _ in range(rows):
+                carry = 0
+                for _ in range(limbs):
+                    carry += after[np.uint64(to)] + before[np.uint64(at)]
+                    after[np.uint64(to)] = carry & (1 << LIMB) - 1
+                    carry >>= LIMB
+                    at, to = at + 1, to + 1
+                spilt |= carry
+        if size >= _LISTED or step == len(source) - 1:
+            for k in range(size):
+                row = np.uint64(listed[k] >> 32)
+                after[row] += before[np.uint64(listed[k] & 0xFFFFFFFF)]
+                spilt |= after[row] >> LIMB
+            size = 0
+    return not spilt
+
+
+@jit.part
+def _first_rows(length: Array) -> Array:
+    """Where each state's counts begin."""
     first, row = np.empty(len(length), np.int64), 0
     for state in range(len(length)):
         first[state] = row
         row += length[state]
-    before, after, spilt = counts.ravel(), sums.ravel(), 0
-    for step in range(len(source)):
-        rows = min(length[source[step]], most[target[step]] - begin[step] + 1)
-        at, to = first[source[step]] * limbs, (zero[target[step]] + begin[step]) * limbs
-        for _ in range(rows):
-            carry = 0
-            for _ in range(limbs):
-                carry += after[np.uint64(to)] + before[np.uint64(at)]
-                after[np.uint64(to)] = carry & (1 << LIMB) - 1
-                carry >>= LIMB
-                at, to = at + 1, to + 1
-            spilt |= carry
-    return not spilt
+    return first
 
 
 def _by_group(group: Array, groups: int, length: Array) -> tuple[Array, Array, Array]:
     """The states in order of their groups; each one's first row; and where each group begins."""
     begins = np.zeros(groups + 2, np.int64)
-    first, row = np.empty(len(length), np.int64), 0
     for state in range(len(group)):
         begins[group[state] + 2] += 1
-        first[state] = row
-        row += length[state]
     for each in range(groups):
         begins[each + 2] += begins[each + 1]
     order = np.empty(len(group), np.uint32)
     for state in range(len(group)):
         order[begins[group[state] + 1]] = state
         begins[group[state] + 1] += 1
-    return order, first, begins[:-1]
+    return order, _first_rows(length), begins[:-1]
 
 
 def _taken(live: Live, first: Array, chosen: Array) -> tuple[Array, Array, Array, Array]:

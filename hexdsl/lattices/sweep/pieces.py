@@ -26,7 +26,7 @@ _LABEL = (1 << _LABEL_BITS) - 1
 # The columns of a touched site's row: its field before and after, or -1; and its own key, which it
 # brings if it has no piece and may enter one.
 _OLD, _NEW, _KEY = range(3)
-_BLOCK = 256
+_BLOCK = 512
 
 
 class _Joining(NamedTuple):
@@ -110,20 +110,28 @@ class Labeller:
         layer, count, rules = self._layer(number), len(steps.fate), self._rules
         complete = np.empty(count, np.int32)
         join = jit.sized(_join, count * 16 * (2 + len(layer.touched)))
-        join(self.fields, layer, rules.is_acyclic, mark * rules.is_single, steps, complete)
+        room = np.empty((2 * len(layer.touched) + 2, _BLOCK), np.int64)
+        join(self.fields, layer, rules.is_acyclic, mark * rules.is_single, steps, complete, room)
         if len(layer.moved):
             reorder = jit.sized(_reorder, count * 4 * len(self.fields.word))
             reorder(self.fields, layer.moved, steps.states)
         jit.sized(_judge, count * 16)(self.fields, rules, layer.ends_column, steps, complete)
 
 
+@jit.in_place
 def _join(
-    fields: LabelFields, layer: _Joining, is_acyclic: bool, mark: int, steps: Steps, complete: Array
+    fields: LabelFields,
+    layer: _Joining,
+    is_acyclic: bool,
+    mark: int,
+    steps: Steps,
+    complete: Array,
+    room: Array,
 ) -> None:
     """Join the pieces that the site touches, and count those that leave the frontier."""
     # By touched site: its label and its key if it is joined, else 0. Then the greatest key.
-    labels, met = np.zeros((2, len(layer.touched), _BLOCK), np.int64)
-    greatest, alone = np.empty((2, _BLOCK), np.int64)
+    sites = len(layer.touched)
+    labels, met, greatest, alone = room[:sites], room[sites:-2], room[-2], room[-1]
     for low in range(0, len(complete), _BLOCK):
         block = slice(low, low + _BLOCK)
         fate, done, flags = steps.fate[block], complete[block], steps.states[FLAGS, block]
@@ -169,7 +177,7 @@ def _meet(
                 key[k] &= keys[np.uint64(label[k])] | own & all_if(label[k] == 0)
         else:
             for k in range(len(best)):
-                key[k] &= own
+                label[k], key[k] = 0, key[k] & own
         for k in range(len(best)):
             best[k] = max(best[k], key[k])
 
