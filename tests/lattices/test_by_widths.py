@@ -86,8 +86,8 @@ def random_hard(seed):
             [
                 f"{guard} or all(get(k, j) + v != 2*k for k in 1..2 for j in 0..1)",
                 f"not any(v == get(k, 0) and {other()} > v for k in -1..2)",
-                f"({other()} != v or {other()} < 1) and (v <= {other()} + row if v else {guard} or 1)",
-                "at(1, 0) == none or (at(1, 0) != 0 or v != 0) and all(v + w < 4 for w in around((1, 0)))",
+                f"({other()} != v or {other()} < 1) and (v <= {other()} + row if v else 1)",
+                "at(1, 0) == none or at(1, 0) + v and all(v + w < 4 for w in around((1, 0)))",
                 f"{guard} or (v == 0 or 1/v > 0) and (v == 0 or v != 0 and 2/v >= {other()})",
             ]
         )
@@ -196,9 +196,9 @@ def test_a_replay_that_is_stopped_goes_on_from_its_snapshot(taken, tmp_path, mon
         if sum(taken) == 5 and taken[-1]:
             stopping.current.get().stop(hexdsl.HexError("stopped"))
 
-    with patch.object(snapshots.Snapshots, "save_if_due", stopping_once):
-        with pytest.raises(hexdsl.HexError, match="stopped"):
-            hexdsl.evaluate(f"{SQUARES}; term(g, 8)", limits=LIVE, checkpoint=tmp_path)
+    stopped = pytest.raises(hexdsl.HexError, match="stopped")
+    with patch.object(snapshots.Snapshots, "save_if_due", stopping_once), stopped:
+        hexdsl.evaluate(f"{SQUARES}; term(g, 8)", limits=LIVE, checkpoint=tmp_path)
     assert (
         hexdsl.evaluate(f"{SQUARES}; term(g, 8)", limits=LIVE, checkpoint=tmp_path) == HARD_SQUARES
     )

@@ -246,7 +246,7 @@ def _sums(first: Array, sources: Array, before: Array, after: Array, rows: int, 
     width = np.uint64(after.shape[1])
     old, new = before.ravel().view(np.uint64), after.ravel().view(np.uint64)
     for row in range(low, min(low + rows, len(after))):
-        edge, end, to = np.int64(first[row]), np.int64(first[row + 1]), np.uint64(row) * width
+        edge, end, to = int(first[row]), int(first[row + 1]), np.uint64(row) * width
         so_far = np.uint64(0)  # All ones, once the row holds a sum.
         while True:
             a = np.uint64(sources[min(edge, last)] * (edge < end)) * limbs
