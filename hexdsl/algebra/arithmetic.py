@@ -152,14 +152,10 @@ def _packed_dense(polynomial: Any) -> tuple[list[int], int]:
     return [int(c) for c in stopping.checked(polynomial.numer().coeffs())], int(polynomial.denom())
 
 
-def _unpacked_dense(numerators: list[int], denominator: int) -> Any:
-    return flint.fmpq_poly(numerators, denominator)
-
-
 helper_process.REDUCERS |= {
     Fraction: lambda value: (_coprime_fraction, value.as_integer_ratio()),
     flint.fmpq_mpoly: lambda value: (unpacked, packed(value)),
-    flint.fmpq_poly: lambda value: (_unpacked_dense, _packed_dense(value)),
+    flint.fmpq_poly: lambda value: (flint.fmpq_poly, _packed_dense(value)),
 }
 # Or each thread that has used flint would leave 200 kB behind.
 stopping.CLEANUPS.append(flint.ctx.cleanup)

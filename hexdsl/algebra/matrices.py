@@ -36,10 +36,8 @@ def inverse_entry(rows: list[Row], symbols: tuple[str, ...], row: int, column: i
     left, scales = cleared(rows, symbols)
     right = DomainMatrix({column: {0: left.domain(scales[column])}}, (len(rows), 1), left.domain)
     numerators, denominator = left.solve_den(right, method="rref")
-    return scalars.divide(
-        _scalar(numerators[row, 0].element, symbols), _scalar(denominator, symbols)
+    top, bottom = (
+        scalars.polynomial(symbols, {p[: len(symbols)]: int(c) for p, c in side.items()})
+        for side in (numerators[row, 0].element, denominator)
     )
-
-
-def _scalar(element: Any, symbols: tuple[str, ...]) -> Scalar:
-    return scalars.polynomial(symbols, {p[: len(symbols)]: int(c) for p, c in element.items()})
+    return scalars.divide(top, bottom)

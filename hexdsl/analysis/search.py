@@ -28,17 +28,6 @@ def count_try(stage: progress.Stage) -> None:
         raise limits.passed("max-items", what, "verify fewer terms")
 
 
-def search(
-    root: Beginning,
-    tries: Callable[[Beginning, int], Iterable[tuple[Beginning, Scalar] | None]],
-    is_object: Callable[[Beginning], bool],
-    situation: Callable[[Beginning], Hashable],
-    last: int,
-) -> Iterator[Scalar]:
-    """The weight of each object whose least power of z is at most `last`."""
-    return (weight for each, weight in beginnings(root, tries, situation, last) if is_object(each))
-
-
 def beginnings(
     root: Beginning,
     tries: Callable[[Beginning, int], Iterable[tuple[Beginning, Scalar] | None]],
@@ -75,4 +64,5 @@ def path_weights(onward: Onward, finish: Sequence[Scalar], last: int) -> Iterato
     """The weights of a digraph's paths. Those that differ only in parallel edges come as one."""
     end = len(onward)
     steps = [onward[0], *([*row, (end, weight)] for row, weight in zip(onward[1:], finish)), []]
-    return search(0, lambda v, _: steps[v], lambda v: v == end, lambda v: v, last)
+    paths = beginnings(0, lambda v, _: steps[v], lambda v: v, last)
+    return (weight for vertex, weight in paths if vertex == end)

@@ -64,9 +64,8 @@ def matrix_process(start: Value, matrix: Value, finish: Value) -> ProcessModel:
                 f"{name} must be a list with a weight for each row, not {kind_of(value)}"
             )
         items = items_of(value)
-        if items and all(
-            isinstance(item, tuple) for item in items
-        ):  # A matrix of one row or column.
+        # A matrix of one row or column.
+        if items and all(isinstance(item, tuple) for item in items):
             items = [entry for item in items for entry in item]
         if len(items) != len(rows):
             raise HexError(f"{name} has length {len(items)}, but the matrix has length {len(rows)}")

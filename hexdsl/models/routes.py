@@ -291,10 +291,8 @@ class Expansion:
     def __init__(self, function: Scalar, variable: str | None = None) -> None:
         self.function, self.variable = function, variable or variable_of(function)
         refuse_pole(function, self.variable)
-        self._stride = stride = strides.stride_of([function], self.variable)
-        self._deflated = (
-            strides.deflated(function, stride, self.variable) if stride > 1 else function
-        )
+        self._stride = strides.stride_of([function], self.variable)
+        self._deflated = strides.deflated(function, self._stride, self.variable)
 
     def generating_function(self) -> Scalar:
         return self.function

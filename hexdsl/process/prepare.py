@@ -21,7 +21,7 @@ _FAR = 2**60
 _FEW_EDGES = 3
 
 
-def _orders(process: Process) -> Array:
+def edge_orders(process: Process) -> Array:
     """Each edge's least power of z."""
     table = [scalars.lowest_power(weight, scalars.SIZE) for weight in process.weights]
     return np.array(table, np.int64)[process.weight]
@@ -44,7 +44,7 @@ def trimmed(process: Process, order: int | None = None) -> Process:
     if order is None and _is_shallow(process):
         return process
     bound = 0 if order is None else min(order, _FAR)
-    length = np.zeros(len(process.source), np.int64) if order is None else _orders(process)
+    length = np.zeros(len(process.source), np.int64) if order is None else edge_orders(process)
     states, source, target = process.states, process.source, process.target
     before = graph.distances(states, source, target, length, START, bound)
     after = graph.distances(states, target, source, length, FINISH, bound)

@@ -16,7 +16,7 @@ from hexdsl.process.automata import automaton_of
 from hexdsl.process.builder import Numbering
 from hexdsl.process.counterexamples import Speller
 from hexdsl.process.merging import merged
-from hexdsl.process.prepare import remembering_marks, trimmed
+from hexdsl.process.prepare import edge_orders, remembering_marks, trimmed
 from hexdsl.process.process import FINISH, START, Array, Process
 from hexdsl.runtime import limits, progress, stopping
 
@@ -111,8 +111,7 @@ def _is_plainly_alike(process: Process, renamings: list[Callable[[Any], Any]]) -
 
 def _up_to(process: Process, order: int) -> Process:
     """Only the objects whose least power of z is at most the order."""
-    powers = [scalars.lowest_power(weight, scalars.SIZE) for weight in process.weights]
-    power = np.array(powers, np.int64)[process.weight]
+    power = edge_orders(process)
     return _counting(process, lambda paid: np.where(paid + power <= order, paid + power, -1))
 
 

@@ -118,9 +118,8 @@ def _results(
     costs: Sequence[float] | None,
     stage: Stage,
 ) -> list[Result]:
-    from hexdsl.runtime.task_keys import (
-        keys_of,  # It brings in numpy, for which the prompt must not wait.
-    )
+    # It brings in numpy, for which the prompt must not wait.
+    from hexdsl.runtime.task_keys import keys_of
 
     folder, cluster, *_ = places.get()
     keys = keys_of(function, arguments)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, lru_cache
 from itertools import count
-from math import lcm
+from math import lcm, prod
 from random import Random
 from typing import Any
 
@@ -43,9 +43,7 @@ def primes_for(schedule: Schedule, seed: int = 0) -> Iterator[int]:
 
 def combine(residues: Sequence[Sequence[int] | Array], primes: Sequence[int]) -> list[int]:
     """Chinese remaindering: from one row of residues per prime, the integers nearest to 0."""
-    modulus = flint.fmpz(1)
-    for prime in primes:
-        modulus *= prime
+    modulus = prod(primes, start=flint.fmpz(1))
     cofactors = [modulus // prime for prime in primes]
     units = [c * pow(int(c % prime), -1, prime) for c, prime in zip(cofactors, primes)]
     half, row_of_units = modulus // 2, flint.fmpz_mat([units])

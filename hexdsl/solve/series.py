@@ -52,28 +52,16 @@ def _strided_series(system: System, first: int, last: int) -> tuple[list[Scalar]
     low, high = strides.multiples(first, last, stride)
     if low > high:
         return [], stride
-    job = (*_scheduled(deflation.deflated(system, stride)), low, high)
-    return _by_primes(*job) or _exactly(*job), stride
-
-
-def _scheduled(system: System) -> tuple[Schedule, tuple[str, ...]]:
-    """The schedule in z, and the names of its parameters."""
-    schedule = schedule_in(system, SIZE)
+    schedule = schedule_in(deflation.deflated(system, stride), SIZE)
     assert schedule, "prepare.parts() has refused weightless cycles"
-    return schedule, tuple(name for name in system.symbols if name != SIZE)
-
-
-def _by_primes(
-    schedule: Schedule, parameters: tuple[str, ...], first: int, last: int
-) -> list[Scalar] | None:
-    """The terms by way of their residues, or None if exact arithmetic is sooner done."""
-    if not prefers_primes(schedule, first, last):
-        return None
+    parameters = tuple(name for name in system.symbols if name != SIZE)
+    if not prefers_primes(schedule, low, high):
+        return _exactly(schedule, parameters, low, high), stride
     from hexdsl.solve.interpolate import interpolated_series
 
     if parameters:
-        return interpolated_series(schedule, parameters, first, last)
-    return _modular_series(schedule, first, last)
+        return interpolated_series(schedule, parameters, low, high), stride
+    return _modular_series(schedule, low, high), stride
 
 
 def _exactly(

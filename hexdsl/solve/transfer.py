@@ -176,11 +176,9 @@ def _contracted(steps: SteppedProcess) -> Process:
 
 
 def _alike_added(first: Array, last: Array, weight: Array, ways: Array) -> list[Array]:
-    if not len(first):
-        return [first, last, weight, ways]
     order = np.lexsort((weight, last, first))
     columns = [column[order] for column in (first, last, weight)]
-    leading = np.append(0, np.flatnonzero(np.diff(columns).any(axis=0)) + 1)
+    leading = np.flatnonzero(np.diff(columns, prepend=-1).any(axis=0))
     return [*(column[leading] for column in columns), np.add.reduceat(ways[order], leading)]
 
 

@@ -20,7 +20,7 @@ from hexdsl.words import successors
 from hexdsl.words.connect import CLOSED, UNBORN, Frontier
 from hexdsl.words.factors import ROOT
 from hexdsl.words.masks import bits, bits_array, ones
-from hexdsl.words.stepper import LetterStepper, State
+from hexdsl.words.stepper import LetterStepper, State, Tracks
 
 _UNKNOWN = -1
 _FAR = 2**60
@@ -161,15 +161,9 @@ class BulkEdges:
         letter, frontier = self._ends.numbers.listed[end]
         return min(self._stepper.least[letter] + self._stepper.to_come((frontier,)), _FAR)
 
-    def _arrival(self, end: int) -> tuple[tuple[()], bool, int, int]:
+    def _arrival(self, end: int) -> tuple[Tracks, bool, int, int]:
         letter, _ = self._ends.numbers.listed[end]
-        _, finished, weight, label = self._stepper.arrival(letter, ()) or (
-            (),
-            False,
-            Weights.ZERO,
-            0,
-        )
-        return (), finished, weight, label
+        return self._stepper.arrival(letter, ()) or ((), False, Weights.ZERO, 0)
 
     def _find_product(self, key: int) -> int:
         kind, count = divmod(key, len(self._ends.choices) + 1)

@@ -49,7 +49,7 @@ def judge_word(grammar: Grammar, word: Value, is_letter: Callable[[Value], bool]
     return judged(tuple(items))
 
 
-def _with_digits(items: list[str], is_letter: Callable[[Value], bool]) -> list[Value]:
+def _with_digits(items: list[str], is_letter: Callable[[Value], object]) -> list[Value]:
     return [int(c) if c in "0123456789" and not is_letter(c) else c for c in items]
 
 
@@ -100,16 +100,12 @@ def _judge_image(grammar: Grammar, items: list[Value], is_string: bool) -> Verdi
         state, read = reader.start, []
         with blamed(clause):
             for c in stopping.checked(items):
-                read += _with_digits([c], partial(_leads_on, reader, state))
+                read += _with_digits([c], partial(reader.step, state))
                 state = reader.step(state, read[-1])
         word = tuple(read)
     if grammar.relabelling:
         return _judge_class(grammar, word, set(word) - {None}, judged)
     return judged(word)
-
-
-def _leads_on(reader: WordReadings, state: frozenset[Any], letter: Value) -> bool:
-    return bool(reader.step(state, letter))
 
 
 def _misfit(

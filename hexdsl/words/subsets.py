@@ -36,10 +36,9 @@ class Subsets:
     def __init__(self, automaton: Nondeterministic, clause: Span) -> None:
         self.automaton, self.clause = automaton, clause
         self._subsets = Numbering([tuple(automaton.start)])
-        numbers: dict[Hashable, list[int]] = {}
+        self._numbers: dict[Hashable, list[int]] = {}
         for number, key in enumerate(stopping.checked(automaton.keys)):
-            numbers.setdefault(key, []).append(number)
-        self._numbers = numbers
+            self._numbers.setdefault(key, []).append(number)
         self._moves = cache(automaton.moves)
         self._after = cache(self._find_after)
         self.candidates = cache(self._find_candidates)
