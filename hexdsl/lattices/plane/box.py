@@ -105,6 +105,12 @@ class Walls(Everything):
             mirror.fold(steps.states, fields, self._mirrors[layer], ranks)
         return steps
 
+    def _to_far_wall(self, column: int) -> int:
+        """A bound that needs no tables: each cell to come gains at most a link's reach."""
+        box, reach = self.box, self._graph.reach
+        cells = -(-max(box.far - column, 0) // reach) if box.needed & FAR and reach else 0
+        return min(cells * box.site_power, box.order + 1)
+
     def to_come(self, time: int, states: Array) -> Array | None:
         box, partition, (layer, column, _) = self.box, self._partition, self._place(time)
         # Past the far column, all columns look the same.
@@ -114,7 +120,7 @@ class Walls(Everything):
             if tables is None or made_for != column:
                 size = states.shape[1]
                 if size < self._enough or not bound.is_usable(partition.fields, size):
-                    return None
+                    return np.full(size, self._to_far_wall(column), np.int32)
                 tables = self._graph.tables(layer, column, partition.is_by_bonds)
                 self._tables[layer] = column, tables
         # A bond to a site that is still to come promises that site.
@@ -136,7 +142,7 @@ class _Undecided:
 
     def __init__(self, box: Box) -> None:
         self.box, self._rows = box, box.placing.rows
-        self._reach = int(box.links[:, 2].max(initial=0))
+        self.reach = int(box.links[:, 2].max(initial=0))
         self._ports = cache(self._find_ports)
         self._near = lru_cache(2)(self._find_near)
 
@@ -146,7 +152,7 @@ class _Undecided:
     def _find_near(self, last: int) -> Array:
         """The neighbours of each node, if this is the last column."""
         period, (phase, row, dx, dy) = self.box.placing.columns, self.box.links.T
-        column = phase + np.arange(0, last + self._reach + 2 * period, period)[:, None]
+        column = phase + np.arange(0, last + self.reach + 2 * period, period)[:, None]
         one = self._node(np.minimum(column, last), row).ravel()
         other = self._node(np.minimum(column + dx, last), row + dy).ravel()
         nodes = 1 + (last + 1) * self._rows
@@ -172,7 +178,7 @@ class _Undecided:
         box, placing = self.box, self.box.placing
         own, row = placing.places[number].tolist()
         far = box.far - (column - own)
-        near = self._near(placing.columns + max(far, 0) + self._reach + 1)
+        near = self._near(placing.columns + max(far, 0) + self.reach + 1)
         columns, rows = np.divmod(np.arange(-1, len(near) - 1), self._rows)
         row = self._rows if row == COLUMN_END else row
         is_open = (columns > own) | (columns == own) & (rows > row)
