@@ -202,7 +202,8 @@ class _Evaluator(Cases):
 
     @_value.register
     def _member(self, node: tree.Attribute, frame: _Frame) -> Value:
-        return self.apply(frame.care, member_of, self.value(node.owner, frame), node.name)
+        member = partial(member_of, node, frame.scope)
+        return self.apply(frame.care, member, self.value(node.owner, frame))
 
     @_value.register
     def _call(self, node: tree.Call, frame: _Frame) -> Value:
