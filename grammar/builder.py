@@ -13,6 +13,7 @@ from hexdsl.grammar.habits import maple_call
 
 Children = list[Any]
 
+_KINDS = {"[": "list", "{": "set"}
 _ESCAPES = {"n": "\n", "t": "\t", "r": "\r", "\\": "\\", '"': '"', "'": "'"}
 _ESCAPE = re.compile(r"\\(x[0-9a-fA-F]{2}|u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8}|.)")
 
@@ -232,8 +233,7 @@ class Builder(Transformer[Token, Any]):
 
     def comprehension(self, children: Children) -> tree.Comprehension:
         bracket, inner, _ = children
-        kind = "set" if bracket == "{" else "list"
-        return tree.Comprehension(_span(children), kind, inner.item, inner.loops)
+        return tree.Comprehension(_span(children), _KINDS[bracket], inner.item, inner.loops)
 
     def number(self, children: Children) -> tree.Literal:
         whole, _, decimals = children[0].partition(".")
@@ -252,11 +252,5 @@ class Builder(Transformer[Token, Any]):
 
     name_pattern = name
 
-    def tuple(self, children: Children) -> tree.Collection:
-        return tree.Collection(_span(children), "tuple", _nodes(children))
-
-    def set(self, children: Children) -> tree.Collection:
-        return tree.Collection(_span(children), "set", _nodes(children))
-
-    def list(self, children: Children) -> tree.Collection:
-        return tree.Collection(_span(children), "list", _nodes(children))
+    def collection(self, children: Children) -> tree.Collection:
+        return tree.Collection(_span(children), _KINDS.get(children[0], "tuple"), _nodes(children))

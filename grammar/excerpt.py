@@ -4,17 +4,12 @@ import unicodedata
 
 _WINDOW, _LEAD = 100, 40
 _LONGEST = 2000
-_ESCAPES = {"\n": "\\n", "\r": "\\r", "\t": "\\t"}
 
 
 def _shown(character: str) -> str:
     if character.isprintable():
         return character
-    if unicodedata.category(character) == "Zs":
-        return " "
-    code = ord(character)
-    escape = f"x{code:02x}" if code < 256 else f"u{code:04x}" if code < 65536 else f"U{code:08x}"
-    return _ESCAPES.get(character, "\\" + escape)
+    return " " if unicodedata.category(character) == "Zs" else ascii(character)[1:-1]
 
 
 def harmless(text: str) -> str:

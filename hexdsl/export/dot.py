@@ -2,7 +2,7 @@
 
 from hexdsl.grammar.errors import HexError
 from hexdsl.pictures.graph import Graph
-from hexdsl.values.kinds import Function, Picture, Value, kind_of
+from hexdsl.values.kinds import Picture, Value, arguments_wanted, kind_of
 
 
 def to_dot(value: Value) -> str:
@@ -12,10 +12,7 @@ def to_dot(value: Value) -> str:
     if (model := getattr(value, "model", None)) is not None:
         return Graph(model.process(), whole=True).dot()
     kind = "another picture" if isinstance(value, Picture) else kind_of(value)
-    hint = "the format text shows any value"
-    if isinstance(value, Function):
-        hint = f"give it its arguments: {value.overloads[0].signature}"
     raise HexError(
         f"the format dot holds a grammar, a lattice, a process or the graph of one, not {kind}",
-        hint=hint,
+        hint=arguments_wanted(value) or "the format text shows any value",
     )

@@ -13,8 +13,7 @@ from hexdsl.language.scope import Module, Scope, near_name
 from hexdsl.values.kinds import Function, Overload, Value
 from hexdsl.values.printing import brief, printable, summary_of
 
-_WORDS = [*STATEMENTS.items(), *GRAMMAR_CLAUSES.items()]
-_WORDS += LATTICE_PAGES
+_WORDS = [*STATEMENTS.items(), *GRAMMAR_CLAUSES.items(), *LATTICE_PAGES]
 
 
 def about(topic: str, interpreter: Interpreter) -> str:

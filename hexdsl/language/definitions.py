@@ -79,15 +79,9 @@ def function_of(
 ) -> Function:
     names = tuple(tree.written(pattern) for pattern in node.parameters or [])
     count = len(names)
+    help_text = comment_above(node)
     overload = Overload(
-        node.name,
-        names,
-        call,
-        count,
-        count,
-        comment_above(node),
-        reads=reads,
-        definition=(node, scope),
+        node.name, names, call, count, count, help_text, reads=reads, definition=(node, scope)
     )
     return Function(node.name, (overload,))
 

@@ -25,11 +25,7 @@ Binder = Callable[[Frame, Value], None]
 # An expression looks at the stack once in this many levels of operators.
 _LEVELS_UNCHECKED = 12
 
-_BUILDERS: dict[str, Callable[[list[Value]], Value]] = {
-    "tuple": tuple,
-    "list": List,
-    "set": frozenset,
-}
+COLLECTIONS = {"tuple": tuple, "list": List, "generator": List, "set": frozenset}
 
 
 class Compiler:
@@ -46,16 +42,12 @@ class Compiler:
         self._depth = 0
         self._callee: tree.Expression | None = None
 
-    def _declare(self, name: str) -> int:
-        self.locals[name] = self.size
-        self.size += 1
-        return self.size - 1
-
     def binder(self, pattern: tree.Pattern) -> Binder:
         """Declare a pattern's names, and return what stores a value in them."""
         refuse_repeats([pattern])
         if isinstance(pattern, tree.Name):
-            index = self._declare(pattern.name)
+            index = self.locals[pattern.name] = self.size
+            self.size += 1
             return lambda frame, value: frame.__setitem__(index, value)
         parts = [self.binder(part) for part in pattern.parts]
 
@@ -107,7 +99,7 @@ class Compiler:
 
     @_compile.register
     def _collection(self, node: tree.Collection) -> Code:
-        build, items = _BUILDERS[node.kind], [self.compile(item) for item in node.items]
+        build, items = COLLECTIONS[node.kind], [self.compile(item) for item in node.items]
         return lambda frame: build(bounded([item(frame) for item in items]))
 
     @_compile.register
@@ -135,7 +127,7 @@ class Compiler:
 
         if node.kind == "generator":
             return generate
-        build = _set if node.kind == "set" else _BUILDERS[node.kind]
+        build = _set if node.kind == "set" else COLLECTIONS[node.kind]
         return _placed(lambda frame: build(bounded(collected(generate(frame)))), node.span)
 
     def _loop(self, loop: tree.Loop) -> tuple[Code, Binder, list[Code]]:
@@ -258,11 +250,8 @@ class Compiler:
 
     @_compile.register
     def _index(self, node: tree.Index) -> Code:
-        sequence, position, index = (
-            self.compile(node.sequence),
-            self.compile(node.position),
-            operators.index,
-        )
+        sequence, position = self.compile(node.sequence), self.compile(node.position)
+        index = operators.index
         return _placed(lambda frame: index(sequence(frame), position(frame)), node.span)
 
     @_compile.register

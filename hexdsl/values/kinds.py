@@ -364,6 +364,13 @@ def integer(value: Value, role: str, least: int | None = None) -> int:
     return int(number)
 
 
+def arguments_wanted(value: Value) -> str | None:
+    """A hint, if a function stands where its result was meant."""
+    if isinstance(value, Function):
+        return f"give it its arguments: {value.overloads[0].signature}"
+    return None
+
+
 def number_wanted(*values: Value) -> str | None:
     """A hint, if one of these has symbols where only a number will do."""
     names = [value.symbols for value in values if isinstance(value, RationalFunction)]

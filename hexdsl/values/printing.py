@@ -14,8 +14,6 @@ from hexdsl.values.kinds import List, Record, Value, kind_of, ordered
 from hexdsl.values.notation import TEXT
 from hexdsl.values.output import Output
 
-_ESCAPES = {"\\": "\\\\", '"': '\\"', "\n": "\\n", "\t": "\\t", "\r": "\\r"}
-
 
 def show(value: Value) -> str:
     if value is None or isinstance(value, bool):
@@ -43,7 +41,10 @@ def _items(values: Iterable[Value]) -> str:
 
 def brief(value: Value, width: int = 60) -> str:
     """The value for a message, cut short if it is long."""
-    text = show(value)
+    return cut_short(show(value), width)
+
+
+def cut_short(text: str, width: int) -> str:
     return text if len(text) <= width else text[: width - 3] + "..."
 
 
@@ -103,11 +104,6 @@ def _sides(quotient: str) -> tuple[str, str] | None:
 
 
 def _character(character: str) -> str:
-    if character in _ESCAPES:
-        return _ESCAPES[character]
-    if character.isprintable():
-        return character
-    code = ord(character)
-    return (
-        f"\\x{code:02x}" if code < 256 else f"\\u{code:04x}" if code < 65536 else f"\\U{code:08x}"
-    )
+    if character in '\\"':
+        return "\\" + character
+    return character if character.isprintable() else ascii(character)[1:-1]

@@ -8,15 +8,14 @@ from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import Scalar
 from hexdsl.grammar.errors import HexError, LimitError, Span
 from hexdsl.values.kinds import Opaque, Value
-from hexdsl.values.printing import plain
+from hexdsl.values.printing import cut_short, plain
 
 _WIDEST_CLAUSE = 70
 
 
 def clause_text(clause: Span) -> str:
     """The clause for a message: on one line, and cut short if it is long."""
-    text = plain(" ".join(clause.text.split()))
-    return text if len(text) <= _WIDEST_CLAUSE else text[: _WIDEST_CLAUSE - 3] + "..."
+    return cut_short(plain(" ".join(clause.text.split())), _WIDEST_CLAUSE)
 
 
 @dataclass(frozen=True)

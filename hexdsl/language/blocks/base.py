@@ -127,8 +127,7 @@ class Block:
 
     def allowed(self, arguments: Arguments, node: tree.Expression, bound: Bound = ()) -> Allowed:
         """The S of `total E is S`."""
-        allowed: Allowed = self.constant(arguments, node, _allowed, bound)
-        return allowed
+        return self.constant(arguments, node, _allowed, bound)
 
 
 def clash(first: Span, second: Span, hint: str | None = None) -> HexError:

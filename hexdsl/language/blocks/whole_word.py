@@ -13,7 +13,7 @@ from hexdsl.models.grammar_model import GrammarModel
 from hexdsl.models.necklace_model import NecklaceModel
 from hexdsl.runtime import stack
 from hexdsl.values.checks import term_of
-from hexdsl.values.kinds import Function, Value, kind_of
+from hexdsl.values.kinds import Value, arguments_wanted, kind_of
 from hexdsl.values.printing import brief
 from hexdsl.words.description import Follow, Grammar, Matches, WordTotal
 from hexdsl.words.pattern import Pattern
@@ -125,11 +125,8 @@ def _target(
             pattern.character(letter)
         return pattern
     if not isinstance(value, Countable) or value.kind != "a grammar":
-        hint = None
-        if isinstance(value, Function):
-            hint = f"give it its arguments: {value.overloads[0].signature}"
         wanted = "`matches` needs a regular expression or a grammar"
-        raise HexError(f"{wanted}, not {kind_of(value)}", hint=hint)
+        raise HexError(f"{wanted}, not {kind_of(value)}", hint=arguments_wanted(value))
     if _depth.get() >= _DEEPEST:
         hint = "a grammar cannot match itself"
         raise LimitError(f"`matches` clauses nest past the limit of {_DEEPEST}", hint=hint)

@@ -46,7 +46,8 @@ def _recurrence(G: Value) -> Recurrence:
 
 
 def _recurrence_of(function: Scalar, variable: str, is_guess: bool) -> Recurrence:
-    top, bottom = _sides(function, variable)
+    top = scalars.coefficients(scalars.numerator(function), variable)
+    bottom = scalars.coefficients(scalars.denominator(function), variable)
     order = max(bottom)
     start = max(order, max(top, default=-1) + 1)
     initial = _initial(function, variable, start)
@@ -231,11 +232,6 @@ def _numeric(function: Scalar, variable: str, caller: str) -> Quotient:
             hint=f"put in a value first, as in subs(gf(G), {others[0]}, 1)",
         )
     return quotient_of(function)
-
-
-def _sides(function: Scalar, variable: str) -> list[dict[int, Scalar]]:
-    sides = scalars.numerator(function), scalars.denominator(function)
-    return [scalars.coefficients(side, variable) for side in sides]
 
 
 def _initial(function: Scalar, variable: str, count: int) -> List:

@@ -34,10 +34,6 @@ def _stream(value: Value, name: str) -> Iterable[Value]:
     return value if type(value) is GeneratorType else items_of(value, f"the argument of {name}")
 
 
-def _sort_key(key: Value) -> Value:
-    return order_key if key is None else lambda item: order_key(call(key, [item], {}))
-
-
 @builtin("len")
 def _len(s: Value) -> int:
     """The number of items in a collection.
@@ -152,7 +148,8 @@ def _sorted(s: Value, *, key: Value = None, reverse: Value = False) -> List:
     #> [3, 2, 1]
     """
     items = items_of(s, "the argument of sorted")
-    return List(in_order(items, _sort_key(key), bool(reverse)))
+    rank = order_key if key is None else lambda item: order_key(call(key, [item], {}))
+    return List(in_order(items, rank, bool(reverse)))
 
 
 @builtin("reversed")

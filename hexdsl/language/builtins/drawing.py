@@ -19,8 +19,8 @@ from hexdsl.pictures.graph import Graph
 from hexdsl.pictures.lattices import has_parts, picture_of
 from hexdsl.pictures.words import cells_of, letters_of, text_of
 from hexdsl.runtime.stopping import checked
-from hexdsl.values.kinds import Function, List, Picture, Value, items_of, kind_of, unrounded
-from hexdsl.values.printing import brief, show
+from hexdsl.values.kinds import List, Picture, Value, arguments_wanted, items_of, kind_of, unrounded
+from hexdsl.values.printing import brief, cut_short, show
 
 _TILES = {"square": Squares, "hex": Hexagons, "axial": axial, "triangle": Triangles}
 STYLES = (*_TILES, "parity", "letters")
@@ -64,12 +64,8 @@ def _plot(G: Value, L: Value = None, *, style: Value = None) -> Picture:
     series = []
     for item in checked(items_of(G)):
         name, item = item if _is_named(item) else (None if L is None else brief(item), item)
-        series.append(_series(item, L, name and _short(text_of(name))))
+        series.append(_series(item, L, name and cut_short(text_of(name), _LONGEST_NAME)))
     return plot.Plot(series, style)
-
-
-def _short(name: str) -> str:
-    return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 3] + "..."
 
 
 def _is_named(item: Value) -> bool:
@@ -133,11 +129,8 @@ def figure_of(value: Value, style: str | Countable | None) -> Figure:
             raise HexError(f"{value.kind} is drawn as a graph, which has no style")
         return Graph(value.model.process())
     if not isinstance(value, tuple | frozenset | str | range):
-        hint = None
-        if isinstance(value, Function):
-            hint = f"give it its arguments: {value.overloads[0].signature}"
         wanted = "a word, a set of cells, a list of them, a grammar, a lattice or a process"
-        raise HexError(f"draw needs {wanted}, not {kind_of(value)}", hint=hint)
+        raise HexError(f"draw needs {wanted}, not {kind_of(value)}", hint=arguments_wanted(value))
     items = items_of(value)
     if not items:
         raise HexError(f"there is nothing to draw in {brief(value)}")

@@ -11,7 +11,7 @@ from hexdsl.models.routes import Expansion, Routes
 from hexdsl.solve import gf
 from hexdsl.values.checks import scalar
 from hexdsl.values.formulas import ClosedForm, Recurrence
-from hexdsl.values.kinds import Function, List, Record, Value, integer, kind_of, size_of
+from hexdsl.values.kinds import List, Record, Value, arguments_wanted, integer, kind_of, size_of
 from hexdsl.values.printing import brief
 
 
@@ -35,10 +35,8 @@ def sequence_of(value: Value, caller: str) -> Routes | Expansion:
 def countable(value: Value, caller: str) -> Countable:
     if isinstance(value, Countable):
         return value
-    hint = None
-    if isinstance(value, Function):
-        hint = f"give it its arguments: {value.overloads[0].signature}"
-    elif isinstance(value, tuple) and len(value) == 4 and not isinstance(value[0], SCALARS):
+    hint = arguments_wanted(value)
+    if isinstance(value, tuple) and len(value) == 4 and not isinstance(value[0], SCALARS):
         hint = f"make the four-tuple a process first: {caller}(markov([S, T, neighbours, weights]))"
     elif isinstance(value, Record) and "matrix" in value.members():
         hint = "make the matrix a process first, with markov(start, matrix, finish)"

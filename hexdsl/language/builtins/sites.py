@@ -1,7 +1,6 @@
 """Built-ins that read the sites around the one at which a lattice's clause is evaluated."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from contextvars import ContextVar
 
 from hexdsl.grammar.errors import HexError
@@ -12,15 +11,6 @@ from hexdsl.values.kinds import List, Value, integer
 from hexdsl.values.printing import brief
 
 current: ContextVar[Ask | None] = ContextVar("site", default=None)
-
-
-@contextmanager
-def asking(ask: Ask | None) -> Iterator[None]:
-    token = current.set(ask)
-    try:
-        yield
-    finally:
-        current.reset(token)
 
 
 def _answers(name: str, *arguments: Value) -> list[Value]:

@@ -101,23 +101,24 @@ class Cases:
     def both(self, a: Truth, b: Truth) -> Truth:
         if type(a) is bool or type(b) is bool:
             return a and b if type(a) is bool else b and a
-        found: Truth = self.each(lambda x, y: x and y, a, b)
-        return found
+        return self.each(lambda x, y: x and y, a, b)
 
     def either(self, a: Truth, b: Truth) -> Truth:
         if type(a) is bool or type(b) is bool:
             return a or b if type(a) is bool else b or a
-        found: Truth = self.each(lambda x, y: x or y, a, b)
+        return self.each(lambda x, y: x or y, a, b)
+
+    def some(self, items: Several, test: Callable[[Value], Truth]) -> Truth:
+        """The cases in which an item that is there passes the test."""
+        found: Truth = False
+        for there, item in items.items:
+            found = self.either(found, self.both(there, test(item)))
         return found
 
     def truth(self, value: Value, wanted: bool = True) -> Truth:
         if type(value) is Several:
-            is_any: Truth = False
-            for there, _ in value.items:
-                is_any = self.either(is_any, there)
-            value = is_any
-        found: Truth = self.each(lambda each: bool(each) is wanted, value)
-        return found
+            value = self.some(value, lambda _: True)
+        return self.each(lambda each: bool(each) is wanted, value)
 
     def choice(self, condition: Truth, then: Value, otherwise: Value) -> Value:
         if type(condition) is bool:

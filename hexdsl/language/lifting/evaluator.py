@@ -16,7 +16,7 @@ from hexdsl.grammar.errors import HexError, LimitError
 from hexdsl.language import operators
 from hexdsl.language.builtins import FUNCTIONS, sites
 from hexdsl.language.calls import call, chosen
-from hexdsl.language.expressions import member_of, parts_of
+from hexdsl.language.expressions import COLLECTIONS, member_of, parts_of
 from hexdsl.language.lifting import folds
 from hexdsl.language.lifting.cases import FAILED, Cases, Several, Truth, several, varies
 from hexdsl.language.scope import Scope
@@ -28,7 +28,6 @@ from hexdsl.values.kinds import Function, List, Overload, Value
 # A function is simply called in each case, if its arguments have no more cases than this.
 _FEW_CASES = 256
 _DEEPEST_CALL = 200
-_KINDS = {"tuple": tuple, "list": List, "generator": List, "set": frozenset}
 
 
 class _ReadsSite(Exception):
@@ -60,13 +59,15 @@ def lifted(
     """
     evaluator = _Evaluator(diagrams, read)
     frame = _Frame(scope, {}, True)
+    token = sites.current.set(_refuse)
     try:
-        with sites.asking(_refuse):
-            for pattern, value in given:
-                frame = evaluator.bound(frame, pattern, value)
-            value = evaluator.apply(True, check, evaluator.value(node, frame))
+        for pattern, value in given:
+            frame = evaluator.bound(frame, pattern, value)
+        value = evaluator.apply(True, check, evaluator.value(node, frame))
     except _ReadsSite:
         raise TooCostly from None
+    finally:
+        sites.current.reset(token)
     marked = evaluator.each(lambda fails, v: None if fails else (v,), evaluator.failure, value)
     return evaluator.diagram(marked)
 
@@ -112,12 +113,16 @@ class _Evaluator(Cases):
 
     @_value.register
     def _collection(self, node: tree.Collection, frame: _Frame) -> Value:
-        return several(_KINDS[node.kind], [(True, self.value(item, frame)) for item in node.items])
+        return several(
+            COLLECTIONS[node.kind], [(True, self.value(item, frame)) for item in node.items]
+        )
 
     @_value.register
     def _comprehension(self, node: tree.Comprehension, frame: _Frame) -> Value:
         turns = self._turns(node.loops, frame, True)
-        return several(_KINDS[node.kind], [(t, self.value(node.item, own)) for t, own in turns])
+        return several(
+            COLLECTIONS[node.kind], [(t, self.value(node.item, own)) for t, own in turns]
+        )
 
     def _turns(
         self, loops: Sequence[tree.Loop], frame: _Frame, there: Truth

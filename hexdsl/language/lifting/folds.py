@@ -4,6 +4,7 @@ Each gives NotImplemented for what it does not know, which is then done on whole
 """
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from hexdsl.algebra import scalars
 from hexdsl.language import operators
@@ -27,10 +28,7 @@ def builtin(cases: Cases, care: Truth, name: str, arguments: Sequence[Value]) ->
         return NotImplemented
     if name in ("any", "all"):
         decisive = name == "any"
-        found: Truth = False
-        for there, item in first.items:
-            found = cases.either(found, cases.both(there, cases.truth(item, decisive)))
-        return cases.truth(found, decisive)
+        return cases.truth(cases.some(first, lambda item: cases.truth(item, decisive)), decisive)
     if not first.is_listed:
         return NotImplemented
     match name:
@@ -69,10 +67,7 @@ def _wrapped(value: Value) -> Value:
 
 def binary(cases: Cases, care: Truth, symbol: str, left: Value, right: Value) -> Value:
     if symbol in ("in", "not in") and type(right) is Several:
-        found: Truth = False
-        for there, item in right.items:
-            found = cases.either(found, cases.both(there, _equal(cases, left, item)))
-        return cases.truth(found, symbol == "in")
+        return cases.truth(cases.some(right, partial(_equal, cases, left)), symbol == "in")
     if Several not in (type(left), type(right)):
         return NotImplemented
     if symbol in ("==", "!="):
@@ -89,12 +84,10 @@ def _kind(value: Value) -> Value:
 
 
 def _equal(cases: Cases, left: Value, right: Value) -> Truth:
-    sides = [cases.items(False, each) if _kind(each) else None for each in (left, right)]
-    a, b = sides
+    a, b = (cases.items(False, each) if _kind(each) else None for each in (left, right))
     if a is None or b is None or not all(there is True for there, _ in [*a, *b]):
-        found: Truth = cases.each(equal, left, right)
-        return found
-    found = _kind(left) is _kind(right) and len(a) == len(b)
+        return cases.each(equal, left, right)
+    found: Truth = _kind(left) is _kind(right) and len(a) == len(b)
     for (_, x), (_, y) in zip(a, b):
         found = found and cases.both(found, _equal(cases, x, y))
     return found

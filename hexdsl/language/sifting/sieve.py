@@ -131,9 +131,12 @@ class Sieve:
         """The plan for a node that evaluates all its operands."""
         plan = partial(self._plan, place=place, as_truth=False)
         if isinstance(node, tree.Chain | tree.Comparison):
-            if isinstance(node, tree.Comparison) and len(node.operators) > 1:
-                return self._comparisons(node.operators, list(map(plan, node.operands)))
-            return partial(self._fold, node.operators, list(map(plan, node.operands)))
+            symbols, plans = node.operators, list(map(plan, node.operands))
+            if isinstance(node, tree.Chain) or len(symbols) == 1:
+                return partial(self._fold, symbols, plans)
+            # a < b < c is a < b and b < c.
+            links = [partial(self._fold, [s], plans[k : k + 2]) for k, s in enumerate(symbols)]
+            return partial(self._until, False, links)
         if isinstance(node, tree.Unary) and node.operator == "not":
             operand = self._plan(node.operand, place)
             return lambda live: ~self._truth(operand, live)
@@ -173,14 +176,7 @@ class Sieve:
 
         return apply
 
-    def _comparisons(self, symbols: list[str], plans: list[Plan]) -> Plan:
-        """a < b < c is a < b and b < c."""
-        links: list[Plan] = [
-            partial(self._fold, [symbol], plans[k : k + 2]) for k, symbol in enumerate(symbols)
-        ]
-        return partial(self._until, False, links)
-
-    def _until(self, wanted: bool, plans: list[Plan], live: Array) -> Array:
+    def _until(self, wanted: bool, plans: Sequence[Plan], live: Array) -> Array:
         """`or` if the wanted truth is true, and `and` if it is false."""
         verdicts, open_ = np.full(len(live), wanted), np.arange(len(live))
         for plan in plans:
