@@ -2,8 +2,8 @@
 
 Where only the columns weigh any z, a sweep knows each array's size from its width. It is then
 narrowed to the widths that are asked for, and the counts of a state are free to go by something
-else than z: a total of many values, or the power of another symbol. Either would else multiply the
-states.
+other than z: a total of many values, or the power of another symbol. Either would otherwise
+multiply the states.
 """
 
 import time
@@ -74,8 +74,9 @@ def _by_widths(strip: Strip, first: int, last: int) -> list[Scalar]:
     lattice = strip.lattice
     sizes = scalars.coefficients(lattice.column_weight, SIZE)
     widths = range(max(-(-first // max(sizes)), 1), last // min(sizes) + 1)
-    tallied = _worth_tallying(strip, len(strip.machines and strip.machines[0][1].layers) * last)
+    tallied = _worth_tallying(strip, last)
     allowed = None if tallied.total is None else lattice.totals[tallied.total].allowed
+    # A count has no negative index, so a total with negative terms starts halfway up.
     start = HIGHEST_ORDER // 2 if tallied.total in strip.signed else 0
     is_capped = allowed and not start and not allowed.is_endless
     order = min(allowed.cap if allowed and is_capped else HIGHEST_ORDER, HIGHEST_ORDER) - 1
@@ -98,21 +99,28 @@ def _by_widths(strip: Strip, first: int, last: int) -> list[Scalar]:
     return [by_power.get(power, 0) for power in range(first, last + 1)]
 
 
-def _worth_tallying(strip: Strip, layers: int) -> Tallied:
+def _worth_tallying(strip: Strip, columns: int) -> Tallied:
     """The total with the most values, or else the factor that most transitions have."""
-    totals, choices = strip.lattice.totals, []
-    for _, machine in strip.machines[:1]:
-        sites = np.abs(machine.powers)
-        greatest = max(np.abs(each.powers).max(initial=0) for _, each in strip.machines)
-        moves = max(len(layer.moves) + len(layer.closings) for layer in machine.layers)
-        if greatest > _GREATEST_STEP or greatest * layers * (moves + 1) >= HIGHEST_ORDER // 8:
-            continue
-        for number, total in enumerate(totals):
-            values = HIGHEST_ORDER if number in strip.signed else total.allowed.cap
-            choices += [(1, values, Tallied(total=number))] * (values > MANY_VALUES)
-        for column in range(1, machine.factors):
-            choices.append((0, int(np.count_nonzero(sites[:, column])), Tallied(factor=column)))
-    return max(choices, key=lambda choice: choice[:2], default=(0, 0, Tallied()))[2]
+    machines = [machine for _, machine in strip.machines]
+    if not machines or not all(_has_small_steps(machine, columns) for machine in machines):
+        return Tallied()
+    values = [
+        HIGHEST_ORDER if number in strip.signed else total.allowed.cap
+        for number, total in enumerate(strip.lattice.totals)
+    ]
+    if values and max(values) > MANY_VALUES:
+        return Tallied(total=values.index(max(values)))
+    uses = np.count_nonzero(machines[0].powers[:, 1 : machines[0].factors], axis=0)
+    return Tallied(factor=1 + int(uses.argmax())) if len(uses) else Tallied()
+
+
+def _has_small_steps(machine: Machine, columns: int) -> bool:
+    """Whether each gain is small, and their sum over so many columns is far from the limit."""
+    gains = [machine.powers, *(each.gains for each in machine.partitions)]
+    greatest = max(int(np.abs(each).max(initial=0)) for each in gains)
+    moves = max(len(layer.moves) + len(layer.closings) for layer in machine.layers)
+    most = greatest * columns * len(machine.layers) * (moves + 1)
+    return greatest <= _GREATEST_STEP and most < HIGHEST_ORDER // 8
 
 
 def _sweeps(machines: list[Machine], widths: range) -> Iterator[tuple[Machine, range]]:

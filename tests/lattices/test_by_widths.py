@@ -18,7 +18,9 @@ from whole_arrays import random_whole
 import hexdsl
 from hexdsl.lattices import strip_series
 from hexdsl.lattices.rules import neighbourhoods, tabulate
+from hexdsl.lattices.strip import Strip
 from hexdsl.lattices.sweep import live, replay, shards, snapshots
+from hexdsl.lattices.sweep.layout import Tallied
 from hexdsl.models.lattice_model import LatticeModel
 from hexdsl.runtime import memory, stopping
 
@@ -203,6 +205,15 @@ def test_a_replay_that_is_stopped_goes_on_from_its_snapshot(taken, tmp_path, mon
         hexdsl.evaluate(f"{SQUARES}; term(g, 8)", limits=LIVE, checkpoint=tmp_path) == HARD_SQUARES
     )
     assert len(taken) == 16  # Two for each column, and none twice.
+
+
+def test_a_high_power_per_piece_is_not_tallied():
+    """A state would have a count for each power up to millions."""
+    text = "symbols x; lattice g; rows 1; site v in {0, 1}; connect via (1, 0) into 0..inf; "
+    text += "weight z per column; weight x^1000 per piece; end; term(g, 3) == 1 + 6*x^1000 + x^2000"
+    with patch.object(Strip, "tallying", autospec=True, side_effect=Strip.tallying) as tallying:
+        assert hexdsl.evaluate(text, limits=LIVE) is True
+    assert tallying.call_args.args[1] == Tallied()
 
 
 def test_a_name_of_the_programs_own_is_not_taken_apart():

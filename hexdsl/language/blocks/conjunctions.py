@@ -17,7 +17,10 @@ Length = Callable[[tree.Expression], int]
 def parts_of(
     node: tree.Expression, length: Length, builtins: frozenset[str], truth: bool = True
 ) -> list[tree.Expression]:
-    """All have this truth just if the node has. Of `all` and `any`, `builtins` are not hidden."""
+    """Conditions that all have the value `truth` just if the node has it.
+
+    `builtins` holds those of the names `all` and `any` that the program has not redefined.
+    """
 
     def inner(each: tree.Expression, wanted: bool = truth) -> list[tree.Expression]:
         return parts_of(each, length, builtins, wanted)

@@ -31,7 +31,7 @@ _SAMPLE = 256
 BATCH, _CHUNK, _SUMMED = 2**18, 2**14, 2**16
 # Unfolding costs about as much as this many columns of a live sweep.
 _LEAST_TURNS = 3
-# Of a state, while it is entered.
+# The bytes that a state takes while it is entered.
 _LEAST_BYTES = 200
 _LIMB_MASK = np.uint64(2**LIMB - 1)
 
@@ -62,7 +62,7 @@ class _Sources:
         self.first, self.sources = np.arange(2, dtype=np.uint32), np.zeros(1, np.uint32)
 
     def add(self, sources: Array, targets: Array, count: int) -> None:
-        """There are now so many targets."""
+        """Add these edges. The step now has `count` targets."""
         if len(self.sources) + len(sources) >= 2**32:
             raise NoRoom
         if len(sources) or len(self.first) < count + 2:
@@ -139,7 +139,7 @@ class Replayed:
         return Report(found, self.bulk, 0)
 
     def _note_turn(self) -> None:
-        """States may come again only in every other column."""
+        """Find whether the states recur. Some do only in every other column, so look two back."""
         is_alive = np.asarray(self._counts[1:].any(axis=1))
         self._alive.append(int(is_alive.sum()))
         self.bulk = self._alive[-1]
@@ -198,7 +198,7 @@ class Replayed:
                 yield live._replace(counts=held[own])
 
     def forget_edges(self) -> None:
-        """All but the present states and their counts."""
+        """Free all but the present states and their counts."""
         tables = self._unfolding.tables
         tables[:] = [tables[self._step]] * len(tables)
         self._edges, self._spare = [], self._spare[:0].copy()
@@ -209,7 +209,7 @@ class Replayed:
 
 
 def has_room(states: int = 0) -> bool:
-    """With so many states still to be unfolded."""
+    """Whether half of the memory is left, once so many more states are unfolded."""
     needed = memory.resident([os.getpid()]) + _LEAST_BYTES * states
     return needed < limits.current.get().max_memory // 2
 
