@@ -134,12 +134,12 @@ class Lattice:
 
     @cached_property
     def bond_queries(self) -> list[Bond]:
-        """For all the bonds that any site may have."""
+        """A query for each bond that any site may have."""
         return [Bond(offset) for offset in offsets_in(self.bonds)]
 
     @cached_property
     def covering(self) -> dict[Query, list[int]]:
-        """By where a tile begins, the numbers of the tiles that then cover the site."""
+        """The numbers of the tiles that cover a site, by where they begin as seen from it."""
         found: dict[Query, list[int]] = {}
         for number, tile in enumerate(self.values[1:], 1):
             for dx, dy in tile_offsets(tile):

@@ -119,7 +119,7 @@ class Model:
         return False
 
     def successors(self) -> Successors | None:
-        """Of the whole process, however large; None unless its weights are positive."""
+        """The edges of the whole process, however large; None unless its weights are positive."""
         process = self.answers.get("process")
         if process is None:
             with limits.any_states() if self.is_surely_finite() else nullcontext():

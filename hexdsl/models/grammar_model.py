@@ -46,7 +46,7 @@ class GrammarModel(Model):
         )
 
     def grammar_for(self, order: int | None) -> Grammar:
-        """With letters enough for this power of z."""
+        """The grammar, with letters enough for this power of z."""
         if not self.unbounded:
             return self.grammar
         if order is None:
@@ -55,7 +55,7 @@ class GrammarModel(Model):
         return replace(self.grammar, letters=self.unbounded.within(order))
 
     def matcher(self, letters: Sequence[Value]) -> Grammar:
-        """For another grammar's `matches`: with no weights, and the letters that can show these."""
+        """The grammar as another `matches` it: no weights, and the letters that can show these."""
         if self.grammar.distinct:
             return self.grammar.unweighed()
         return replace(self.grammar.unweighed(), letters=list(filter(self.is_letter, letters)))

@@ -52,7 +52,7 @@ class NecklaceModel(Model):
         return {"letters": letters, "method": "burnside", "proof": proof}
 
     def _repeating(self, copies: int) -> Routes:
-        """For a grammar with no weights: the rings of which this many copies make a ring."""
+        """The rings of which this many copies make a ring, if the grammar has no weights."""
         if copies == 1 or not self.grammar.totals:
             return Routes(self.rings)
         return Routes(GrammarModel(in_copies(self.grammar, copies)))
@@ -61,7 +61,7 @@ class NecklaceModel(Model):
         return [modulo.residue(term, modulus) for term in self.terms(first, last, modulus)]
 
     def terms(self, first: int, last: int, modulus: int | None = None) -> list[Scalar]:
-        """With a modulus, they are right only modulo it."""
+        """The terms of these sizes. With a modulus, they are right only modulo it."""
         if last > _LARGEST_SIZE:
             raise LimitError("necklaces are counted up to a size of 10^18")
         limits.check_collection(last + 1 - first)
