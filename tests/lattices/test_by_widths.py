@@ -174,9 +174,9 @@ def test_replay_gives_way_where_it_does_not_fit(looks, taken, monkeypatch):
     assert sum(taken) <= looks
 
 
-def test_replay_leaves_half_of_the_memory(taken):
+def test_replay_leaves_a_third_of_the_memory(taken):
     used = memory.resident([os.getpid()])
-    limits = hexdsl.Limits(max_states=1, max_memory=used * 19 // 10)
+    limits = hexdsl.Limits(max_states=1, max_memory=used * 14 // 10)
     assert hexdsl.evaluate(f"{SQUARES}; term(g, 8)", limits=limits) == HARD_SQUARES
     assert not any(taken)
 

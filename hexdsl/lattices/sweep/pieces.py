@@ -29,7 +29,7 @@ _OLD, _NEW, _KEY = range(3)
 _BLOCK = 512
 
 
-class _Joining(NamedTuple):
+class _LayerJoins(NamedTuple):
     """What one layer does to the pieces."""
 
     touched: Array
@@ -89,14 +89,14 @@ class Labeller:
         for field in range(size if self._rules.has_outside else 0):
             states[fields.word[field]] |= size << fields.shift[field]
 
-    def _find_layer(self, number: int) -> _Joining:
+    def _find_layer(self, number: int) -> _LayerJoins:
         joins, (old, new, ranks) = self.pieces.layers[number], self.assignments[number]
         own, held = ranks + 1 << _LABEL_BITS | new + 1, old[: joins.size]
         keys, moved = np.zeros((2, self.fields.mask + 1), np.int64)
         keys[held + 1], moved[held + 1] = own[: joins.size], new[: joins.size] + 1
         ends_column = self._machine.layers[number].kind == COLUMN_END
         enters = (joins.touched >= joins.size) | self.is_by_bonds
-        return _Joining(
+        return _LayerJoins(
             np.stack([old[joins.touched], new[joins.touched], own[joins.touched] * enters], axis=1),
             np.ascontiguousarray(-joins.joined.T.astype(np.int64)),
             keys,
@@ -121,7 +121,7 @@ class Labeller:
 @jit.in_place
 def _join(
     fields: LabelFields,
-    layer: _Joining,
+    layer: _LayerJoins,
     is_acyclic: bool,
     mark: int,
     steps: Steps,
@@ -152,7 +152,7 @@ def _join(
 @jit.part
 def _meet(
     fields: LabelFields,
-    layer: _Joining,
+    layer: _LayerJoins,
     states: Array,
     options: Array,
     block: slice,
@@ -185,7 +185,7 @@ def _meet(
 @jit.part
 def _leave(
     fields: LabelFields,
-    layer: _Joining,
+    layer: _LayerJoins,
     states: Array,
     block: slice,
     met: Array,

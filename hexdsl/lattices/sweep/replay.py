@@ -37,7 +37,7 @@ _LIMB_MASK = np.uint64(2**LIMB - 1)
 
 
 class NoRoom(Exception):
-    """The edges would take more than half of the memory."""
+    """The edges would take more than two thirds of the memory."""
 
 
 def is_plain_count(machine: Machine) -> bool:
@@ -211,7 +211,7 @@ class Replayed:
 def has_room(states: int = 0) -> bool:
     """Whether half of the memory is left, once so many more states are unfolded."""
     needed = memory.resident([os.getpid()]) + _LEAST_BYTES * states
-    return needed < limits.current.get().max_memory // 2
+    return needed < limits.current.get().max_memory * 2 // 3
 
 
 def _with_edges(

@@ -53,7 +53,7 @@ class StateTable:
             self._states = np.empty((2 * room, words), np.int64)
             self._states[: self._count] = known
         if 4 * room > 3 * len(self._slots):
-            old, self._slots = self._slots, np.zeros(min(5 * room // 2, 2**31), np.int64)
+            old, self._slots = self._slots, np.zeros(2 * room, np.int64)
             jit.sized(_move, 2 * len(old))(old, self._slots)
 
 
