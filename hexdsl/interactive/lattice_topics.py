@@ -183,8 +183,11 @@ _CLAUSES = _with_first_words(
     """up to rotation and reflection
 
     A lattice counts free shapes: as `up to rotation`, and a shape is also the same as its mirror
-    image.
+    image. A grammar counts bracelets: necklaces, with a word and its reverse as one.
 
+    grammar bracelets; letter b in {0, 1}; up to rotation and reflection; end
+    series(bracelets, 7)
+    #> [2, 3, 4, 6, 8, 13, 18]
     lattice free; site v in {0, 1}; connect via (0, 1), (1, 0); up to rotation and reflection; end
     series(free, 5)
     #> [1, 1, 2, 5, 12]

@@ -61,10 +61,10 @@ def one_of_each(
     if rest:
         renamings.append(renaming([second, *rest, first]))
     with progress.stage("checking that the values are alike"):
-        unlike = _shortest_unlike(process, renamings)
+        unlike = shortest_unlike(process, renamings)
         if unlike and order is not None:
             # It may be among the heavier objects, for which the process need not be right.
-            unlike = _shortest_unlike(_up_to(process, order), renamings)
+            unlike = shortest_unlike(up_to(process, order), renamings)
     if unlike:
         raise unlike
     places = [place.get(value_of_label(label), -1) for label in stopping.checked(process.labels)]
@@ -73,7 +73,7 @@ def one_of_each(
     return _counting(process, lambda seen: np.where(new <= seen, np.clip(new + 1, seen, last), -1))
 
 
-def _shortest_unlike(process: Process, renamings: list[Callable[[Any], Any]]) -> Unlike | None:
+def shortest_unlike(process: Process, renamings: list[Callable[[Any], Any]]) -> Unlike | None:
     if _is_plainly_alike(process, renamings):
         return None
     speller = Speller(process)
@@ -109,7 +109,7 @@ def _is_plainly_alike(process: Process, renamings: list[Callable[[Any], Any]]) -
     return bool(merged(copies, np.zeros(states, np.int64)).offsets[START + 1] == 1)
 
 
-def _up_to(process: Process, order: int) -> Process:
+def up_to(process: Process, order: int) -> Process:
     """Only the objects whose least power of z is at most the order."""
     power = edge_orders(process)
     return _counting(process, lambda paid: np.where(paid + power <= order, paid + power, -1))

@@ -131,6 +131,7 @@ class Grammar:
     # Each of these is the clause that asks for it. `up to rotation` also makes a ring.
     ring: Span | None = None
     rotation: Span | None = None
+    reflection: Span | None = None  # It is `rotation` too.
     relabelling: Span | None = None
     # Whether the program gives any weight. If not, `weights` holds a z for each letter.
     is_weighed: bool = True

@@ -14,6 +14,7 @@ from hexdsl.values.printing import brief
 from hexdsl.values.rejection import Rejection, Verdict, blamed, clause_text, verdict_of
 from hexdsl.words.description import Avoid, Connect, Follow, Grammar, Matches, Rule, WordTotal
 from hexdsl.words.listing import WordReadings, reader_of
+from hexdsl.words.necklaces import reverse_of
 from hexdsl.words.remainders import Remainders
 
 Values = tuple[Any, ...]
@@ -46,7 +47,31 @@ def judge_word(grammar: Grammar, word: Value, is_letter: Callable[[Value], bool]
 
     if grammar.relabelling:
         return _judge_class(grammar, tuple(items), grammar.letters, judged)
+    if grammar.reflection:
+        return _judge_bracelet(grammar, tuple(items), choices)
     return judged(tuple(items))
+
+
+def _judge_bracelet(grammar: Grammar, letters: Values, choices: list[Values]) -> Verdict:
+    """The ring must fare as its reverse does."""
+    assert grammar.reflection
+    ring = list(zip(letters, choices))
+    rings = ring, reverse_of(ring, has_choices=True)
+    verdicts = [
+        verdict_of(_JudgedWord(grammar, tuple(c for c, _ in each), [d for _, d in each]).checks())
+        for each in rings
+    ]
+    weight, other = (None if isinstance(each, Rejection) else each for each in verdicts)
+    if weight == other:
+        return verdicts[0]
+    word, reverse = (List((c, *d) if d else c for c, d in each) for each in rings)
+    example = _unlike_example(word, reverse, weight, other)
+    raise HexError(
+        f"`{clause_text(grammar.reflection)}` needs clauses that treat a word and its reverse "
+        f"alike: {example}",
+        grammar.reflection,
+        "make each `follow` and `avoid` hold in both directions, or write `up to rotation`",
+    )
 
 
 def _with_digits(items: list[str], is_letter: Callable[[Value], object]) -> list[Value]:
@@ -69,15 +94,19 @@ def _judge_class(
     return verdict
 
 
-def unlike_error(
-    clause: Span, word: List, image: List, weight: Scalar | None, other: Scalar | None
-) -> HexError:
+def _unlike_example(word: List, image: List, weight: Scalar | None, other: Scalar | None) -> str:
     """A weight is None if that is no word."""
     if weight is None:
         word, image, weight, other = image, word, other, weight
-    example = f"{brief(word)} is a word, but {brief(image)} is not"
-    if other is not None:
-        example = f"{brief(word)} weighs {brief(weight)}, but {brief(image)} weighs {brief(other)}"
+    if other is None:
+        return f"{brief(word)} is a word, but {brief(image)} is not"
+    return f"{brief(word)} weighs {brief(weight)}, but {brief(image)} weighs {brief(other)}"
+
+
+def unlike_error(
+    clause: Span, word: List, image: List, weight: Scalar | None, other: Scalar | None
+) -> HexError:
+    example = _unlike_example(word, image, weight, other)
     return HexError(
         f"`{clause_text(clause)}` needs clauses that treat all values alike: {example}",
         clause,

@@ -13,6 +13,7 @@ from hexdsl.grammar.errors import HexError
 from hexdsl.runtime import limits, stack, stopping
 from hexdsl.values.kinds import order_key
 from hexdsl.words.description import Cell, Connect, Follow, Grammar, Letter, Matches, Rule
+from hexdsl.words.necklaces import reverse_of
 from hexdsl.words.pattern import Pattern
 from hexdsl.words.remainders import Remainders
 
@@ -45,7 +46,7 @@ def word_weights(grammar: Grammar, last: int) -> Iterator[Scalar]:
 
     def endings(word: _Prefix) -> Iterator[Scalar]:
         for choice, weight in rules.endings(word):
-            if grammar.rotation and not _is_least((choice, *word.choices), word.letters):
+            if grammar.rotation and not _is_least(grammar, (choice, *word.choices), word.letters):
                 continue
             if grammar.distinct:
                 image = _numbered(word.shown) if grammar.relabelling else word.shown
@@ -74,9 +75,12 @@ def _numbered(word: Values) -> Values:
     return tuple(None if value is None else word.index(value) for value in word)
 
 
-def _is_least(choices: Values, letters: Values) -> bool:
-    keys = [order_key(item) for item in zip(letters, choices)]
-    return all(keys <= keys[k:] + keys[:k] for k in stopping.checked(range(len(keys))))
+def _is_least(grammar: Grammar, choices: Values, letters: Values) -> bool:
+    ring = list(zip(letters, choices))
+    rings = [ring, reverse_of(ring, has_choices=True)] if grammar.reflection else [ring]
+    keys = [[order_key(item) for item in each] for each in rings]
+    turns = range(len(ring))
+    return all(keys[0] <= each[k:] + each[:k] for each in keys for k in stopping.checked(turns))
 
 
 def reader_of(matches: Matches, letters: Sequence[Letter]) -> "Remainders | WordReadings":

@@ -120,6 +120,14 @@ def longest_of_size_zero(process: Process) -> int:
     return max(int(graph.heights(free.states, free.source, free.target)[START]) - 1, 0)
 
 
+def reverse_of(ring: Sequence[Any], has_choices: bool) -> list[Any]:
+    """An item may be a letter with the choice before it. A choice stays between its two letters."""
+    if not has_choices:
+        return [*ring][::-1]
+    following = [*ring[1:], ring[0]]
+    return [(letter, choice) for (letter, _), (_, choice) in zip(ring, following)][::-1]
+
+
 def least_rotation(ring: Sequence[Any]) -> tuple[int, int]:
     """Where it begins, and how many different rotations there are; in linear time.
 

@@ -19,6 +19,7 @@ from hexdsl.language.scope import Scope
 from hexdsl.language.sifting.parts import LAST_LETTER, constant, given_at
 from hexdsl.language.sifting.sieve import Sieve
 from hexdsl.models.base import Model
+from hexdsl.models.bracelet_model import BraceletModel
 from hexdsl.models.grammar_model import GrammarModel
 from hexdsl.models.necklace_model import NecklaceModel
 from hexdsl.models.towers import Alphabet
@@ -204,6 +205,8 @@ class GrammarBlock(Block):
 
 
 def _counted(words: GrammarModel) -> Model:
+    if words.grammar.reflection:
+        return BraceletModel(words)
     return NecklaceModel(words) if words.grammar.rotation else words
 
 

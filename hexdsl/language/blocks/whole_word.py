@@ -9,6 +9,7 @@ from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexError, LimitError, Span
 from hexdsl.language.blocks.base import Arguments, Block, clash
 from hexdsl.models.base import Countable
+from hexdsl.models.bracelet_model import BraceletModel
 from hexdsl.models.grammar_model import GrammarModel
 from hexdsl.models.necklace_model import NecklaceModel
 from hexdsl.runtime import stack
@@ -19,6 +20,7 @@ from hexdsl.words.description import Follow, Grammar, Matches, WordTotal
 from hexdsl.words.pattern import Pattern
 
 _ROTATION, _RELABELLING = "up to rotation", "up to relabelling"
+_REFLECTION = "up to rotation and reflection"
 _DEEPEST = 100
 # How many grammars are being read for the sake of a `matches`, one within another.
 _depth = ContextVar("matches", default=0)
@@ -27,7 +29,8 @@ _depth = ContextVar("matches", default=0)
 class WholeWord:
     def __init__(self, block: Block) -> None:
         self.block = block
-        self.rotation, self.relabelling = self._first(_ROTATION), self._first(_RELABELLING)
+        self.reflection, self.relabelling = self._first(_REFLECTION), self._first(_RELABELLING)
+        self.rotation = self.reflection or self._first(_ROTATION)
         self.ring = self.rotation or self._first("wrap")
         self.distinct = self._first("distinct")
         for clause in block.node.clauses:
@@ -38,11 +41,14 @@ class WholeWord:
 
     def _check(self, clause: tree.Clause) -> None:
         word = _word_of(clause)
+        if self.reflection and word == _ROTATION:
+            raise clash(self.reflection, clause.span, "keep one: they count different things")
         if self.rotation and (
             isinstance(clause, tree.TrackClause | tree.ConnectClause)
             or word in ("start", "finish", "matches", "distinct", _RELABELLING)
         ):
-            hint = "necklaces take only letter, follow, avoid, some, total and weight"
+            objects = "bracelets" if self.reflection else "necklaces"
+            hint = f"{objects} take only letter, follow, avoid, some, total and weight"
             raise clash(self.rotation, clause.span, hint)
         if self.ring and isinstance(clause, tree.ConnectClause):
             raise clash(self.ring, clause.span, "a lattice can have pieces that go round")
@@ -89,6 +95,7 @@ class WholeWord:
             distinct=shown[0] if shown else None,
             ring=self.ring,
             rotation=self.rotation,
+            reflection=self.reflection,
             relabelling=self.relabelling,
         )
 
@@ -135,6 +142,6 @@ def _target(
         model = value.model
     finally:
         _depth.reset(token)
-    words = model.rings if isinstance(model, NecklaceModel) else model
+    words = model.rings if isinstance(model, NecklaceModel | BraceletModel) else model
     assert isinstance(words, GrammarModel)
     return words.matcher
