@@ -23,7 +23,7 @@ Pieces = list[frozenset[tuple[int, Cell]]]
 
 
 @dataclass(frozen=True, slots=True)
-class _Prefix:
+class _WordSoFar:
     letters: tuple[Letter, ...]
     tracks: Values
     somes: tuple[bool, ...]
@@ -39,12 +39,12 @@ def word_weights(grammar: Grammar, last: int) -> Iterator[Scalar]:
     rules = _CachedRules(grammar)
     images: set[Values] = set()
 
-    def tries(word: _Prefix, left: int) -> Iterator[tuple[_Prefix, Scalar] | None]:
+    def tries(word: _WordSoFar, left: int) -> Iterator[tuple[_WordSoFar, Scalar] | None]:
         for tried in rules.tries(word, left):
             is_out_of_order = tried and in_order and not _is_in_order(tried[0].letters, in_order)
             yield None if is_out_of_order else tried
 
-    def endings(word: _Prefix) -> Iterator[Scalar]:
+    def endings(word: _WordSoFar) -> Iterator[Scalar]:
         for choice, weight in rules.endings(word):
             if grammar.rotation and not _is_least(grammar, (choice, *word.choices), word.letters):
                 continue
@@ -55,7 +55,7 @@ def word_weights(grammar: Grammar, last: int) -> Iterator[Scalar]:
                 images.add(image)
             yield weight
 
-    def situation(word: _Prefix) -> Hashable:
+    def situation(word: _WordSoFar) -> Hashable:
         return rules.situation(word), len(set(word.letters)) if in_order else None
 
     in_order = None
@@ -95,7 +95,7 @@ class WordReadings:
 
     def __init__(self, grammar: Grammar) -> None:
         self._rules = _CachedRules(grammar.unweighed())
-        self._examples: dict[Hashable, _Prefix] = {None: self._rules.empty}
+        self._examples: dict[Hashable, _WordSoFar] = {None: self._rules.empty}
         self._onward = cache(self._find_onward)
         self.start: frozenset[Any] = frozenset([None])
 
@@ -134,7 +134,7 @@ class _CachedRules:
         ]
         somes, totals = (False,) * len(grammar.somes), (0,) * len(grammar.totals)
         readings = tuple(reader.start for reader in self.readers)
-        self.empty = _Prefix(
+        self.empty = _WordSoFar(
             (), grammar.initial, somes, [[]] * len(grammar.connects), totals, readings
         )
 
@@ -152,7 +152,7 @@ class _CachedRules:
         except HexError:
             return 0  # It is raised again if a word uses the letter.
 
-    def endings(self, word: _Prefix) -> Iterator[tuple[Values, Scalar]]:
+    def endings(self, word: _WordSoFar) -> Iterator[tuple[Values, Scalar]]:
         """Each way to end here, with the weight gained. A ring has one for each closing choice."""
         grammar = self.grammar
         if not (
@@ -191,7 +191,7 @@ class _CachedRules:
             if (weight := self._weight(windows, word.tracks, choice)) != 0:
                 yield choice, weight
 
-    def situation(self, word: _Prefix) -> Hashable:
+    def situation(self, word: _WordSoFar) -> Hashable:
         end = len(word.letters) - 1
         ends = tuple(
             frozenset(frozenset(cell for at, cell in piece if at == end) for piece in pieces)
@@ -225,14 +225,14 @@ class _CachedRules:
                 weight = self.times(weight, self.ask(follow.weight, values))
         return weight
 
-    def _passes_a_total(self, word: _Prefix, letter: Letter) -> bool:
+    def _passes_a_total(self, word: _WordSoFar, letter: Letter) -> bool:
         for sum_, total, rises in zip(word.totals, self.grammar.totals, self.rising):
             with suppress(HexError):  # It is raised again if a word uses the letter.
                 if rises and total.allowed.capped(sum_ + self.ask(total.term, (letter,))) is None:
                     return True
         return False
 
-    def tries(self, word: _Prefix, left: int) -> Iterator[tuple[_Prefix, Scalar] | None]:
+    def tries(self, word: _WordSoFar, left: int) -> Iterator[tuple[_WordSoFar, Scalar] | None]:
         for floor, letter in stopping.checked(self.letters):
             if floor > left:
                 return
@@ -250,8 +250,8 @@ class _CachedRules:
                 yield self._extended(word, letters, choice, readings)
 
     def _extended(
-        self, word: _Prefix, letters: tuple[Letter, ...], choice: Values, readings: Values
-    ) -> tuple[_Prefix, Scalar] | None:
+        self, word: _WordSoFar, letters: tuple[Letter, ...], choice: Values, readings: Values
+    ) -> tuple[_WordSoFar, Scalar] | None:
         grammar, ask = self.grammar, self.ask
         pieces = []
         for connect, before in zip(grammar.connects, word.pieces):
@@ -276,7 +276,7 @@ class _CachedRules:
         totals = tuple(k + ask(total.term, values) for k, total in zip(word.totals, grammar.totals))
         shown = (*word.shown, ask(grammar.distinct, values)) if grammar.distinct else ()
         choices = (*word.choices, choice) if grammar.rotation and word.letters else ()
-        return _Prefix(letters, tracks, somes, pieces, totals, readings, shown, choices), weight
+        return _WordSoFar(letters, tracks, somes, pieces, totals, readings, shown, choices), weight
 
     def _joined(
         self, connect: Connect, pieces: Pieces, letters: tuple[Letter, ...], choice: Values
