@@ -1,6 +1,7 @@
 """Places in a program's text, and the root of all errors."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Self
 
 from hexdsl.grammar.excerpt import excerpt, harmless
@@ -13,6 +14,8 @@ _MOST_CALLS = 3
 class Source:
     name: str
     text: str
+    # Of a file: where its paths start.
+    folder: Path | None = None
 
     def __post_init__(self) -> None:
         """However the text arrived, its lines end in \\n and it has no byte-order mark."""

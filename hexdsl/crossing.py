@@ -1,6 +1,7 @@
 """Take values between Python and the language: as ints, lists, sympy expressions and handles."""
 
 import math
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -134,6 +135,9 @@ class Crossing:
         if isinstance(value, handles.Handle):
             note_symbols(value._crossing.symbols, self.symbols)
             return value._value
+        # Whoever has such a graph has imported networkx.
+        if isinstance(value, getattr(sys.modules.get("networkx"), "Graph", ())):
+            return self.from_python(_edges(value))
         is_float = isinstance(value, Complex) and not isinstance(value, Rational)
         if is_float or getattr(value, "is_Float", None) is True:
             raise HexError(f"{value} is not exact", hint="pass an int or a Fraction")
@@ -152,3 +156,14 @@ class Crossing:
         if isinstance(value, handles.Member):
             listed.origin = value._origin
         return listed
+
+
+def _edges(graph: Any) -> list[tuple[Any, ...]]:
+    """Of a networkx graph, with (u,) for each vertex that has none."""
+    if graph.is_directed() or graph.is_multigraph():
+        kind = "directed graph" if graph.is_directed() else "multigraph"
+        hint = "pass `networkx.Graph(G)` for its simple undirected graph, or `list(G.edges())`"
+        raise HexError(f"a networkx {kind} cannot be passed in", hint=hint)
+    lone = [(vertex,) for vertex, degree in stopping.checked(graph.degree()) if not degree]
+    limits.check_collection(graph.number_of_edges() + len(lone))
+    return [*graph.edges(), *lone]

@@ -13,6 +13,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from hexdsl.datafiles import access
 from hexdsl.grammar.errors import HexError, HexWarning
 from hexdsl.runtime import memory, tasks, watchdog
 from hexdsl.runtime.limits import Limits
@@ -64,6 +65,7 @@ class Session:
         checkpoint: str | os.PathLike[str] | None = None,
         scheduler: str | None = None,
         spill: str | os.PathLike[str] | None = None,
+        files: str | os.PathLike[str] | bool | None = None,
     ) -> None:
         self.limits = limits or Limits()
         self._format = "text"
@@ -75,6 +77,7 @@ class Session:
         self._lingering: set[Errand[Any]] = set()
         # The sympy symbols that came with `names`, which go back as they came.
         self._symbols: dict[str, Any] = {}
+        self._access = access.Access(files)
         self._places = _places(checkpoint, scheduler, spill, lambda warning: self.warn(warning))
 
     @property
@@ -109,6 +112,8 @@ class Session:
 
         def placed() -> Result:
             tasks.places.set(self._places)
+            access.current.set(self._access)
+            self._access.refresh(workspace.forget_answers)
             return work(workspace)
 
         try:

@@ -45,7 +45,7 @@ class Conversation:
         self._begin(limits)
 
     def _begin(self, limits: Limits) -> None:
-        self.session = Session(limits, **self._places)
+        self.session = Session(limits, files=True, **self._places)
         self.session.warn = self.screen.complain
         self.session.watcher = self.screen.progress
         self._comment = ""

@@ -5,12 +5,13 @@ that was only shown. Those are kept in their place; whatever nothing needs is le
 """
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from hexdsl.grammar import tree
-from hexdsl.language.definitions import LAST, comment_lines, names_bound, names_read
+from hexdsl.language.definitions import LAST, comment_lines, names_bound, names_read, nodes_in
+from hexdsl.language.folders import READERS
 from hexdsl.values.printing import show
 
 
@@ -50,7 +51,7 @@ class Journal:
                 waiting += entry.needs
         texts: list[str] = []
         for entry in filter(kept.__contains__, entries):
-            text = _text(entry, folder)
+            text = _text(entry, folder, set(READERS) - in_force.keys())
             if not (
                 isinstance(entry.statement, tree.Import | tree.Symbols) and [text] == texts[-1:]
             ):
@@ -86,16 +87,32 @@ def _reached(names: Iterable[str], in_force: _InForce) -> list[_JournalEntry]:
     return reached
 
 
-def _text(entry: _JournalEntry, folder: Path) -> str:
+def _text(entry: _JournalEntry, folder: Path, readers: set[str]) -> str:
     statement = entry.statement
-    if isinstance(statement, tree.Show):
-        return f"let {LAST} = {statement.span.text}"
     if isinstance(statement, tree.Import) and isinstance(statement.target, tree.Literal):
-        path = Path(str(statement.target.value))
-        if not path.is_absolute():
-            path = Path(
-                os.path.relpath((entry.folder / path).parent.resolve(), folder.resolve()), path.name
-            )
         alias = f" as {statement.alias}" if statement.alias else ""
-        return f"import {show(path.as_posix())}{alias}"
-    return "\n".join([*comment_lines(statement.span), statement.span.text])
+        return f"import {_moved(statement.target, entry.folder, folder)}{alias}"
+    text, start = statement.span.text, statement.span.start
+    for path in sorted(_paths_read(statement, readers), key=lambda each: -each.span.start):
+        if os.path.isfile(entry.folder / str(path.value)):
+            before, after = text[: path.span.start - start], text[path.span.end - start :]
+            text = before + _moved(path, entry.folder, folder) + after
+    if isinstance(statement, tree.Show):
+        return f"let {LAST} = {text}"
+    return "\n".join([*comment_lines(statement.span), text])
+
+
+def _paths_read(statement: tree.Statement, readers: set[str]) -> Iterator[tree.Literal]:
+    for node in nodes_in(statement):
+        match node:
+            case tree.Call(function=tree.Name(name=name), arguments=[tree.Literal() as path, *_]):
+                if name in readers and isinstance(path.value, str):
+                    yield path
+
+
+def _moved(written: tree.Literal, old: Path, new: Path) -> str:
+    """A path from the old folder, as one from the new."""
+    path = Path(str(written.value))
+    if not path.is_absolute():
+        path = Path(os.path.relpath((old / path).parent.resolve(), new.resolve()), path.name)
+    return show(path.as_posix())

@@ -1,6 +1,6 @@
 """Functions and blocks that a program defines."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from itertools import takewhile
 
 from hexdsl.grammar import tree
@@ -30,17 +30,19 @@ def names_bound(statement: tree.Statement) -> list[str]:
 
 def names_read(root: tree.Node) -> set[str]:
     """All that it could read, and its local names as well."""
-    names = set()
+    return {node.name for node in nodes_in(root) if isinstance(node, tree.Name)}
+
+
+def nodes_in(root: tree.Node) -> Iterator[tree.Node]:
+    """All but the patterns that bind names."""
     waiting: list[object] = [root]
     while waiting:
         node = waiting.pop()
-        if isinstance(node, tree.Name):
-            names.add(node.name)
-        elif isinstance(node, tree.Node):
+        if isinstance(node, tree.Node):
+            yield node
             waiting += [part for name, part in vars(node).items() if name not in _BINDING_FIELDS]
         elif isinstance(node, list):
             waiting += node
-    return names
 
 
 def comment_lines(span: Span) -> list[str]:

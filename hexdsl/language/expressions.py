@@ -12,6 +12,7 @@ from hexdsl.grammar.errors import HexError, Span
 from hexdsl.grammar.parser import MAX_OPERATORS, too_deep
 from hexdsl.language import hints, operators
 from hexdsl.language.calls import call
+from hexdsl.language.folders import READERS, reading_here
 from hexdsl.language.scope import Scope, near_name
 from hexdsl.language.unknown import UnknownName, unknown_name
 from hexdsl.runtime import stack, stopping
@@ -95,6 +96,8 @@ class Compiler:
             except KeyError:
                 raise unknown_name(node, {*visible, *names}, is_called) from None
 
+        if name in READERS:
+            return lambda frame: reading_here(node, look_up(frame))
         return look_up
 
     @_compile.register

@@ -6,6 +6,7 @@ import re
 import unicodedata
 from pathlib import Path
 
+from hexdsl.datafiles.text import SAVE, wide_encoding
 from hexdsl.grammar.errors import HexError, Source, Span
 from hexdsl.grammar.lexer import words
 from hexdsl.language.scope import near_name
@@ -13,14 +14,6 @@ from hexdsl.runtime import limits
 
 LIBRARY = Path(__file__).parent.parent / "library"
 
-# UTF-32 comes first: its little-endian mark starts with that of UTF-16.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "UTF-32-LE",
-    codecs.BOM_UTF32_BE: "UTF-32-BE",
-    codecs.BOM_UTF16_LE: "UTF-16-LE",
-    codecs.BOM_UTF16_BE: "UTF-16-BE",
-}
-_SAVE = "save the file as UTF-8"
 _UNDECODED = re.compile("[\udc80-\udcff]")
 # These bytes are no-break spaces, curly quotes, dashes and × in every Western Windows code page.
 _PUNCTUATION = {
@@ -87,7 +80,7 @@ def read(path: Path) -> Source:
         with path.open("rb") as file:
             # A device may never end, and shows at once that it is no text.
             data = file.read(4096)
-            if _encoding(data) or b"\0" not in data:
+            if wide_encoding(data) or b"\0" not in data:
                 data += file.read()
     except FileNotFoundError:
         hint = near_name(path.name, (each.name for each in path.parent.glob("*.hex")))
@@ -95,28 +88,17 @@ def read(path: Path) -> Source:
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or "no file can have this name"
         raise HexError(f"cannot read {path}: {cause.lower()}") from None
-    return decode(data, str(path))
-
-
-def _encoding(data: bytes) -> str | None:
-    """UTF-16 or UTF-32, by the byte-order mark or by the zero bytes of ASCII characters."""
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
-            return encoding
-    for encoding in ("UTF-16-LE", "UTF-16-BE"):
-        head = data[:400].decode(encoding, "replace")
-        if 2 * sum(" " <= each <= "~" or each in "\t\r\n" for each in head) > len(head):
-            return encoding
-    return None
+    source = decode(data, str(path))
+    return Source(source.name, source.text, path.absolute().parent)
 
 
 def decode(data: bytes, name: str) -> Source:
-    encoding = _encoding(data)
+    encoding = wide_encoding(data)
     try:
         text = data.decode(encoding) if encoding else data.decode("utf-8", "surrogateescape")
     except UnicodeDecodeError:
         cause = f"it starts as {encoding}, but is damaged or binary"
-        raise HexError(f"cannot read {name}: {cause}", hint=_SAVE) from None
+        raise HexError(f"cannot read {name}: {cause}", hint=SAVE) from None
     if "\0" in text or text.startswith("%PDF-"):
         hint = "a program is plain text"
         raise HexError(f"cannot read {name}: it is a binary file", hint=hint)
@@ -143,5 +125,5 @@ def _from_code_page(raw: Source) -> Source:
         if found:
             byte = ord(found[0]) - 0xDC00
             cause = f"the file is not UTF-8, so the byte 0x{byte:02X} could be several characters"
-            raise HexError(cause, Span(source, *found.span()), _SAVE)
+            raise HexError(cause, Span(source, *found.span()), SAVE)
     return source

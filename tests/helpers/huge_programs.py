@@ -69,6 +69,11 @@ COLLECTIONS = [
     *_each("len(runs(a));len(shift(a, <1>));gcd(a);lcm(a) > 0;max(a, key=abs)", "1..<2>"),
     *_each("sum(a);min(a);gcd(a);lcm(a);len(sorted(a));len(runs(a))", "[2^(10^7)]*<1>"),
     *_lines("""
+        len(cells(["#"*<2>]*<2>))
+        entry([1..<2>]*<2>, (<1>, <1>))
+        int("7"*<2>) > 0
+        lines("a"*<2>)
+        data("a/"*<2>)
         len(subsets(1..<2>))
         len(subsets(1..<2>, <1>))
         let n = <2>; len(subsets(1..n, n - 1))

@@ -28,7 +28,7 @@ def run(*arguments, stdin="", **options):
 
 def run_here(path):
     """As the command would, but without the second that a new process takes to start."""
-    session, lines = hexdsl.Session(), []
+    session, lines = hexdsl.Session(files=True), []
     session.warn = lambda warning: None
     try:
         session.run_file(path, lambda output: lines.append(output.text))

@@ -5,7 +5,7 @@ import runpy
 import textwrap
 
 import pytest
-from support import ROOT
+from support import DATA, ROOT
 
 import hexdsl
 
@@ -28,7 +28,8 @@ def examples():
 @pytest.mark.parametrize(("prelude", "example"), list(examples()))
 def test_example(prelude, example):
     shown = []
-    hexdsl.Session().run(prelude + textwrap.dedent(example), lambda out: shown.append(out.text))
+    session = hexdsl.Session(files=DATA / "help")
+    session.run(prelude + textwrap.dedent(example), lambda out: shown.append(out.text))
     assert shown and "\n".join(shown).split("\n") == re.findall(r"^#> (.*)", example, re.MULTILINE)
 
 

@@ -9,7 +9,7 @@ from support import ROOT
 
 import hexdsl
 
-ORDER = """grammar version runtime algebra values process solve analysis words
+ORDER = """grammar version runtime algebra values datafiles process solve analysis words
     lattices.description lattices.plan lattices.geometry lattices.weight_factors
     lattices.local lattices.objects lattices.judge
     lattices.listing lattices.rules lattices.sweep lattices.released lattices.plane

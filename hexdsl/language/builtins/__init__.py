@@ -5,6 +5,7 @@ from hexdsl.language.builtins import (  # noqa: F401
     analysis,
     boards,
     collections,
+    data,
     drawing,
     matrices,
     numbers,

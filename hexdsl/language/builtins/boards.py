@@ -1,9 +1,6 @@
 """Built-ins that read the picture of a board."""
 
-import re
-
-from flint import fmpz
-
+from hexdsl.datafiles.numbers import integer_in
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.builtins.registry import builtin
 from hexdsl.runtime import limits
@@ -11,8 +8,6 @@ from hexdsl.runtime.stopping import checked
 from hexdsl.values.checks import is_offset
 from hexdsl.values.kinds import Value, kind_of
 from hexdsl.values.printing import brief
-
-_INTEGER = re.compile(r"([-+−]?)([0-9]+)")
 
 
 def _rows(picture: Value) -> tuple[Value, ...]:
@@ -89,8 +84,6 @@ def _int(text: Value) -> int:
     if not isinstance(text, str):
         hint = "`floor` and `ceil` round a number" if text is not None else None
         raise HexError(f"int takes a string, not {kind_of(text)}", hint=hint)
-    if not (match := _INTEGER.fullmatch(text.strip())):
+    if (number := integer_in(text.strip())) is None:
         raise HexError(f"{brief(text)} spells no integer")
-    limits.check_integer(3 * len(text))
-    size = int(fmpz(match[2]))
-    return size if match[1] in ("", "+") else -size
+    return number

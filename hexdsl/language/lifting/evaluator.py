@@ -17,6 +17,7 @@ from hexdsl.language import operators
 from hexdsl.language.builtins import FUNCTIONS, sites
 from hexdsl.language.calls import call, chosen
 from hexdsl.language.expressions import COLLECTIONS, member_of, parts_of
+from hexdsl.language.folders import reading_here
 from hexdsl.language.lifting import folds
 from hexdsl.language.lifting.cases import FAILED, Cases, Several, Truth, several, varies
 from hexdsl.language.scope import Scope
@@ -106,9 +107,10 @@ class _Evaluator(Cases):
 
     @_value.register
     def _name(self, node: tree.Name, frame: _Frame) -> Value:
-        for names in (frame.names, frame.scope.names):
-            if node.name in names:
-                return names[node.name]
+        if node.name in frame.names:
+            return frame.names[node.name]
+        if node.name in frame.scope.names:
+            return reading_here(node, frame.scope.names[node.name])
         return self.fail(frame.care)
 
     @_value.register

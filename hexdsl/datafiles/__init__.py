@@ -1,0 +1,1 @@
+"""Files of data: which may be read, their text, and their rows."""
