@@ -8,6 +8,8 @@ from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import Scalar
 from hexdsl.runtime import limits
 
+# As an East Asian keyboard types them.
+_FULL_WIDTH = {ord(each) + 0xFEE0: each for each in "0123456789+-./"}
 _INTEGER = re.compile(r"[-+−]?[0-9]++")
 _FRACTION = re.compile(r"([-+−]?[0-9]++)/(0*+[1-9][0-9]*+)")
 _DECIMAL = re.compile(
@@ -27,6 +29,7 @@ def _integer(text: str) -> int:
 
 def number_in(text: str, marks: str) -> Scalar | None:
     """An integer, a fraction, or a decimal with one of these marks."""
+    text = text if text.isascii() else text.translate(_FULL_WIDTH)
     if (whole := integer_in(text)) is not None:
         return whole
     if match := _FRACTION.fullmatch(text):

@@ -19,6 +19,7 @@ _GROUPED = re.compile(r"[-+−]?[0-9]{1,3}([.,'’\s])[0-9]{3}(?:\1[0-9]{3})*+(?
 # How a spreadsheet shortens a long integer.
 _SHORTENED = re.compile(r"-?[1-9][.,][0-9]{2,}E\+[1-9][0-9]+")
 _NUMERALS = re.compile(r"[-+−(\[$€£'‘“]*+\s?[0-9][-+−0-9.,;/\s]*+[%$€£'’”)\]]*+")
+_TOTAL = re.compile(r"(grand )?(totals?|sum):?", re.IGNORECASE)
 _PLAIN = "write each number with digits and a decimal point alone"
 
 
@@ -34,7 +35,7 @@ def rows_of(text: str, header: bool | None, warn: Callable[[str, str], None]) ->
     rows, values = rows[start:], values[start:]
     doubts = [_thousands(rows, values), _unsplit(rows, values, separator), _numerals(rows, values)]
     if header is None:
-        doubts.append(_heading(rows, values))
+        doubts += [_heading(rows, values), _footing(rows, values)]
     for found in doubts:
         if doubt := next(found, None):
             warn(*doubt)
@@ -129,11 +130,16 @@ def _heading(rows: list[Row], values: list[Values]) -> Iterator[tuple[str, str]]
     """A title or a header that holds a number is taken for data."""
     if len(values) < 3:
         return
-    last = values[-1]
-    for column, field in enumerate(values[0][: len(last)]):
-        below = [row[column] for row in checked(values[2:]) if row[column:]]
-        if isinstance(field, str) and all(map(_is_number, below)):
-            yield (
-                f"line {rows[0].line} is read as data, but has text above a column of numbers",
-                "put # before a title, or say `header=true` or `header=false`",
-            )
+    for column, field in enumerate(values[0][: len(values[-1])]):
+        if isinstance(field, str) and not any(field in row for row in checked(values[1:])):
+            below = (row[column] for row in checked(values[2:]) if len(row) > column)
+            if all(map(_is_number, below)):
+                cause = f"line {rows[0].line} is read as data, but has {brief(field)} above numbers"
+                yield cause, "put # before a title, or say `header=true` or `header=false`"
+
+
+def _footing(rows: list[Row], values: list[Values]) -> Iterator[tuple[str, str]]:
+    is_named = len(values) > 2 and _TOTAL.fullmatch(rows[-1].fields[0])
+    if is_named and not any(values[-1][0] in row for row in checked(values[:-1])):
+        cause = f"line {rows[-1].line} is read as data, but looks like a row of totals"
+        yield cause, "put # before it, or say `header=true` or `header=false` to keep it"
