@@ -161,10 +161,12 @@ class Builder(Transformer[Token, Any]):
         values = _nodes(children)
         words = [child for child in children if isinstance(child, Word)]
         into = values.pop() if "into" in words else None
-        word = _phrase([each for each in words if each not in (",", "in", "mod", "into")])
+        otherwise = values.pop() if "else" in words else None
+        word = _phrase([each for each in words if each not in (",", "in", "mod", "into", "else")])
+        word = word.removesuffix(" via") if word.startswith("up to") else word
         pattern = values.pop(0) if word in ("site", "tile", "position") else None
         word = word.replace("weight per", "per")
-        return tree.LatticeClause(_span(children), word, pattern, values, into)
+        return tree.LatticeClause(_span(children), word, pattern, values, into, otherwise)
 
     def tuple_pattern(self, children: Children) -> tree.TuplePattern:
         return tree.TuplePattern(_span(children), _nodes(children))

@@ -182,6 +182,8 @@ class LatticeClause(Clause):
     values: list[Expression]
     # The S of `connect ... into S`.
     into: Expression | None = None
+    # The W0 of `per bond else W0`.
+    otherwise: Expression | None = None
 
 
 class Statement(Node):

@@ -28,13 +28,8 @@ def names_bound(statement: tree.Statement) -> list[str]:
     return [LAST] if isinstance(statement, tree.Show) else []
 
 
-def names_read(root: tree.Node) -> set[str]:
-    """All that it could read, and its local names as well."""
-    return {node.name for node in nodes_in(root) if isinstance(node, tree.Name)}
-
-
 def nodes_in(root: tree.Node) -> Iterator[tree.Node]:
-    """All but the patterns that bind names."""
+    """It and all its parts, but for the patterns that bind names."""
     waiting: list[object] = [root]
     while waiting:
         node = waiting.pop()
@@ -43,6 +38,11 @@ def nodes_in(root: tree.Node) -> Iterator[tree.Node]:
             waiting += [part for name, part in vars(node).items() if name not in _BINDING_FIELDS]
         elif isinstance(node, list):
             waiting += node
+
+
+def names_read(root: tree.Node) -> set[str]:
+    """All that it could read, and its local names as well."""
+    return {node.name for node in nodes_in(root) if isinstance(node, tree.Name)}
 
 
 def comment_lines(span: Span) -> list[str]:

@@ -10,6 +10,7 @@ from hexdsl.grammar.errors import HexError, Span
 from hexdsl.process.diagrams import Diagrams
 from hexdsl.process.totals import Allowed
 from hexdsl.runtime import stopping
+from hexdsl.values.kinds import Opaque
 
 Site = tuple[int, int]
 Offset = tuple[int, int]
@@ -20,20 +21,50 @@ class Held:
     """Asks for the value that a track has at an offset: its first value, beyond the array."""
 
     track: int
-    offset: Offset
+    offset: Any
+
+
+HERE: Offset = (0, 0)
+
+
+@dataclass(frozen=True)
+class Vertex:
+    """Asks for the value at a vertex of a graph."""
+
+    value: Any
+
+
+@dataclass(frozen=True)
+class Neighbour:
+    """Asks for the value at a neighbour in a graph, by its number in ascending order."""
+
+    number: int
+
+
+class AllNeighbours(Opaque):
+    """Stands for `neighbours` where only their values are read."""
+
+    def __init__(self, count: int) -> None:
+        self.count = count
+
+    def text(self) -> str:
+        return f"<{self.count} vertices>"
 
 
 @dataclass(frozen=True)
 class Bond:
-    """Asks whether the site has a bond along an offset, as 1 or 0."""
+    """Asks whether the site at one offset has a bond along another, as 1 or 0."""
 
-    offset: Offset
+    # On a graph, each is a Vertex.
+    offset: Any
+    at: Any = HERE
 
 
 # A rule learns about its site only by asking: for the value at an offset, or for one of these.
 ROW, POSITION, DEGREE = "row", "position", "bonds"
-HERE: Offset = (0, 0)
-Query = Offset | str | Held | Bond
+# Only in a finite lattice. The answer to AROUND is an AllNeighbours.
+PLACE, COLUMN, NEIGHBOURS, AROUND = "place", "column", "neighbours", "around"
+Query = Offset | str | Held | Bond | Vertex | Neighbour
 Ask = Callable[[Query], Any]
 
 
@@ -49,6 +80,8 @@ class LocalRule:
     fault: str = "fails it"
     # Of a condition: others that all hold just where it does, if none of them gives an error.
     parts: Callable[[], Sequence["LocalRule"]] | None = None
+    # In a finite lattice: the queries about where its site is, on which all others may depend.
+    facts: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -60,7 +93,7 @@ class Total:
 
 @dataclass(frozen=True)
 class Track:
-    direction: Offset
+    direction: Any
     initial: Any
     # Gives the new value in a list, which is empty if the track's `where` fails.
     step: LocalRule

@@ -45,6 +45,7 @@ def asker(lattice: Lattice, site: Site, value_of: ValueOf, held: Any = None) -> 
             return {ROW: site[1], POSITION: lattice.position(site)}[query]
         if isinstance(query, Held):
             return held
+        assert isinstance(query, tuple | Bond)
         dx, dy = query.offset if isinstance(query, Bond) else query
         other = site[0] + dx, site[1] + dy
         if not isinstance(query, Bond):

@@ -1,7 +1,7 @@
 """What a sweep is told about a place: its decisions in order, what answers each query, its links.
 
 geometry/ makes plans. rules/ and sweep/ see nothing else of the place, and so no coordinates. A
-strip's plan is a cycle, and *time* counts its decisions on from turn to turn.
+finite plan is a line. A strip's is a cycle, and *time* counts its decisions on from turn to turn.
 
 Invariant: each object of the lattice is one choice of an option at each decision.
 """
@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from hexdsl.lattices.description import Query
 
 # The kinds of decision. From 1 on, a kind is for the value of a track, and then for the image.
-COLUMN_END, VALUE = -1, 0
+BOND, COLUMN_END, VALUE = -2, -1, 0
 # The options at a column's end.
 GO_ON, STOP = 0, 1
 
@@ -60,6 +60,8 @@ class Centre(NamedTuple):
     remoteness: int
     # Its point on the lines of the tracks.
     point: int
+    # Where bonds are decided one at a time: the times of its value, and of its bonds.
+    own_times: tuple[int, ...] = ()
 
 
 class LinePoint(NamedTuple):
@@ -127,3 +129,5 @@ class Plan(NamedTuple):
     blanks: Sequence[int]
     # How many low bits of a value's option are for bonds.
     bond_bits: int = 0
+    # If not, it is gone through once, and no site is blank.
+    is_cycle: bool = True

@@ -17,6 +17,7 @@ from hexdsl.process.process import Array
 from hexdsl.runtime.task_keys import KeyForm
 
 _NONE = np.zeros(0, np.int64)
+_NO_JOINS = Joins(_NONE, 0, _NONE, _NONE, _NONE)
 
 
 def form_of_box(box: Any) -> KeyForm:
@@ -38,9 +39,7 @@ def form_of_machine(machine: Machine, placing: Placing, filled: Array) -> KeyFor
 
     layers = []
     for number, layer in enumerate(machine.layers):
-        joins = (
-            first.layers[number] if first and machine.connected else Joins(_NONE, 0, *[_NONE] * 3)
-        )
+        joins = first.layers[number] if first and machine.connected else _NO_JOINS
         fields = [*placing.places[number], layer.options, layer.moves, layer.closings]
         fields += [padded(layer.retained), placing.at(joins.frontier)]
         fields += [np.unique(joins.touched[joins.touched < joins.size]), joins.sources]

@@ -63,6 +63,8 @@ class Model:
     no_process: tuple[str, str] | None = None
     # Whether terms() reaches a size without the sizes before it. Then it has residues() too.
     has_far_terms = False
+    # Whether its function is a polynomial that it gives itself. Then a size may be left out.
+    is_finite = False
 
     def __init__(self) -> None:
         # By question, the answers found so far.
@@ -143,10 +145,10 @@ class Model:
         """The generating function."""
         return None
 
-    def paths(self, size: int) -> Iterable[Labels] | None:
+    def paths(self, size: Any) -> Iterable[Labels] | None:
         return None
 
-    def random_path(self, size: int, random: Random) -> Labels | None:
+    def random_path(self, size: Any, random: Random) -> Labels | None:
         return None
 
     def facts(self) -> dict[str, Value] | None:

@@ -2,8 +2,10 @@
 
 question         when                                   method
 ---------------  -------------------------------------  --------------------------------------
-gf               the model has a function               that: Temperley's method
+gf               the model has a function               that: Temperley's method, or one sweep
                  otherwise                              the process's linear systems
+count            the model is finite                    its gf at z = 1
+                 otherwise                              the same, if its process has no cycle
 term, series,    the model has far terms                those: Burnside's lemma for necklaces
   and mod=m      far, and there is a gf that repays     a jump in the gf
                  the model has a process for a series   a pass over it for each power of z
@@ -27,6 +29,7 @@ solve/estimate.py between exact and modular arithmetic within one linear system.
 from collections.abc import Callable, Iterable
 from functools import partial
 from random import Random
+from typing import Any
 
 from hexdsl.algebra import dense, scalars, strides
 from hexdsl.algebra.algebraic import Digits, worked_out
@@ -37,7 +40,8 @@ from hexdsl.analysis.paths import Sampler, paths
 from hexdsl.analysis.radicals import root_of
 from hexdsl.grammar.errors import HexError
 from hexdsl.models.base import Labels, Model
-from hexdsl.process.prepare import refuse_endless_sizes
+from hexdsl.process.graph import heights
+from hexdsl.process.prepare import refuse_endless_sizes, remembering_marks, trimmed
 from hexdsl.runtime import limits, tasks
 from hexdsl.solve import gf
 from hexdsl.solve.series import process_series, process_sums
@@ -116,9 +120,27 @@ class Routes:
         model, function = self.model, self.generating_function()
         if model.function() is None:
             model.remember("sizes checked", lambda: refuse_endless_sizes(model.process()))
-        else:  # In a tower any letter may follow any other, so a cycle without z shows at once.
+        elif not model.is_finite:
+            # In a tower any letter may follow any other, so a cycle without z shows at once.
             self.summed(0, 1)
         return function
+
+    def count(self) -> Scalar:
+        """The weight of all the objects together, with z = 1."""
+        model = self.model
+        if model.is_finite:
+            return scalars.substitute(self.generating_function(), SIZE, 1)
+        hint = "ask for a series, which counts them size by size; or give a lattice `columns w`"
+        if model.no_process or model.function() is not None:
+            raise HexError("these objects come in all sizes, so they have no count", hint=hint)
+        try:
+            process = trimmed(remembering_marks(model.process()))
+        except HexError as error:
+            raise error._hinted(None if error._span else hint) from None
+        if heights(process.states, process.source, process.target).min() < 0:
+            raise HexError("there are infinitely many objects, so they have no count", hint=hint)
+        powers = (max(scalars.coefficients(each, SIZE), default=0) for each in process.weights)
+        return scalars.total(process_series(process, 0, max(powers) * process.states))
 
     def term(self, size: int) -> Scalar:
         expansion = self._expansion(size) if self._is_beyond(size, SUMMED_TERM) else None
@@ -188,6 +210,8 @@ class Routes:
         return process_series(process, first, last) if process else self.model.terms(first, last)
 
     def _is_beyond(self, size: int, passes: int) -> bool:
+        if self.model.is_finite:
+            return False
         return not self.model.has_far_terms and size // pass_stride(self.model, size) > passes
 
     def _repays_function(self, saved: int, last: int) -> bool:
@@ -246,12 +270,12 @@ class Routes:
         self.model.explain_zeros()
         return Digits(0, 0)
 
-    def paths(self, size: int) -> Iterable[Labels]:
+    def paths(self, size: Any) -> Iterable[Labels]:
         """The labels of each object of this size."""
         own = self.model.paths(size)
         return paths(self.model.labelled(size), size) if own is None else own
 
-    def random_path(self, size: int, random: Random) -> Labels:
+    def random_path(self, size: Any, random: Random) -> Labels:
         model = self.model
         if (own := model.random_path(size, random)) is not None:
             return own

@@ -134,3 +134,12 @@ def first_miss(
         if each not in letters or not len(states := closed(after(states, letters[each] + 1))):
             return count
     return None if FINISH in states else len(word)
+
+
+def begun_with(process: Process, factor: Scalar) -> Process:
+    """A process whose edges weigh 1, with this weight on each that leaves the start."""
+    weights = Weights()
+    weight = np.where(process.source == START, weights[factor], Weights.ONE).astype(np.int32)
+    return replace(process, weight=weight, weights=weights.listed).with_edges(
+        weight != Weights.ZERO
+    )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache
+from typing import Any
 
 from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import SCALARS, Scalar
@@ -47,33 +48,47 @@ def term_of(value: Value) -> int:
     return integer(value, "each term of a total")
 
 
-def is_offset(value: Value) -> bool:
-    is_pair = isinstance(value, tuple) and len(value) == 2
-    return is_pair and all(type(unrounded(k)) is int for k in value)
+def is_offset(value: Value, dimension: int = 2) -> bool:
+    has_parts = isinstance(value, tuple) and len(value) == dimension
+    return has_parts and all(type(unrounded(k)) is int for k in value)
 
 
-def offsets_of(value: Value) -> list[tuple[int, int]]:
+def offset_of(value: Value, dimension: int = 2) -> Any:
+    if not is_offset(value, dimension):
+        form = "a pair of integers such as (1, 0)"
+        form = form if dimension == 2 else "here a triple of integers such as (1, 0, 0)"
+        raise HexError(f"an offset is {form}, not {brief(value)}")
+    return tuple(map(int, value))
+
+
+def offsets_of(value: Value, dimension: int = 2) -> list[Any]:
     """An offset, a collection of them, or `none`."""
-    is_many = isinstance(value, tuple | frozenset) and not is_offset(value)
-    # Numbers alone are one faulty offset, such as (0, 1, 2).
+    is_many = isinstance(value, tuple | frozenset)
+    # Numbers alone are one offset, though perhaps a faulty one.
     is_many = is_many and not (value and all(isinstance(each, SCALARS) for each in value))
     items = items_of(value) if is_many else [] if value is None else [value]
-    for item in checked(items):
-        if not is_offset(item):
-            raise HexError(f"an offset is a pair of integers such as (1, 0), not {brief(item)}")
-    return [(int(dx), int(dy)) for dx, dy in checked(items)]
+    return [offset_of(item, dimension) for item in checked(items)]
 
 
-def tile_of(value: Value) -> frozenset[tuple[int, int]]:
-    """Its cells, moved so that the least x and the least y are 0."""
-    is_cells = (
-        isinstance(value, tuple | frozenset) and value and all(map(is_offset, checked(value)))
-    )
-    if not is_cells:
+def vertices_of(value: Value) -> list[Value]:
+    """A collection of vertices, or `none`."""
+    if isinstance(value, str) or not isinstance(value, tuple | frozenset | range | None):
+        hint = "write `neighbours`, or a set such as {u}"
+        raise HexError(
+            f"on a graph this is a collection of vertices, not {brief(value)}", hint=hint
+        )
+    return [] if value is None else list(items_of(value))
+
+
+def tile_of(value: Value, dimension: int = 2) -> frozenset[Any]:
+    """Its cells, moved so that the least of each coordinate is 0."""
+    is_many = isinstance(value, tuple | frozenset) and value
+    if not is_many or not all(is_offset(cell, dimension) for cell in checked(value)):
         hint = "list the tiles, as in `tile t in [{(0, 0), (1, 0)}]` or `tile t in poses(cells)`"
-        raise HexError(f"a tile is a collection of cells (x, y), not {brief(value)}", hint=hint)
-    left, low = (min(cell[k] for cell in checked(value)) for k in (0, 1))
-    return frozenset((int(x - left), int(y - low)) for x, y in checked(value))
+        cell = "(x, y)" if dimension == 2 else "(x, y, z)"
+        raise HexError(f"a tile is a collection of cells {cell}, not {brief(value)}", hint=hint)
+    least = [min(cell[k] for cell in checked(value)) for k in range(dimension)]
+    return frozenset(tuple(int(k - low) for k, low in zip(cell, least)) for cell in checked(value))
 
 
 def digit_count(value: Value) -> int:

@@ -16,8 +16,8 @@ from support import oeis
 from whole_arrays import random_whole
 
 import hexdsl
-from hexdsl.lattices import strip_series
-from hexdsl.lattices.rules import neighbourhoods, tabulate
+from hexdsl.lattices import strip_series, tallying
+from hexdsl.lattices.rules import nodes, tabulate
 from hexdsl.lattices.strip import Strip
 from hexdsl.lattices.sweep import live, replay, shards, snapshots
 from hexdsl.lattices.sweep.layout import Tallied
@@ -46,9 +46,9 @@ def eager():
         (replay, "BATCH", 50),
         (replay, "_CHUNK", 20),
         (replay, "_SUMMED", 30),
-        (neighbourhoods, "LARGE_PRODUCT", 20),
+        (nodes, "LARGE_PRODUCT", 20),
         (tabulate, "FEW_CASES", 3),
-        (strip_series, "MANY_VALUES", 0),
+        (tallying, "MANY_VALUES", 0),
     )
 
 
@@ -119,7 +119,7 @@ def compare(text, listed, longest):
         assert hexdsl.evaluate(text + questions) == wanted
         assert hexdsl.evaluate(f"{text}verify(g, {listed})") is True
     # A small process is stored, and that is made with the same shortcuts.
-    with patched((neighbourhoods, "LARGE_PRODUCT", 20), (tabulate, "FEW_CASES", 3)):
+    with patched((nodes, "LARGE_PRODUCT", 20), (tabulate, "FEW_CASES", 3)):
         assert hexdsl.evaluate(f"{text}series(g, {longest})") == wanted[0]
 
 

@@ -12,7 +12,8 @@ import hexdsl
 ORDER = """grammar version runtime algebra values datafiles process solve analysis words
     lattices.description lattices.plan lattices.geometry lattices.weight_factors
     lattices.local lattices.objects lattices.judge
-    lattices.listing lattices.rules lattices.sweep lattices.released lattices.plane
+    lattices.listing lattices.rules lattices.sweep lattices.tallying lattices.finite
+    lattices.released lattices.plane
     lattices.symmetry lattices
     spectral pictures export models language library interactive handles crossing session api
     __init__ repl""".split()  # noqa: SIM905

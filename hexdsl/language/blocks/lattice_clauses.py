@@ -1,5 +1,7 @@
 """Which clauses a lattice needs, and which have no meaning together."""
 
+from collections.abc import Mapping
+
 from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexError, Span
 from hexdsl.language.blocks.base import clash
@@ -7,20 +9,45 @@ from hexdsl.language.blocks.base import clash
 TURNED = ("up to rotation and reflection", "up to rotation")
 SHAPES = (*TURNED, "up to translation")
 
-_ONCE = ("rows", "site", "tile", "position", "connect via", "connect", "bond via", "distinct")
+_FINITE = ("board", "graph")
+_ONCE = (
+    *_FINITE,
+    "columns",
+    "rows",
+    "site",
+    "tile",
+    "position",
+    "connect via",
+    "connect",
+    "bond via",
+    "distinct",
+)
 _PIECES = ("connect via", "connect", "acyclic", "no holes", "per piece")
 _NOT_WITH_TILES = ("site", "bond via", "per bond", "track", "distinct", "up to relabelling")
 
 # No clause of the first group goes with one of the second; and a hint.
-_CLASHES: list[tuple[tuple[str, ...], tuple[str, ...], str | None]] = [
+_Clashes = list[tuple[tuple[str, ...], tuple[str, ...], str | None]]
+_OF_SHAPES: _Clashes = [
     (SHAPES, ("distinct", "wrap columns"), None),
     (SHAPES, ("track",), "a track runs along the lines of an array"),
     (SHAPES, ("up to relabelling",), "in a shape, the value 0 is not like the others"),
-    (TURNED, ("rows",), "a shape that is turned leaves its strip"),
+    (TURNED, ("rows",), "a shape that is turned leaves its strip; for arrays, add `columns w`"),
     (TURNED[:1], TURNED[1:], None),
-    (("wrap columns",), _PIECES, "pieces are not followed across the seam; `wrap` joins the rows"),
+    (("wrap columns",), _PIECES, "pieces are followed across the seam only with `columns w`"),
+    (("tile",), SHAPES, "tiles take rules, weights and totals"),
+]
+_OF_FINITE: _Clashes = [
+    (_FINITE[:1], _FINITE[1:], None),
+    (_FINITE, ("rows", "columns", "per column"), "its own sites are all that there are"),
+    (_FINITE, ("wrap", "wrap columns"), "only `rows` and `columns` close into a ring"),
+    ((*_FINITE, "columns"), ("up to translation",), "a finite lattice stays where it is"),
+    (("graph",), ("position", "track", "no holes", *TURNED), "a graph has no coordinates"),
+    (TURNED, ("wrap", "wrap columns"), "only the motions of a flat board are found"),
+    (TURNED[:1], TURNED[1:], None),
+]
+_CLASHES: _Clashes = [
     (("distinct",), ("weight", "per bond", "per piece"), "an image can only weigh `per column`"),
-    (("tile",), (*_NOT_WITH_TILES, *_PIECES, *SHAPES), "tiles take rules, weights and totals"),
+    (("tile",), (*_NOT_WITH_TILES, *_PIECES), "tiles take rules, weights and totals"),
 ]
 
 # A clause, and those of which it needs one.
@@ -33,6 +60,10 @@ _NEEDS = {
 }
 
 
+def is_finite(places: Mapping[str, Span]) -> bool:
+    return not places.keys().isdisjoint((*_FINITE, "columns"))
+
+
 def places_of(node: tree.BlockStatement) -> dict[str, Span]:
     """Where each kind of clause first stands, once the clauses are seen to fit together."""
     places: dict[str, Span] = {}
@@ -43,7 +74,7 @@ def places_of(node: tree.BlockStatement) -> dict[str, Span]:
             hint = "list all the offsets in one clause" if word.endswith("via") else None
             raise HexError(f"a lattice has only one `{word}` clause", clause.span, hint)
         places.setdefault(word, clause.span)
-    for ones, others, hint in _CLASHES:
+    for ones, others, hint in (_OF_FINITE if is_finite(places) else _OF_SHAPES) + _CLASHES:
         for one in filter(places.get, ones):
             for other in filter(places.get, others):
                 raise clash(places[one], places[other], hint)
@@ -60,6 +91,14 @@ def _check_kind(node: tree.BlockStatement, places: dict[str, Span]) -> None:
     if not places.keys() & {"site", "tile", "bond via"}:
         hint = "declare the values of a site, as in `site v in {0, 1}`"
         raise HexError(f"the lattice {node.name} has no `site` clause", node.span, hint)
+    if is_finite(places):
+        if "columns" in places and "rows" not in places:
+            raise HexError("`columns` needs a `rows` clause", places["columns"])
+        return
+    for clause in node.clauses:
+        if isinstance(clause, tree.LatticeClause) and clause.word in TURNED and clause.values:
+            hint = "the motions of a shape are those of its links"
+            raise HexError("this `via` needs a `board`, or `rows` and `columns`", clause.span, hint)
     shapes = next(filter(places.get, SHAPES), None)
     if shapes is None and "rows" not in places:
         hint = "write `rows 4` for arrays of four rows, or `up to translation` for shapes"

@@ -8,7 +8,7 @@ from hexdsl.grammar.errors import HexError
 from hexdsl.language.blocks.base import Arguments, Block, Bound
 from hexdsl.language.builtins import FUNCTIONS, sites
 from hexdsl.language.unknown import UnknownName, away_from_track
-from hexdsl.lattices.description import Ask, Bond, LocalRule, Query
+from hexdsl.lattices.description import HERE, Ask, Bond, LocalRule, Neighbour, Query, Vertex
 from hexdsl.process.diagrams import Diagrams
 from hexdsl.values.kinds import Value
 from hexdsl.values.printing import brief
@@ -26,6 +26,7 @@ def local_rule(
     inputs: Inputs,
     check: Callable[[Value], Any] | None = None,
     bound: Bound = (),
+    dimension: int = 2,
 ) -> tuple[LocalRule, list[Query]]:
     """The rule, and the queries of the inputs that it reads."""
     # In the clause itself, `at` is the site's, whatever else the program gives that name.
@@ -46,7 +47,7 @@ def local_rule(
             seen[query] = ask(query)
             return seen[query]
 
-        token = sites.current.set(noted)
+        token, outer = sites.current.set(noted), sites.dimension.set(dimension)
         try:
             return rule.evaluate(given)
         except HexError as error:
@@ -57,13 +58,23 @@ def local_rule(
             raise error._when(", ".join(facts[:_MOST_FACTS])) if facts else error from None
         finally:
             sites.current.reset(token)
+            sites.dimension.reset(outer)
 
     def lift(diagrams: Diagrams, ask: Ask) -> int:
         assert rule.lift
-        return rule.lift(diagrams, values(ask), ask)
+        outer = sites.dimension.set(dimension)
+        try:
+            return rule.lift(diagrams, values(ask), ask)
+        finally:
+            sites.dimension.reset(outer)
 
     return LocalRule(run, lift, rule.clause), list(read.values())
 
 
 def _call(query: Query) -> str:
-    return f"bond{brief(query.offset)}" if isinstance(query, Bond) else f"at{brief(query)}"
+    if isinstance(query, Neighbour):
+        return f"neighbour {query.number + 1}"
+    if isinstance(query, Bond):
+        start = "" if query.at == HERE else f" from {_call(query.at)}"
+        return f"bond{_call(query.offset).removeprefix('at')}{start}"
+    return f"at({brief(query.value)})" if isinstance(query, Vertex) else f"at{brief(query)}"

@@ -6,10 +6,18 @@ from hexdsl.grammar.errors import HexError
 from hexdsl.lattices.description import HERE, POSITION, ROW, Ask, LocalRule, Offset, Query
 from hexdsl.values.checks import tile_of
 from hexdsl.values.kinds import Value, items_of
+from hexdsl.values.printing import brief
 
 
-def tiles_of(value: Value) -> list[Value]:
-    return [tile_of(each) for each in items_of(value, "the tiles")]
+def tiles_of(value: Value, dimension: int) -> list[Value]:
+    """On a graph, whose dimension is 0, a tile is a set of vertices."""
+    tiles = items_of(value, "the tiles")
+    if dimension:
+        return [tile_of(each, dimension) for each in tiles]
+    for tile in tiles:
+        if not isinstance(tile, tuple | frozenset | range) or not tile:
+            raise HexError(f"a tile on a graph is a set of one vertex or more, not {brief(tile)}")
+    return [frozenset(items_of(tile)) for tile in tiles]
 
 
 def per_tile(rule: LocalRule, neutral: int, period: Offset, wrapped_rows: int | None) -> LocalRule:

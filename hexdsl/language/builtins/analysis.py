@@ -10,6 +10,8 @@ from hexdsl.analysis.expansion import function_series
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.builtins.questions import sequence_of
 from hexdsl.language.builtins.registry import builtin
+from hexdsl.models.base import Countable
+from hexdsl.models.routes import Routes
 from hexdsl.runtime import limits, stopping
 from hexdsl.values.checks import digit_count, scalar, symbol_of
 from hexdsl.values.formulas import Algebraic, Answer, Asymptotic, ClosedForm, Recurrence
@@ -190,6 +192,7 @@ def _closed_form(G: Value) -> ClosedForm:
 def _mean(G: Value, x: Value, n: Value = None, *, digits: Value = 10) -> Value:
     """The mean power of x among the objects of size n; without n, the limit of that over n.
 
+    For a finite lattice and no n, it is the mean over all the objects, with z = 1.
     A limit that is irrational has the members value (to these digits), expression and polynomial.
 
     symbols x
@@ -199,7 +202,7 @@ def _mean(G: Value, x: Value, n: Value = None, *, digits: Value = 10) -> Value:
     mean(bits, x)
     #> 1/2 - sqrt(5)/10 = 0.2763932023...
     """
-    if n is None:
+    if n is None and not _is_finite(G):
         return _limit(G, x, digits, "mean", 1)
     return _moments(G, x, n, "mean", 1)[0]
 
@@ -213,7 +216,7 @@ def _variance(G: Value, x: Value, n: Value = None, *, digits: Value = 10) -> Val
     (variance(coins, x, 10), variance(coins, x))
     #> (5/2, 1/4)
     """
-    if n is None:
+    if n is None and not _is_finite(G):
         return _limit(G, x, digits, "variance", 2)
     first, second = _moments(G, x, n, "variance", 2)
     return scalars.subtract(second, scalars.power(first, 2))
@@ -260,12 +263,23 @@ def _marked(x: Value, caller: str) -> str:
     return name
 
 
+def _is_finite(G: Value) -> bool:
+    return isinstance(G, Countable) and G.model.is_finite
+
+
 def _moments(G: Value, x: Value, n: Value, caller: str, order: int) -> list[Scalar]:
-    name, size = _marked(x, caller), integer(n, "the size n", 0)
-    total, *sums = sequence_of(G, caller).power_sums(name, size, order)
+    if n is None:
+        name = symbol_of(x)
+        function = Routes(G.model).generating_function()
+        sums = [scalars.substitute(k, SIZE, 1) for k in moments.power_sums(function, name, order)]
+        total, *sums = sums
+    else:
+        name, size = _marked(x, caller), integer(n, "the size n", 0)
+        total, *sums = sequence_of(G, caller).power_sums(name, size, order)
     if total == 0:
+        where = "" if n is None else " at this size"
         raise HexError(
-            f"there is no {caller} at this size: it has no objects, or their weights add up to 0"
+            f"there is no {caller}{where}: it has no objects, or their weights add up to 0"
         )
     return [scalars.divide(each, total) for each in sums]
 

@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import reduce
 from math import comb
 from types import GeneratorType
+from typing import Any
 
 from hexdsl.algebra import scalars
 from hexdsl.grammar.errors import HexError
@@ -14,7 +15,7 @@ from hexdsl.language.builtins.registry import builtin
 from hexdsl.language.calls import call
 from hexdsl.runtime import limits
 from hexdsl.runtime.stopping import checked
-from hexdsl.values.checks import tile_of
+from hexdsl.values.checks import is_offset, tile_of
 from hexdsl.values.kinds import (
     Generic,
     List,
@@ -237,25 +238,33 @@ def _shift(s: Value, d: Value) -> frozenset[Value]:
 
 
 # A turn through the least angle, and the number of those that make a whole one.
-_TURNS = {"square": (lambda x, y: (-y, x), 4), "axial": (lambda x, y: (-y, x + y), 6)}
+_TURNS = {"square": lambda x, y: (-y, x), "axial": lambda x, y: (-y, x + y)}
+_TURNS_IN_SPACE: list[Any] = [lambda x, y, z: (-y, x, z), lambda x, y, z: (y, z, x)]
 
 
 @builtin("poses")
-def _poses(cells: Value, style: Value = "square") -> frozenset[Value]:
+def _poses(cells: Value, style: Value = "square", *, reflect: Value = True) -> frozenset[Value]:
     """The set of a tile's rotations and reflections, each moved so that its least x and y are 0.
 
-    The cells are squares or, with "axial", hexagons whose links are (1, 0), (0, 1) and (1, -1).
+    The cells are squares, cubes or, with "axial", hexagons whose links are (1, 0), (0, 1) and
+    (1, -1). With reflect=false there are only the rotations.
 
     poses({(0, 0), (1, 0)})
     #> {{(0, 0), (0, 1)}, {(0, 0), (1, 0)}}
     """
     if style not in _TURNS:
         raise HexError(f'the style of poses is "square" or "axial", not {brief(style)}')
-    turn, count = _TURNS[style]
-    tile, found = tile_of(cells), set()
-    for _ in range(count):
-        tile = tile_of(tuple(turn(x, y) for x, y in checked(tile)))
-        found |= {tile, tile_of(tuple((y, x) for x, y in checked(tile)))}
+    if not isinstance(reflect, bool):
+        raise HexError(f"reflect is true or false, not {brief(reflect)}")
+    is_solid = isinstance(cells, tuple | frozenset) and any(is_offset(each, 3) for each in cells)
+    if is_solid and style != "square":
+        raise HexError("hexagons have two coordinates, not three")
+    turns = _TURNS_IN_SPACE if is_solid else [_TURNS[style]]
+    moves = [*turns, *[lambda x, y, *rest: (y, x, *rest)] * reflect]
+    found = [tile_of(cells, 2 + is_solid)]
+    for tile in found:
+        images = (tile_of(tuple(move(*k) for k in checked(tile)), 2 + is_solid) for move in moves)
+        found += [image for image in dict.fromkeys(images) if image not in found]
     return frozenset(found)
 
 

@@ -21,18 +21,27 @@ def _member(origin: Model, member: List) -> List:
     return member
 
 
+def _size(model: Model, n: Value, caller: str, role: str) -> int | None:
+    if n is None and not model.is_finite:
+        hint = "it may be left out only for a board, a graph, or `rows` with `columns`"
+        raise HexError(f"{caller} needs {role} too, as in {caller}(G, 5)", hint=hint)
+    return None if n is None else integer(n, role, 0)
+
+
 @builtin("members")
-def _members(G: Value, n: Value) -> List:
+def _members(G: Value, n: Value = None) -> List:
     """All objects of size n, the power of z, as a sorted list. A word is a list of letters.
 
     Under `follow ... for d`, each item of a word is a pair: the letter, and the d that led to it.
     A lattice's array is a list of columns, and its shape a list of cells (x, y) or (x, y, value).
+    For a finite lattice n may be left out, here and in sample and verify.
 
     grammar bits; letter b in {0, 1}; avoid [1, 1]; end
     members(bits, 2)
     #> [[0, 0], [0, 1], [1, 0]]
     """
-    model, size = model_of(G, "members"), integer(n, "the size", 0)
+    model = model_of(G, "members")
+    size = _size(model, n, "members", "the size")
     paths, origin = Routes(model).paths(size), G.frozen()
     spell, found = origin.objects.spell, []
     letters = 0
@@ -46,7 +55,7 @@ def _members(G: Value, n: Value) -> List:
 
 
 @builtin("sample")
-def _sample(G: Value, n: Value, *, seed: Value = None) -> List:
+def _sample(G: Value, n: Value = None, *, seed: Value = None) -> List:
     """A random object of size n. Its chance is exactly in proportion to its weight.
 
     One seed always gives the same object. Symbols other than z count as 1.
@@ -55,7 +64,8 @@ def _sample(G: Value, n: Value, *, seed: Value = None) -> List:
     sample(bits, 8, seed=1) in members(bits, 8)
     #> true
     """
-    model, size = model_of(G, "sample"), integer(n, "the size", 0)
+    model = model_of(G, "sample")
+    size = _size(model, n, "sample", "the size")
     random = Random(None if seed is None else integer(seed, "the seed", 0))
     labels = Routes(model).random_path(size, random)
     origin = G.frozen()
@@ -79,7 +89,7 @@ def _why(G: Value, x: Value) -> Value:
 
 
 @builtin("verify")
-def _verify(G: Value, L: Value) -> bool:
+def _verify(G: Value, L: Value = None) -> bool:
     """Check series(G, L) by listing the objects one by one, straight from the rules.
 
     It gives true, or an error with the first difference.
@@ -88,13 +98,17 @@ def _verify(G: Value, L: Value) -> bool:
     verify(bits, 10)
     #> true
     """
-    model, last = model_of(G, "verify"), integer(L, "the number of terms", 0)
+    model = model_of(G, "verify")
+    if (last := _size(model, L, "verify", "the number of terms")) is None:
+        last = max(scalars.coefficients(Routes(model).generating_function(), SIZE), default=0)
     limits.check_collection(last)
     # First, because it refuses infinitely many objects of one size, which no listing can show.
     series = Routes(model).summed(0, last)
     counts = Counter(model.objects.listing(last))
     total = scalars.total(scalars.multiply(weight, count) for weight, count in counts.items())
     listed = scalars.coefficients(total, SIZE)
+    if L is None:
+        series = Routes(model).summed(0, max([last, *listed]))
     for power, term in stopping.checked(enumerate(series)):
         if term != listed.get(power, 0):
             raise HexError(

@@ -2,6 +2,7 @@
 
 from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import SCALARS, Scalar
+from hexdsl.analysis import modulo
 from hexdsl.grammar.errors import HexError, HexWarning
 from hexdsl.language import notices
 from hexdsl.language.builtins.registry import builtin
@@ -62,6 +63,21 @@ def _gf(G: Value, *, method: Value = None) -> Scalar:
     if isinstance(G, Recurrence | ClosedForm):
         return G.function
     return Routes(model_of(G, "gf")).generating_function(method)
+
+
+@builtin("count")
+def _count(G: Value, *, mod: Value = None) -> Scalar:
+    """The number of all the objects, or their total weight with z = 1. They must be finitely many.
+
+    lattice room; board tuples(0..3, 2); tile t in poses({(0, 0), (1, 0)}); end
+    (count(room), count(room, mod=10))
+    #> (36, 6)
+    """
+    modulus = None if mod is None else integer(mod, "the modulus", 1)
+    found = Routes(model_of(G, "count")).count()
+    if modulus:
+        modulo.refuse_denominators([found], modulus)
+    return modulo.residue(found, modulus) if modulus else found
 
 
 @builtin("series")

@@ -291,10 +291,15 @@ class _Evaluator(Cases):
         self, name: str, arguments: list[Value], keywords: dict[str, Value], care: Truth
     ) -> Value:
         """at() and its kin, whose offsets may themselves vary."""
-        if keywords:
+        if keywords.keys() - ({"at"} if name == "bond" else set()):
             raise TooCostly
+
+        def asked(*given: Value) -> Value:
+            named = dict(zip(keywords, given[len(arguments) :]))
+            return tuple(sites.QUERIES[name](*given[: len(arguments)], **named))
+
         found: Value = FAILED
-        queries = self.apply(care, lambda *given: tuple(sites.QUERIES[name](*given)), *arguments)
+        queries = self.apply(care, asked, *arguments, *keywords.values())
         for case, own in self.outcomes(queries):
             if self.both(care, case) is False:
                 continue

@@ -28,6 +28,7 @@ def resolver(lattice: Lattice, region: Region, centre: Site) -> Resolver:
                 return region.bond(centre, offset) if lattice.may_bond(centre, offset) else Known(0)
             case Held(track, offset):
                 return region.site(centre, plus(centre, offset), track + 1)
+        assert isinstance(query, tuple)
         return region.site(centre, plus(centre, query), VALUE)
 
     return resolve

@@ -19,7 +19,7 @@ from operator import add
 from typing import NamedTuple
 
 from hexdsl.algebra.scalars import Rational, Scalar
-from hexdsl.lattices.description import HERE, Bond, Held, Query, offsets_in
+from hexdsl.lattices.description import HERE, Bond, Query, offsets_in
 from hexdsl.lattices.geometry.box import basis_of, box_views, refuse_pockets, sublattice_of
 from hexdsl.lattices.geometry.grid import Grid
 from hexdsl.lattices.geometry.resolver import Unswept, resolver
@@ -133,7 +133,7 @@ def _is_symmetric(neighbourhoods: Neighbourhoods, forms: Matrix) -> bool:
     plain = resolver(lattice, Unswept(lattice), HERE)
 
     def moved(query: Query) -> Variable | Known:
-        if isinstance(query, str | Held):
+        if not isinstance(query, tuple | Bond):
             return plain(query)
         x, y = map(int, applied(matrix, query.offset if isinstance(query, Bond) else query))
         return plain(Bond((x, y)) if isinstance(query, Bond) else (x, y))

@@ -31,13 +31,18 @@ def covered_once(lattice: Lattice, diagrams: Diagrams, resolve: Resolver) -> int
             own = counts.setdefault(site.when, [0] * (outside + 1))
             for number in set(numbers).intersection(site.options):
                 own[number] += 1
+    return exactly_one(diagrams, counts, has_ends=True)
+
+
+def exactly_one(diagrams: Diagrams, counts: dict[When, list[int]], has_ends: bool = False) -> int:
+    """The options' counts add up to 1; or to 0, at a centre that is beyond an array's end."""
     dead, passed = diagrams.leaf(0), diagrams.leaf(1)
     # What the later decisions must do, if the centre is not yet covered and if it is.
     onward = [dead, passed]
     for when in sorted(counts, reverse=True):
         rows = [[onward[c + k] if c + k < 2 else dead for k in counts[when]] for c in (0, 1)]
-        if when == CENTRE:
-            rows[0][outside], rows[1][outside] = passed, dead
+        if has_ends and when == CENTRE:
+            rows[0][-1], rows[1][-1] = passed, dead
         onward = [diagrams.node(when, tuple(row)) for row in rows]
     return onward[0]
 

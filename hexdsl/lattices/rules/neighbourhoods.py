@@ -1,48 +1,23 @@
 """All that a lattice says of one site, as one decision diagram over what the sweep decides.
 
 The diagrams of its rules and weights are multiplied together. So is a symbol for each total, to the
-power of the site's term. Common factors of the weights are then moved to the top. Only to count,
-diagrams whose product would be large are kept apart.
-
-Invariant: two nodes are the same if and only if they weigh all completions alike. So a node is all
-that a state must remember of a diagram, and DEAD comes as soon as no completion passes.
+power of the site's term. Only to count, diagrams whose product would be large are kept apart.
 """
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from functools import cache, partial, reduce
-from typing import Any, NamedTuple
+from typing import Any
 
 from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import Scalar
 from hexdsl.grammar.errors import HexError
 from hexdsl.lattices.description import BONDS, HERE, Held, Lattice, LocalRule
-from hexdsl.lattices.plan import VALUE, Centre, Resolver, Survey, Variable, When
+from hexdsl.lattices.plan import Centre, Resolver, Survey, Variable
 from hexdsl.lattices.rules.implied import absent_together, bonds_have_ends, covered_once
+from hexdsl.lattices.rules.nodes import Edge, RuleNodes, grouped, total_weight
 from hexdsl.lattices.rules.tabulate import Failure, Tabulator
-from hexdsl.lattices.rules.tracks import TrackValues
-from hexdsl.process.builder import Numbering
-from hexdsl.process.diagrams import TooCostly
-from hexdsl.runtime import stack
+from hexdsl.lattices.rules.tracks import TrackValues, is_image, is_kept
 from hexdsl.values.rejection import blamed
-
-DEAD, PASSED = 0, 1
-# A product that takes more steps of the diagrams than this is large.
-LARGE_PRODUCT = 60_000
-
-# The factor gained, and the next node.
-Edge = tuple[Scalar, int]
-
-
-class RuleNode(NamedTuple):
-    when: When
-    # By option.
-    edges: tuple[Edge, ...]
-
-
-def total_symbols(number: int) -> tuple[str, str]:
-    """Those whose powers are what a total gains, and what it loses. No program has such a name."""
-    return f"#{number}+", f"#{number}-"
 
 
 class Neighbourhoods:
@@ -58,14 +33,10 @@ class Neighbourhoods:
         self.is_complete = all(line.is_complete for line in self._lines)
         # Whether they are the same as if they were not only for counting.
         self.is_plain = not (only_counts and lattice.tracks)
-        self.nodes: Numbering[RuleNode | str] = Numbering(["dead", "passed"])
+        self.nodes = RuleNodes(self._diagrams, len(lattice.values))
         # All that the rules have given so far.
         self.weights: set[Scalar] = set()
-        self._normal = cache(self._find_normal)
-        self._factored = cache(_factored)
         self._grouped = cache(self._find_groups)
-        self._outcomes = cache(self._diagrams.leaves)
-        self.renamed = cache(self._find_renamed)
         # Each filled site of a shape has at least this power of z, which is charged apart.
         self.site_power = self._find_site_power(survey) if lattice.shapes else 0
         # And so has each bond, if the bonds hold a shape together.
@@ -104,7 +75,7 @@ class Neighbourhoods:
         for implied in self._implied(resolve):
             first = times(first, implied)
         try:
-            return list(map(self._normal, [first, *others]))
+            return list(map(self.nodes.normal, [first, *others]))
         except Failure as failure:
             raise self._tabulator.explained(first, failure, resolve) from None
 
@@ -135,7 +106,7 @@ class Neighbourhoods:
         """Diagrams that between them have all the clauses at one site."""
         lattice, tabulator = self.lattice, self._tabulator
         rules = [diagram for rule in lattice.rules for diagram in self._parts(rule, resolve)]
-        leaves = (leaf for rule in rules for leaf in self._outcomes(rule))
+        leaves = (leaf for rule in rules for leaf in tabulator.leaves(rule))
         self.weights.update(leaf for leaf in leaves if not isinstance(leaf, HexError))
         terms = [tabulator.diagram(total.term, resolve) for total in lattice.totals]
         groups = self._grouped((*rules, *self._totals(terms), *self._line_rules(resolve, point)))
@@ -150,33 +121,18 @@ class Neighbourhoods:
         return groups
 
     def _parts(self, rule: LocalRule, resolve: Resolver) -> list[int]:
-        """A rule of many cases is taken apart, unless one part is another's guard."""
-        tabulator = self._tabulator
-        is_large = self._only_counts and rule.parts and not tabulator.has_few_cases(rule, resolve)
-        if is_large and rule.parts and len(rule.parts()) > 1:
-            for part in rule.parts():
-                if not tabulator.has_few_cases(part, resolve):
-                    tabulator.lift_first(part)
-            parts = [tabulator.diagram(part, resolve) for part in rule.parts()]
-            if not any(map(self._can_fail, parts)):
-                self.is_plain = False
-                return parts
-        return [tabulator.diagram(rule, resolve)]
-
-    def _can_fail(self, diagram: int) -> bool:
-        return any(isinstance(leaf, HexError) for leaf in self._outcomes(diagram))
+        if not self._only_counts:
+            return [self._tabulator.diagram(rule, resolve)]
+        parts = self._tabulator.parts(rule, resolve)
+        self.is_plain &= len(parts) == 1
+        return parts
 
     def _find_groups(self, factors: tuple[int, ...]) -> list[int]:
         """An error counts only where the other rules hold, so then all are multiplied."""
-        diagrams, groups = self._diagrams, [self._diagrams.leaf(1)]
-        if not self._only_counts or any(map(self._can_fail, factors)):
-            return [reduce(diagrams.times, factors, groups[0])]
-        for factor in factors:
-            with suppress(TooCostly), diagrams.within(LARGE_PRODUCT):
-                groups[-1] = diagrams.times(groups[-1], factor)
-                continue
-            groups.append(factor)
-            self.is_plain = False
+        if not self._only_counts or any(map(self._tabulator.can_fail, factors)):
+            return [reduce(self._diagrams.times, factors, self._diagrams.leaf(1))]
+        groups = grouped(self._diagrams, factors)
+        self.is_plain &= len(groups) == 1
         return groups
 
     def _totals(self, terms: Sequence[int]) -> Iterator[int]:
@@ -184,7 +140,7 @@ class Neighbourhoods:
             if isinstance(term, HexError):
                 return term
             with blamed(self.lattice.totals[number].clause):
-                return scalars.power(scalars.symbol(total_symbols(number)[term < 0]), abs(term))
+                return total_weight(number, term)
 
         for number, diagram in enumerate(terms):
             yield self._diagrams.combined(partial(weight, number), diagram)
@@ -196,56 +152,13 @@ class Neighbourhoods:
         held = [tabulator.variable(resolve(Held(k, HERE))) for k in range(len(self._lines))]
         for track, line, own in zip(lattice.tracks, self._lines, held):
             with blamed(track.clause):
-                yield combined(partial(_is_kept, line, point), tabulated(track.step), own)
+                yield combined(partial(is_kept, line, point), tabulated(track.step), own)
             if track.finish:
                 beyond = tabulator.variable(resolve(track.direction))
                 yield combined(_if_last, tabulated(track.finish), beyond)
         if lattice.image:
-            yield combined(_is_image, tabulated(lattice.image), held[-1])
-
-    @stack.recursive
-    def _find_normal(self, diagram: int) -> Edge:
-        place, content = self._diagrams.listed[diagram]
-        if place is None:
-            if isinstance(content, HexError):
-                raise content
-            return (content, PASSED) if content != 0 else (0, DEAD)
-        return self._node(When(*place), [self._normal(child) for child in content])
-
-    def _node(self, when: When, children: Sequence[Edge]) -> Edge:
-        factors, nodes = zip(*children)
-        common, rest = self._factored(factors)
-        return common, self.nodes[RuleNode(when, tuple(zip(rest, nodes)))]
-
-    @stack.recursive
-    def _find_renamed(self, number: int, order: tuple[int, ...]) -> Edge:
-        """The node once each site value order[k] is called k. The factor is 1 or -1."""
-        node = self.nodes.listed[number]
-        if not isinstance(node, RuleNode):
-            return 1, number
-        edges = node.edges
-        if node.when.kind == VALUE:
-            edges = (*(edges[k] for k in order), edges[-1])
-        children = [(weight, *self.renamed(child, order)) for weight, child in edges]
-        return self._node(node.when, [(scalars.multiply(w, s), k) for w, s, k in children])
-
-
-def _factored(factors: tuple[Scalar, ...]) -> tuple[Scalar, tuple[Scalar, ...]]:
-    common = scalars.common_factor(factors)
-    divided = {factor: scalars.divide(factor, common) for factor in set(factors)}
-    return common, tuple(map(divided.__getitem__, factors))
-
-
-def _is_kept(line: TrackValues, point: int, kept: Any, held: Any) -> Any:
-    """Beyond the array, where this does not matter, a rule gives 1."""
-    if not isinstance(kept, tuple):
-        return kept
-    return int(held in [line.leader(point, value) for value in kept])
+            yield combined(is_image, tabulated(lattice.image), held[-1])
 
 
 def _if_last(holds: Any, following: Any) -> Any:
     return holds if following is None else 1
-
-
-def _is_image(value: Any, held: Any) -> Any:
-    return value if isinstance(value, HexError) else int(value == held)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from hexdsl.algebra import scalars
 from hexdsl.lattices.plan import VALUE, When
-from hexdsl.lattices.rules.neighbourhoods import DEAD, Edge, Neighbourhoods, RuleNode
+from hexdsl.lattices.rules.nodes import DEAD, Edge, RuleNode, RuleNodes
 from hexdsl.process.builder import Numbering
 
 
@@ -24,20 +24,20 @@ class Reading:
     renaming: list[list[Edge]] | None = None
 
 
-def treats_alike(neighbourhoods: Neighbourhoods, root: int) -> bool:
+def treats_alike(known: RuleNodes, root: int) -> bool:
     """An exchange of two values and a cycle of all generate every permutation."""
-    values = tuple(range(len(neighbourhoods.lattice.values)))
+    values = tuple(range(known.site_values))
     generators = (values[:2][::-1] + values[2:], values[1:] + values[:1])
-    return all(neighbourhoods.renamed(root, order) == (1, root) for order in generators)
+    return all(known.renamed(root, order) == (1, root) for order in generators)
 
 
-def readings_of(neighbourhoods: Neighbourhoods, top: Edge, by_rank: bool) -> list[Reading]:
-    nodes = neighbourhoods.nodes.listed
-    count = len(neighbourhoods.lattice.values)
+def readings_of(known: RuleNodes, top: Edge, by_rank: bool) -> list[Reading]:
+    nodes = known.listed
+    count = known.site_values
     to_front = [(r, *range(r), *range(r + 1, count)) for r in range(count)] if by_rank else []
 
     def renamed(edges: tuple[Edge, ...]) -> list[Edge]:
-        moved = [(w, *neighbourhoods.renamed(k, order)) for (w, k), order in zip(edges, to_front)]
+        moved = [(w, *known.renamed(k, order)) for (w, k), order in zip(edges, to_front)]
         return [*((scalars.multiply(w, sign), k) for w, sign, k in moved), *edges[len(moved) :]]
 
     factor, root = top

@@ -78,36 +78,47 @@ def _too_large(rule: LocalRule) -> LimitError:
 
 
 class Tabulator:
-    def __init__(self, lattice: Lattice) -> None:
+    def __init__(self, lattice: Lattice, has_ends: bool = True) -> None:
         self.diagrams = Diagrams()
-        self.has_ends = not lattice.shapes and not lattice.wrap_columns
+        self.has_ends = has_ends and not lattice.shapes and not lattice.wrap_columns
         self._few = _FEW_CASES_OF_SHAPES if lattice.shapes else FEW_CASES
         # All that any rule has asked so far, and all that each has.
         self.queries: dict[Query, None] = {HERE: None}
-        self._asked: dict[LocalRule, dict[Query, None]] = {}
+        self._asked: dict[Hashable, dict[Query, None]] = {}
         self._with_degree = cache(self._find_with_degree)
         self._known: dict[Hashable, int] = {}
         self._roots: dict[LocalRule, _Tree] = {}
         # Of the rules with many cases: whether each can be lifted.
         self._lifts: dict[LocalRule, bool] = {}
+        self.leaves = cache(self.diagrams.leaves)
         self._failures = cache(Failure)
         self._bonds = lattice.bond_queries
         self._has_few: dict[LocalRule, bool] = {}
 
-    def has_few_cases(self, rule: LocalRule, resolve: Resolver) -> bool:
+    def parts(self, rule: LocalRule, resolve: Resolver) -> list[int]:
+        """A rule of many cases as the diagrams of its parts, unless one is another's guard."""
+        if rule.parts and not self._has_few_cases(rule, resolve) and len(rule.parts()) > 1:
+            for part in rule.parts():
+                if not self._has_few_cases(part, resolve):
+                    self._lifts.setdefault(self._with_degree(part), True)
+            parts = [self.diagram(part, resolve) for part in rule.parts()]
+            if not any(map(self.can_fail, parts)):
+                return parts
+        return [self.diagram(rule, resolve)]
+
+    def _has_few_cases(self, rule: LocalRule, resolve: Resolver) -> bool:
         """As far as a few probes at the first site tell."""
         rule = self._with_degree(rule)
         if rule not in self._has_few:
             self._has_few[rule] = _probed(rule, resolve, self._few, 5)[2] <= self._few
         return self._has_few[rule]
 
-    def lift_first(self, rule: LocalRule) -> None:
-        """Other cases that cannot occur may then fare otherwise, so this changes the tables."""
-        self._lifts.setdefault(self._with_degree(rule), True)
+    def can_fail(self, diagram: int) -> bool:
+        return any(isinstance(leaf, HexError) for leaf in self.leaves(diagram))
 
     def diagram(self, rule: LocalRule, resolve: Resolver) -> int:
         """Its leaves are the rule's values, and errors. A centre beyond the array gives 1."""
-        asked = self._asked.setdefault(rule, {HERE: None})
+        asked = self._asked.setdefault((rule, *map(resolve, rule.facts)), {HERE: None})
         rule = self._with_degree(rule)
 
         @cache

@@ -58,6 +58,9 @@ class TrackValues:
     def leader(self, point: int, value: Any) -> Any:
         return self._leaders.get((point, value), value)
 
+    def may_end(self, point: int) -> bool:
+        return self._points[point].may_end
+
     def add_image(self, image: LocalRule) -> None:
         for point in range(len(self._points)):
             for value in self._outcomes(image, point):
@@ -168,3 +171,14 @@ class TrackValues:
 def _numbered(signatures: dict[Holding, Hashable]) -> dict[Holding, int]:
     numbers: Numbering[Hashable] = Numbering()
     return {holding: numbers[signature] for holding, signature in signatures.items()}
+
+
+def is_kept(line: TrackValues, point: int, kept: Any, held: Any) -> Any:
+    """Whether a track holds what its step gives. Beyond the array a rule gives 1."""
+    if not isinstance(kept, tuple):
+        return kept
+    return int(held in [line.leader(point, value) for value in kept])
+
+
+def is_image(value: Any, held: Any) -> Any:
+    return value if isinstance(value, HexError) else int(value == held)

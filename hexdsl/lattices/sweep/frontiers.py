@@ -5,6 +5,9 @@ a bond can have reached already, and that are still to be decided or to get anot
 of the zeros has one more, which never leaves: the outside.
 """
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
 from hexdsl.grammar.errors import LimitError
@@ -30,12 +33,20 @@ def counted(lattice: Lattice) -> dict[int, Allowed]:
 
 
 def pieces_of(
-    lattice: Lattice, plan: Plan, per_piece: Array, counters: dict[int, Field]
+    lattice: Lattice,
+    plan: Plan,
+    per_piece: Array,
+    counters: dict[int, Field],
+    releases: Sequence[Any],
 ) -> tuple[Pieces, ...]:
     """`per_piece` has a row for each one's weight, which ends with a column for each counted."""
     found, allowed = [], counted(lattice)
     for number, partition in enumerate(lattice.partitions):
         layers, gains, counter = _layers(plan, partition.kind), per_piece[number].copy(), UNCOUNTED
+        if partition.kind == BONDS:
+            layers = [
+                _with_releases(*each) for each in zip(layers, [*layers[1:], layers[0]], releases)
+            ]
         if number in allowed:
             gains[list(allowed).index(number) - len(allowed)] = 1
             if not allowed[number].is_endless:
@@ -46,6 +57,14 @@ def pieces_of(
     return tuple(found)
 
 
+def _with_releases(joins: Joins, following: Joins, releases: Sequence[Any]) -> Joins:
+    """Each site is given by its place in the next frontier."""
+    if not releases:
+        return joins
+    frontier = following.frontier.tolist()
+    return joins._replace(releases=tuple((frontier.index(site), *rest) for site, *rest in releases))
+
+
 def _layers(plan: Plan, kind: str) -> list[Joins]:
     turn = len(plan.decisions)
     # Each site with its rank, and its time as counted from the turn of the layer.
@@ -53,7 +72,7 @@ def _layers(plan: Plan, kind: str) -> list[Joins]:
     for site in plan.sites:
         linked = site.time, max(k for k in (site.time, *site.neighbours) if k is not None)
         first, last = site.bonded if kind == BONDS else linked
-        limits.check_collection((last - first) * turn)
+        limits.check_collection((last - first) * turn * plan.is_cycle)
         for later in range(first + 1, last + 1):
             ranked[later % turn].append((site.rank, site.time - later + later % turn))
     frontiers = [[time for _, time in sorted(each)] for each in ranked]

@@ -59,3 +59,17 @@ class ByWidth(Everything):
 
     def progress(self, time: int, lowest_power: int) -> int:
         return self.class_of(time, 0)
+
+
+@task_keys.kind("sweep of a line, 1")
+class Once(Everything):
+    """The objects of a finite plan. Something else may stand for z."""
+
+    may_stall = False
+
+    def __init__(self, machine: Machine, order: int, start: int) -> None:
+        super().__init__(machine, order)
+        self.start = start
+
+    def progress(self, time: int, lowest_power: int) -> int:
+        return time + 1

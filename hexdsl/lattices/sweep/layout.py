@@ -7,16 +7,17 @@ the cycle, so the rule's copies in other columns never meet in it.
 from collections.abc import Iterator, Sequence
 from functools import cache, partial
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import SIZE, Scalar
+from hexdsl.lattices.description import BONDS, Lattice
 from hexdsl.lattices.plan import CENTRE, COLUMN_END, VALUE, Centre, Plan
-from hexdsl.lattices.rules.neighbourhoods import DEAD, PASSED, Edge, Neighbourhoods, total_symbols
+from hexdsl.lattices.rules.nodes import DEAD, PASSED, Edge, RuleNodes, total_symbols
 from hexdsl.lattices.rules.readings import readings_of, treats_alike
-from hexdsl.lattices.sweep import ring, totals
+from hexdsl.lattices.sweep import releases, ring, totals
 from hexdsl.lattices.sweep.frontiers import counted, pieces_of
 from hexdsl.lattices.sweep.machine import (
     FLAG_BITS,
@@ -51,16 +52,29 @@ class Tallied(NamedTuple):
     factor: int | None = None
 
 
+class PlanRules(Protocol):
+    """The rules of a plan's centres."""
+
+    lattice: Lattice
+    nodes: RuleNodes
+    site_power: int
+
+    def weigh(self, centre: Centre, is_strict: bool = False) -> list[Edge]: ...
+
+
 class Layout:
     def __init__(
         self,
-        neighbourhoods: Neighbourhoods,
+        neighbourhoods: PlanRules,
         plan: Plan,
-        factors: WeightFactors,
+        factors: WeightFactors | None,
         order: int | None = None,
         tallied: Tallied | None = None,
     ) -> None:
-        """With an order, a state also counts the power of z, and dies beyond that one."""
+        """With an order, a state also counts the power of z, and dies beyond that one.
+
+        With no factors, the transitions' weights are kept apart, and weighed pieces stand for z.
+        """
         self._neighbourhoods, self._lattice = neighbourhoods, neighbourhoods.lattice
         self._plan, self._factors, self._order, self._tallied = plan, factors, order, tallied
         self._turn = len(plan.decisions)
@@ -70,9 +84,12 @@ class Layout:
         # The totals that have a negative term, and so no bound.
         self.signed: list[int] = []
 
+        # By transition, where they are kept apart.
+        self.weights: list[Scalar] = []
         self._transitions: list[Edge] = []
+        self._releases: list[list[Any]] = [[] for _ in plan.decisions]
         self._table = cache(self._add_table)
-        self._readings = cache(partial(readings_of, neighbourhoods))
+        self._readings = cache(partial(readings_of, neighbourhoods.nodes))
         self._moves: list[list[tuple[int, ...]]] = [[] for _ in plan.decisions]
         self._chains: list[Array] = []
         self._closings: list[list[tuple[int, ...]]] = [[] for _ in plan.decisions]
@@ -117,7 +134,7 @@ class Layout:
         if lattice.relabels and is_plain:
             tops = {centre: neighbourhoods.weigh(centre, is_strict=True) for centre in inward}
             roots = (root for own in tops.values() for _, root in own)
-            self.by_rank = all(treats_alike(neighbourhoods, root) for root in roots)
+            self.by_rank = all(treats_alike(neighbourhoods.nodes, root) for root in roots)
         if not self.by_rank:
             tops = {centre: neighbourhoods.weigh(centre) for centre in inward}
         return [(centre, top) for centre in centres for top in tops[centre]]
@@ -130,7 +147,7 @@ class Layout:
             yield _Move(centre.time_of(CENTRE), [edges], 1)
         for reading, (time, next_time) in zip(readings, pairwise([*times, *times[-1:]])):
             yield _Move(time, reading.edges, reading.count)
-            limits.check_collection((next_time - time) * self._turn)
+            limits.check_collection((next_time - time) * self._turn * self._plan.is_cycle)
             if reading.renaming:
                 later = (k for k in range(time + 1, next_time) if self._kind(k) == VALUE)
                 yield from (_Move(k, reading.renaming, reading.count) for k in later)
@@ -144,9 +161,7 @@ class Layout:
         taken = 0
         for time in times:
             taken |= self._used[time % self._turn]
-        mask, place = (1 << bits) - 1, 0
-        while taken >> place & mask or place % WORD + bits > WORD:
-            place += 1
+        mask, place = (1 << bits) - 1, _first_free(taken, bits)
         for time in times:
             self._used[time % self._turn] |= mask << place
         return Field(*divmod(place, WORD), mask)
@@ -154,28 +169,33 @@ class Layout:
     def _for_good(self, count: int) -> Field:
         return self._allocate(count, range(self._turn))
 
-    def _place(self, timed: list[_Move]) -> None:
+    def _place(self, centre: Centre, timed: list[_Move]) -> None:
         lifetimes = [range(a.time + 1, b.time + 1) for a, b in pairwise([*timed, *timed[-1:]])]
+        fields = [self._allocate(move.nodes, own) for move, own in zip(timed, lifetimes)]
         # What each node comes to if all later sites are blank.
+        has_blanks = self._plan.is_cycle and not self._lattice.wrap_columns
         endings: list[list[Scalar]] = [[1]]
-        for move in timed[:0:-1]:
+        for move in timed[:0:-1] if has_blanks else ():
             blanks = [row[self._blank(move.time)] for row in move.edges]
             endings.append(
                 [scalars.multiply(w, endings[-1][k]) if k >= 0 else 0 for w, k in blanks]
             )
-        old, chain = Field(), []
         opening: Edge = (1, 0)
-        for move, lifetime in zip(timed, lifetimes):
-            new = self._allocate(move.nodes, lifetime)
-            row = self._add_move(move.time, old, new, move.edges)
-            chain.append((move.time, row, len(move.edges)))
-            old = new
-            if not self._lattice.wrap_columns:
+        chain = []
+        for move, old, new, lifetime in zip(timed, [Field(), *fields], fields, lifetimes):
+            chain.append(
+                (move.time, self._add_move(move.time, old, new, move.edges), len(move.edges))
+            )
+            if has_blanks:
                 if opening[1] >= 0:
                     weight, node = move.edges[opening[1]][self._blank(move.time)]
                     opening = scalars.multiply(opening[0], weight), node
                 self._add_ends(new, lifetime, opening, endings.pop())
         self._chains += [_array(chain)] if chain else []
+        if centre.own_times and any(each.kind == BONDS for each in self._lattice.partitions):
+            moves = [(move.time, move.edges, field) for move, field in zip(timed, fields)]
+            for time, release in releases.releases_of(centre.own_times, moves):
+                self._releases[time].append(release)
 
     def _add_ends(self, field: Field, lifetime: range, opening: Edge, ending: list[Scalar]) -> None:
         """What a field holds if an object begins while it lives, and comes to if one ends."""
@@ -267,7 +287,7 @@ class Layout:
     def _machine(self) -> Machine:
         lattice = self._lattice
         for centre, top in self._tops():
-            self._place(list(self._timed(centre, top)))
+            self._place(centre, list(self._timed(centre, top)))
         self._charge()
         if self.by_rank:
             self._count_values()
@@ -276,6 +296,10 @@ class Layout:
         weights += [partition.piece_weight for partition in lattice.partitions]
         powers, factors = self._powers(weights)
         sums, counters = self._totals(weights)
+        if self._factors is None:
+            powers[count + len(openings) :, POWER_OF_Z] = [
+                k.piece_weight != 1 for k in lattice.partitions
+            ]
 
         bits = max(self._used).bit_length()
         words = -(-bits // WORD)
@@ -298,7 +322,9 @@ class Layout:
             lattice.is_one_piece,
             sums,
             seam=None,
-            partitions=pieces_of(lattice, self._plan, powers[count + len(openings) :], counters),
+            partitions=pieces_of(
+                lattice, self._plan, powers[count + len(openings) :], counters, self._releases
+            ),
         )
         if not lattice.wrap_columns:
             return machine
@@ -310,8 +336,13 @@ class Layout:
         number = {weight: k for k, weight in enumerate(dict.fromkeys(weights))}
         count = len(self._lattice.totals) + len(counted(self._lattice))
         split = [totals.gains_of(weight, count) for weight in number]
-        factored = [self._factors.powers(rest) if rest != 0 else {} for rest, _ in split]
-        factors = len(self._factors) + 1
+        known = self._factors
+        if known is None:
+            self.weights = [split[number[weight]][0] for weight, _ in self._transitions]
+        factored = [
+            known.powers(rest) if known is not None and rest != 0 else {} for rest, _ in split
+        ]
+        factors = len(known or ()) + 1
         powers = np.zeros((len(number), factors + count), np.int64)
         for row, own, (_, gains) in zip(powers, factored, split):
             row[list(own)], row[factors:] = list(own.values()), gains
@@ -322,6 +353,18 @@ class Layout:
             powers[:, POWER_OF_Z] = powers[:, factor]
             powers, factors = np.delete(powers, factor, axis=1), factors - 1
         return powers[_array([number[weight] for weight in weights])], factors
+
+
+def _first_free(taken: int, bits: int) -> int:
+    """The lowest place with so many free bits from it on, all in one word."""
+    blocked = 0
+    for k in range(bits):
+        blocked |= taken >> k
+    while True:
+        place = (~blocked & blocked + 1).bit_length() - 1
+        if place % WORD + bits <= WORD:
+            return place
+        blocked |= 1 << place
 
 
 def _array(rows: Sequence[Any]) -> Array:

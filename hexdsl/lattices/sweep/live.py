@@ -5,6 +5,7 @@ object within the order.
 """
 
 import shutil
+import time
 from collections import Counter
 from contextlib import closing, suppress
 from itertools import count, groupby
@@ -19,7 +20,7 @@ from hexdsl.lattices.sweep.machine import POWER_OF_Z, Entry
 from hexdsl.lattices.sweep.replay import Replayed
 from hexdsl.lattices.sweep.runs import Runs, Tally
 from hexdsl.lattices.sweep.shards import Job, Local, OnCluster, Report
-from hexdsl.lattices.sweep.snapshots import Snapshots
+from hexdsl.lattices.sweep.snapshots import Snapshots, rows_of, tally_of
 from hexdsl.runtime import limits, progress, tasks
 
 # With less bulk, a run is over before a cluster could begin it. A sweep that is one task among many
@@ -39,6 +40,19 @@ class Stalled(Exception):
     """The sweep goes on without gaining any z. Only the whole process can tell whether it ends."""
 
 
+def kept_tally(job: Job, unit: str, total: int) -> Tally:
+    """As a stage, and as a task for the checkpoints."""
+    folder = tasks.places.get().folder
+    if folder and (rows := folder.read(job.key)) is not None:
+        return tally_of(rows)
+    began = time.monotonic()
+    with progress.stage("sweeping", unit, total) as stage:
+        found = tally(job, stage)
+    if folder and time.monotonic() - began >= tasks.TRIVIAL:
+        folder.write(job.key, rows_of(found))
+    return found
+
+
 def tally(job: Job, stage: progress.Stage | None = None) -> Tally:
     """The objects with at most the goal's power of z."""
     furthest = losses = 0
@@ -55,7 +69,7 @@ def tally(job: Job, stage: progress.Stage | None = None) -> Tally:
             sweep.shards.close()
 
 
-def refuse_hopeless(runs: Runs) -> None:
+def refuse_hopeless(runs: Runs, advice: str = "ask for fewer terms or fewer rows") -> None:
     """If the states are sure not to fit. The room of a cluster is not known."""
     _, cluster, spill, is_on_worker = tasks.places.get()
     if cluster or is_on_worker:
@@ -67,7 +81,7 @@ def refuse_hopeless(runs: Runs) -> None:
             return
     what = f"this sweep has over {most:,} states at once, which would pass the memory limit of {{}}"
     what += f" and fill the disk of {spill}".replace("{", "{{").replace("}", "}}") if spill else ""
-    raise limits.passed("max-memory", what, "ask for fewer terms or fewer rows")
+    raise limits.passed("max-memory", what, advice)
 
 
 class _Sweep:
@@ -133,8 +147,8 @@ class _Sweep:
                 lowest = report.lowest
                 if idle > _IDLE_TURNS and self.goal.may_stall:
                     raise Stalled
-                if stage:
-                    stage.reach(self.goal.progress(runs.layers(run)[-1], lowest))
+            if stage:
+                stage.reach(self.goal.progress(runs.layers(run)[-1], lowest))
             if self.snapshots:
                 self.snapshots.save_if_due(run + 1, found, self.shards)
         if self.snapshots:

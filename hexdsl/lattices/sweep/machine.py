@@ -10,7 +10,7 @@ A state is a row of 63-bit words:
 A weight is a row of powers: that of z, those of its other factors, and what each total gains.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from hexdsl.lattices.description import SITES
 from hexdsl.process.process import Array
@@ -100,6 +100,8 @@ class Joins(NamedTuple):
     joined: Array
     # Where each site of the next frontier comes from.
     sources: Array
+    # The sites of the next frontier that may leave early. See releases.py.
+    releases: tuple[Any, ...] = ()
 
 
 @task_keys.record("Pieces", "kind is_acyclic gains counter layers")

@@ -8,12 +8,13 @@ Invariant: equal partitions are equal words.
 """
 
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hexdsl.lattices.description import BONDS, ZEROS
 from hexdsl.lattices.plan import COLUMN_END
+from hexdsl.lattices.sweep import releases
 from hexdsl.lattices.sweep.bits import all_if, lanes_equal
 from hexdsl.lattices.sweep.labels import LabelFields, assignments_of
 from hexdsl.lattices.sweep.machine import CLOSED, DIES, ENDS, FLAGS, Machine, Pieces, Steps
@@ -71,7 +72,7 @@ class Labeller:
             pieces.counter,
         )
         self.assignments = assignments_of(machine, pieces)
-        self._layer = cache(self._find_layer)
+        self._layer, self._releases = cache(self._find_layer), cache(self._find_releases)
 
     def frontier_fields(self, number: int) -> Array:
         """The fields of the frontier's sites after a layer."""
@@ -105,6 +106,20 @@ class Labeller:
             ends_column,
         )
 
+    def _find_releases(self, number: int) -> list[tuple[Any, ...]]:
+        joins, (_, new, ranks) = self.pieces.layers[number], self.assignments[number]
+        if not joins.releases:
+            return []
+        fields, order = new[joins.sources], np.argsort(-ranks[joins.sources])
+        return [(int(fields[k]), fields[order[order != k]], *rest) for k, *rest in joins.releases]
+
+    def signature(self, number: int) -> tuple[Any, ...]:
+        """Layers with the same do the same."""
+        joins, (old, new, ranks) = self.pieces.layers[number], self.assignments[number]
+        arrays = joins.touched, joins.joined, old, new, np.argsort(ranks)
+        released = [(site, rule, is_full.tobytes()) for site, rule, is_full in joins.releases]
+        return joins.size, joins.sources.tobytes(), *(each.tobytes() for each in arrays), *released
+
     def advance(self, number: int, mark: int, steps: Steps) -> None:
         """A site that enters the single piece sets the flags `mark`."""
         layer, count, rules = self._layer(number), len(steps.fate), self._rules
@@ -112,6 +127,9 @@ class Labeller:
         join = jit.sized(_join, count * 16 * (2 + len(layer.touched)))
         room = np.empty((2 * len(layer.touched) + 2, _BLOCK), np.int64)
         join(self.fields, layer, rules.is_acyclic, mark * rules.is_single, steps, complete, room)
+        for release in self._releases(number):
+            kernel = jit.sized(releases.release, count * 8)
+            kernel(self.fields, *release, steps.states, complete)
         if len(layer.moved):
             reorder = jit.sized(_reorder, count * 4 * len(self.fields.word))
             reorder(self.fields, layer.moved, steps.states)

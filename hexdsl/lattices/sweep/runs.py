@@ -49,7 +49,7 @@ def runs_of(machine: Machine) -> list[range]:
     first = 0
     for end, layer in enumerate(machine.layers):
         if layer.kind == COLUMN_END:
-            sites = [k for k in range(first, end) if machine.layers[k].kind == VALUE] or [first]
+            sites = [k for k in range(first, end) if machine.layers[k].kind <= VALUE] or [first]
             count = min(max(-(-len(sites) // _LONGEST_RUN), 2), len(sites))
             begins = [first, *(sites[k * len(sites) // count] for k in range(1, count))]
             runs += map(range, begins, [*begins[1:], end + 1])

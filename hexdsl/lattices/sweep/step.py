@@ -3,7 +3,7 @@
 Each kind of field has kernels of its own, which run only if the machine has such fields.
 """
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import cache
 
 import numpy as np
@@ -58,6 +58,12 @@ class Stepper:
             ones = partition.fields.ones
             retained[: len(ones)] |= ones * partition.fields.mask
         return retained
+
+    def signature(self, number: int) -> Hashable:
+        """Layers of the whole machine with the same do the same."""
+        layer = self.machine.layers[number]
+        arrays = (each.tobytes() for each in (layer.options, layer.moves, layer.retained))
+        return layer.kind, *arrays, *(each.signature(number) for each in self.partitions)
 
     def moves(self, time: int) -> Moves:
         """Times at which the same happens have one object."""

@@ -12,7 +12,7 @@ import numpy as np
 
 from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import Scalar
-from hexdsl.lattices.rules.neighbourhoods import total_symbols
+from hexdsl.lattices.rules.nodes import total_symbols
 from hexdsl.lattices.sweep.machine import DIES, ENDS, WORD, Field, Steps, Totals
 from hexdsl.process.process import Array
 from hexdsl.process.totals import Allowed

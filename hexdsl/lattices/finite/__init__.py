@@ -1,0 +1,1 @@
+"""Finite lattices: boards, graphs, solids and arrays of one width."""
