@@ -1,13 +1,18 @@
-"""Graphillion's counts on the grid of N by N vertices: `peer.py paths|tours|forests N`."""
+"""Graphillion's counts: `peer.py paths|tours|forests GRAPH`.
+
+GRAPH is a number N, for the grid of N by N vertices in its best order, with paths from corner to
+corner. Or it is a name in graphs.py, for Graphillion's default order, with paths from 1 to 2.
+"""
 
 import sys
 
 from graphillion import GraphSet, Universe
+from graphs import GRAPHS
 
 FAMILIES = {
-    "paths": lambda n: GraphSet.paths(1, n * n),
-    "tours": lambda n: GraphSet.cycles(is_hamilton=True),
-    "forests": lambda n: GraphSet.graphs(no_loop=True),
+    "paths": lambda end: GraphSet.paths(1, end),
+    "tours": lambda end: GraphSet.cycles(is_hamilton=True),
+    "forests": lambda end: GraphSet.graphs(no_loop=True),
 }
 
 
@@ -21,6 +26,11 @@ def edges(n):
 
 
 if __name__ == "__main__":
-    family, size = sys.argv[1], int(sys.argv[2])
-    Universe.set_universe(list(edges(size)), traversal="as-is")
-    print(FAMILIES[family](size).len())
+    family, graph = sys.argv[1:]
+    if graph in GRAPHS:
+        Universe.set_universe(GRAPHS[graph]())
+        end = 2
+    else:
+        Universe.set_universe(list(edges(int(graph))), traversal="as-is")
+        end = int(graph) ** 2
+    print(FAMILIES[family](end).len())

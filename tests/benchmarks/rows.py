@@ -10,6 +10,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+import graphs
+
 HERE = Path(__file__).resolve().parent
 CASES = HERE.parent / "data" / "cases"
 
@@ -22,11 +24,11 @@ class Yardstick(NamedTuple):
 
 
 class Peer(NamedTuple):
-    """A target of `times` the time that Graphillion takes to count a family on a square grid."""
+    """A target of `times` the time that Graphillion takes to count a family. See peer.py."""
 
     times: float
     family: str
-    size: int
+    graph: int | str
 
 
 class Beside(NamedTuple):
@@ -43,6 +45,7 @@ class Row(NamedTuple):
     megabytes: int | None
     check: Callable[[str], bool]  # Given the last line printed.
     is_cold: bool = False  # Whether it starts with no compiled kernels.
+    graph: str | None = None  # A name in graphs.py. The program reads its edges from a file, as E.
 
 
 STRIP = """
@@ -80,6 +83,12 @@ ARRAYS, BONDS, TILES = (
     re.sub(r".*\n#> .*\n", "", (CASES / f"{name}.hex").read_text(encoding="utf-8"))
     for name in ("whole-arrays", "bonds", "tiles")
 )
+ON_GRAPH = "lattice g; graph E; %s; end; count(g)"
+GRAPH_PATHS = ON_GRAPH % (
+    "site v in {0, 1}; bond via neighbours; connect;rule bonds == (1 if place in {1, 2} else 2*v)"
+)
+GRAPH_TREES = ON_GRAPH % "bond via neighbours; acyclic; connect"
+PRIME = 10**9 + 7
 HARD_ARRAYS = (CASES / "hard-arrays.hex").read_text(encoding="utf-8")
 # For each, a larger question, and the last of its published terms.
 ARRAY_QUESTIONS = {
@@ -433,7 +442,90 @@ ROWS = [
         None,
         lambda line: line == "8",
     ),
+    # The first three answers are Graphillion's.
+    Row(
+        "graph-paths",
+        GRAPH_PATHS,
+        Peer(1 / 2, "paths", "delaunay-60"),
+        2048,
+        lambda line: line == "76844818082976437612",
+        graph="delaunay-60",
+    ),
+    Row(
+        "graph-forests",
+        ON_GRAPH % "bond via neighbours; acyclic",
+        Peer(1 / 2, "forests", "delaunay-80"),
+        2048,
+        lambda line: line == "137001374946112425855907191520871221483121571654042829352",
+        graph="delaunay-80",
+    ),
+    Row(
+        "graph-tours",
+        ON_GRAPH % "bond via neighbours; rule bonds == 2; connect",
+        Peer(1 / 2, "tours", "kings"),
+        2048,
+        lambda line: line == "738625258446871048",
+        graph="kings",
+    ),
+    Row(
+        "graph-grid",
+        GRAPH_PATHS,
+        Beside(3, BONDS + "term(paths(12), 12)"),
+        None,
+        lambda line: line == "182413291514248049241470885236",  # OEIS A007764
+        graph="grid",
+    ),
+    Row(
+        "graph-ladder",
+        f"{GRAPH_TREES} % {PRIME}",
+        10,
+        None,
+        lambda line: line == str(ladder_trees(5000)),
+        graph="ladder",
+    ),
+    Row(
+        "graph-ladder-10",
+        f"{GRAPH_TREES} % {PRIME}",
+        120,  # Ten times the vertices, and numbers ten times as long.
+        None,
+        lambda line: line == str(ladder_trees(50_000)),
+        graph="long-ladder",
+    ),
+    Row(
+        "graph-tree",
+        ON_GRAPH % "site v in {0, 1}; rule v == 0 or 1 not in around(neighbours)" + f" % {PRIME}",
+        10,
+        None,
+        lambda line: line == str(independent_sets(graphs.tree(10_000))),
+        graph="tree",
+    ),
+    Row(
+        "graph-cold",
+        ON_GRAPH % "bond via neighbours; rule bonds == 1",
+        3,
+        None,
+        lambda line: line == "12500",  # The Kekulé structures of C60.
+        is_cold=True,
+        graph="football",
+    ),
 ]
+
+
+def ladder_trees(rungs):
+    """The spanning trees of a ladder, modulo PRIME (OEIS A001353)."""
+    trees, following = 0, 1
+    for _ in range(rungs):
+        trees, following = following, (4 * following - trees) % PRIME
+    return trees
+
+
+def independent_sets(tree):
+    """Modulo PRIME. The kth edge joins the vertex k, from 1 on, to a lesser one."""
+    without, within = [1] * (len(tree) + 1), [1] * (len(tree) + 1)
+    for parent, child in reversed(tree):
+        without[parent] = without[parent] * (without[child] + within[child]) % PRIME
+        within[parent] = within[parent] * without[child] % PRIME
+    return (without[0] + within[0]) % PRIME
 
 
 def published(name):

@@ -5,6 +5,7 @@ The exit status is 1 if an answer is wrong or a target is missed.
 """
 
 import argparse
+import json
 import os
 import subprocess
 import sys
@@ -15,6 +16,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+from graphs import GRAPHS
 from rows import ROWS, WARM_UP, Beside, Peer, Yardstick
 
 HERE = Path(__file__).resolve().parent
@@ -59,7 +61,7 @@ def time_limit(target, seconds):
     if isinstance(target, Yardstick):
         owner, baseline = "the yardstick", baseline_of(YARDSTICK, target.height)
     elif isinstance(target, Peer):
-        owner, baseline = "Graphillion", baseline_of(PEER, target.family, target.size)
+        owner, baseline = "Graphillion", baseline_of(PEER, target.family, target.graph)
     elif isinstance(target, Beside):
         owner, baseline = "the other count", measure(HEXDSL, "-e", target.program)
     else:
@@ -71,11 +73,20 @@ def time_limit(target, seconds):
     return target.times * baseline.seconds, words
 
 
+def program_of(row, folder):
+    """With its graph, if it has one, written to a file in the folder."""
+    if row.graph is None:
+        return row.program
+    path = folder / "edges.txt"
+    path.write_text("".join(f"{u} {v}\n" for u, v in GRAPHS[row.graph]()))
+    return f"let E = data({json.dumps(str(path))}); {row.program}"
+
+
 def report(row):
     """Run one row and print its line. True if it holds."""
-    with tempfile.TemporaryDirectory() as empty:
-        env = os.environ | {"NUMBA_CACHE_DIR": empty} if row.is_cold else None
-        run = measure(HEXDSL, "-e", row.program, env=env)
+    with tempfile.TemporaryDirectory() as folder:
+        env = os.environ | {"NUMBA_CACHE_DIR": folder} if row.is_cold else None
+        run = measure(HEXDSL, "-e", program_of(row, Path(folder)), env=env)
     limit, target = time_limit(row.target, run.seconds)
     if row.megabytes:
         target += f", {row.megabytes} MB"
