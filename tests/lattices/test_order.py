@@ -68,6 +68,14 @@ def test_a_tree_has_a_logarithmic_frontier(parent):
     assert max(widths(adjacent, narrow_order(adjacent, 2))) <= 11
 
 
+@pytest.mark.parametrize(("rows", "columns"), [(10, 10), (9, 14)])
+def test_where_branching_costs_a_grid_goes_by_columns_and_not_by_diagonals(rows, columns):
+    adjacent = grid(rows, columns, seed=1)
+    order = narrow_order(adjacent, 2.4, branching=1.35)
+    assert max(widths(adjacent, order)) == rows
+    assert max(widths(adjacent, order, least=2)) <= rows // 2
+
+
 def test_the_first_candidate_stays_unless_it_is_clearly_worse():
     adjacent = grid(4, 30)
     along, across = list(range(120)), sorted(range(120), key=lambda v: v % 4)

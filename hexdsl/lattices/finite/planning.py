@@ -163,6 +163,10 @@ def _ordered(network: Network) -> tuple[list[int], int]:
         dict.fromkeys(tuple(dict.fromkeys(orbit_of[k] for k in each)) for each in sweeps)
     )
     growth = min(max(len(clauses.values), 2) + len(clauses.partitions) * 1.5, 8)
+    branching = 1.0
+    if clauses.partitions and _rules_read_bonds(network):
+        # As measured for paths on a grid, whose columns have far fewer states than its diagonals.
+        growth, branching = growth * 0.7, 1.35
     if network.tiles is not None:
         # What is remembered is the sites ahead that are covered: the frontier of the reverse order.
         order = narrow_order(adjacent, 2, [each[::-1] for each in candidates])
@@ -171,8 +175,17 @@ def _ordered(network: Network) -> tuple[list[int], int]:
     if clauses.tracks:  # Against its direction, a track would have to guess.
         order = min(map(list, candidates), key=partial(_cost, adjacent, growth), default=[])
     else:
-        order = narrow_order(adjacent, growth, candidates)
+        order = narrow_order(adjacent, growth, candidates, branching)
     return [site for k in order for site in orbits[k]], max(widths(adjacent, order), default=0)
+
+
+def _rules_read_bonds(network: Network) -> bool:
+    """Whether any looks at several at once, as one on their number does."""
+    return any(
+        sum(network.unknowns[k].kind == BOND for k in constraint.unknowns) > 1
+        for rules in stopping.checked(network.rules)
+        for constraint in rules
+    )
 
 
 def _cost(adjacent: list[list[int]], growth: float, order: Sequence[int]) -> float:

@@ -30,10 +30,17 @@ UNIT = 1 << 10  # The cost of a step with no frontier.
 
 
 def narrow_order(
-    adjacent: Adjacency, growth: float, candidates: Sequence[Sequence[int]] = ()
+    adjacent: Adjacency,
+    growth: float,
+    candidates: Sequence[Sequence[int]] = (),
+    branching: float = 1,
 ) -> list[int]:
-    """The vertices 0..n-1 in a cheap order: the first candidate, unless one is clearly better."""
-    prices = _Prices(growth)
+    """The vertices 0..n-1 in a cheap order: the first candidate, unless one is clearly better.
+
+    A step's cost is multiplied by `branching` for each vertex of the frontier that has several
+    undecided neighbours. On a path, such a vertex may still lack two bonds, which is a state more.
+    """
+    prices = _Prices(growth, branching)
     found: list[int] = []
     for part in _parts(adjacent):
         if len(part) <= 2:
@@ -53,25 +60,24 @@ def narrow_order(
     return list(orders[0 if costs[0] and least / costs[0] > CLEAR_GAIN else costs.index(least)])
 
 
-def widths(adjacent: Adjacency, order: Sequence[int]) -> list[int]:
-    """The size of the frontier after each step."""
+def widths(adjacent: Adjacency, order: Sequence[int], least: int = 1) -> list[int]:
+    """After each step, how many decided vertices have at least so many undecided neighbours."""
     step_of = [0] * len(adjacent)
     for step, vertex in enumerate(order):
         step_of[vertex] = step
     changes = [1] * len(adjacent)
     for step, near in stopping.checked(zip(step_of, adjacent, strict=True)):
-        for other in near:
-            if step_of[other] > step:
-                step = step_of[other]
-        changes[step] -= 1
+        steps = sorted(map(step_of.__getitem__, near))
+        changes[max(step, steps[-least]) if len(steps) >= least else step] -= 1
     return list(accumulate(changes))
 
 
 class _Prices(dict[int, int]):
     """The cost of a step, in UNITs, by its width."""
 
-    def __init__(self, growth: float) -> None:
+    def __init__(self, growth: float, branching: float = 1) -> None:
         self.growth = round(growth * UNIT)
+        self._branching = None if branching == 1 else _Prices(branching)
 
     def __missing__(self, width: int) -> int:
         if width > WIDEST:
@@ -80,14 +86,17 @@ class _Prices(dict[int, int]):
         return self[width]
 
     def of(self, adjacent: Adjacency, order: Sequence[int]) -> int:
-        return sum(self[w] * steps for w, steps in Counter(widths(adjacent, order)).items())
+        if self._branching is None:
+            return sum(self[w] * steps for w, steps in Counter(widths(adjacent, order)).items())
+        pairs = Counter(zip(widths(adjacent, order), widths(adjacent, order, 2), strict=True))
+        return sum(self[w] * self._branching[b] * steps for (w, b), steps in pairs.items()) // UNIT
 
 
 def _parts(adjacent: Adjacency) -> Iterator[list[int]]:
     seen: set[int] = set()
     for vertex in range(len(adjacent)):
         if vertex not in seen:
-            part = _breadth_first(adjacent, vertex)
+            part = _breadth_first(adjacent, [vertex])
             seen.update(part)
             yield sorted(part)
 
@@ -122,7 +131,7 @@ def _order_part(
             return best
         start = next(starts)
         consider(_greedy(adjacent, start))
-        consider(_breadth_first(adjacent, start))
+        consider(_breadth_first(adjacent, _side(adjacent, start)))
         spent += 2 * size
 
     # A set of vertices is an integer, whose operations slow down as it grows.
@@ -138,8 +147,8 @@ def _order_part(
     return best
 
 
-def _breadth_first(adjacent: Adjacency, start: int) -> list[int]:
-    order, seen = [start], {start}
+def _breadth_first(adjacent: Adjacency, starts: list[int]) -> list[int]:
+    order, seen = list(starts), set(starts)
     for vertex in stopping.checked(order):
         for other in adjacent[vertex]:
             if other not in seen:
@@ -148,11 +157,21 @@ def _breadth_first(adjacent: Adjacency, start: int) -> list[int]:
     return order
 
 
+def _side(adjacent: Adjacency, start: int) -> list[int]:
+    """A path to the nearest vertex of no greater degree. From a grid's corner, its short side."""
+    order = _breadth_first(adjacent, [start])
+    rank = {vertex: k for k, vertex in enumerate(order)}
+    path = [next((v for v in order[1:] if len(adjacent[v]) <= len(adjacent[start])), start)]
+    while path[-1] != start:
+        path.append(min(adjacent[path[-1]], key=rank.__getitem__))
+    return path
+
+
 def _far_apart(adjacent: Adjacency) -> Iterator[int]:
     """Vertices without end, each as far as can be from those before it."""
     n = len(adjacent)
     distance = [n] * n
-    start = _breadth_first(adjacent, 0)[-1]
+    start = _breadth_first(adjacent, [0])[-1]
     while True:
         yield start
         distance[start] = 0
