@@ -75,8 +75,6 @@ class Specimen:
         yield from (partial(self._track, track) for track in self.lattice.tracks)
         for partition in self.lattice.partitions:
             yield partial(self._holes if partition.kind == ZEROS else self._pieces, partition)
-            if partition.is_acyclic:
-                yield partial(self._cycles, partition)
 
     def _total(self, total: Total) -> Verdict:
         found = sum(self.at(total.term, site) for site in self.centres)
@@ -146,28 +144,7 @@ class Specimen:
         return cells, [(a, self.place(b)) for a, b in ends if self.sites.get(self.place(b), 0) != 0]
 
     def _pieces(self, partition: Partition) -> Verdict:
-        found, clauses = pieces(*self.graph(partition)), self.lattice.clauses
-        if len(found) not in partition.allowed:
-            reason = f"there are {len(found)} pieces" if len(found) != 1 else "there is 1 piece"
-            if partition.allowed == ONE_PIECE:
-                apart = (f"the site {brief(piece[0])}" for piece in found[:2])
-                reason = " is not joined to ".join(apart) or "every site is 0"
-            return Rejection(
-                reason, clauses["connect" if partition.kind == BONDS else "connect via"]
-            )
-        weight = scalars.power(partition.piece_weight, len(found))
-        return weight if weight != 0 else Rejection("a piece weighs 0", clauses["per piece"])
-
-    def _cycles(self, partition: Partition) -> Verdict:
-        cells, ends = self.graph(partition)
-        found = pieces(cells, ends)
-        number = {cell: k for k, piece in enumerate(found) for cell in piece}
-        counts = Counter(number.get(a) for a, _ in ends)
-        for k, piece in enumerate(found):
-            if counts[k] >= len(piece):
-                reason = f"the piece of the site {brief(piece[0])} has a cycle"
-                return Rejection(reason, self.lattice.clauses["acyclic"])
-        return 1
+        return judge_pieces(self.lattice, partition, *self.graph(partition))
 
     def _holes(self, partition: Partition) -> Verdict:
         lattice, sites = self.lattice, self.sites
@@ -183,9 +160,42 @@ class Specimen:
             if a
             for b in near(a)
         ]
-        _, *holes = pieces(zeros, ends)
-        if not holes:
-            return 1
-        return Rejection(
-            f"the site {brief(holes[0][0])} lies in a hole", lattice.clauses["no holes"]
-        )
+        return judge_holes(lattice, zeros, ends)
+
+
+def judge_pieces(
+    lattice: Lattice, partition: Partition, cells: list[Any], ends: list[tuple[Any, Any]]
+) -> Verdict:
+    """The cells are the sites that are not 0. The ends are those of each link or bond of theirs."""
+    found, clauses = pieces(cells, ends), lattice.clauses
+
+    def number() -> Verdict:
+        if len(found) not in partition.allowed:
+            reason = f"there are {len(found)} pieces" if len(found) != 1 else "there is 1 piece"
+            if partition.allowed == ONE_PIECE:
+                apart = (f"the site {brief(piece[0])}" for piece in found[:2])
+                reason = " is not joined to ".join(apart) or "every site is 0"
+            return Rejection(
+                reason, clauses["connect" if partition.kind == BONDS else "connect via"]
+            )
+        weight = scalars.power(partition.piece_weight, len(found))
+        return weight if weight != 0 else Rejection("a piece weighs 0", clauses["per piece"])
+
+    def cycles() -> Verdict:
+        numbers = {cell: k for k, piece in enumerate(found) for cell in piece}
+        counts = Counter(numbers.get(a) for a, _ in ends)
+        for k, piece in enumerate(found):
+            if counts[k] >= len(piece):
+                reason = f"the piece of the site {brief(piece[0])} has a cycle"
+                return Rejection(reason, clauses["acyclic"])
+        return 1
+
+    return verdict_of([number, *[cycles] * partition.is_acyclic])
+
+
+def judge_holes(lattice: Lattice, zeros: list[Any], ends: list[tuple[Any, Any]]) -> Verdict:
+    """The first of the zeros stands for the outside."""
+    _, *holes = pieces(zeros, ends)
+    if not holes:
+        return 1
+    return Rejection(f"the site {brief(holes[0][0])} lies in a hole", lattice.clauses["no holes"])

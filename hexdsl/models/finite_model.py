@@ -11,8 +11,10 @@ from hexdsl.analysis.paths import Sampler, paths
 from hexdsl.grammar.errors import HexError
 from hexdsl.lattices.finite.counting import Counted, Taken
 from hexdsl.lattices.finite.description import Filling, FiniteLattice
+from hexdsl.lattices.finite.judge import judge_finite
+from hexdsl.lattices.finite.listing import listed_weights
 from hexdsl.lattices.finite.network import network_of
-from hexdsl.lattices.finite.objects import written
+from hexdsl.lattices.finite.objects import filling_of, written
 from hexdsl.lattices.plan import BOND
 from hexdsl.models.base import Labels, Model, Objects
 from hexdsl.process import image, relabelling
@@ -23,7 +25,7 @@ from hexdsl.runtime import limits
 from hexdsl.solve.series import process_series
 from hexdsl.values.kinds import List, Value, order_key
 from hexdsl.values.printing import brief
-from hexdsl.values.rejection import blamed
+from hexdsl.values.rejection import Rejection, Verdict, blamed
 
 
 class FiniteModel(Model):
@@ -39,11 +41,30 @@ class FiniteModel(Model):
 
     @property
     def objects(self) -> Objects:
-        def missing(*_: object) -> Value:
-            raise NotImplementedError
-
         values = self._clauses.values[self._clauses.has_tiles :]
-        return Objects(lambda: list(values), missing, missing, spell=self._spell)
+        judge = self._judge_image if self._clauses.image else partial(judge_finite, self.finite)
+        return Objects(
+            lambda: list(values), partial(listed_weights, self.finite), judge, spell=self._spell
+        )
+
+    def _judge_image(self, candidate: Value) -> Verdict:
+        """Follow it through the process, since a search for its array could take much longer."""
+        if isinstance(filling := filling_of(self.finite, candidate), Rejection):
+            return filling
+        counted, clause = self._counted, self._clauses.clauses["distinct"]
+        unknowns, kind = counted.network.unknowns, len(counted.network.answers) - 1
+        word = [
+            Taken(k, filling.values[unknowns[k].sites[0]])
+            for k in counted.planned.order
+            if unknowns[k].kind == kind
+        ]
+        if self.finite.weight == 0:
+            return Rejection("each column weighs 0", self._clauses.clauses["per column"])
+        with blamed(clause), limits.any_states():
+            hidden = counted.process
+        if image.first_miss(hidden, hidden.labels, word) is None:
+            return self.finite.weight
+        return Rejection("no object has this image", clause)
 
     def _is_merged(self) -> bool:
         """Whether many paths of the sweep are one object."""

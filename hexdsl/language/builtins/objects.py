@@ -1,5 +1,6 @@
 """Built-ins for the objects themselves: list them, sample them, check them and draw them."""
 
+import sys
 from collections import Counter
 from random import Random
 
@@ -104,7 +105,7 @@ def _verify(G: Value, L: Value = None) -> bool:
     limits.check_collection(last)
     # First, because it refuses infinitely many objects of one size, which no listing can show.
     series = Routes(model).summed(0, last)
-    counts = Counter(model.objects.listing(last))
+    counts = Counter(model.objects.listing(sys.maxsize if L is None else last))
     total = scalars.total(scalars.multiply(weight, count) for weight, count in counts.items())
     listed = scalars.coefficients(total, SIZE)
     if L is None:
