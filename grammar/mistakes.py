@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
+from itertools import tee
 
 from hexdsl.grammar.builder import Word
 from hexdsl.grammar.errors import HexError, Source, Span
@@ -12,6 +13,9 @@ from hexdsl.grammar.lexer import CLOSERS, RESERVED, Reader, opens_block, words
 
 LET_IN = "there is no `let ... in`"
 LET_ALONE = "`let` is a statement: write `let x = 1; x + 1`, or give a function a parameter"
+NO_DICTIONARY = (
+    "there are no dictionaries: write a list of pairs, and a graph as its edges, `[(1, 2), (1, 3)]`"
+)
 _FUNCTION = "define a function as `let f(n) = n + 1`"
 _VALUE = "name a value as `let n = 1`"
 _CHOICE = "a choice is written `a if condition else b`"
@@ -66,6 +70,17 @@ _INFIXES = {
     "subset": "write `<=`",
     "xor": "write `!=`",
     "elif": "write `a if c else b if d else e`",
+}
+# Words that may be taken for clauses of a lattice.
+_LATTICE_CLAUSES = {
+    **dict.fromkeys(
+        ["vertices", "vertex", "nodes", "node", "edges", "edge"],
+        "`graph [(1, 2), (2, 3), (4,)]` gives the edges, and any vertex that has none; "
+        "`site v in S` gives each vertex a value, and `bond via neighbours` chooses edges",
+    ),
+    **dict.fromkeys(["cols", "width"], "write `columns`"),
+    "height": "write `rows`",
+    **dict.fromkeys(["grid", "cells", "region"], 'write `board S`, as in `board cells(["##"])`'),
 }
 
 
@@ -215,7 +230,8 @@ class _Fault:
         if self.before:
             return None
         clauses = sorted(self.keywords - {"end"})
-        hint = _near(word, self.keywords)
+        hint = _LATTICE_CLAUSES.get(word) if block == "lattice" and self._is_ended() else None
+        hint = hint or _near(word, self.keywords)
         if hint is None and word.isidentifier() and not self._is_ended():
             hint = f"write `end` before line {self.line_of(word)}"
             return self.error(f"this {block} lacks its `end`", hint, block)
@@ -227,7 +243,8 @@ class _Fault:
         previous = self.word
         if opens_block(previous):
             return False
-        for word in self.rest:
+        self.rest, later = tee(self.rest)
+        for word in later:
             if previous.type == "SEPARATOR" and (word == "end" or opens_block(word)):
                 return word == "end"
             previous = word
@@ -282,8 +299,9 @@ class _Fault:
         if word == "\n":
             return "to continue on the next line, leave a bracket open" if self.before else None
         if word == ":":
-            is_set = self.reader.brackets[-1:] == ["{"]
-            return "a set is built as `{k for k in S if condition}`" if is_set else "remove the `:`"
+            return self._colon_hint()
+        if word == "," and first == "board" and not self.reader.brackets:
+            return "for a rectangle, write `rows h` and `columns w`"
         if word == "->" and first != "follow":
             return _FUNCTION
         if word == "|" and "NUMBER" in self.accepted:
@@ -299,6 +317,14 @@ class _Fault:
         if len(self.before) == 1 and first.type == "NAME" and (hint := _opening_hint(first)):
             return hint
         return _near(word, self.keywords) or self._juxtaposition_hint()
+
+    def _colon_hint(self) -> str:
+        if self.reader.brackets[-1:] != ["{"]:
+            return "remove the `:`"
+        is_key = self.last.type in ("NUMBER", "STRING")
+        if is_key or re.match(r"\s*[\[{]", self.source.text[self.word.end :]):
+            return NO_DICTIONARY
+        return "a set is built as `{k for k in S if condition}`"
 
     def _equals_hint(self) -> str | None:
         if "in" in self.accepted and "==" not in self.accepted:

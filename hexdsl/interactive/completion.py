@@ -3,6 +3,7 @@
 import os
 import re
 from contextlib import suppress
+from itertools import takewhile
 
 from hexdsl.grammar.lexer import tokens
 from hexdsl.grammar.parser import expected
@@ -81,8 +82,19 @@ def _words(before: str, scope: Scope) -> dict[str, str]:
     # The input's own names are not defined yet: a block's parameters, a letter, a loop's variable.
     typed = {before[start:end]: "" for kind, start, end in tokens(before) if kind == "name"}
     asking = {} if before.strip() else {"help": "help(name)"}
-    local = _forms(SITE_NAMES) if clause in _AT_A_SITE else {}
-    return typed | asking | names | local | keywords
+    return typed | asking | names | _site_names(before, clause) | keywords
+
+
+def _site_names(before: str, clause: str | None) -> dict[str, str]:
+    """Those that have a value in this clause, going by the lattice's clauses so far."""
+    said = [before[start:end] for kind, start, end in tokens(before) if kind == "keyword"]
+    own = set(takewhile("lattice".__ne__, reversed(said)))
+    names = {"row", "bonds"} if clause in _AT_A_SITE else set()
+    if own & {"board", "graph", "columns"} and (names or clause in ("bond", "connect")):
+        names |= {"place", "column", "row"} | ({"ends"} if clause == "weight" else set())
+        if "graph" in own:
+            names = names - {"column", "row"} | {"neighbours"}
+    return _forms({name: SITE_NAMES[name] for name in names})
 
 
 def _forms(topics: dict[str, str]) -> dict[str, str]:
@@ -96,6 +108,8 @@ def _lattice_clause(before: str) -> str | None:
         word = before[start:end] if kind == "keyword" else ""
         if word in ("lattice", "end"):
             clause = "" if word == "lattice" else None
+        elif clause == "weight" and word == "bond":
+            continue  # As in `per bond else`.
         elif clause is not None and word in (*LATTICE_CLAUSES, "is", "then"):
             clause = word
     return clause

@@ -17,6 +17,43 @@ _CLAUSES = _with_first_words(
     series(bits, 3)
     #> [8, 64, 512]
     """,
+    """rows (a, b)
+
+    Each column is a slab of a by b sites: a list of a lists of b values. Offsets, places and the
+    cells of tiles have three parts.
+
+    lattice bar; rows (2, 2); tile t in poses({(0, 0, 0), (1, 0, 0)}); end
+    series(bar, 4)
+    #> [2, 9, 32, 121]
+    """,
+    """columns w
+
+    With `rows`, the arrays of exactly w columns. The lattice is then finite: `count` gives the
+    number of its objects, and with no weight each weighs 1.
+
+    lattice chessboard; rows 8; columns 8; tile t in poses({(0, 0), (1, 0)}); end
+    count(chessboard)
+    #> 12988816
+    """,
+    """board S
+
+    A finite lattice whose sites are the members of S: all pairs (x, y), or all triples. Any other
+    place is beyond the edge. `cells` makes S from a picture. An object is a list of (place, value).
+
+    lattice ring; board cells(["###", "#.#", "###"]); tile t in poses({(0, 0), (1, 0)}); end
+    count(ring)
+    #> 2
+    """,
+    """graph E
+
+    A finite lattice whose sites are the vertices of the simple graph with the edges E, each a pair.
+    (u,) adds a vertex with no edge. Vertices stand where offsets would, as in `around(neighbours)`
+    and `bond via neighbours`. An object is a list of (vertex, value).
+
+    lattice maps; graph [(1, 2), (2, 3)]; site c in "rgb"; rule c not in around(neighbours); end
+    count(maps)
+    #> 12
+    """,
     """site v in S
 
     Each site of a lattice holds a member of the finite collection S. Other clauses call it v.
@@ -36,7 +73,8 @@ _CLAUSES = _with_first_words(
     """weight W [per column]
 
     In a lattice, each site weighs W, which may use `around` and `at`; or each column does.
-    With no weight, z counts the columns of an array and the cells of a shape.
+    With no weight, z counts the columns of an array and the cells of a shape, and each object of
+    a finite lattice weighs 1.
 
     symbols x
     lattice bits; rows 2; site v in {0, 1}; weight x^v; weight z per column; end
@@ -45,13 +83,23 @@ _CLAUSES = _with_first_words(
     """,
     """weight W per bond, weight W per piece
 
-    In a lattice, each bond weighs W, or each piece does; W reads no site. The pieces are those of
-    `connect via` if there is one, and otherwise those of the bonds.
+    In a lattice, each bond weighs W, or each piece does; W reads no site's value. The pieces are
+    those of `connect via` if there is one, and otherwise those of the bonds.
 
     symbols q
     lattice graphs; rows 2; bond via (0, 1); weight z per column; weight q per piece; end
     series(graphs, 1)
     #> [q + q^2]
+    """,
+    """weight W per bond else W0
+
+    Each link between two sites that are not 0 weighs W if it has a bond, and W0 if it has none.
+    With p and 1 - p, a count is a probability. In a finite lattice, both may read `ends`.
+
+    let triangle = [(1, 2), (2, 3), (3, 1)]
+    lattice net; graph triangle; bond via neighbours; connect; weight 0.9 per bond else 0.1; end
+    count(net)
+    #> 243/250
     """,
     """total E is S [for k in K]
 
@@ -107,7 +155,7 @@ _CLAUSES = _with_first_words(
 
     In a lattice, the sites that are not 0 form one piece, or a number of pieces in S. Two sites
     touch if an offset leads from either to the other. Each item is an offset, a collection of
-    offsets, or none.
+    offsets, or none. On a graph, write `connect via neighbours`.
 
     lattice pieces; rows 4; site v in {0, 1}; connect via (0, 1), (1, 0); end
     series(pieces, 3)
@@ -117,7 +165,7 @@ _CLAUSES = _with_first_words(
 
     Each site may have a bond to the site at each offset, if neither is 0. An object is a list of
     its sites and its bonds. Rules read them with `bonds` and `bond`. With no site clause, an
-    array's sites are all 1, and a shape's are 0 or 1.
+    array's sites are all 1, and a shape's are 0 or 1. On a graph, write `bond via neighbours`.
 
     lattice matchings; rows 2; bond via (0, 1), (1, 0); rule bonds == 1; end
     series(matchings, 5)
@@ -154,7 +202,7 @@ _CLAUSES = _with_first_words(
 
     In place of site: translates of the members of S, each a collection of cells (x, y), cover an
     array exactly once. Rules, weights and totals apply to each placed tile, whose cells are t.
-    An object is a list of tiles.
+    An object is a list of tiles. On a graph, a tile is a set of vertices, and is not moved.
 
     lattice dominoes; rows 2; tile t in poses({(0, 0), (1, 0)}); end
     members(dominoes, 2)
@@ -192,6 +240,17 @@ _CLAUSES = _with_first_words(
     series(free, 5)
     #> [1, 1, 2, 5, 12]
     """,
+    """up to rotation [and reflection] [via (dx, dy), ...]
+
+    On a board, or with `rows` and `columns`: objects are the same if a motion of the board maps one
+    to the other. The motions keep the offsets after `via`, or else those of the links, or else the
+    square or cubic grid. The other clauses must keep each motion.
+
+    let triangle = {(0, 0), (1, 0), (0, 1)}
+    lattice beads; board triangle; site v in 1..3; up to rotation via (1, 0), (0, 1), (1, -1); end
+    count(beads)
+    #> 11
+    """,
     """up to relabelling
 
     Arrays are the same if a permutation of the values maps one to the other: "new values are
@@ -228,6 +287,40 @@ _NAMES = _with_first_words(
     lattice stairs; rows 3; site v in 0..2; rule v <= row; end
     series(stairs, 2)
     #> [6, 36]
+    """,
+    """column
+
+    In a finite lattice with coordinates, the site's x. With `columns`, the first is 0.
+
+    lattice ramp; rows 1; columns 3; site v in 0..2; rule v <= column; end
+    count(ramp)
+    #> 6
+    """,
+    """place
+
+    In a finite lattice, the site's coordinates, or its vertex. For a tile on a board, it is the
+    shift that takes the tile to where it lies.
+
+    lattice named; graph [("a", "b")]; site v in {0, 1}; rule v == (1 if place == "a" else 0); end
+    members(named)
+    #> [[("a", 1), ("b", 0)]]
+    """,
+    """neighbours
+
+    In a lattice with `graph`, the set of the vertices next to this one.
+
+    lattice degrees; graph [(1, 2), (2, 3)]; site v in 0..2; rule v == len(neighbours); end
+    members(degrees)
+    #> [[(1, 1), (2, 2), (3, 1)]]
+    """,
+    """ends
+
+    In a finite lattice's `weight ... per bond`, the places of the bond's two sites, as a pair in
+    ascending order.
+
+    lattice path; graph [(2, 1), (2, 3)]; bond via neighbours; weight z^sum(ends) per bond; end
+    gf(path)
+    #> 1 + z^3 + z^5 + z^8
     """,
     """bonds
 

@@ -96,7 +96,7 @@ def _overview(scope: Scope) -> str:
     ]
     return "\n".join(
         [
-            "Describe words with a grammar, or arrays with a lattice, then count them:",
+            "Describe words with a grammar, or arrays, boards and graphs with a lattice:",
             "",
             '    grammar tosses; letter c in "HT"; avoid "HH"; end',
             "    series(tosses, 5); gf(tosses)",

@@ -54,8 +54,8 @@ STATEMENTS = _by_first_word(
     """,
     """lattice name[(parameters)] ... end
 
-    A weighted set of arrays, or of shapes, under local rules: a site, bond or tile clause,
-    and any others, one to a line.
+    A weighted set of arrays, of shapes, or of the fillings of a board or a graph, under local
+    rules: a site, bond or tile clause, and any others, one to a line.
 
     lattice hard_squares(h)
         rows h

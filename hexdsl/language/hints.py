@@ -6,7 +6,7 @@ from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexError
 from hexdsl.grammar.habits import maple_call, quoted, scientific, substitution
 from hexdsl.language.scope import Scope
-from hexdsl.language.unknown import DECIMAL
+from hexdsl.language.unknown import DECIMAL, NEIGHBOURS
 from hexdsl.values.kinds import Function, Value, number_wanted
 
 _ON_NUMBERS = ("<", "<=", ">", ">=", "%", "//")
@@ -21,6 +21,8 @@ def for_call(node: tree.Call, callee: Value, arguments: list[Value]) -> str | No
         return _value_at(node, callee)
     if isinstance(callee, Function) and callee.name in ("min", "max"):
         return number_wanted(*arguments)
+    if isinstance(callee, frozenset) and node.function.span.text == "neighbours":
+        return f"leave out the brackets: {NEIGHBOURS}"
     return None
 
 
@@ -53,6 +55,12 @@ def for_member(node: tree.Attribute, scope: Scope) -> str:
         return number[1]
     if node.name == "evalf":
         return DECIMAL
+    if node.name in ("neighbors", "neighbours", "adj"):
+        return NEIGHBOURS
+    if node.name in ("edges", "nodes", "vertices"):
+        edges = quoted(node.owner)
+        wanted = f"graph {edges}" if node.name == "edges" else f"{{u for e in {edges} for u in e}}"
+        return f"a graph is just the list of its edges: write `{wanted}`"
     if not isinstance(function := scope.names.get(node.name), Function):
         return "values have no methods or attributes: call a function, as in `len(s)`"
     more = ", ..." * (function.overloads[0].least > 1)

@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexError
-from hexdsl.grammar.mistakes import LET_ALONE, LET_IN, named_by_let_in
+from hexdsl.grammar.mistakes import LET_ALONE, LET_IN, NO_DICTIONARY, named_by_let_in
 from hexdsl.language.scope import near_name
 
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
@@ -14,6 +14,9 @@ DECIMAL = "numbers are exact; `decimal(x, 10)` rounds one to 10 digits"
 # By custom these are sizes and indices, for which a symbol will not do.
 _INTEGERS = frozenset("hijklmnLN")
 _AT_A_SITE = ("at", "row", "around", "bond", "bonds")
+_FINITE = "a lattice with `board`, `graph`, or `rows` and `columns`"
+_PASS_IT = "; a function takes it as an argument"
+NEIGHBOURS = "in a lattice with `graph`, `neighbours` is the set of the vertices next to `place`"
 
 # The names of Python, Maple and mathematics.
 _HABITS = {
@@ -39,6 +42,16 @@ _HABITS = {
     "add": "write `sum(f(k) for k in 1..5)`",
     "mul": "write `prod(f(k) for k in 1..5)`",
     "bonds": "`bonds` needs a `bond via` clause, and stands in that lattice's own clauses",
+    "place": f"`place` has a value at each site of {_FINITE}{_PASS_IT}",
+    "column": f"`column` has a value at each site of a `board`, or with `columns`{_PASS_IT}",
+    "ends": f"`ends` has a value only in `weight ... per bond`, in {_FINITE}{_PASS_IT}",
+    "neighbours": f"`neighbours` has a value at each vertex of a `graph`{_PASS_IT}; "
+    "elsewhere give offsets, as in `around((0, 1), (1, 0))`",
+    **dict.fromkeys(["neighbors", "adj", "adjacent"], NEIGHBOURS),
+    **dict.fromkeys(["vertex", "node"], "in a lattice with `graph`, the site's vertex is `place`"),
+    **dict.fromkeys(["nx", "networkx", "Graph"], "a graph is a list of edges: `[(1, 2), (2, 3)]`"),
+    **dict.fromkeys(["open", "read_csv"], 'write `data("rows.csv")`, or `lines("text.txt")`'),
+    "dict": NO_DICTIONARY,
     "end": "no block is open here",
 }
 
@@ -69,16 +82,22 @@ def away_from_site(
     """A hint, if a clause that is not evaluated at each site reads a site's names."""
     place = error._span
     names = {*_AT_A_SITE, *(each.name for part in patterns for each in tree.names_in(part))}
+    words = {getattr(clause, "word", None) for clause in lattice.clauses}
+    if words & {"board", "graph", "columns"}:
+        names |= {"place", "neighbours" if "graph" in words else "column"}
     if place is None or place.source != lattice.span.source or place.text not in names:
         return None
     for clause in lattice.clauses:
         if clause.span.start <= place.start < clause.span.end:
+            if getattr(clause, "word", None) == "per bond" and "place" in names:
+                return f"a bond has two sites, so it has no `{place.text}`; their places are `ends`"
             if not re.match(r"\w+\s+via\b", clause.span.text):
                 return (
                     f"this clause is not evaluated at each site, so it cannot read `{place.text}`"
                 )
+            basis = "`place`" if "place" in names else "a `position` clause"
             return (
-                f"offsets cannot depend on `{place.text}`, only on a `position` clause: they link "
+                f"offsets cannot depend on `{place.text}`, only on {basis}: they link "
                 "the sites that are not 0, and a `rule` says which values may be neighbours"
             )
     return None

@@ -77,6 +77,25 @@ def test_completion_of_bonds_and_tiles():
 
 
 @pytest.mark.parametrize(
+    ("before", "names"),
+    [
+        ("rows 2; rule ", "row"),
+        ("rows 2; columns 2; rule ", "column place row"),
+        ("board S; bond via ", "column place row"),
+        ("graph E; rule ", "neighbours place"),
+        ("graph E; connect via ", "neighbours place"),
+        ("graph E; weight ", "ends neighbours place"),
+        ("graph E; weight 1 per bond else ", "ends neighbours place"),
+        ("graph E; site v in ", ""),
+        ("graph E; end; lattice h; rule ", "row"),
+    ],
+)
+def test_completion_of_the_names_of_a_place(before, names):
+    offered = set(hexdsl.Session().completions(f"lattice g; {before}")[1])
+    assert offered & {"column", "ends", "neighbours", "place", "row"} == set(names.split())
+
+
+@pytest.mark.parametrize(
     "word",
     ["up", "relabelling", "wrap", "columns", "along", "is", "holes", "into", "piece", "reflection"],
 )

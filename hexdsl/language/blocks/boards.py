@@ -22,7 +22,8 @@ def board_of(period: Offset, value: Value) -> Board:
     for place in stopping.checked(places):
         if not is_offset(place, dimension):
             raise HexError(
-                f"a board's places are all pairs or all triples of integers, not {brief(place)}"
+                f"a board's places are all pairs or all triples of integers, not {brief(place)}",
+                hint="for a rectangle, write `rows h` and `columns w`; for a picture, `cells(...)`",
             )
     return Board(
         BOARD, in_order({tuple(map(int, each)) for each in places}, tuple), dimension, (), period
@@ -39,6 +40,9 @@ def array_of(sizes: tuple[int, ...], wraps: tuple[bool, ...], period: Offset) ->
 
 
 def graph_of(value: Value) -> Board:
+    if isinstance(value, str):
+        hint = f"to read the edges from a file, write `graph data({brief(value)})`"
+        raise HexError("a graph is a collection of edges, not a string", hint=hint)
     rows = [_ends(row) for row in stopping.checked(items_of(value, "a graph's edges"))]
     vertices = in_order({vertex for row in rows for vertex in row}, order_key)
     return Board(GRAPH, vertices, 0, edges=(row for row in rows if len(row) == 2))
@@ -53,6 +57,8 @@ def _ends(row: Value) -> Value:
     if len(row) > 2:
         hint = "leave out the weights, as in `graph [(u, v) for (u, v, w) in rows]`, and give them "
         hint += "with `weight ... per bond`, which can read `ends`"
+        if len(row) > 3 or all(each in (0, 1) for each in row):
+            hint += "; for an adjacency matrix or lists, list the pairs of neighbours"
         raise HexError(
             f"an edge is a pair of vertices, but {brief(row)} has {len(row)} items", hint=hint
         )

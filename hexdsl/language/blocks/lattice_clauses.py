@@ -82,6 +82,7 @@ def places_of(node: tree.BlockStatement) -> dict[str, Span]:
         if word in places and not any(map(places.get, needed)):
             wanted = " or ".join(f"`{each}`" for each in needed)
             hint = f"give the offsets, as in `{needed[-1]} (0, 1), (1, 0)`"
+            hint = f"write `{needed[-1]} neighbours`" if "graph" in places else hint
             raise HexError(f"`{word}` needs a {wanted} clause", places[word], hint)
     _check_kind(node, places)
     return places
@@ -102,7 +103,8 @@ def _check_kind(node: tree.BlockStatement, places: dict[str, Span]) -> None:
     shapes = next(filter(places.get, SHAPES), None)
     if shapes is None and "rows" not in places:
         hint = "write `rows 4` for arrays of four rows, or `up to translation` for shapes"
-        raise HexError(f"the lattice {node.name} has no `rows` clause", node.span, hint)
+        fault = f"the lattice {node.name} has no `rows`, `board` or `graph` clause"
+        raise HexError(fault, node.span, hint)
     if shapes is None:
         return
     if not places.keys() & {"connect", "connect via"}:
