@@ -337,7 +337,11 @@ LATTICE = [
     f"let n = <1>; {SHAPES}position (i, j) mod (n, n); up to rotation; end; series(g, 3)",
     *(
         f"lattice g; {sites}; {clauses}; end; count(g, mod=<7>)"
-        for sites in ("rows <2>; columns <2>", "board tuples(0..<1>, 2)", "board {(0, <1>), (0, 0)}")
+        for sites in (
+            "rows <2>; columns <2>",
+            "board tuples(0..<1>, 2)",
+            "board {(0, <1>), (0, 0)}",
+        )
         for clauses in _lines("""
             site v in 0..<1>; rule v <= column + place[1] and v != at(<1>, 0)
             tile t in poses({(0, 0), (<1>, 0)})
@@ -348,7 +352,11 @@ LATTICE = [
     ),
     *(
         f"lattice g; graph {edges}; {clauses}; end; {question}"
-        for edges in ("[(k, k + 1) for k in 0..<1>]", "[(0, k) for k in 1..<2>]", "subsets(0..<2>, 2)")
+        for edges in (
+            "[(k, k + 1) for k in 0..<1>]",
+            "[(0, k) for k in 1..<2>]",
+            "subsets(0..<2>, 2)",
+        )
         for clauses in _lines("""
             site v in 1..<3>; rule v not in around(neighbours)
             bond via neighbours; acyclic; weight z^<1> per bond

@@ -3,6 +3,8 @@
 from itertools import product
 
 from hexdsl.grammar.errors import HexError
+from hexdsl.language import notices
+from hexdsl.language.blocks.graph_slips import adjacency_lists
 from hexdsl.lattices.description import Offset
 from hexdsl.lattices.geometry.board import ARRAY, BOARD, GRAPH, Board
 from hexdsl.runtime import limits, stopping
@@ -44,6 +46,8 @@ def graph_of(value: Value) -> Board:
         hint = f"to read the edges from a file, write `graph data({brief(value)})`"
         raise HexError("a graph is a collection of edges, not a string", hint=hint)
     rows = [_ends(row) for row in stopping.checked(items_of(value, "a graph's edges"))]
+    if warning := adjacency_lists(rows):
+        notices.warn(warning)
     vertices = in_order({vertex for row in rows for vertex in row}, order_key)
     return Board(GRAPH, vertices, 0, edges=(row for row in rows if len(row) == 2))
 

@@ -5,8 +5,10 @@ from dataclasses import replace
 from hexdsl.algebra import scalars
 from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexError
+from hexdsl.language import notices
 from hexdsl.language.blocks.base import Arguments, Block
 from hexdsl.language.blocks.finite_clauses import finite_of
+from hexdsl.language.blocks.graph_slips import written_offsets
 from hexdsl.language.blocks.lattice_clauses import places_of
 from hexdsl.language.blocks.site_clauses import SiteClauses, pattern_of
 from hexdsl.language.blocks.tiles import per_tile
@@ -42,6 +44,8 @@ class LatticeBlock(Block):
             if "wrap" in self.places and rows[0] % clauses.period[1]:
                 fault = f"{brief(rows[0])} rows do not close into a cylinder with a period of "
                 raise HexError(f"{fault}{clauses.period[1]}", self.places["wrap"])
+            for warning in written_offsets(self.node) if "graph" in self.places else ():
+                notices.warn(warning)
             if clauses.is_finite:
                 return FiniteModel(finite_of(clauses, rows))
             return model_of(_endless(clauses, rows[0] if rows else None))
