@@ -2,11 +2,12 @@
 
 from hexdsl.grammar.errors import HexError
 from hexdsl.pictures.graph import Graph
+from hexdsl.pictures.vertices import Vertices
 from hexdsl.values.kinds import Picture, Value, arguments_wanted, kind_of
 
 
 def to_dot(value: Value) -> str:
-    if isinstance(value, Graph):
+    if isinstance(value, Graph | Vertices):
         return value.dot()
     # All that can be counted has a model. Their class lies in a later folder.
     if (model := getattr(value, "model", None)) is not None:

@@ -17,6 +17,7 @@ from hexdsl.lattices.finite.network import network_of
 from hexdsl.lattices.finite.objects import filling_of, written
 from hexdsl.lattices.plan import BOND
 from hexdsl.models.base import Labels, Model, Objects
+from hexdsl.pictures.finite import filling_figure
 from hexdsl.process import image, relabelling
 from hexdsl.process.builder import Numbering
 from hexdsl.process.prepare import trimmed
@@ -44,7 +45,11 @@ class FiniteModel(Model):
         values = self._clauses.values[self._clauses.has_tiles :]
         judge = self._judge_image if self._clauses.image else partial(judge_finite, self.finite)
         return Objects(
-            lambda: list(values), partial(listed_weights, self.finite), judge, spell=self._spell
+            lambda: list(values),
+            partial(listed_weights, self.finite),
+            judge,
+            partial(filling_figure, self.finite),
+            self._spell,
         )
 
     def _judge_image(self, candidate: Value) -> Verdict:

@@ -9,6 +9,7 @@ from hexdsl.pictures.cells import (
     GRID,
     Cell,
     Cells,
+    Frame,
     Hexagons,
     Point,
     Squares,
@@ -17,26 +18,38 @@ from hexdsl.pictures.cells import (
     points_of,
     points_up,
 )
-from hexdsl.pictures.colours import EMPTY, FILLED, INK, Colours
+from hexdsl.pictures.colours import BOND_COLOUR, EMPTY, FILLED, INK, Colours
 from hexdsl.pictures.figure import CHARACTER, Drawing, Figure, in_bands, label
 from hexdsl.runtime.stopping import checked
 
 _DOTS = {FILLED: "o", EMPTY: "."}
 # The characters of a shallow line, from the top of a line of text to its foot.
 _RAMP = "'-._"
-_BOND = "#1d4ed8"
+# The marks of a bond to the next layer, to the one before, and to both.
+UP, DOWN, BOTH = "^", "v", "x"
+_UP, _DOWN = "m-4 1h8l-4 -6z", "m-4 9h8l-4 6z"
+_ARROWS = {UP: [_UP], DOWN: [_DOWN], BOTH: [_UP, _DOWN]}
 
 
 class Network(Figure):
     def __init__(
-        self, kind: type[Tiles], cells: Cells, bonds: Sequence[tuple[Cell, Cell]], is_long: bool
+        self,
+        kind: type[Tiles],
+        cells: Cells,
+        bonds: Sequence[tuple[Cell, Cell]],
+        is_long: bool,
+        frame: Frame = (),
+        marks: Cells | None = None,
     ) -> None:
-        """A bond may end beyond the cells. Long bonds need more room between the sites."""
-        self.cells, self.bonds = cells, bonds
+        """A bond may end beyond the cells. Long bonds need more room between the sites.
+
+        A mark stands by a site for its bonds to other layers.
+        """
+        self.cells, self.bonds, self.marks = cells, bonds, marks or {}
         self.longest = max(map(len, cells.values()))
         # A site with a value needs a wider cell, or its bonds would not show.
         room = " " * (self.longest + 2 * any(text not in _DOTS for text in cells.values()))
-        self.grid = kind(dict.fromkeys(chain(cells, *bonds), room))
+        self.grid = kind(dict.fromkeys(chain(cells, *bonds), room), frame)
         self.is_long = is_long and kind is Squares
         # In text, the characters and the lines of half a step.
         self.high = 2 if self.is_long else 1
@@ -77,8 +90,10 @@ class Network(Figure):
             canvas[self._text_place(cell)] = " "
         for cell, text in checked(self.cells.items()):
             x, y = self._text_place(cell)
-            canvas.write(x - (len(text) - 1) // 2 if text else x, y, _DOTS.get(text, text))
-        return canvas.lines()
+            mark = self.marks.get(cell, "")
+            shown = mark or _DOTS[text] if text in _DOTS else text + mark
+            canvas.write(x - (len(text) - 1) // 2 if text else x, y, shown)
+        return canvas.lines(map(self._text_place, self.grid.frame))
 
     def text(self) -> str:
         return in_bands(self.lines(), 2 * self.wide, max(self.longest, 1))
@@ -97,7 +112,7 @@ class Network(Figure):
         for cell in checked(self.cells):
             outline = points_of(grid.outline(cell))
             elements.append(f'<polygon points="{outline}" fill="none" stroke="{GRID}"/>')
-        pen = f'fill="none" stroke="{_BOND}" stroke-width="{1.5 if self.is_long else 3}"'
+        pen = f'fill="none" stroke="{BOND_COLOUR}" stroke-width="{1.5 if self.is_long else 3}"'
         for a, b in checked(self.bonds):
             dashes = "" if a in self.cells and b in self.cells else ' stroke-dasharray="3 2"'
             elements.append(f'<path d="{self._path(a, b)}" {pen}{dashes}/>')
@@ -109,6 +124,13 @@ class Network(Figure):
             elif text != EMPTY:
                 radius = CHARACTER * len(text) / 2 + 3
                 elements += [f'{circle} r="{radius}" fill="{colours[text]}"/>', label(x, y, text)]
+        for cell, mark in checked(self.marks.items()):
+            x, y = grid.centre(cell)
+            x, y = x + CHARACTER * len(self.cells[cell]) / 2 + 5, y - 5
+            elements += [
+                f'<path d="M{x:.1f} {y:.1f}{way}" fill="{BOND_COLOUR}" stroke="none"/>'
+                for way in _ARROWS[mark]
+            ]
         return Drawing(*grid.size(), elements)
 
 

@@ -1,5 +1,7 @@
 """Characters at any places, which become lines of text."""
 
+from collections.abc import Iterable
+
 from hexdsl.runtime import limits
 from hexdsl.runtime.stopping import checked
 
@@ -12,9 +14,10 @@ class Canvas(dict[tuple[int, int], str]):
         for k, character in enumerate(checked(text), x):
             self[k, y] = character
 
-    def lines(self) -> list[str]:
-        """All of one length, and with no margin."""
+    def lines(self, frame: Iterable[tuple[int, int]] = ()) -> list[str]:
+        """All of one length, and with no margin but what the places of the frame need."""
         marked = [place for place, character in checked(self.items()) if character != " "]
+        marked += frame
         columns, rows = [x for x, _ in marked], [y for _, y in marked]
         xs, ys = (range(min(k), max(k) + 1) for k in (columns, rows))
         limits.check_collection(len(xs) * len(ys) // 16)

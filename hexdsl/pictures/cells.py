@@ -16,6 +16,9 @@ from hexdsl.values.sorting import in_order
 
 Cell = tuple[int, int]
 Cells = Mapping[Cell, str]
+# Of a board: cells that the picture must have room for, so that the layers of a solid line up.
+# With a frame, an empty cell looks unlike a place that is no cell.
+Frame = Sequence[Cell]
 Point = tuple[float, float]  # In a drawing, where y runs downwards.
 
 GRID = "#e0e3e8"
@@ -32,9 +35,10 @@ class Tiles(Figure):
     pitch: int
     overlap = 0
 
-    def __init__(self, cells: Cells) -> None:
+    def __init__(self, cells: Cells, frame: Frame = ()) -> None:
+        self.frame = frame
         self.cells = {cell: cells[cell] for cell in checked(in_order(cells))}
-        xs, ys = [x for x, _ in cells] or [0], [y for _, y in cells] or [0]
+        xs, ys = zip(*([*cells, *frame] or [(0, 0)]))
         self.left, self.top = min(xs), max(ys)
         self.columns, self.rows = max(xs) - self.left + 1, self.top - min(ys) + 1
         self.longest = max(map(len, cells.values()), default=0)
@@ -69,6 +73,11 @@ class Tiles(Figure):
     def background(self) -> list[str]:
         return []
 
+    def mark(self, cell: Cell) -> str:
+        """What stands inside its outline, in text. Without a mark, a hole would look like it."""
+        text = self.cells[cell]
+        return "." if self.frame and text == EMPTY else text or "##"
+
     def drawing(self, colours: Colours) -> Drawing:
         elements = self.background()
         for cell, text in checked(self.cells.items()):
@@ -76,6 +85,9 @@ class Tiles(Figure):
             elements.append(f'<polygon points="{points}" fill="{colours[text]}"/>')
             if text not in (FILLED, EMPTY):
                 elements.append(label(*self.centre(cell), text))
+            elif text == EMPTY and self.frame:  # A hole is white too.
+                x, y = self.centre(cell)
+                elements.append(f'<circle cx="{x:.1f}" cy="{y:.1f}" r="0.7"/>')
         return Drawing(*self.size(), elements)
 
     def text(self) -> str:
@@ -83,14 +95,17 @@ class Tiles(Figure):
 
 
 class Squares(Tiles):
-    def __init__(self, cells: Cells) -> None:
-        super().__init__(cells)
+    def __init__(self, cells: Cells, frame: Frame = ()) -> None:
+        super().__init__(cells, frame)
         self.pitch = max(2, self.longest + 1)
         self.wide = self.high = max(20, CHARACTER * self.longest + 8)
 
     def lines(self) -> list[str]:
         def shown(column: int, row: int) -> str:
-            text = self.cells.get((self.left + column, self.top - row), EMPTY)
+            cell = self.left + column, self.top - row
+            if self.frame and cell not in self.cells:
+                return " " * self.pitch
+            text = self.cells.get(cell, EMPTY)
             return {FILLED: "[]", EMPTY: "."}.get(text, text).rjust(self.pitch)
 
         limits.check_memory(self.columns * self.rows * self.pitch)
@@ -113,6 +128,8 @@ class Squares(Tiles):
         return self.columns * self.wide, self.rows * self.high
 
     def background(self) -> list[str]:
+        if self.frame:
+            return []
         width, height = self.size()
         grid = [f"M{x * self.wide:.1f} 0V{height:.1f}" for x in checked(range(self.columns + 1))]
         grid += [f"M0 {y * self.high:.1f}H{width:.1f}" for y in checked(range(self.rows + 1))]
@@ -136,14 +153,14 @@ class Hexagons(Tiles):
 
     overlap = 1
 
-    def __init__(self, cells: Cells) -> None:
+    def __init__(self, cells: Cells, frame: Frame = ()) -> None:
         if not fit_as_hexagons(cells):
             raise HexError(
                 "these hexagons overlap: with heights in half-cells, "
                 "x + y must be even for all cells or odd for all",
                 hint='for heights in whole cells, use the style "axial"',
             )
-        super().__init__(cells)
+        super().__init__(cells, frame)
         self.pitch = max(2, self.longest) + 1
         scale = max(1, (CHARACTER * self.longest + 6) / (2 * _SIDE))
         self.side, self.half = scale * _SIDE, scale * _HALF
@@ -152,12 +169,11 @@ class Hexagons(Tiles):
         inner = self.pitch - 1
         limits.check_memory(8 * self.pitch * self.columns * (self.rows + 2))
         canvas = [[" "] * (self.pitch * self.columns + 1) for _ in checked(range(self.rows + 2))]
-        for cell, text in checked(self.cells.items()):
+        for cell in checked(self.cells):
             column, row = self.place(cell)
             left = self.pitch * column
             canvas[row][left + 1 : left + inner + 1] = "_" * inner
-            # Without a mark, a hole would look like a cell.
-            canvas[row + 1][left : left + inner + 2] = f"/{(text or '##').center(inner)}\\"
+            canvas[row + 1][left : left + inner + 2] = f"/{self.mark(cell).center(inner)}\\"
             canvas[row + 2][left : left + inner + 2] = f"\\{'_' * inner}/"
         return ["".join(line) for line in checked(canvas)]
 
@@ -198,8 +214,8 @@ def points_up(cell: Cell) -> bool:
 class Triangles(Tiles):
     """(x, y) touches (x - 1, y) and (x + 1, y). If it points up it touches (x, y - 1) too."""
 
-    def __init__(self, cells: Cells) -> None:
-        super().__init__(cells)
+    def __init__(self, cells: Cells, frame: Frame = ()) -> None:
+        super().__init__(cells, frame)
         # In text, a triangle is this many lines high, and twice as many characters wide.
         self.pitch = self.overlap = 2 + max(1, (self.longest + 1) // 2)
         self.side = max(32, 1.5 * CHARACTER * self.longest + 20)
@@ -212,7 +228,7 @@ class Triangles(Tiles):
         for cell in checked(self.cells):
             column, row = self.place(cell)
             insides = [" " * 2 * k for k in range(high)]  # From the tip to the base.
-            insides[-2] = (self.cells[cell] or "##").center(len(insides[-2]))
+            insides[-2] = self.mark(cell).center(len(insides[-2]))
             if points_up(cell):
                 insides[-1] = "_" * len(insides[-1])
                 parts = ["", *(f"/{inside}\\" for inside in insides)]

@@ -18,6 +18,7 @@ FILLED, EMPTY = "", " "
 _DIGITS = {FILLED: "1", EMPTY: "0"}
 
 INK, PAPER, BLUE, ORANGE = "#1f2937", "#ffffff", "#bcd4f6", "#fbd49a"
+BOND_COLOUR = "#1d4ed8"
 _CHOSEN = (
     *(PAPER, BLUE, ORANGE, "#a5dfb0", "#f6a8b4"),
     *("#c5a3ee", "#f7f06d", "#6fd6d6", "#c4c4c4", "#cf9f78"),

@@ -148,3 +148,24 @@ class Letters(Figure):
             elements.append(label(left + width / 2, 12, letter))
             left += width
         return Drawing(left, 24, elements)
+
+
+@dataclass(frozen=True, eq=False)
+class Caption(Figure):
+    """Lines of text, under a figure or alone."""
+
+    texts: Sequence[str]
+    figure: Figure | None = None
+
+    def values(self) -> Iterable[str]:
+        return self.figure.values() if self.figure else ()
+
+    def lines(self) -> list[str]:
+        return [*(self.figure.text().split("\n") if self.figure else ()), *self.texts]
+
+    def drawing(self, colours: Colours) -> Drawing:
+        width, height, elements = self.figure.drawing(colours) if self.figure else (0, 0, [])
+        for text in checked(self.texts):
+            elements.append(label(CHARACTER * len(text) / 2, height + 12, text))
+            width, height = max(width, CHARACTER * len(text)), height + 20
+        return Drawing(width, height, elements)

@@ -1,11 +1,14 @@
 """A lattice's array or shape as hexagons or triangles if its links are theirs, else as squares."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import chain, permutations
+from typing import Any
 
 from hexdsl.grammar.errors import HexError
 from hexdsl.lattices.description import Lattice, Site, offsets_in, tile_offsets
+from hexdsl.lattices.geometry.board import shifted
 from hexdsl.lattices.geometry.vectors import Matrix, applied, inverted
 from hexdsl.lattices.objects import Parts, parts_of, wrapped
 from hexdsl.pictures.bonds import Network
@@ -13,7 +16,8 @@ from hexdsl.pictures.cells import Cell, Cells, Hexagons, Squares, Tiles, Triangl
 from hexdsl.pictures.colours import EMPTY, FILLED
 from hexdsl.pictures.figure import Figure
 from hexdsl.pictures.honeycomb import triangles
-from hexdsl.pictures.tilings import TileRegion, Tiling
+from hexdsl.pictures.seams import from_both_ends, region_of
+from hexdsl.pictures.tilings import Tiling
 from hexdsl.pictures.words import text_of
 from hexdsl.runtime.stopping import checked
 from hexdsl.values.kinds import Value
@@ -38,7 +42,10 @@ def picture_of(lattice: Lattice, member: Sequence[Value], style: str | None = No
         if lattice.has_tiles:
             return _tiling(lattice, parts, style)
         return _network(lattice, parts, style)
-    texts = _texts(lattice, member)
+    return array_figure(lattice, _texts(lattice, member))
+
+
+def array_figure(lattice: Lattice, texts: Cells) -> Figure:
     if not lattice.shapes and FILLED in texts.values():
         shown = [site for site, text in texts.items() if text == FILLED]
     else:
@@ -50,50 +57,36 @@ def picture_of(lattice: Lattice, member: Sequence[Value], style: str | None = No
 
 
 def _network(lattice: Lattice, parts: Parts, style: str | None) -> Figure:
-    """A bond that passes a seam is drawn from both its ends."""
-    sites, columns = parts.sites, max(parts.sites)[0] + 1
-    bonds: list[tuple[Site, Site]] = []
-    for (x, y), (dx, dy) in checked(in_order(parts.bonds)):
-        to_x, to_y = end = wrapped(lattice, (x + dx, y + dy), columns)
-        bonds += dict.fromkeys([((x, y), (x + dx, y + dy)), ((to_x - dx, to_y - dy), end)])
+    sites = parts.sites
+    ends = [(site, shifted(site, offset)) for site, offset in checked(in_order(parts.bonds))]
+    bonds = from_both_ends(ends, partial(wrapped, lattice, columns=max(sites)[0] + 1))
     by_bonds = replace(lattice, links=None, partitions=()) if lattice.links else lattice
-    kind, cell = _styled(by_bonds, in_order({*sites, *chain(*bonds)}), style)
-    marks = {0: EMPTY, 1: FILLED} if set(lattice.values) <= {0, 1} else {}
-    texts = {
-        cell[site]: marks[value] if marks else text_of(value)
-        for site, value in checked(sites.items())
-    }
+    kind, cell = styled(by_bonds, in_order({*sites, *chain(*bonds)}), style)
+    texts = {cell[site]: text for site, text in checked(texts_of(lattice, sites).items())}
     is_long = any(abs(k) > 1 for offset in offsets_in(lattice.bonds) for k in offset)
     return Network(kind, texts, [(cell[a], cell[b]) for a, b in checked(bonds)], is_long)
 
 
 def _tiling(lattice: Lattice, parts: Parts, style: str | None) -> Figure:
-    """A tile that passes a seam is laid down once for each side of it."""
-    columns, regions, covered = max(parts.sites)[0] + 1, [], set()
-    kind = _KINDS[style or "square"]
-    for (x, y), tile in checked(in_order(parts.sites.items())):
+    wrap = partial(wrapped, lattice, columns=max(parts.sites)[0] + 1)
+    regions, covered = [], set()
+    for first, tile in checked(in_order(parts.sites.items())):
         if tile == 0:
             continue
-        offsets, cells = tile_offsets(tile), {}
-        copies: dict[Site, frozenset[Cell]] = {}
-        for dx, dy in checked(offsets):
-            site = wrapped(lattice, (x + dx, y + dy), columns)
+        places = [shifted(first, offset) for offset in checked(tile_offsets(tile))]
+        for site in map(wrap, checked(places)):
             if site in covered:
                 raise HexError(f"the cell {brief(site)} is covered twice")
             covered.add(site)
-            a, b = first = site[0] - dx, site[1] - dy
-            if first not in copies:
-                copies[first] = frozenset(_cell((a + i, b + j), style) for i, j in offsets)
-            cells[_cell(site, style)] = copies[first]
-        regions.append(TileRegion(str(offsets), cells))
-    return Tiling(kind, regions)
+        regions.append(region_of(places, wrap, partial(_cell, style=style)))
+    return Tiling(_KINDS[style or "square"], regions)
 
 
 def _cell(site: Site, style: str | None) -> Cell:
     return from_axial(site) if style == "axial" else site
 
 
-def _styled(lattice: Lattice, sites: list[Site], style: str | None) -> Placing:
+def styled(lattice: Lattice, sites: list[Site], style: str | None) -> Placing:
     kind, cells = placed(lattice, sites)
     if style is None or _KINDS[style] is kind:
         return kind, cells
@@ -119,7 +112,11 @@ def _texts(lattice: Lattice, member: Sequence[Value]) -> Cells:
     values = {
         (x, y): value for x, column in enumerate(member) for y, value in enumerate(checked(column))
     }
-    # The lattice's values count too, so that all its arrays are drawn alike.
+    return texts_of(lattice, values)
+
+
+def texts_of(lattice: Lattice, values: Mapping[Any, Value]) -> dict[Any, str]:
+    # The lattice's values count too, so that all its objects are drawn alike.
     if {*lattice.values, *values.values()} <= {0, 1}:
         return {site: FILLED if value else EMPTY for site, value in checked(values.items())}
     return {site: text_of(value) for site, value in checked(values.items())}

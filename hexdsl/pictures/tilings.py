@@ -6,7 +6,7 @@ from string import ascii_letters
 from typing import NamedTuple
 
 from hexdsl.pictures.canvas import Canvas, Stroke
-from hexdsl.pictures.cells import Cell, Hexagons, Tiles, Triangles, points_of, points_up
+from hexdsl.pictures.cells import Cell, Frame, Hexagons, Tiles, Triangles, points_of, points_up
 from hexdsl.pictures.colours import FILLED, Colours
 from hexdsl.pictures.figure import Drawing, Figure, in_bands, label
 from hexdsl.process.graph import pieces
@@ -21,24 +21,28 @@ class TileRegion(NamedTuple):
     name: str
     # By cell, all the cells of its tile. Beyond a seam, those are not where they are shown.
     cells: dict[Cell, frozenset[Cell]]
+    # That of a tile in a solid, which is the same in all its layers.
+    letter: str = ""
 
 
 class Tiling(Figure):
-    def __init__(self, kind: type[Tiles], regions: Sequence[TileRegion]) -> None:
+    def __init__(self, kind: type[Tiles], regions: Sequence[TileRegion], frame: Frame = ()) -> None:
         self.regions = regions
-        self.grid = grid = kind({cell: FILLED for region in regions for cell in region.cells})
+        self.grid = grid = kind(
+            {cell: FILLED for region in regions for cell in region.cells}, frame
+        )
         # By cell, the numbers of the sides on which its tile ends.
         self.walls: dict[Cell, list[int]] = {}
         self.letters: dict[Cell, str] = {}
         letters = cycle(ascii_letters)
-        for _, cells in checked(regions):
+        for _, cells, letter in checked(regions):
             for cell, tile in checked(cells.items()):
                 self.walls[cell] = [k for k, c in enumerate(grid.beside(cell)) if c not in tile]
             joins = [
                 (a, b) for a in checked(cells) for b in grid.beside(a) if cells.get(b) == cells[a]
             ]
-            if len(pieces(list(cells), joins)) > 1:
-                self.letters |= dict.fromkeys(cells, next(letters))
+            if letter or len(pieces(list(cells), joins)) > 1:
+                self.letters |= dict.fromkeys(cells, letter or next(letters))
 
     def values(self) -> Iterable[str]:
         return (region.name for region in self.regions)
@@ -51,16 +55,39 @@ class Tiling(Figure):
                 old = canvas.setdefault((x + dx, y + dy), character)
                 if old != character and character != "_":
                     canvas[x + dx, y + dy] = "+" if character in "-|" else character
-            canvas[x, y] = self.letters.get(cell, " ")
+            canvas.write(x, y, self.letters.get(cell, " "))
+        for cell in checked(self._holes()):
+            canvas.write(*_sketch(self.grid, cell)[0], "::")
+        sketches = (_sketch(self.grid, cell) for cell in checked(self.grid.frame))
+        frame = [(x + dx, y + dy) for (x, y), sides in sketches for s in sides for dx, dy, _ in s]
         # On a torus, one tile may cover all and have no outline.
-        return canvas.lines() if any(self.walls.values()) else ["."]
+        return canvas.lines(frame) if any(self.walls.values()) else ["."]
+
+    def _holes(self) -> set[Cell]:
+        """The gaps that a board surrounds. In text, their outline is like that of a tile."""
+        grid, holes, outside = self.grid, set[Cell](), set[Cell]()
+        for first in (near for cell in checked(grid.cells) for near in grid.beside(cell)):
+            if first in grid.cells or first in holes or first in outside:
+                continue
+            gap, queue = {first}, [first]
+            for cell in checked(queue):
+                column, row = grid.place(cell)
+                if cell in outside or not (0 <= column < grid.columns and 0 <= row < grid.rows):
+                    outside |= gap
+                    break
+                new = [k for k in grid.beside(cell) if k not in gap and k not in grid.cells]
+                gap.update(new)
+                queue += new
+            else:
+                holes |= gap
+        return holes
 
     def text(self) -> str:
         return in_bands(self.lines(), _PITCH, self.grid.overlap or 1)
 
     def drawing(self, colours: Colours) -> Drawing:
         grid, elements, walls = self.grid, [], []
-        for name, cells in checked(self.regions):
+        for name, cells, _ in checked(self.regions):
             paint = f'fill="{colours[name]}" stroke="{colours[name]}"'
             for cell in checked(cells):
                 corners = grid.outline(cell)

@@ -1,7 +1,8 @@
 """The built-ins `draw` and `plot`, which choose the picture that suits a value."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import partial
 
 from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import Rational
@@ -10,11 +11,13 @@ from hexdsl.language.builtins.questions import terms_of
 from hexdsl.language.builtins.registry import builtin
 from hexdsl.lattices.objects import Parts, parts_of
 from hexdsl.models.base import Countable, Model
+from hexdsl.models.finite_model import FiniteModel
 from hexdsl.models.lattice_model import LatticeModel
 from hexdsl.models.merged_lattice import MergedModel
 from hexdsl.pictures import plot
 from hexdsl.pictures.cells import Cells, Hexagons, Squares, Triangles, axial
 from hexdsl.pictures.figure import Figure, Gallery
+from hexdsl.pictures.finite import board_figure, filling_figure, is_object
 from hexdsl.pictures.graph import Graph
 from hexdsl.pictures.lattices import has_parts, picture_of
 from hexdsl.pictures.words import cells_of, letters_of, text_of
@@ -22,7 +25,12 @@ from hexdsl.runtime.stopping import checked
 from hexdsl.values.kinds import List, Picture, Value, arguments_wanted, items_of, kind_of, unrounded
 from hexdsl.values.printing import brief, cut_short, show
 
-_TILES = {"square": Squares, "hex": Hexagons, "axial": axial, "triangle": Triangles}
+_TILES: dict[str, Callable[[Cells], Figure]] = {
+    "square": Squares,
+    "hex": Hexagons,
+    "axial": axial,
+    "triangle": Triangles,
+}
 STYLES = (*_TILES, "parity", "letters")
 _LONGEST_NAME = 32  # Of a series in a legend.
 
@@ -35,7 +43,8 @@ def _draw(x: Value, style: Value = None) -> Picture:
     "square", "hex" (heights in half-cells), "axial" (hexagons, in whole cells), "triangle" (which
     points up if x + y is even), or a grammar or lattice that has x as an object. "parity" puts
     hexagons beside their parity polyomino; "letters" spells a word. Bonds are drawn as lines, and
-    tiles as outlines, for which a style can choose hexagons or triangles.
+    tiles as outlines, for which a style can choose hexagons or triangles. A finite lattice is drawn
+    as its board or graph, and a solid layer by layer.
 
     draw({(0, 0), (1, 0), (3, 0)})
     #> [][] .[]
@@ -125,6 +134,8 @@ def figure_of(value: Value, style: str | Countable | None) -> Figure:
     if isinstance(value, Figure):
         return value
     if isinstance(value, Countable):
+        if isinstance(value.model, FiniteModel) and (style is None or style in _TILES):
+            return board_figure(value.model.finite, style)
         if style is not None:
             raise HexError(f"{value.kind} is drawn as a graph, which has no style")
         return Graph(value.model.process())
@@ -132,9 +143,11 @@ def figure_of(value: Value, style: str | Countable | None) -> Figure:
         wanted = "a word, a set of cells, a list of them, a grammar, a lattice or a process"
         raise HexError(f"draw needs {wanted}, not {kind_of(value)}", hint=arguments_wanted(value))
     items = items_of(value)
-    if not items:
-        raise HexError(f"there is nothing to draw in {brief(value)}")
     origin = value.origin if isinstance(value, List) else None
+    if isinstance(origin, FiniteModel) and (style is None or style in _TILES):
+        return filling_figure(origin.finite, value, style)
+    if not items and not (isinstance(style, Countable) and _is_one(items, style)):
+        raise HexError(f"there is nothing to draw in {brief(value)}")
     if origin is None and all(map(_is_whole, checked(items))) and not _is_one(items, style):
         return Gallery([figure_of(item, style) for item in checked(items)])
     if isinstance(style, Countable):
@@ -194,7 +207,10 @@ def _is_whole(item: Value) -> bool:
 def _is_one(items: Sequence[Value], style: Value) -> bool:
     """Whether these lists make one object of a lattice, rather than several."""
     model = style.model if isinstance(style, Countable) else None
-    if not isinstance(model, LatticeModel | MergedModel):
+    if isinstance(model, FiniteModel):
+        is_one = partial(is_object, model.finite)
+        return is_one(List(items)) or not any(map(is_one, checked(items)))
+    if not items or not isinstance(model, LatticeModel | MergedModel):
         return False
     if has_parts(model.lattice):
         return not any(isinstance(parts_of(model.lattice, item), Parts) for item in checked(items))
