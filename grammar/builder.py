@@ -140,7 +140,11 @@ class Builder(Transformer[Token, Any]):
 
     def total(self, children: Children) -> tree.TotalClause:
         term, allowed, *loops = _nodes(children)
-        return tree.TotalClause(_span(children), term, allowed, loops)
+        return tree.TotalClause(_span(children), term, allowed, loops, False)
+
+    def piece_total(self, children: Children) -> tree.TotalClause:
+        term, allowed, *loops = _nodes(children)
+        return tree.TotalClause(_span(children), term, allowed, loops, True)
 
     def line_track(self, children: Children) -> tree.LineTrack:
         _, pattern, _, direction, _, initial, _, update, where, finish = children

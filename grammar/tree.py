@@ -161,6 +161,7 @@ class TotalClause(Clause):
     term: Expression
     allowed: Expression
     loops: list[Loop]
+    is_per_piece: bool
 
 
 class LineTrack(Clause):

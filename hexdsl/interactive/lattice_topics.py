@@ -101,6 +101,15 @@ _CLAUSES = _with_first_words(
     count(net)
     #> 243/250
     """,
+    """total E is S per piece [for k in K]
+
+    In a lattice, the sum of E over the sites of each piece is in S. The pieces are those of
+    `connect via` if there is one, and otherwise those of the bonds. A site that is 0 is in none.
+
+    lattice dominoes; rows 2; bond via (0, 1), (1, 0); total 1 is 2 per piece; end
+    series(dominoes, 5)
+    #> [1, 2, 3, 5, 8]
+    """,
     """total E is S [for k in K]
 
     In a lattice, the sum of the integer E over all sites is in S: a number, a set, or a range,

@@ -116,6 +116,8 @@ class Partition:
     allowed: Allowed
     is_acyclic: bool = False
     piece_weight: Scalar = 1
+    # Those that each piece must meet. Their terms are 0 at a site that is 0.
+    totals: tuple[Total, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -178,6 +180,21 @@ class Lattice:
             for dx, dy in tile_offsets(tile):
                 found.setdefault((-dx, -dy), []).append(number)
         return found
+
+    @property
+    def piece_totals(self) -> list[Total]:
+        return [total for partition in self.partitions for total in partition.totals]
+
+    @property
+    def term_kinds(self) -> range:
+        """The kinds of decision for the terms of those. See plan.py."""
+        return range(len(self.tracks) + 1, len(self.tracks) + 1 + len(self.piece_totals))
+
+    @property
+    def images(self) -> list[tuple[LocalRule, Span]]:
+        """What is decided at each site after the tracks, with its clause: terms, then the image."""
+        terms = [(total.term, total.clause) for total in self.piece_totals]
+        return [*terms, (self.image, self.clauses["distinct"])] if self.image else terms
 
     @property
     def is_one_piece(self) -> bool:

@@ -144,7 +144,7 @@ class Specimen:
         return cells, [(a, self.place(b)) for a, b in ends if self.sites.get(self.place(b), 0) != 0]
 
     def _pieces(self, partition: Partition) -> Verdict:
-        return judge_pieces(self.lattice, partition, *self.graph(partition))
+        return judge_pieces(self.lattice, partition, *self.graph(partition), self.at)
 
     def _holes(self, partition: Partition) -> Verdict:
         lattice, sites = self.lattice, self.sites
@@ -164,7 +164,11 @@ class Specimen:
 
 
 def judge_pieces(
-    lattice: Lattice, partition: Partition, cells: list[Any], ends: list[tuple[Any, Any]]
+    lattice: Lattice,
+    partition: Partition,
+    cells: list[Any],
+    ends: list[tuple[Any, Any]],
+    at: Callable[[LocalRule, Any], Any],
 ) -> Verdict:
     """The cells are the sites that are not 0. The ends are those of each link or bond of theirs."""
     found, clauses = pieces(cells, ends), lattice.clauses
@@ -178,6 +182,10 @@ def judge_pieces(
             return Rejection(
                 reason, clauses["connect" if partition.kind == BONDS else "connect via"]
             )
+        for total, piece in product(partition.totals, found):
+            if (own := sum(at(total.term, cell) for cell in piece)) not in total.allowed:
+                reason = f"the total is {own} in the piece of the site {brief(piece[0])}"
+                return Rejection(reason, total.clause)
         weight = scalars.power(partition.piece_weight, len(found))
         return weight if weight != 0 else Rejection("a piece weighs 0", clauses["per piece"])
 

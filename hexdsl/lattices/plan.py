@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 
 from hexdsl.lattices.description import Query
 
-# The kinds of decision. From 1 on, a kind is for the value of a track, and then for the image.
+# The kinds of decision. From 1 on, a kind is for the value of a track, then for the term of a
+# total per piece, and then for the image.
 BOND, COLUMN_END, VALUE = -2, -1, 0
 # The options at a column's end.
 GO_ON, STOP = 0, 1
@@ -79,7 +80,7 @@ class Survey(NamedTuple):
 
     # For shapes: one site of each position, with no other known.
     positions: Sequence[Resolver]
-    # For each track, and then for the image.
+    # For each track, and then for each of the lattice's images.
     lines: Sequence[Sequence[LinePoint]]
 
 
@@ -115,6 +116,8 @@ class PlannedSite(NamedTuple):
     neighbours: tuple[int | None, ...]
     # The first and the last time at which a bond, or its own value, can put it in a piece.
     bonded: tuple[int, int]
+    # For each total per piece, the time at which its term is decided.
+    terms: tuple[int, ...] = ()
 
 
 class Plan(NamedTuple):

@@ -31,6 +31,13 @@ class Strip:
         self.by_rank = all(layout.by_rank for layout in layouts)
         # The totals that have a negative term, and so no bound.
         self.signed = sorted({number for layout in layouts for number in layout.signed})
+        # The clauses of those, and of such totals per piece.
+        sums = [[k for own in machine.partitions for k in own.sums] for _, machine in self.machines]
+        self.unbounded = [self.lattice.totals[number].clause for number in self.signed] + [
+            total.clause
+            for total, *own in zip(self.lattice.piece_totals, *sums)
+            if any(each.is_signed for each in own)
+        ]
 
     def _layout(self, grid: Grid, order: int | None, tallied: Tallied | None = None) -> Layout:
         plan = grid.plan(self.neighbourhoods.queries)

@@ -137,8 +137,8 @@ class LatticeModel(Model):
 
     def compile(self, order: int | None) -> Process:
         rows, strip = self._rows(order), self.strip(order)
-        if order is None and strip.signed:
-            clause = self.lattice.totals[strip.signed[0]].clause
+        if order is None and strip.unbounded:
+            clause = strip.unbounded[0]
             raise HexError(
                 f"`{clause_text(clause)}` has negative terms, so the process is infinite",
                 clause,
@@ -148,9 +148,10 @@ class LatticeModel(Model):
         if order is not None and is_lower and self.lattice.bonds:
             # Most sets of bonds in so high a strip are far too heavy.
             return unfolded(Strip(self._neighbourhoods(order), rows, order))
-        if order is None or (is_lower and not self.lattice.totals):
+        has_totals = self.lattice.totals or self.lattice.piece_totals
+        if order is None or (is_lower and not has_totals):
             return self._unfolded(strip)
-        if self._is_finite(order) and not self.lattice.totals:
+        if self._is_finite(order) and not has_totals:
             return self.process()
         # A total may have many more values than an object of this size can come to.
         whole = None if is_lower else self._stored(order, SMALL_PROCESS)
@@ -158,13 +159,15 @@ class LatticeModel(Model):
 
     def _unfolded(self, strip: Strip) -> Process:
         """Too many states are put down to a clause that multiplies them, if there is one."""
-        clauses = map(self.lattice.clauses.get, ("wrap columns", "track", "total"))
+        clauses = map(
+            self.lattice.clauses.get, ("wrap columns", "track", "total", "total per piece")
+        )
         clause = next(filter(None, clauses), None)
         with blamed(clause) if clause else nullcontext():
             return unfolded(strip)
 
     def _is_finite(self, order: int) -> bool:
-        return self._neighbourhoods(order).is_complete and not self.strip(order).signed
+        return self._neighbourhoods(order).is_complete and not self.strip(order).unbounded
 
     def _stored(self, order: int, most: int) -> Process | None:
         """The whole process, if it has been built, or has no more states than this."""
@@ -183,7 +186,7 @@ class LatticeModel(Model):
 
     def successors(self) -> Successors | None:
         strip = self.strip(None)
-        if strip.signed or not are_positive(strip.factors.listed):
+        if strip.unbounded or not are_positive(strip.factors.listed):
             return None
         return of_strip(strip)
 

@@ -8,6 +8,7 @@ from hexdsl.language.blocks.base import clash
 
 TURNED = ("up to rotation and reflection", "up to rotation")
 SHAPES = (*TURNED, "up to translation")
+PIECE_TOTAL = "total per piece"
 
 _FINITE = ("board", "graph")
 _ONCE = (
@@ -22,7 +23,7 @@ _ONCE = (
     "bond via",
     "distinct",
 )
-_PIECES = ("connect via", "connect", "acyclic", "no holes", "per piece")
+_PIECES = ("connect via", "connect", "acyclic", "no holes", "per piece", PIECE_TOTAL)
 _NOT_WITH_TILES = ("site", "bond via", "per bond", "track", "distinct", "up to relabelling")
 
 # No clause of the first group goes with one of the second; and a hint.
@@ -56,6 +57,7 @@ _NEEDS = {
     "per bond": ("bond via",),
     "acyclic": ("bond via", "connect via"),
     "per piece": ("bond via", "connect via"),
+    PIECE_TOTAL: ("bond via", "connect via"),
     "no holes": ("connect via",),
 }
 
@@ -70,6 +72,7 @@ def places_of(node: tree.BlockStatement) -> dict[str, Span]:
     for clause in node.clauses:
         is_track = isinstance(clause, tree.LineTrack)
         word = getattr(clause, "word", "track" if is_track else "total")
+        word = PIECE_TOTAL if getattr(clause, "is_per_piece", False) else word
         if word in _ONCE and word in places:
             hint = "list all the offsets in one clause" if word.endswith("via") else None
             raise HexError(f"a lattice has only one `{word}` clause", clause.span, hint)

@@ -1,6 +1,7 @@
 """An expression of a lattice as a rule that is evaluated at a site."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from hexdsl.grammar import tree
@@ -69,6 +70,20 @@ def local_rule(
             sites.dimension.reset(outer)
 
     return LocalRule(run, lift, rule.clause), list(read.values())
+
+
+def where_filled(term: LocalRule) -> LocalRule:
+    """The term at a site that is not 0. At any other it is 0, and so is never an error."""
+
+    def leaf(value: Value, outcome: Any) -> Any:
+        """A lifted rule has its value in a tuple, or None for an error."""
+        return outcome if value != 0 else (0,)
+
+    def lift(diagrams: Diagrams, ask: Ask) -> int:
+        assert term.lift
+        return diagrams.combined(leaf, diagrams.of(ask(HERE)), term.lift(diagrams, ask))
+
+    return replace(term, run=lambda ask: term.run(ask) if ask(HERE) != 0 else 0, lift=lift)
 
 
 def _call(query: Query) -> str:

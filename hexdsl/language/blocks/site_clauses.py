@@ -11,8 +11,8 @@ from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexError, Span
 from hexdsl.language.blocks.base import Arguments, Block, Bound, clash
 from hexdsl.language.blocks.conjunctions import parts_of
-from hexdsl.language.blocks.lattice_clauses import SHAPES, TURNED, is_finite
-from hexdsl.language.blocks.local_rule import Inputs, local_rule
+from hexdsl.language.blocks.lattice_clauses import PIECE_TOTAL, SHAPES, TURNED, is_finite
+from hexdsl.language.blocks.local_rule import Inputs, local_rule, where_filled
 from hexdsl.language.blocks.tiles import tiles_of
 from hexdsl.language.builtins import FUNCTIONS
 from hexdsl.language.definitions import nodes_in
@@ -91,6 +91,7 @@ class SiteClauses:
         rules = list(map(self._rule, self.nodes("rule")))
         rules += [self._local(node, weight_of) for node in self.nodes("weight")]
         turned = next((word for word in TURNED if word in self.places), None)
+        partitions, of_one_piece = self._partitions()
         return Lattice(
             values,
             rules,
@@ -103,11 +104,11 @@ class SiteClauses:
             show=brief,
             clauses=self.places,
             wrap_columns="wrap columns" in self.places,
-            totals=list(self._totals()),
+            totals=[*self._totals(is_per_piece=False), *of_one_piece],
             tracks=[self._track(*each) for each in enumerate(self.block.clauses(tree.LineTrack))],
             image=next(map(self._local, self.nodes("distinct")), None),
             relabels="up to relabelling" in self.places,
-            partitions=self._partitions(),
+            partitions=partitions,
             has_tiles="tile" in self.places,
             turned=turned and turned.removeprefix("up to "),
         )
@@ -184,11 +185,14 @@ class SiteClauses:
 
         return replace(self._local(node, _condition), parts=parts)
 
-    def _totals(self) -> Iterator[Total]:
+    def _totals(self, is_per_piece: bool) -> Iterator[Total]:
         block = self.block
         for clause in block.clauses(tree.TotalClause):
+            if clause.is_per_piece != is_per_piece:
+                continue
             for bound in block.turns(self.arguments, clause.loops):
                 term = self._local(clause.term, term_of, bound=bound)
+                term = where_filled(term) if is_per_piece else term
                 yield Total(term, block.allowed(self.arguments, clause.allowed, bound), clause.span)
 
     def _track(self, number: int, clause: tree.LineTrack) -> Track:
@@ -220,8 +224,10 @@ class SiteClauses:
             raise HexError(f"a track cannot run along {brief(value)}", hint=hint)
         return tuple(map(int, value))
 
-    def _partitions(self) -> list[Partition]:
+    def _partitions(self) -> tuple[list[Partition], list[Total]]:
+        """With them, the totals per piece if there is just one piece: those are plain totals."""
         places, partitions = self.places, []
+        totals = list(self._totals(is_per_piece=True))
         piece_weight = scalars.product(self.constants("per piece", weight_of))
         with_cycles = BONDS if "bond via" in places else SITES
         with_weight = SITES if "connect via" in places else BONDS
@@ -231,9 +237,10 @@ class SiteClauses:
                 allowed = self.block.allowed(self.arguments, into)
             weight = piece_weight if kind == with_weight else 1
             is_acyclic = "acyclic" in places and kind == with_cycles
-            if (partition := Partition(kind, allowed, is_acyclic, weight)) != Partition(
-                kind, ANY_NUMBER
-            ):
+            partition = Partition(kind, allowed, is_acyclic, weight)
+            if kind == with_weight and allowed != ONE_PIECE:
+                partition, totals = replace(partition, totals=tuple(totals)), []
+            if partition != Partition(kind, ANY_NUMBER):
                 partitions.append(partition)
         # If both are one piece, the bonds come first: only then can their weight bound a shape.
         partitions.sort(key=lambda each: (each.allowed != ONE_PIECE, each.kind != BONDS))
@@ -241,7 +248,11 @@ class SiteClauses:
             shapes = next(filter(None, map(places.get, SHAPES)))
             connect = places.get("connect via") or places["connect"]
             raise clash(shapes, connect, "a shape has one piece")
-        return partitions + [Partition(ZEROS, Allowed(((0, 0),)))] * ("no holes" in places)
+        if self.shapes and any(each.totals for each in partitions):
+            shapes = next(filter(None, map(places.get, SHAPES)))
+            hint = "in a shape, the pieces of a total must be one: drop `into` from `connect via`"
+            raise clash(shapes, places[PIECE_TOTAL], hint)
+        return partitions + [Partition(ZEROS, Allowed(((0, 0),)))] * ("no holes" in places), totals
 
 
 def _condition(value: Value) -> int:

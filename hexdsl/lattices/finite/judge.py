@@ -158,7 +158,10 @@ class FiniteSpecimen:
             links = [(a, b) for a, own in near for b in own if b is not None and b >= a]
         cells = [place for place, value in zip(places, values) if value != 0]
         ends = [(places[a], places[b]) for a, b in links if values[a] != 0 and values[b] != 0]
-        return judge_pieces(self._clauses, partition, cells, ends)
+        sites = {place: site for site, place in enumerate(places)}
+        return judge_pieces(
+            self._clauses, partition, cells, ends, lambda rule, cell: self._at(rule, sites[cell])
+        )
 
     def _holes(self) -> Verdict:
         places = self._board.places

@@ -155,9 +155,9 @@ class _Tabulation:
         for track in clauses.tracks:
             with blamed(track.clause):
                 self._add_line(track)
-        if clauses.image:
-            with blamed(clauses.clauses["distinct"]):
-                self._add_line(None)
+        for image, clause in clauses.images:
+            with blamed(clause):
+                self._add_line(None, image)
         rules, terms = [], []
         steps: dict[int, Constraint] = {}
         for site in stopping.checked(self._sites):
@@ -207,8 +207,8 @@ class _Tabulation:
         answers = (0, 1, 0) if kind == BOND else self._answers[kind]
         return Variable(When(0, self._queries[query], kind), options, answers)
 
-    def _add_line(self, track: Track | None) -> None:
-        """The unknowns of a track, or else of the image."""
+    def _add_line(self, track: Track | None, image: LocalRule | None = None) -> None:
+        """The unknowns of a track, or else of an image."""
         following = self._board.following(track.direction) if track else [None for _ in self._sites]
         before = {after: site for site, after in enumerate(following)}
         points = [
@@ -219,8 +219,8 @@ class _Tabulation:
         if track:
             line.add_track(track, None)
             line.shorten(track, None, may_be_late=False)
-        elif self._clauses.image:
-            line.add_image(self._clauses.image)
+        elif image:
+            line.add_image(image)
         self._lines.append(line)
         self._before.append(before)
         answers, options, _ = line.carried()
@@ -237,8 +237,9 @@ class _Tabulation:
         steps = []
         for number, line in enumerate(self._lines):
             held = tabulator.variable(resolve(Held(number, HERE)))
-            if clauses.image and number == len(clauses.tracks):
-                steps.append(combined(is_image, tabulated(clauses.image), held))
+            if number >= len(clauses.tracks):
+                image, _ = clauses.images[number - len(clauses.tracks)]
+                steps.append(combined(is_image, tabulated(image), held))
                 continue
             track = clauses.tracks[number]
             steps.append(combined(partial(is_kept, line, site), tabulated(track.step), held))

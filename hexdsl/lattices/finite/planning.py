@@ -123,12 +123,17 @@ class Planned:
             decisions.append(Decision(kind, options, ends))
         if network.tiles is not None:
             answers = [(0,) * (max(map(len, self.begun.values()), default=0) + 1)]
-        planned, centres = [], []
+        planned, centres, terms = [], [], defaultdict(list)
+        kinds = self.lattice.term_kinds
+        for number, unknown in enumerate(network.unknowns):
+            if unknown.kind in kinds:
+                terms[unknown.sites[0]].append(times[number])
         for site in stopping.checked(sites):
             time, near = times[site], board.links[site] if board.links else ()
             bonds = tuple(times[len(sites) + k] for k in board.bonds_at[site])
             neighbours = tuple(None if k is None else times[k] for k in near)
-            planned.append(PlannedSite(time, time, neighbours, (time, max([time, *bonds]))))
+            bonded = time, max([time, *bonds])
+            planned.append(PlannedSite(time, time, neighbours, bonded, tuple(terms[site])))
             read = [times[k] for k in self._reads[site]] or [time]
             centres.append(Centre(_no_query, partial(_time_of, read), 0, site, (time, *bonds)))
         decisions.append(Decision(COLUMN_END, (STOP,)))

@@ -175,7 +175,8 @@ class Grid:
         column, row = map(int, self.view.point(site))
         time = self._time(column, row)
         first = min(k for k in [time, *times(self.lattice.bonds)] if k is not None)
-        return PlannedSite(time, row, tuple(times(self.lattice.links)), (first, time))
+        terms = tuple(self._time(column, row, kind) for kind in self.lattice.term_kinds)
+        return PlannedSite(time, row, tuple(times(self.lattice.links)), (first, time), terms)
 
     def _find_options(self, site: Site, kind: int) -> tuple[int, ...]:
         if kind != VALUE:

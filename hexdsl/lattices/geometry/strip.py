@@ -14,7 +14,7 @@ from hexdsl.runtime import limits, stopping
 def survey_of(lattice: Lattice) -> Survey:
     region = Unswept(lattice)
     positions = stopping.checked(lattice.positions if lattice.shapes else [])
-    directions = [track.direction for track in lattice.tracks] + [(1, 0)] * bool(lattice.image)
+    directions = [track.direction for track in lattice.tracks] + [(1, 0)] * len(lattice.images)
     return Survey(
         [resolver(lattice, region, position) for position in positions],
         [_line(lattice, direction) for direction in directions],

@@ -52,10 +52,10 @@ class Neighbourhoods:
                 if self._only_counts:
                     line.shorten(track, columns, may_be_late=self._tabulator.has_ends)
             yield line
-        if lattice.image:
+        for image, clause in lattice.images:
             line = TrackValues(self._tabulator, survey.lines[-1])
-            with blamed(lattice.clauses["distinct"]):
-                line.add_image(lattice.image)
+            with blamed(clause):
+                line.add_image(image)
             yield line
 
     def most_cells(self, order: int) -> int | None:
@@ -156,8 +156,8 @@ class Neighbourhoods:
             if track.finish:
                 beyond = tabulator.variable(resolve(track.direction))
                 yield combined(_if_last, tabulated(track.finish), beyond)
-        if lattice.image:
-            yield combined(is_image, tabulated(lattice.image), held[-1])
+        for (image, _), own in zip(lattice.images, held[len(lattice.tracks) :]):
+            yield combined(is_image, tabulated(image), own)
 
 
 def _if_last(holds: Any, following: Any) -> Any:

@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 
 from hexdsl.grammar.errors import LimitError
-from hexdsl.lattices.description import ANY_NUMBER, BONDS, ZEROS, Lattice
+from hexdsl.lattices.description import ANY_NUMBER, BONDS, ZEROS, Lattice, Partition
 from hexdsl.lattices.plan import VALUE, Plan, PlannedSite
+from hexdsl.lattices.sweep import piece_totals
 from hexdsl.lattices.sweep.labels import STAYS, UNCOUNTED
 from hexdsl.lattices.sweep.machine import Field, Joins, Pieces
 from hexdsl.process.process import Array
@@ -42,8 +43,9 @@ def pieces_of(
     """`per_piece` has a row for each one's weight, which ends with a column for each counted."""
     found, allowed = [], counted(lattice)
     for number, partition in enumerate(lattice.partitions):
-        layers, gains, counter = _layers(plan, partition.kind), per_piece[number].copy(), UNCOUNTED
-        if partition.kind == BONDS:
+        layers, gains, counter = _layers(plan, partition), per_piece[number].copy(), UNCOUNTED
+        sums, layers = piece_totals.tabulated(partition.totals, plan, layers)
+        if partition.kind == BONDS and not sums:  # To release a site may rename its piece.
             layers = [
                 _with_releases(*each) for each in zip(layers, [*layers[1:], layers[0]], releases)
             ]
@@ -53,7 +55,7 @@ def pieces_of(
                 counter = (*counters[number], min(allowed[number].cap - 1, UNCOUNTED[-1]))
         if max(layer.size for layer in layers) >= STAYS // 2:
             raise LimitError(f"a frontier passes the fixed limit of {STAYS // 2:,} sites")
-        found.append(Pieces(partition.kind, partition.is_acyclic, gains, counter, layers))
+        found.append(Pieces(partition.kind, partition.is_acyclic, gains, counter, layers, sums))
     return tuple(found)
 
 
@@ -65,13 +67,15 @@ def _with_releases(joins: Joins, following: Joins, releases: Sequence[Any]) -> J
     return joins._replace(releases=tuple((frontier.index(site), *rest) for site, *rest in releases))
 
 
-def _layers(plan: Plan, kind: str) -> list[Joins]:
-    turn = len(plan.decisions)
+def _layers(plan: Plan, partition: Partition) -> list[Joins]:
+    turn, kind = len(plan.decisions), partition.kind
     # Each site with its rank, and its time as counted from the turn of the layer.
     ranked: list[list[tuple[int, int]]] = [[] for _ in range(turn)]
     for site in plan.sites:
         linked = site.time, max(k for k in (site.time, *site.neighbours) if k is not None)
         first, last = site.bonded if kind == BONDS else linked
+        if partition.totals:  # A site stays until its terms are decided.
+            last = max(last, *site.terms)
         limits.check_collection((last - first) * turn * plan.is_cycle)
         for later in range(first + 1, last + 1):
             ranked[later % turn].append((site.rank, site.time - later + later % turn))

@@ -5,6 +5,7 @@ A state is a row of 63-bit words:
   - a field for each rule that has read some of its sites, but not all: its node in the diagram;
   - a field for each total;
   - for each partition, the piece of each frontier site, or 0 if it has none (see pieces.py);
+  - for each total per piece, the sum of each of those pieces;
   - on a ring of columns, the rules' fields as they were at the start.
 
 A weight is a row of powers: that of z, those of its other factors, and what each total gains.
@@ -102,6 +103,21 @@ class Joins(NamedTuple):
     sources: Array
     # The sites of the next frontier that may leave early. See releases.py.
     releases: tuple[Any, ...] = ()
+    # If it decides the term of a total per piece: which total, which site, and by option the term.
+    terms: tuple[Any, ...] = ()
+
+
+@task_keys.record("sum of a piece", "bits is_signed cap is_endless runs")
+class PieceSum(NamedTuple):
+    """A total per piece. See piece_totals.py."""
+
+    bits: int
+    is_signed: bool
+    # A sum that reaches the cap stays there if it is endless, and otherwise dies.
+    cap: int
+    is_endless: bool
+    # A row for each run of the values that it may end with.
+    runs: Array
 
 
 @task_keys.record("Pieces", "kind is_acyclic gains counter layers")
@@ -115,6 +131,7 @@ class Pieces(NamedTuple):
     # The word, shift and mask of the total that counts those, and the most that it allows.
     counter: tuple[int, int, int, int]
     layers: list[Joins]
+    sums: tuple[PieceSum, ...] = ()
 
 
 @task_keys.record(

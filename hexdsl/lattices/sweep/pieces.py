@@ -18,6 +18,7 @@ from hexdsl.lattices.sweep import releases
 from hexdsl.lattices.sweep.bits import all_if, lanes_equal
 from hexdsl.lattices.sweep.labels import LabelFields, assignments_of
 from hexdsl.lattices.sweep.machine import CLOSED, DIES, ENDS, FLAGS, Machine, Pieces, Steps
+from hexdsl.lattices.sweep.piece_totals import Meeting, Sums
 from hexdsl.process.process import Array
 from hexdsl.runtime import jit
 
@@ -59,9 +60,9 @@ class Labeller:
     """Keeps the piece labels of one partition up to date, layer by layer."""
 
     def __init__(
-        self, machine: Machine, pieces: Pieces, fields: LabelFields, is_single: bool
+        self, machine: Machine, pieces: Pieces, fields: LabelFields, sums: Sums, is_single: bool
     ) -> None:
-        self._machine, self.pieces, self.fields = machine, pieces, fields
+        self._machine, self.pieces, self.fields, self.sums = machine, pieces, fields, sums
         self.is_by_bonds = pieces.kind == BONDS
         self._rules = _Rules(
             is_single,
@@ -118,11 +119,14 @@ class Labeller:
         joins, (old, new, ranks) = self.pieces.layers[number], self.assignments[number]
         arrays = joins.touched, joins.joined, old, new, np.argsort(ranks)
         released = [(site, rule, is_full.tobytes()) for site, rule, is_full in joins.releases]
-        return joins.size, joins.sources.tobytes(), *(each.tobytes() for each in arrays), *released
+        tables = (each.tobytes() for each in (joins.sources, *arrays, *joins.terms[2:]))
+        return joins.size, *tables, *released, *joins.terms[:2]
 
     def advance(self, number: int, mark: int, steps: Steps) -> None:
         """A site that enters the single piece sets the flags `mark`."""
         layer, count, rules = self._layer(number), len(steps.fate), self._rules
+        if self.pieces.sums:
+            self._advance_sums(number, steps)
         complete = np.empty(count, np.int32)
         join = jit.sized(_join, count * 16 * (2 + len(layer.touched)))
         room = np.empty((2 * len(layer.touched) + 2, _BLOCK), np.int64)
@@ -133,7 +137,17 @@ class Labeller:
         if len(layer.moved):
             reorder = jit.sized(_reorder, count * 4 * len(self.fields.word))
             reorder(self.fields, layer.moved, steps.states)
+        if layer.ends_column:
+            self.sums.end_column(layer.moved, steps)
         jit.sized(_judge, count * 16)(self.fields, rules, layer.ends_column, steps, complete)
+
+    def _advance_sums(self, number: int, steps: Steps) -> None:
+        if self.pieces.layers[number].terms:
+            total, site, terms = self.pieces.layers[number].terms
+            self.sums.add(total, int(self.assignments[number].old[site]), terms, steps)
+        touched, joined, keys, leaving, *_ = self._layer(number)
+        old, own = touched[:, _OLD].copy(), touched[:, _KEY].copy()
+        self.sums.join(Meeting(old, own, joined, keys, _LABEL, leaving), steps)
 
 
 @jit.in_place

@@ -82,6 +82,7 @@ class Runs:
         for partition in stepper.partitions:
             fields = partition.fields
             bits[: len(fields.ones)] &= ~(fields.ones * fields.mask)
+            bits &= ~partition.sums.taken(stepper.words)
             for field in set(range(len(fields.word))).difference(*map(partition.changing, sites)):
                 high[fields.word[field]] |= 1 << fields.shift[field] + fields.bits - 1
                 lower[fields.word[field]] |= fields.mask >> 1 << fields.shift[field]

@@ -28,7 +28,7 @@ _BLOCK = 1024
 def shadows_of(pieces: Pieces, assignments: list[Assignment], number: int) -> Array:
     """After a layer: rows of a field, and two fields that shade it if they hold the same piece."""
     # To touch a piece twice closes a cycle, so without cycles it matters how often.
-    if pieces.kind != SITES or pieces.is_acyclic:
+    if pieces.kind != SITES or pieces.is_acyclic or pieces.sums:
         return np.zeros((0, 3), np.int64)
     following = (number + 1) % len(assignments)
     touches, ranks = _touches(pieces, following), assignments[following].ranks

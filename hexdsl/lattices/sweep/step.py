@@ -24,6 +24,7 @@ from hexdsl.lattices.sweep.machine import (
     Steps,
 )
 from hexdsl.lattices.sweep.moves import Moves, transitions_of
+from hexdsl.lattices.sweep.piece_totals import Sums
 from hexdsl.lattices.sweep.pieces import Labeller
 from hexdsl.process.process import Array
 from hexdsl.runtime import jit, threads
@@ -45,8 +46,9 @@ class Stepper:
         bit = machine.bits
         for number, pieces in enumerate(machine.partitions):
             fields, bit = label_fields_of(pieces, bit)
-            is_single = machine.connected and not number
-            self.partitions.append(Labeller(machine, pieces, fields, is_single))
+            sums = Sums(pieces.sums, fields, bit)
+            is_single, bit = machine.connected and not number, sums.end_bit
+            self.partitions.append(Labeller(machine, pieces, fields, sums, is_single))
         # Of a state, without those that count the factors.
         self.words = -(-bit // WORD) if machine.seam is None else 2 * machine.words
 
@@ -57,6 +59,7 @@ class Stepper:
         for partition in self.partitions:
             ones = partition.fields.ones
             retained[: len(ones)] |= ones * partition.fields.mask
+            retained |= partition.sums.taken(self.words)
         return retained
 
     def signature(self, number: int) -> Hashable:
