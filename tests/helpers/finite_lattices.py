@@ -193,7 +193,9 @@ class RandomFinite:
         adders = [self._rule, self._total, self._pieces, self._pieces]
         adders += [self._track] * (self.kind != "graph")
         if random.random() < 0.17:
-            text, self.image = self._term() if random.random() < 0.7 else ("v", lambda s, b, p: s[p])
+            text, self.image = (
+                self._term() if random.random() < 0.7 else ("v", lambda s, b, p: s[p])
+            )
             if self.relabels:
                 text, self.image = "v", lambda s, b, p: s[p]
             self.clauses.append(f"distinct {text}")

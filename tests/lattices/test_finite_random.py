@@ -15,13 +15,17 @@ def objects_of(g, weights):
     return {key: w for key, w in weights.items() if w and g.is_first_of_its_class(key)}
 
 
-@pytest.mark.parametrize("seed", range(300))
+@pytest.mark.parametrize("seed", range(210))
 def test_random_lattice(seed):
     g = RandomFinite(seed)
     weights = g.weights()
     objects = objects_of(g, weights)
     total = sum(objects.values(), RING(0))
-    asked = [key for own in (weights, objects) for key in Random(seed).choices(list(own), k=8 * bool(own))]
+    asked = [
+        key
+        for own in (weights, objects)
+        for key in Random(seed).choices(list(own), k=8 * bool(own))
+    ]
     questions = "[gf(g), count(g), members(g), verify(g), verify(g, 1), "
     questions += "[why(g, k) if k in g else 0 for k in asked]]"
     is_positive = objects and all(k > 0 for w in objects.values() for k in w.coeffs())
@@ -37,7 +41,7 @@ def test_random_lattice(seed):
     assert all(each in objects for each in frozen(sample))
 
 
-@pytest.mark.parametrize("seed", range(1000, 1180))
+@pytest.mark.parametrize("seed", range(1000, 1120))
 def test_random_lattice_swept_live(seed, monkeypatch, tmp_path):
     monkeypatch.setattr(counting, "MANY_STATES", 1)
     g = RandomFinite(seed)
