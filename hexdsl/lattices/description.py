@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import starmap, zip_longest
+from operator import add, sub
 from typing import Any
 
 from hexdsl.algebra.scalars import Scalar
@@ -12,8 +14,9 @@ from hexdsl.process.totals import Allowed
 from hexdsl.runtime import stopping
 from hexdsl.values.kinds import Opaque
 
-Site = tuple[int, int]
-Offset = tuple[int, int]
+# Each has two parts, or in three dimensions three.
+Site = tuple[int, ...]
+Offset = tuple[int, ...]
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,7 @@ class Held:
     offset: Any
 
 
+# The query for the site itself, in any dimension.
 HERE: Offset = (0, 0)
 
 
@@ -126,6 +130,7 @@ class Lattice:
     # Each gives a weight. A condition is the weight 1 or 0.
     rules: Sequence[LocalRule]
     column_weight: Scalar
+    # The number of sites in a column.
     rows: int | None
     wrap: bool
     # Whether it counts shapes up to translation, and not arrays. Then 0 is among the values.
@@ -151,12 +156,38 @@ class Lattice:
     has_tiles: bool = False
     # "rotation" or "rotation and reflection", for shapes that are the same under those.
     turned: str | None = None
+    # The a and b of `rows (a, b)`. The site (x, y, z) is then in row y*b + z of its column.
+    slab: tuple[int, ...] = ()
+
+    @property
+    def dimension(self) -> int:
+        return 3 if self.slab else 2
+
+    @property
+    def section(self) -> tuple[int, ...]:
+        """The sizes of a column. The plane has none."""
+        return self.slab or (() if self.rows is None else (self.rows,))
+
+    def site_at(self, column: int, row: int) -> Site:
+        return (column, *divmod(row, self.slab[1])) if self.slab else (column, row)
+
+    def row_of(self, site: Site) -> int | None:
+        """In a strip, and across the seam of `wrap`. None is beyond the edge."""
+        row = 0
+        for k, size in zip(site[1:], self.section):
+            if not (size and self.wrap or 0 <= k < size):
+                return None
+            row = row * size + k % size
+        return row
 
     def position(self, site: Site) -> Site:
         return site[0] % self.period[0], site[1] % self.period[1]
 
     @property
     def positions(self) -> list[Site]:
+        """A site of each."""
+        if self.slab:
+            return [(0, 0, 0)]
         return [(x, y) for x in range(self.period[0]) for y in range(self.period[1])]
 
     def links_of(self, partition: Partition) -> Links:
@@ -177,8 +208,8 @@ class Lattice:
         """The numbers of the tiles that cover a site, by where they begin as seen from it."""
         found: dict[Query, list[int]] = {}
         for number, tile in enumerate(self.values[1:], 1):
-            for dx, dy in tile_offsets(tile):
-                found.setdefault((-dx, -dy), []).append(number)
+            for offset in tile_offsets(tile):
+                found.setdefault(minus(HERE, offset), []).append(number)
         return found
 
     @property
@@ -222,7 +253,24 @@ class Lattice:
     def neighbours(self, site: Site, links: Links | None = None) -> list[Site]:
         stopping.check()
         offsets = (links or self.graph).get(self.position(site), ())
-        return [(site[0] + dx, site[1] + dy) for dx, dy in offsets]
+        return [plus(site, offset) for offset in offsets]
+
+
+def plus(p: Site, q: Offset) -> Site:
+    if len(p) == len(q) == 2:
+        return p[0] + q[0], p[1] + q[1]
+    return tuple(starmap(add, zip_longest(p, q, fillvalue=0)))
+
+
+def minus(p: Site, q: Site) -> Offset:
+    if len(p) == len(q) == 2:
+        return p[0] - q[0], p[1] - q[1]
+    return tuple(starmap(sub, zip_longest(p, q, fillvalue=0)))
+
+
+def is_forward(offset: Offset) -> bool:
+    """Whether the first of its parts that is not 0 is positive."""
+    return offset > (0,) * len(offset)
 
 
 def offsets_in(links: Links | None) -> list[Offset]:
@@ -232,5 +280,5 @@ def offsets_in(links: Links | None) -> list[Offset]:
 def tile_offsets(tile: frozenset[Site]) -> list[Offset]:
     """Its cells, from the first."""
     stopping.check()
-    x, y = min(tile)
-    return sorted((cell[0] - x, cell[1] - y) for cell in tile)
+    first = min(tile)
+    return sorted(minus(cell, first) for cell in tile)

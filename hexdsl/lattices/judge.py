@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import cached_property, partial
 from itertools import product
+from math import prod
 from typing import Any
 
 from hexdsl.algebra import scalars
@@ -18,6 +19,8 @@ from hexdsl.lattices.description import (
     Site,
     Total,
     Track,
+    minus,
+    plus,
 )
 from hexdsl.lattices.local import asker, implied_rules, probes, seeing
 from hexdsl.lattices.objects import Parts, Sites, parts_of, wrapped
@@ -81,16 +84,15 @@ class Specimen:
         return 1 if found in total.allowed else Rejection(f"the total is {found}", total.clause)
 
     def _track(self, track: Track) -> Verdict:
-        dx, dy = track.direction
         held: Sites = {}
-        for x, y in self.centres:
-            kept = self.at(track.step, (x, y), held.get((x - dx, y - dy), track.initial))
+        for site in self.centres:
+            kept = self.at(track.step, site, held.get(minus(site, track.direction), track.initial))
             if not kept:
-                return Rejection(f"its `where` fails at the site {brief((x, y))}", track.clause)
-            held[x, y] = kept[0]
-            is_last = (x + dx, y + dy) not in self.sites
-            if is_last and track.finish and not self.at(track.finish, (x, y), kept[0]):
-                reason = f"the line that ends at the site {brief((x, y))} holds {brief(kept[0])}"
+                return Rejection(f"its `where` fails at the site {brief(site)}", track.clause)
+            held[site] = kept[0]
+            is_last = plus(site, track.direction) not in self.sites
+            if is_last and track.finish and not self.at(track.finish, site, kept[0]):
+                reason = f"the line that ends at the site {brief(site)} holds {brief(kept[0])}"
                 return Rejection(reason, track.clause)
         return 1
 
@@ -119,11 +121,12 @@ class Specimen:
         return scalars.power(lattice.column_weight, self.columns)
 
     def _height(self) -> Verdict:
-        heights = [y for _, y in self.sites]
-        height, rows = max(heights) - min(heights) + 1, self.lattice.rows
-        if rows is None or height <= rows:
-            return 1
-        return Rejection(f"the shape is {brief(height)} rows high", self.lattice.clauses["rows"])
+        _, *across = zip(*self.sites)
+        for own, most, word in zip(across, self.lattice.section, ("high", "deep")):
+            if (size := max(own) - min(own) + 1) > most:
+                reason = f"the shape is {brief(size)} rows {word}"
+                return Rejection(reason, self.lattice.clauses["rows"])
+        return 1
 
     def _bonds(self) -> Verdict:
         weight = scalars.power(self.lattice.bond_weight, len(self.bonds))
@@ -137,7 +140,7 @@ class Specimen:
         """The sites that are not 0, and each link or bond between two of them."""
         cells = sorted(site for site, value in self.sites.items() if value != 0)
         if partition.kind == BONDS:
-            ends = [((x, y), (x + dx, y + dy)) for (x, y), (dx, dy) in sorted(self.bonds)]
+            ends = [(site, plus(site, offset)) for site, offset in sorted(self.bonds)]
         else:
             near = partial(self.lattice.neighbours, links=self.lattice.links)
             ends = [(cell, other) for cell in cells for other in near(cell) if other > cell]
@@ -150,9 +153,9 @@ class Specimen:
         lattice, sites = self.lattice, self.sites
         near = partial(lattice.neighbours, links=lattice.links)
         if lattice.shapes:  # All beyond its box is outside: see views.refuse_pockets.
-            xs, ys = (range(min(k), max(k) + 1) for k in zip(*sites))
-            limits.check_collection((xs.stop - xs.start) * (ys.stop - ys.start))
-            sites = dict.fromkeys(stopping.checked(product(xs, ys)), 0) | sites
+            sides = [range(min(k), max(k) + 1) for k in zip(*sites)]
+            limits.check_collection(prod(side.stop - side.start for side in sides))
+            sites = dict.fromkeys(stopping.checked(product(*sides)), 0) | sites
         zeros: list[Site | None] = [None, *(site for site, value in sites.items() if value == 0)]
         ends = [
             (a, self.place(b) if self.place(b) in sites else None)

@@ -14,7 +14,16 @@ from typing import Any, NamedTuple
 from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import SIZE, Scalar
 from hexdsl.analysis.search import count_try
-from hexdsl.lattices.description import BONDS, HERE, Lattice, Offset, Site, tile_offsets
+from hexdsl.lattices.description import (
+    BONDS,
+    Lattice,
+    Offset,
+    Site,
+    is_forward,
+    minus,
+    plus,
+    tile_offsets,
+)
 from hexdsl.lattices.judge import Specimen
 from hexdsl.lattices.local import NotYet, implied_rules, probes, seeing, weight_at
 from hexdsl.lattices.objects import Parts
@@ -58,12 +67,12 @@ def _subsets(items: list[Any]) -> Iterator[tuple[Any, ...]]:
 
 
 def _forward(lattice: Lattice, site: Site) -> list[Offset]:
-    return sorted(d for d in (lattice.bonds or {}).get(lattice.position(site), ()) if d > HERE)
+    return sorted(d for d in (lattice.bonds or {}).get(lattice.position(site), ()) if is_forward(d))
 
 
 def arrays(lattice: Lattice, rows: int, last: int) -> Iterator[Candidate]:
     """Each array, or shape in a strip, whose least power of z is at most `last`."""
-    corners = lattice.positions if lattice.shapes else [(0, 0)]
+    corners = lattice.positions if lattice.shapes else lattice.positions[:1]
     lattice = replace(lattice, rules=[*implied_rules(lattice), *lattice.rules])
     with progress.stage("listing one by one", "tries") as stage:
         for corner in corners if rows else ():
@@ -80,8 +89,7 @@ class _Arrays:
     corner: Site
 
     def site(self, number: int) -> Site:
-        x, y = divmod(number, self.rows)
-        return self.corner[0] + x, self.corner[1] + y
+        return plus(self.corner, self.lattice.site_at(*divmod(number, self.rows)))
 
     def parts(self, choices: Choices) -> Parts:
         placed = [(self.site(number), choice) for number, choice in enumerate(choices)]
@@ -96,16 +104,15 @@ class _Arrays:
         if not lattice.has_tiles:
             return lattice.values
 
-        def cells(number: int, tile: Any) -> set[Site]:
-            x, y = self.site(number)
-            placed = [(x + dx, y + dy) for dx, dy in tile_offsets(tile)] if tile != 0 else []
-            return {(a, b % self.rows if lattice.wrap else b) for a, b in placed}
+        def cells(number: int, tile: Any) -> set[tuple[int, int | None]]:
+            placed = [plus(self.site(number), d) for d in tile_offsets(tile)] if tile != 0 else []
+            return {(cell[0], lattice.row_of(cell)) for cell in placed}
 
         covered = {cell for k, (tile, _) in enumerate(before) for cell in cells(k, tile)}
         return [
             tile
             for tile in lattice.values
-            if all(0 <= c[1] < self.rows and c not in covered for c in cells(len(before), tile))
+            if all(c[1] is not None and c not in covered for c in cells(len(before), tile))
         ]
 
     def matters(self, weight: Scalar) -> bool:
@@ -117,14 +124,13 @@ class _Arrays:
         """Evaluate the rules at the waiting sites, as far as they can be."""
 
         def value_of(site: Site, bond: Offset | None = None) -> Any:
-            x, y = site[0] - self.corner[0], site[1] - self.corner[1]
-            y = y % self.rows if self.lattice.wrap else y
-            if self.lattice.wrap_columns and 0 <= y < self.rows:
+            x, y = site[0] - self.corner[0], self.lattice.row_of(minus(site, self.corner))
+            if self.lattice.wrap_columns and y is not None:
                 if x < 0 and not is_whole:
                     raise NotYet
                 x = x % (len(choices) // self.rows) if is_whole else x
-            number = x * self.rows + y
-            if x < 0 or not 0 <= y < self.rows or (is_whole and number >= len(choices)):
+            number = x * self.rows + (y or 0)
+            if x < 0 or y is None or (is_whole and number >= len(choices)):
                 return 0 if self.lattice.shapes or bond else None
             if number >= len(choices):
                 raise NotYet
@@ -173,20 +179,20 @@ class _Arrays:
         if len(choices) % self.rows or not lattice.is_one_piece:
             width = lattice.period[0] if lattice.wrap_columns else 1
             return len(choices) % (self.rows * width) == 0, True
-        parts, (x, _) = self.parts(choices), self.site(len(choices) - 1)
+        parts, (x, *_) = self.parts(choices), self.site(len(choices) - 1)
         if not parts.sites:
             return False, False
         cells, ends = Specimen(lattice, parts).graph(lattice.partitions[0])
         found = pieces(cells, ends)
         if lattice.partitions[0].kind == BONDS:
-            going_on = {site for site, (dx, _) in parts.bonds if site[0] + dx > x}
+            going_on = {site for site, (dx, *_) in parts.bonds if site[0] + dx > x}
         else:
-            reach = max((dx for dx, _ in lattice.offsets), default=0)
+            reach = max((dx for dx, *_ in lattice.offsets), default=0)
             going_on = {cell for cell in cells if cell[0] + reach > x}
         has_ended = any(going_on.isdisjoint(piece) for piece in found)
         if not lattice.shapes:
             return len(found) == 1, len(found) <= 1 or not has_ended
-        is_tight = any(y == self.corner[1] for _, y in cells) and max(cells)[0] == x
+        is_tight = _least(cells)[1:] == self.corner[1:] and max(cells)[0] == x
         return len(found) == 1 and is_tight, not has_ended
 
 
@@ -196,12 +202,7 @@ def shapes(lattice: Lattice, most_cells: int) -> Iterator[Candidate]:
     with progress.stage("listing one by one", "tries") as stage:
         for cells in _outlines(lattice, most_cells):
             centres = seeing(cells, offsets)
-            links = [
-                (c, d)
-                for c in cells
-                for d in _forward(lattice, c)
-                if (c[0] + d[0], c[1] + d[1]) in cells
-            ]
+            links = [(c, d) for c in cells for d in _forward(lattice, c) if plus(c, d) in cells]
             for values in product(filled, repeat=len(cells)):
                 for bonds in _subsets(links):
                     count_try(stage)
@@ -214,21 +215,25 @@ def shapes(lattice: Lattice, most_cells: int) -> Iterator[Candidate]:
                     yield parts, weight
 
 
+def _least(cells: Iterable[Site]) -> Site:
+    """The lowest corner of their box."""
+    return tuple(map(min, zip(*cells)))
+
+
 def _outlines(lattice: Lattice, most_cells: int) -> Iterator[frozenset[Site]]:
-    width, height = lattice.period
     level = {frozenset([position]) for position in lattice.positions}
     for size in range(1, most_cells + 1):
         larger = set()
         for shape in level:
-            heights = [y for _, y in shape]
-            if lattice.rows is not None and max(heights) - min(heights) >= lattice.rows:
+            _, *across = zip(*shape)
+            if any(max(own) - min(own) >= most for own, most in zip(across, lattice.section)):
                 continue
             yield shape
             beside = {near for old in shape for near in lattice.neighbours(old)} - shape
             for cell in beside if size < most_cells else ():
                 grown = shape | {cell}
-                left, low = min(x for x, _ in grown), min(y for _, y in grown)
-                dx, dy = left - left % width, low - low % height
-                larger.add(frozenset((x - dx, y - dy) for x, y in grown))
+                corner = _least(grown)
+                shift = minus(corner, lattice.position(corner))
+                larger.add(frozenset(minus(each, shift) for each in grown))
         if not (level := larger):
             return

@@ -19,7 +19,10 @@ from hexdsl.lattices.description import (
     Offset,
     Query,
     Site,
+    is_forward,
+    minus,
     offsets_in,
+    plus,
     tile_offsets,
 )
 
@@ -46,13 +49,14 @@ def asker(lattice: Lattice, site: Site, value_of: ValueOf, held: Any = None) -> 
         if isinstance(query, Held):
             return held
         assert isinstance(query, tuple | Bond)
-        dx, dy = query.offset if isinstance(query, Bond) else query
-        other = site[0] + dx, site[1] + dy
         if not isinstance(query, Bond):
-            return value_of(other)
-        if not lattice.may_bond(site, (dx, dy)):
+            return value_of(plus(site, query))
+        start, offset = plus(site, query.at), query.offset
+        if not lattice.may_bond(start, offset):
             return 0
-        return int(value_of(site, (dx, dy)) if (dx, dy) > HERE else value_of(other, (-dx, -dy)))
+        if is_forward(offset):
+            return int(value_of(start, offset))
+        return int(value_of(plus(start, offset), minus(HERE, offset)))
 
     return ask
 
@@ -61,11 +65,11 @@ def implied_rules(lattice: Lattice) -> list[LocalRule]:
     """What bonds and tiles mean, as rules."""
 
     def has_ends(ask: Ask) -> int:
-        bonded = (d for d in offsets_in(lattice.bonds) if d > HERE and ask(Bond(d)))
+        bonded = (d for d in offsets_in(lattice.bonds) if is_forward(d) and ask(Bond(d)))
         return int(all(ask(HERE) != 0 and ask(offset) not in (0, None) for offset in bonded))
 
     def is_covered_once(ask: Ask) -> int:
-        return int(sum((x, y) in offsets.get(ask((-x, -y)), ()) for x, y in reach) == 1)
+        return int(sum(d in offsets.get(ask(minus(HERE, d)), ()) for d in reach) == 1)
 
     def fits(ask: Ask) -> int:
         return int(all(ask(offset) is not None for offset in offsets.get(ask(HERE), ())))
@@ -79,6 +83,21 @@ def implied_rules(lattice: Lattice) -> list[LocalRule]:
         ]
     fault = "has a bond to a site that is 0 or outside, or is 0 itself"
     return [LocalRule(has_ends, None, lattice.clauses["bond via"], fault)] if lattice.bonds else []
+
+
+def unbonded_rules(lattice: Lattice, weight: Scalar) -> list[LocalRule]:
+    """The `else` of `per bond`. A link is weighed at its lesser end."""
+    bonds = lattice.bonds or {}
+
+    def along(offset: Offset) -> LocalRule:
+        def run(ask: Ask) -> Scalar:
+            is_link = offset in bonds[ask(POSITION)] and ask(HERE) != 0
+            is_link = is_link and ask(offset) not in (0, None)
+            return weight if is_link and not ask(Bond(offset)) else 1
+
+        return LocalRule(run, None, lattice.clauses["per bond"], "has a link with no bond")
+
+    return [along(offset) for offset in offsets_in(bonds) if is_forward(offset) and weight != 1]
 
 
 def weight_at(lattice: Lattice, site: Site, value_of: ValueOf) -> Scalar:
@@ -102,19 +121,19 @@ def weight_at(lattice: Lattice, site: Site, value_of: ValueOf) -> Scalar:
 
 def seeing(cells: Iterable[Site], offsets: list[Site]) -> set[Site]:
     """The sites whose rules can notice these cells."""
-    return {(x - dx, y - dy) for x, y in cells for dx, dy in offsets}
+    return {minus(cell, offset) for cell in cells for offset in offsets}
 
 
 def probes(lattice: Lattice) -> list[Site]:
     """What the rules read on the empty plane. A site with no cell at these offsets weighs 1."""
-    offsets = {HERE}
-    for x, y in lattice.positions:
+    offsets = {(0,) * lattice.dimension}
+    for centre in lattice.positions:
 
-        def empty(site: Site, bond: Offset | None = None, x: int = x, y: int = y) -> int:
-            offsets.add((site[0] - x, site[1] - y))
+        def empty(site: Site, bond: Offset | None = None, centre: Site = centre) -> int:
+            offsets.add(minus(site, centre))
             return 0
 
-        weight_at(lattice, (x, y), empty)
+        weight_at(lattice, centre, empty)
         for total in lattice.totals:
-            total.term.run(asker(lattice, (x, y), empty))
+            total.term.run(asker(lattice, centre, empty))
     return sorted(offsets)

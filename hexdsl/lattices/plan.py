@@ -100,8 +100,9 @@ class Decision(NamedTuple):
     options: tuple[int, ...]
     # The bonds that the low bits of an option stand for, each as its ends but this site.
     bonds: tuple[tuple[int | None, ...], ...] = ()
-    # Whether it is for a site in the lowest row, on which a shape must rest.
-    is_lowest: bool = False
+    # Whether it is for a site in the lowest row, on which a shape must rest. A slab has two such
+    # sides, and a bit for each.
+    is_lowest: int = False
     # As in When. A late decision is taken even after an array's last column.
     late: int = 0
 

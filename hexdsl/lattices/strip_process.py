@@ -1,7 +1,7 @@
 """A strip as a stored process, with one edge for each decision.
 
 Invariant: each array or shape is exactly one path from START to FINISH that, for a shape, fills a
-site of the lowest row.
+site of the lowest row; in a slab, one with y = 0 and one with z = 0.
 """
 
 from collections.abc import Iterator, Sequence
@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hexdsl.lattices.description import HERE, Lattice, Offset
+from hexdsl.lattices.description import HERE, Lattice, Offset, is_forward, minus, plus
 from hexdsl.lattices.geometry.grid import Grid
 from hexdsl.lattices.objects import Parts, Sites, wrapped
 from hexdsl.lattices.plan import COLUMN_END, VALUE
@@ -56,14 +56,14 @@ def parts_along(lattice: Lattice, labels: Sequence[Any]) -> Parts:
     x, bonds = corner.x, set()
     sites: Sites = {}
     for row, value, offsets in decisions:
-        site = (x, corner.y + row)
+        site = lattice.site_at(x, corner.y + row)
         if row == COLUMN_END:
             x += 1
         elif value != 0 or not lattice.shapes:
             sites[site] = value
-        for dx, dy in offsets:  # On a ring, the earlier end may be the upper one.
-            other = wrapped(lattice, (x + dx, site[1] + dy), x + dx + 1)
-            bonds.add((site, (dx, dy)) if (dx, dy) > HERE else (other, (-dx, -dy)))
+        for offset in offsets:  # On a ring, the earlier end may be the upper one.
+            other = wrapped(lattice, plus(site, offset), x + offset[0] + 1)
+            bonds.add((site, offset) if is_forward(offset) else (other, minus(HERE, offset)))
     return Parts(sites, frozenset(bonds))
 
 
@@ -171,8 +171,13 @@ class _ProcessBuilder:
 
         source, target, weight, label = map(np.concatenate, zip(*self._edges))
         labels = [each for _, each in self._labels.listed]
-        at_bottom = [isinstance(k, Chosen) and k.row == 0 and k.value != 0 for k in labels]
-        marks = [np.array(at_bottom, bool)] if lattice.shapes else []
+
+        def rests(label: Any, axis: int) -> bool:
+            is_filled = isinstance(label, Chosen) and label.row != COLUMN_END and label.value != 0
+            return is_filled and lattice.site_at(0, label.row)[axis] == 0
+
+        axes = range(1, lattice.dimension) if lattice.shapes else ()
+        marks = [np.array([rests(k, axis) for k in labels], bool) for axis in axes]
         weights = [self._strip.factors.weight(list(powers)) for powers in self._weights.listed]
         return Process(
             self._states, source, target, weight, label, weights, labels, describe, marks

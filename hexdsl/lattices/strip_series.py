@@ -42,7 +42,7 @@ def strip_series(strip: Strip, first: int, last: int, as_released: bool = False)
 
 
 def _by_powers(strip: Strip, grid: Grid, machine: Machine, order: int, as_released: bool) -> Job:
-    if strip.neighbourhoods.most_cells(order) is not None:
+    if strip.neighbourhoods.most_cells(order) is not None and not strip.lattice.slab:
         return job_of(Walls, box_of(strip.neighbourhoods, grid, machine, order, BOTTOM, 0))
     if not as_released:
         return job_of(Everything, machine, order)

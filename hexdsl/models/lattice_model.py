@@ -111,6 +111,8 @@ class LatticeModel(Model):
 
     def _reach(self, order: int | None) -> int | None:
         """The greatest height of a shape within this power of z, were there no `rows`."""
+        if self.lattice.slab:
+            return None
         cells = self._most_cells(order)
         rise = max((dy for _, dy in self.lattice.offsets), default=0)
         return None if cells is None else 1 + max(cells - 1, 0) * rise
@@ -151,9 +153,10 @@ class LatticeModel(Model):
         has_totals = self.lattice.totals or self.lattice.piece_totals
         if order is None or (is_lower and not has_totals):
             return self._unfolded(strip)
-        if self._is_finite(order) and not has_totals:
+        has_polycubes = self.lattice.shapes and self.lattice.slab
+        if self._is_finite(order) and not has_totals and not has_polycubes:
             return self.process()
-        # A total may have many more values than an object of this size can come to.
+        # A total, or a slab, may have many more states than an object of this size can come to.
         whole = None if is_lower else self._stored(order, SMALL_PROCESS)
         return whole or self._unfolded(Strip(self._neighbourhoods(order), rows, order))
 

@@ -148,7 +148,8 @@ class MergedModel(Model):
             return sites
         columns, rows = max(sites)[0] + 1, lattice.rows or 0
         word: list[Any] = [Corner(0, 0)]
-        for (_, y), value in sites.items():
+        for site, value in sites.items():
+            y = lattice.row_of(site) or 0
             word += [Chosen(y, value), *[NEXT_COLUMN] * (y == rows - 1)]
         weight = scalars.power(lattice.column_weight, columns)
         order = scalars.lowest_power(weight, scalars.SIZE) or None
@@ -160,5 +161,5 @@ class MergedModel(Model):
         x, y = divmod(max(matched - 1, 0), rows + 1)
         reason = "no array of this width has this image"
         if x < columns and y < rows:
-            reason = f"no image has these values up to the site {brief((x, y))}"
+            reason = f"no image has these values up to the site {brief(lattice.site_at(x, y))}"
         return Rejection(reason, lattice.clauses["distinct"])

@@ -9,7 +9,7 @@ from hexdsl.runtime.stopping import checked
 Stroke = tuple[int, int, str]
 
 
-class Canvas(dict[tuple[int, int], str]):
+class Canvas(dict[tuple[int, ...], str]):
     def write(self, x: int, y: int, text: str) -> None:
         for k, character in enumerate(checked(text), x):
             self[k, y] = character

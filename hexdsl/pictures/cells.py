@@ -14,7 +14,7 @@ from hexdsl.runtime import limits
 from hexdsl.runtime.stopping import checked
 from hexdsl.values.sorting import in_order
 
-Cell = tuple[int, int]
+Cell = tuple[int, ...]
 Cells = Mapping[Cell, str]
 # Of a board: cells that the picture must have room for, so that the layers of a solid line up.
 # With a frame, an empty cell looks unlike a place that is no cell.

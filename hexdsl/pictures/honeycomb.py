@@ -12,14 +12,13 @@ from itertools import permutations
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
-from hexdsl.lattices.description import Lattice, Offset, Site
-from hexdsl.lattices.geometry import vectors
+from hexdsl.lattices.description import Lattice, Offset, Site, minus, plus
 from hexdsl.lattices.geometry.vectors import Matrix, Sublattice, applied, composed, inverted
 from hexdsl.pictures.cells import Cell
 from hexdsl.runtime import stopping
 
 # A triangle's centre is measured in halves of a side to the right, and thirds of a height upwards.
-Centre = tuple[int, int]
+Centre = tuple[int, ...]
 # The centres of the triangles (0, 0), which points up, and (1, 0), and the steps from each.
 _UP, _DOWN = (0, 1), (1, 2)
 _STEPS = {_UP: ((-1, 1), (1, 1), (0, -2)), _DOWN: ((1, -1), (-1, -1), (0, 2))}
@@ -43,9 +42,9 @@ class _Fitting:
     def cell(self, position: Site, site: Site) -> Cell | None:
         """None if the site is not linked to the anchors."""
         anchor = self.anchors.get(position)
-        if anchor is None or not self.translations.has(*vectors.minus(site, anchor.site)):
+        if anchor is None or not self.translations.has(*minus(site, anchor.site)):
             return None
-        dx, dy = applied(self.matrix, vectors.minus(site, anchor.site))
+        dx, dy = applied(self.matrix, minus(site, anchor.site))
         return anchor.centre[0] + int(dx), (anchor.centre[1] + int(dy)) // 3
 
     def likeness(self) -> tuple[object, ...]:
@@ -66,10 +65,10 @@ def triangles(lattice: Lattice, sites: list[Site]) -> dict[Site, Cell] | None:
     if (embedding := known[position]) is None:
         return None
     # The links may form several honeycombs. This shift moves the first site into the known one.
-    shift = vectors.minus(sites[0], position)
+    shift = minus(sites[0], position)
     cells = {}
     for site in stopping.checked(sites):
-        if (cell := embedding.cell(lattice.position(site), vectors.minus(site, shift))) is None:
+        if (cell := embedding.cell(lattice.position(site), minus(site, shift))) is None:
             return None
         cells[site] = cell
     return cells
@@ -77,7 +76,7 @@ def triangles(lattice: Lattice, sites: list[Site]) -> dict[Site, Cell] | None:
 
 def _embeddings(lattice: Lattice, first: Site) -> Iterator[_Fitting]:
     """A honeycomb has twelve, by its rotations and reflections."""
-    links = [vectors.minus(site, first) for site in lattice.neighbours(first)]
+    links = [minus(site, first) for site in lattice.neighbours(first)]
     if len(links) != 3:
         return
     for centre, steps in _STEPS.items():
@@ -99,8 +98,8 @@ def _unfolded(lattice: Lattice, first: _Anchor) -> _Fitting | None:
             known = anchors.setdefault(lattice.position(reached.site), reached)
             if known is reached:
                 queue.append(reached)
-            move = vectors.minus(reached.centre, known.centre)
-            earlier = moves.setdefault(vectors.minus(reached.site, known.site), move)
+            move = minus(reached.centre, known.centre)
+            earlier = moves.setdefault(minus(reached.site, known.site), move)
             if known.steps != reached.steps or earlier != move:
                 return None
     one = max(moves, key=any)
@@ -115,19 +114,19 @@ def _unfolded(lattice: Lattice, first: _Anchor) -> _Fitting | None:
 
 def _across(lattice: Lattice, anchor: _Anchor, link: Offset) -> _Anchor | None:
     """The neighbour along this link, or None if the link does not lie between two hexagons."""
-    here, there = anchor.site, vectors.plus(anchor.site, link)
+    here, there = anchor.site, plus(anchor.site, link)
     onward = [site for site in lattice.neighbours(there) if site != here]
     sides = [each for each in anchor.steps if each != link]
     if len(onward) != 2:
         return None
-    steps = {vectors.minus(here, there): vectors.minus((0, 0), anchor.steps[link])}
+    steps = {minus(here, there): minus((0, 0), anchor.steps[link])}
     for side, other_side in permutations(sides):
-        before = vectors.plus(here, side)
+        before = plus(here, side)
         after = [site for site in onward if _on_a_hexagon(lattice, before, here, there, site)]
         if len(after) != 1:
             return None
-        steps[vectors.minus(after[0], there)] = vectors.minus((0, 0), anchor.steps[other_side])
-    centre = vectors.plus(anchor.centre, anchor.steps[link])
+        steps[minus(after[0], there)] = minus((0, 0), anchor.steps[other_side])
+    centre = plus(anchor.centre, anchor.steps[link])
     return _Anchor(there, centre, steps) if len(steps) == 3 else None
 
 

@@ -1,12 +1,14 @@
 """A `lattice` block: check its clauses, and hand them to the compiler as plain callables."""
 
 from dataclasses import replace
+from functools import partial
+from math import prod
 
 from hexdsl.algebra import scalars
 from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexError
 from hexdsl.language import notices
-from hexdsl.language.blocks.base import Arguments, Block
+from hexdsl.language.blocks.base import Arguments, Block, clash
 from hexdsl.language.blocks.finite_clauses import finite_of
 from hexdsl.language.blocks.graph_slips import written_offsets
 from hexdsl.language.blocks.lattice_clauses import places_of
@@ -15,13 +17,13 @@ from hexdsl.language.blocks.tiles import per_tile
 from hexdsl.language.expressions import refuse_repeats
 from hexdsl.language.scope import Scope
 from hexdsl.language.unknown import UnknownName, away_from_site
-from hexdsl.lattices.description import HERE, Lattice, Links, LocalRule, Offset, Site
-from hexdsl.lattices.local import asker, empty_plane, weight_at
+from hexdsl.lattices.description import HERE, Lattice, Links, LocalRule, Offset, Site, minus
+from hexdsl.lattices.local import asker, empty_plane, unbonded_rules, weight_at
 from hexdsl.models.base import Model
 from hexdsl.models.finite_model import FiniteModel
 from hexdsl.models.merged_lattice import model_of
 from hexdsl.runtime import stopping
-from hexdsl.values.checks import offsets_of, weight_of
+from hexdsl.values.checks import is_offset, offsets_of, weight_of
 from hexdsl.values.kinds import Value, integer
 from hexdsl.values.printing import brief
 
@@ -48,7 +50,7 @@ class LatticeBlock(Block):
                 notices.warn(warning)
             if clauses.is_finite:
                 return FiniteModel(finite_of(clauses, rows))
-            return model_of(_endless(clauses, rows[0] if rows else None))
+            return model_of(_endless(clauses, rows))
         except UnknownName as error:
             error._hinted(away_from_site(error, self.node, *self._patterns))
             raise
@@ -60,8 +62,12 @@ def _rows(value: Value) -> tuple[int, ...]:
     return tuple(integer(size, "the number of rows", 0) for size in sizes)
 
 
-def _endless(clauses: SiteClauses, rows: int | None) -> Lattice:
-    """A strip, or the plane."""
+def _endless(clauses: SiteClauses, section: tuple[int, ...]) -> Lattice:
+    """A strip whose columns have these sizes, or with none the plane."""
+    slab, places = section if len(section) == 2 else (), clauses.places
+    if slab and "position" in places:
+        raise clash(places["position"], places["rows"], "a unit cell is flat")
+    clauses.dimension = 3 if slab else 2
     lattice = clauses.lattice()
     rules, totals = list(lattice.rules), lattice.totals
     per_column, per_bond = (clauses.constants(word, weight_of) for word in _WEIGHTS[1:3])
@@ -72,22 +78,36 @@ def _endless(clauses: SiteClauses, rows: int | None) -> Lattice:
         else:
             per_column = [z]
     if lattice.has_tiles:
-        unit = lattice.period, rows if lattice.wrap else None
+        unit = lattice.period, section[0] if lattice.wrap else None
         rules = [per_tile(rule, 1, *unit) for rule in rules]
         totals = [replace(each, term=per_tile(each.term, 0, *unit)) for each in totals]
     lattice = replace(
         lattice,
         rules=rules,
         totals=totals,
-        rows=rows,
+        rows=prod(section) if section else None,
+        slab=slab,
         column_weight=scalars.product(per_column),
         bond_weight=scalars.product(per_bond),
         links=_links(clauses, "connect via"),
         bonds=_links(clauses, "bond via"),
     )
+    others = [each.otherwise for each in clauses.named("per bond") if each.otherwise]
+    unbonded = (clauses.block.constant(clauses.arguments, node, weight_of) for node in others)
+    lattice = replace(lattice, rules=rules + unbonded_rules(lattice, scalars.product(unbonded)))
     if lattice.shapes:
         _check_empty_plane(clauses, lattice)
     return lattice
+
+
+def _offsets(clauses: SiteClauses, value: Value) -> list[Offset]:
+    items = [value, *value] if isinstance(value, tuple | frozenset) else []
+    if "rows" not in clauses.places and any(is_offset(item, 3) for item in items):
+        raise HexError(
+            "polycubes in all of space cannot be counted: an offset of three parts needs a bar",
+            hint="bound two directions with `rows (a, b)`",
+        )
+    return offsets_of(value, clauses.dimension)
 
 
 def _links(clauses: SiteClauses, word: str) -> Links | None:
@@ -95,7 +115,7 @@ def _links(clauses: SiteClauses, word: str) -> Links | None:
         return None
     block, (width, height) = clauses.block, clauses.period
     rules = [
-        block.rule(clauses.arguments, node, [clauses.position], offsets_of)
+        block.rule(clauses.arguments, node, [clauses.position], partial(_offsets, clauses))
         for node in clauses.nodes(word)
     ]
     links: dict[Site, set[Offset]] = {
@@ -103,9 +123,9 @@ def _links(clauses: SiteClauses, word: str) -> Links | None:
     }
     for x, y in stopping.checked(links):
         offsets = {offset for rule in rules for offset in rule.evaluate(((x, y),))}
-        for dx, dy in offsets - {HERE}:
-            links[x, y].add((dx, dy))
-            links[(x + dx) % width, (y + dy) % height].add((-dx, -dy))
+        for offset in filter(any, offsets):
+            links[x, y].add(offset)
+            links[(x + offset[0]) % width, (y + offset[1]) % height].add(minus(HERE, offset))
     return {position: frozenset(offsets) for position, offsets in stopping.checked(links.items())}
 
 

@@ -26,7 +26,7 @@ def per_tile(rule: LocalRule, neutral: int, period: Offset, wrapped_rows: int | 
     def run(ask: Ask) -> Any:
         if (tile := ask(HERE)) == 0:
             return neutral
-        _, rise = min(tile)
+        rise = min(tile)[1]
 
         def of_tile(query: Query) -> Any:
             if query == ROW:

@@ -5,7 +5,7 @@ from itertools import islice, product
 from math import lcm
 
 from hexdsl.grammar.errors import HexError
-from hexdsl.lattices.description import ZEROS, Lattice, Offset
+from hexdsl.lattices.description import ZEROS, Lattice, Offset, Site, offsets_in
 from hexdsl.lattices.geometry.grid import View
 from hexdsl.lattices.geometry.vectors import Matrix, Sublattice, applied, inverted
 
@@ -49,9 +49,12 @@ def refuse_pockets(lattice: Lattice, matrix: Matrix) -> None:
     """
     if not lattice.shapes or all(each.kind != ZEROS for each in lattice.partitions):
         return
+    if lattice.slab and offsets_in(lattice.links):  # A link or its opposite leads on and away.
+        return
     sides = [lambda f, g: (f, g), lambda f, g: (-f, 0), lambda f, g: (g, 0), lambda f, g: (-g, 0)]
-    for (x, y), height in product(lattice.positions, sides):
-        reached, seen = [(x, y)], {(x, y)}
+    for (x, y, *_), height in product(lattice.positions, sides):
+        reached: list[Site] = [(x, y)]
+        seen = set(reached)
         for site in islice(reached, _LONGEST_SEARCH):
             if site != (x, y) and lattice.position(site) == (x, y):
                 break

@@ -13,18 +13,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hexdsl.lattices.description import HERE, Lattice, Links, Offset, Query, Site, tile_offsets
-from hexdsl.lattices.geometry.resolver import resolver
-from hexdsl.lattices.geometry.vectors import (
-    IDENTITY,
-    Matrix,
-    Point,
-    Sublattice,
-    applied,
-    inverted,
+from hexdsl.lattices.description import (
+    HERE,
+    Bond,
+    Lattice,
+    Links,
+    Offset,
+    Query,
+    Site,
+    is_forward,
     minus,
     plus,
+    tile_offsets,
 )
+from hexdsl.lattices.geometry.resolver import resolver
+from hexdsl.lattices.geometry.vectors import IDENTITY, Matrix, Point, Sublattice, applied, inverted
 from hexdsl.lattices.plan import (
     CENTRE,
     COLUMN_END,
@@ -70,6 +73,21 @@ class View:
 
     def is_free(self, site: Site) -> bool:
         return self.sublattice.has(*minus(site, self.anchor))
+
+    def place(self, site: Site, wrap: bool) -> tuple[int, int] | None:
+        """Its column and row, unless it is beyond the edge."""
+        column, row = map(int, self.point(site))
+        row = row % self.rows if wrap else row
+        return (column, row) if 0 <= row < self.rows else None
+
+    def in_turn(self, site: Site) -> Point:
+        """What a site has in common with just its images under the cycle, beyond the edge too."""
+        column, row = self.point(site)
+        return column % self.columns, row
+
+    def floors(self, row: int) -> int:
+        """A bit for each side on which a shape must rest, if this row lies on it."""
+        return row == 0
 
 
 class Placing(NamedTuple):
@@ -144,9 +162,7 @@ class Grid:
         stopping.check()
         if self.lattice.shapes and not self.view.is_free(site):
             return None
-        column, row = map(int, self.view.point(site))
-        row = row % self.view.rows if self.lattice.wrap else row
-        return (column, row) if 0 <= row < self.view.rows else None
+        return self.view.place(site, self.lattice.wrap)
 
     def _time_of(self, site: Site) -> int | None:
         return self._time(*place) if (place := self._place(site)) else None
@@ -166,7 +182,7 @@ class Grid:
         # A site that is not free stays 0, so the rules refuse a bond to it.
         others = [plus(site, offset) for offset in self.later_bonds(site)]
         bonds = [(self._time_of(other),) * self.view.is_free(other) for other in others]
-        return Decision(VALUE, options, tuple(bonds), is_lowest=row == 0)
+        return Decision(VALUE, options, tuple(bonds), is_lowest=self.view.floors(row))
 
     def _planned(self, site: Site) -> PlannedSite:
         def times(links: Links | None) -> list[int | None]:
@@ -180,7 +196,7 @@ class Grid:
 
     def _find_options(self, site: Site, kind: int) -> tuple[int, ...]:
         if kind != VALUE:
-            return self._carried[kind - 1].options[site[1] % self.view.rows]
+            return self._carried[kind - 1].options[self.lattice.row_of(site) or 0]
         lattice, bits = self.lattice, self._bond_bits
         numbers = range(len(lattice.values)) if self.view.is_free(site) else self._zero
         if lattice.has_tiles:
@@ -189,7 +205,7 @@ class Grid:
         return tuple(k << bits | b for k in numbers for b in sets if not b or k not in self._zero)
 
     def _fits(self, tile: frozenset[Site], site: Site) -> bool:
-        return all(self._place((0, site[1] + dy)) for _, dy in tile_offsets(tile))
+        return all(self._place(plus(site, offset)) for offset in tile_offsets(tile))
 
     def _find_later_bonds(self, site: Site) -> list[Offset]:
         """The offsets of the bonds that are decided with this site, one for each bit."""
@@ -198,18 +214,21 @@ class Grid:
         return [
             offset
             for offset in sorted(offsets)
-            if own and (other := self._place(plus(site, offset))) and (other, offset) > (own, HERE)
+            if own
+            and (other := self._place(plus(site, offset)))
+            and (other > own or other == own and is_forward(offset))
         ]
 
     def _centres(self, queries: Iterable[Query]) -> Iterable[Site]:
         """The sites whose rules read a site of the sweep: one from each class under the cycle."""
         if not self.lattice.shapes:
             return self.sites.values()
+        queries = list(queries)
         offsets = [query for query in queries if isinstance(query, tuple)]
-        classes = {}
-        for centre in (minus(site, offset) for site in self.sites.values() for offset in offsets):
-            column, row = self.view.point(centre)
-            classes[column % self.view.columns, row] = centre
+        # A bond's ends are filled, so one of them is enough.
+        offsets += [k.at for k in queries if isinstance(k, Bond) and k.at not in offsets]
+        centres = (minus(site, offset) for site in self.sites.values() for offset in offsets)
+        classes = {self.view.in_turn(centre): centre for centre in centres}
         return classes.values()
 
     def _centre(self, centre: Site) -> Centre:
@@ -232,8 +251,8 @@ class Grid:
         )
         return Variable(when, self._options(site, kind), answers)
 
-    def bond(self, centre: Site, offset: Offset) -> Variable | Known:
-        for site, own in ((centre, offset), (plus(centre, offset), minus(HERE, offset))):
+    def bond(self, centre: Site, start: Site, offset: Offset) -> Variable | Known:
+        for site, own in ((start, offset), (plus(start, offset), minus(HERE, offset))):
             if own in (later := self.later_bonds(site)):
                 value = self.site(centre, site, VALUE)
                 assert isinstance(value, Variable)
@@ -245,7 +264,7 @@ def _most_later_bonds(lattice: Lattice) -> int:
     """Half of a site's links lead to later sites; but on a ring, or in a unit cell, more may."""
     counts = [0]
     for offsets in (lattice.bonds or {}).values():
-        upright = sum(dx == 0 for dx, _ in offsets) // 2 * lattice.wrap
+        upright = sum(dx == 0 for dx, *_ in offsets) // 2 * lattice.wrap
         counts.append(len(offsets) // 2 + upright if lattice.period == (1, 1) else len(offsets))
     if lattice.bonds:
         with blamed(lattice.clauses["bond via"]):

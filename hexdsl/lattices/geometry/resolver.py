@@ -7,15 +7,28 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any, Protocol
 
-from hexdsl.lattices.description import POSITION, ROW, Bond, Held, Lattice, Offset, Query, Site
-from hexdsl.lattices.geometry.vectors import plus
+from hexdsl.lattices.description import (
+    POSITION,
+    ROW,
+    Bond,
+    Held,
+    Lattice,
+    Offset,
+    Query,
+    Site,
+    minus,
+    plus,
+)
 from hexdsl.lattices.plan import VALUE, Known, Resolver, Variable, When
+
+# Round a shape, sites lie beyond the slab too. So long a line keeps their steps apart.
+_LONG_LINE = 2**256
 
 
 class Region(Protocol):
     def site(self, centre: Site, site: Site, kind: int) -> Variable | Known: ...
 
-    def bond(self, centre: Site, offset: Offset) -> Variable | Known: ...
+    def bond(self, centre: Site, start: Site, offset: Offset) -> Variable | Known: ...
 
 
 def resolver(lattice: Lattice, region: Region, centre: Site) -> Resolver:
@@ -24,8 +37,10 @@ def resolver(lattice: Lattice, region: Region, centre: Site) -> Resolver:
         match query:
             case str():
                 return Known({ROW: centre[1], POSITION: lattice.position(centre)}[query])
-            case Bond(offset):
-                return region.bond(centre, offset) if lattice.may_bond(centre, offset) else Known(0)
+            case Bond(offset, at):
+                start = plus(centre, at)
+                may_bond = lattice.may_bond(start, offset)
+                return region.bond(centre, start, offset) if may_bond else Known(0)
             case Held(track, offset):
                 return region.site(centre, plus(centre, offset), track + 1)
         assert isinstance(query, tuple)
@@ -54,11 +69,16 @@ class Unswept:
     def site(self, centre: Site, site: Site, kind: int) -> Variable | Known:
         if (found := self._locate(site)) is None:
             return Known(0 if self._lattice.shapes else None)
-        when = When(found[0] - centre[0], found[1] - centre[1], VALUE)
-        return Variable(when, self._options, self._answers)
+        return Variable(self._when(minus(found, centre), VALUE), self._options, self._answers)
 
-    def bond(self, centre: Site, offset: Offset) -> Variable | Known:
-        if self._locate(centre) is None:
+    def _when(self, offset: Offset, kind: int) -> When:
+        if not self._lattice.slab:
+            return When(offset[0], offset[1], kind)
+        line = _LONG_LINE if self._lattice.shapes else self._lattice.slab[1]
+        return When(offset[0], offset[1] * line + offset[2], kind)
+
+    def bond(self, centre: Site, start: Site, offset: Offset) -> Variable | Known:
+        if (found := self._locate(start)) is None:
             return Known(0)
         kind = 1 + self._lattice.bond_queries.index(Bond(offset))
-        return Variable(When(0, 0, kind), (0, 1), (0, 1, 0))
+        return Variable(self._when(minus(found, centre), kind), (0, 1), (0, 1, 0))

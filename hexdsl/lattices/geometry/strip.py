@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from math import gcd, lcm
 
-from hexdsl.lattices.description import ZEROS, Lattice, Offset, Site
+from hexdsl.lattices.description import ZEROS, Lattice, Offset, Site, minus, plus
 from hexdsl.lattices.geometry.grid import View
 from hexdsl.lattices.geometry.resolver import Unswept, resolver
+from hexdsl.lattices.geometry.slab import slab_views
 from hexdsl.lattices.geometry.vectors import Sublattice
 from hexdsl.lattices.plan import LinePoint, Survey
 from hexdsl.runtime import limits, stopping
@@ -23,28 +24,27 @@ def survey_of(lattice: Lattice) -> Survey:
 
 def _line(lattice: Lattice, direction: Offset) -> list[LinePoint]:
     """A point for each row."""
-    rows, (dx, dy) = range(lattice.rows or 0), direction
+    rows = range(lattice.rows or 0)
     # Each layer of the sweep lists the frontier, so its tables grow as the square of the rows.
     limits.check_collection(rows.stop**2)
     limits.check_collection(rows.stop * lattice.period[0])
 
     def locate(site: Site) -> Site | None:
-        row = site[1] % len(rows) if lattice.wrap else site[1]
-        return (site[0], row) if row in rows else None
+        row = lattice.row_of(site)
+        return None if row is None else lattice.site_at(site[0], row)
+
+    def point(row: int) -> LinePoint:
+        sites = [lattice.site_at(x, row) for x in stopping.checked(range(lattice.period[0]))]
+        following = lattice.row_of(plus(sites[0], direction))
+        return LinePoint(
+            [resolver(lattice, region, site) for site in stopping.checked(sites)],
+            following,
+            may_begin=bool(direction[0]) or lattice.row_of(minus(sites[0], direction)) is None,
+            may_end=bool(direction[0]) or following is None,
+        )
 
     region = Unswept(lattice, locate)
-    return [
-        LinePoint(
-            [
-                resolver(lattice, region, (x, row))
-                for x in stopping.checked(range(lattice.period[0]))
-            ],
-            following=row + dy if row + dy in rows else None,
-            may_begin=bool(dx) or row - dy not in rows,
-            may_end=bool(dx) or row + dy not in rows,
-        )
-        for row in rows
-    ]
+    return list(map(point, rows))
 
 
 def strip_views(lattice: Lattice, rows: int) -> Iterator[View]:
@@ -53,6 +53,9 @@ def strip_views(lattice: Lattice, rows: int) -> Iterator[View]:
     A shape has its lowest site in row 0 and its first site in an entry column. There is a sweep for
     each row of the unit cell that this can be.
     """
+    if lattice.slab:
+        yield from slab_views(lattice)
+        return
     # The zeros of the other cosets matter to an array's holes.
     has_holes = not lattice.shapes and any(each.kind == ZEROS for each in lattice.partitions)
     offsets = lattice.swept_offsets if lattice.is_one_piece and not has_holes else [(1, 0), (0, 1)]

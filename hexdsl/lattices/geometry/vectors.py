@@ -7,20 +7,12 @@ from math import gcd, prod
 from typing import NamedTuple
 
 from hexdsl.algebra.arithmetic import Rational
-from hexdsl.lattices.description import Offset, Site
+from hexdsl.lattices.description import Offset
 
-Point = tuple[Rational, Rational]
+Point = tuple[Rational, ...]
 Matrix = tuple[Point, Point]  # by rows
 Forms = tuple[Offset, Offset]
 IDENTITY: Matrix = ((1, 0), (0, 1))
-
-
-def plus(p: Site, q: Offset) -> Site:
-    return p[0] + q[0], p[1] + q[1]
-
-
-def minus(p: Site, q: Site) -> Offset:
-    return p[0] - q[0], p[1] - q[1]
 
 
 def applied(matrix: Matrix, point: Point) -> Point:

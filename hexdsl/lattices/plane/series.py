@@ -19,7 +19,7 @@ from operator import add
 from typing import NamedTuple
 
 from hexdsl.algebra.scalars import Rational, Scalar
-from hexdsl.lattices.description import HERE, Bond, Query, offsets_in
+from hexdsl.lattices.description import HERE, Bond, Offset, Query, offsets_in
 from hexdsl.lattices.geometry.box import basis_of, box_views, refuse_pockets, sublattice_of
 from hexdsl.lattices.geometry.grid import Grid
 from hexdsl.lattices.geometry.resolver import Unswept, resolver
@@ -41,7 +41,7 @@ from hexdsl.lattices.sweep.runs import Runs
 from hexdsl.lattices.weight_factors import WeightFactors
 from hexdsl.runtime import limits, task_keys, tasks
 
-Form = tuple[int, int]
+Form = tuple[int, ...]
 # A lower box has too few states for random walks to show that they will not fit.
 _WORTH_FORESIGHT = 24
 # Measured on polyhexes: the factor for each site of a frontier, and the cost of the least box.
@@ -126,17 +126,20 @@ def _is_symmetric(neighbourhoods: Neighbourhoods, forms: Matrix) -> bool:
     for offsets in map(offsets_in, (lattice.links, lattice.bonds)):
         if lattice.period != (1, 1) or {applied(matrix, o) for o in offsets} != set(offsets):
             return False
-    asked = [q.offset if isinstance(q, Bond) else q for q in neighbourhoods.queries]
+    queries = neighbourhoods.queries
+    asked = [k for q in queries for k in ((q.offset, q.at) if isinstance(q, Bond) else (q,))]
     images = [applied(matrix, offset) for offset in asked if isinstance(offset, tuple)]
     if any(k.denominator != 1 for image in images for k in image):
         return False
     plain = resolver(lattice, Unswept(lattice), HERE)
 
+    def image(offset: Offset) -> Offset:
+        return tuple(map(int, applied(matrix, offset)))
+
     def moved(query: Query) -> Variable | Known:
-        if not isinstance(query, tuple | Bond):
-            return plain(query)
-        x, y = map(int, applied(matrix, query.offset if isinstance(query, Bond) else query))
-        return plain(Bond((x, y)) if isinstance(query, Bond) else (x, y))
+        if isinstance(query, Bond):
+            return plain(Bond(image(query.offset), image(query.at)))
+        return plain(image(query) if isinstance(query, tuple) else query)
 
     return neighbourhoods.products(moved) == neighbourhoods.products(plain)
 

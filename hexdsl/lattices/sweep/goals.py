@@ -1,5 +1,8 @@
 """What a sweep counts: which objects, and how each is entered in the tally."""
 
+from functools import reduce
+from operator import or_
+
 from hexdsl.lattices.sweep.machine import BOTTOM, Machine, Steps
 from hexdsl.lattices.sweep.step import Stepper
 from hexdsl.process.process import Array
@@ -17,7 +20,8 @@ class Everything:
     def __init__(self, machine: Machine, order: int, widths: range | None = None) -> None:
         self.stepper, self.order = Stepper(machine, widths), order
         # The flags that an object must collect, and the power of z that it begins with.
-        self.needed, self.start = BOTTOM * machine.shapes, 0
+        floors = reduce(or_, (layer.is_lowest for layer in machine.layers), 1)
+        self.needed, self.start = BOTTOM * floors * machine.shapes, 0
 
     def steps(self, time: int, states: Array) -> Steps:
         """Through one layer. States may be replaced by others with the same future."""
@@ -28,7 +32,7 @@ class Everything:
     def mark(self, time: int) -> int:
         """The flags that a site sets if it is filled."""
         layers = self.stepper.machine.layers
-        return self.needed * layers[time % len(layers)].is_lowest
+        return self.needed & BOTTOM * layers[time % len(layers)].is_lowest
 
     def to_come(self, time: int, states: Array) -> Array | None:
         """The power of z that each state must still gain, or None if nothing is known."""

@@ -70,7 +70,7 @@ class Layer(NamedTuple):
     closings: Array
     # The bits that the layer leaves alone.
     retained: Array
-    is_lowest: bool
+    is_lowest: int
     late: int
 
 

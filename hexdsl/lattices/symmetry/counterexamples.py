@@ -9,8 +9,7 @@ from collections.abc import Callable, Hashable, Iterator
 from itertools import islice
 
 from hexdsl.grammar.errors import HexError
-from hexdsl.lattices.description import BONDS, Site
-from hexdsl.lattices.geometry.vectors import minus
+from hexdsl.lattices.description import BONDS, Site, minus
 from hexdsl.lattices.judge import Specimen
 from hexdsl.lattices.listing import shapes
 from hexdsl.lattices.objects import Parts, written

@@ -16,15 +16,13 @@ import flint
 
 from hexdsl.algebra.arithmetic import Rational, rational, run
 from hexdsl.grammar.errors import HexError
-from hexdsl.lattices.description import ZEROS, Lattice, Links, Site
+from hexdsl.lattices.description import ZEROS, Lattice, Links, Site, minus, plus
 from hexdsl.lattices.geometry.vectors import (
     Matrix,
     Sublattice,
     applied,
     composed,
     inverted,
-    minus,
-    plus,
     reduced_forms,
 )
 from hexdsl.lattices.symmetry.net import Motion, Net, Point, Star

@@ -12,9 +12,8 @@ from functools import cache, reduce
 from typing import NamedTuple
 
 from hexdsl.grammar.errors import HexError
-from hexdsl.lattices.description import Lattice, Site, offsets_in
+from hexdsl.lattices.description import Lattice, Site, offsets_in, plus
 from hexdsl.lattices.geometry.resolver import Unswept, resolver
-from hexdsl.lattices.geometry.vectors import plus
 from hexdsl.lattices.local import probes, seeing
 from hexdsl.lattices.plan import Resolver
 from hexdsl.lattices.rules.implied import bonds_have_ends
@@ -115,9 +114,8 @@ class FactorGraph:
 
         def cell(place: Place) -> Cell:
             dx, dy, bond, _ = place
-            if bond:
-                return cell_of(centre, plus(centre, self._offsets[bond - 1]))
-            return plus(centre, (dx, dy))
+            site = plus(centre, (dx, dy))
+            return cell_of(site, plus(site, self._offsets[bond - 1])) if bond else site
 
         @cache
         @stack.recursive

@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 from typing import Any, NamedTuple
 
-from hexdsl.lattices.description import Lattice, Site
-from hexdsl.lattices.geometry.vectors import Sublattice, minus, plus
+from hexdsl.lattices.description import Lattice, Site, minus, plus
+from hexdsl.lattices.geometry.vectors import Sublattice
 from hexdsl.lattices.objects import Parts
 from hexdsl.lattices.symmetry.embedding import Component, Embedding, embedded, reduced, refusal
 from hexdsl.lattices.symmetry.net import STILL, Motion, Point

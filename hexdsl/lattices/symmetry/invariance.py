@@ -20,7 +20,7 @@ from typing import Any
 
 from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import Scalar
-from hexdsl.lattices.geometry.vectors import minus, plus
+from hexdsl.lattices.description import minus, plus
 from hexdsl.lattices.symmetry.embedding import Embedding
 from hexdsl.lattices.symmetry.factor_graph import Cell, FactorGraph, cell_of, ends_of
 from hexdsl.lattices.symmetry.group import Group, Move

@@ -9,10 +9,10 @@ from collections.abc import Iterator, Mapping
 from itertools import product
 from typing import NamedTuple
 
-from hexdsl.lattices.geometry.vectors import minus, plus
+from hexdsl.lattices.description import minus, plus
 from hexdsl.runtime import stopping
 
-Point = tuple[int, int]
+Point = tuple[int, ...]
 
 
 class Motion(NamedTuple):

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hexdsl.lattices.geometry.vectors import minus, plus
+from hexdsl.lattices.description import minus, plus
 from hexdsl.lattices.symmetry.net import Motion, Net, Point
 from hexdsl.process.process import Array
 from hexdsl.runtime import limits, stopping, task_keys

@@ -15,7 +15,7 @@ import numpy as np
 
 from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import SIZE, Scalar
-from hexdsl.lattices.geometry.vectors import minus, plus
+from hexdsl.lattices.description import Site, minus, plus
 from hexdsl.lattices.symmetry.embedding import Embedding
 from hexdsl.lattices.symmetry.factor_graph import FactorGraph, LocalFactor, ends_of
 from hexdsl.lattices.symmetry.quotient import QuotientGraph
@@ -138,7 +138,7 @@ class Flattened:
 
     def readers(self, quotient: QuotientGraph) -> Readers:
         embedding, position = self._embedding, self._factors.lattice.position
-        sites: dict[tuple[int, int], list[tuple[int, int]]] = {}
+        sites: dict[Site, list[Site]] = {}
         if any(cells for _, cells in self._roots):
             for site in map(embedding.site, stopping.checked(quotient.places)):
                 sites.setdefault(position(site), []).append(site)
