@@ -239,7 +239,8 @@ class Builder(Transformer[Token, Any]):
 
     def comprehension(self, children: Children) -> tree.Comprehension:
         bracket, inner, _ = children
-        return tree.Comprehension(_span(children), _KINDS[bracket], inner.item, inner.loops)
+        kind = _KINDS.get(bracket, "list")
+        return tree.Comprehension(_span(children), kind, inner.item, inner.loops)
 
     def number(self, children: Children) -> tree.Literal:
         whole, _, decimals = children[0].partition(".")
