@@ -37,7 +37,7 @@ class FiniteModel(Model):
         self.finite, self._clauses = finite, finite.clauses
 
     @cached_property
-    def _counted(self) -> Counted:
+    def counted(self) -> Counted:
         return Counted(network_of(self.finite))
 
     @property
@@ -56,7 +56,7 @@ class FiniteModel(Model):
         """Follow it through the process, since a search for its array could take much longer."""
         if isinstance(filling := filling_of(self.finite, candidate), Rejection):
             return filling
-        counted, clause = self._counted, self._clauses.clauses["distinct"]
+        counted, clause = self.counted, self._clauses.clauses["distinct"]
         unknowns, kind = counted.network.unknowns, len(counted.network.answers) - 1
         word = [
             Taken(k, filling.values[unknowns[k].sites[0]])
@@ -73,17 +73,17 @@ class FiniteModel(Model):
 
     def _is_merged(self) -> bool:
         """Whether many paths of the sweep are one object."""
-        return bool(self._clauses.image or (self._clauses.relabels and not self._counted.by_rank))
+        return bool(self._clauses.image or (self._clauses.relabels and not self.counted.by_rank))
 
     def function(self) -> Scalar:
         return self.remember(
-            "function", self._by_process if self._is_merged() else self._counted.total
+            "function", self._by_process if self._is_merged() else self.counted.total
         )
 
     def _by_process(self) -> Scalar:
         process = self._whole()
         powers = [max(scalars.coefficients(each, SIZE), default=0) for each in process.weights]
-        last = max(powers) * (len(self._counted.planned.order) + 2)
+        last = max(powers) * (len(self.counted.planned.order) + 2)
         return scalars.in_powers(process_series(process, 0, last))
 
     def series_process(self, last: int) -> None:
@@ -110,7 +110,7 @@ class FiniteModel(Model):
             return self.remember("whole", self._find_whole)
 
     def _find_whole(self) -> Process:
-        clauses, process = self._clauses, trimmed(self._counted.process)
+        clauses, process = self._clauses, trimmed(self.counted.process)
         values = clauses.values
         if clauses.image:
             with blamed(clauses.clauses["distinct"]):
@@ -126,7 +126,7 @@ class FiniteModel(Model):
     def _one_of_each(self, process: Process, values: Iterable[Value]) -> Process:
         clause, unknowns, fixed = (
             self._clauses.clauses["up to relabelling"],
-            self._counted.network.unknowns,
+            self.counted.network.unknowns,
             object(),
         )
 
@@ -139,7 +139,7 @@ class FiniteModel(Model):
                 return relabelling.one_of_each(process, list(values), value_of, renamed, None)
         except relabelling.Unlike as unlike:
             one, other = (
-                written(self.finite, self._counted.filling(k)) for k in (unlike.path, unlike.image)
+                written(self.finite, self.counted.filling(k)) for k in (unlike.path, unlike.image)
             )
             raise HexError(
                 f"the clauses do not treat all values alike: {brief(one, 200)} is an object, "
@@ -149,7 +149,7 @@ class FiniteModel(Model):
             ) from None
 
     def _spell(self, labels: Labels) -> List:
-        return written(self.finite, self._named(self._counted.filling(labels)))
+        return written(self.finite, self._named(self.counted.filling(labels)))
 
     def _named(self, filling: Filling) -> Filling:
         """Up to relabelling, new values come in their order, whatever that of the sweep."""
@@ -181,7 +181,7 @@ class FiniteModel(Model):
         return list(sampler.path(random))
 
     def facts(self) -> dict[str, Value]:
-        board, planned = self.finite.board, self._counted.planned
+        board, planned = self.finite.board, self.counted.planned
         return {
             "letters": len(self.objects.letters()),
             "sites": len(board.places),

@@ -22,6 +22,7 @@ from hexdsl.lattices.local import asker, empty_plane, unbonded_rules, weight_at
 from hexdsl.models.base import Model
 from hexdsl.models.finite_model import FiniteModel
 from hexdsl.models.merged_lattice import model_of
+from hexdsl.models.turned_board import TurnedBoardModel
 from hexdsl.runtime import stopping
 from hexdsl.values.checks import is_offset, offsets_of, weight_of
 from hexdsl.values.kinds import Value, integer
@@ -49,7 +50,11 @@ class LatticeBlock(Block):
             for warning in written_offsets(self.node) if "graph" in self.places else ():
                 notices.warn(warning)
             if clauses.is_finite:
-                return FiniteModel(finite_of(clauses, rows))
+                finite = finite_of(clauses, rows)
+                if finite.clauses.turned:
+                    finite = finite._replace(periodic_links=_periodic(clauses))
+                    return TurnedBoardModel(finite, notices.warn)
+                return FiniteModel(finite)
             return model_of(_endless(clauses, rows))
         except UnknownName as error:
             error._hinted(away_from_site(error, self.node, *self._patterns))
@@ -127,6 +132,17 @@ def _links(clauses: SiteClauses, word: str) -> Links | None:
             links[x, y].add(offset)
             links[(x + offset[0]) % width, (y + offset[1]) % height].add(minus(HERE, offset))
     return {position: frozenset(offsets) for position, offsets in stopping.checked(links.items())}
+
+
+def _periodic(clauses: SiteClauses) -> Links | None:
+    """A board's links of both kinds, if it has a unit cell and they depend on nothing else."""
+    if clauses.period == (1, 1):
+        return None
+    try:
+        kinds = [own for word in ("connect via", "bond via") if (own := _links(clauses, word))]
+    except UnknownName:  # Such as `place`.
+        return None
+    return {start: kinds[0][start] | kinds[-1][start] for start in kinds[0]} if kinds else None
 
 
 def _check_empty_plane(clauses: SiteClauses, lattice: Lattice) -> None:

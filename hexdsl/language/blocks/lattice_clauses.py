@@ -43,6 +43,7 @@ _OF_FINITE: _Clashes = [
     (_FINITE, ("wrap", "wrap columns"), "only `rows` and `columns` close into a ring"),
     ((*_FINITE, "columns"), ("up to translation",), "a finite lattice stays where it is"),
     (("graph",), ("position", "track", "no holes", *TURNED), "a graph has no coordinates"),
+    (TURNED, ("distinct", "up to relabelling"), "a motion moves sites, and keeps their values"),
     (TURNED, ("wrap", "wrap columns"), "only the motions of a flat board are found"),
     (TURNED[:1], TURNED[1:], None),
 ]

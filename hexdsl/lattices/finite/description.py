@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from hexdsl.algebra.scalars import Scalar
-from hexdsl.lattices.description import Lattice
+from hexdsl.lattices.description import Lattice, Links
 from hexdsl.lattices.geometry.board import Board, Coordinates
 
 
@@ -19,6 +19,8 @@ class FiniteLattice(NamedTuple):
     # Those that a motion must keep under `up to rotation`; and whether a `via` there gave them.
     kept_offsets: frozenset[Coordinates] = frozenset()
     has_via: bool = False
+    # The links by position in the unit cell, where those decide the motions.
+    periodic_links: Links | None = None
 
 
 class Filling(NamedTuple):
