@@ -14,7 +14,7 @@ class Canvas(dict[tuple[int, ...], str]):
         for k, character in enumerate(checked(text), x):
             self[k, y] = character
 
-    def lines(self, frame: Iterable[tuple[int, int]] = ()) -> list[str]:
+    def lines(self, frame: Iterable[tuple[int, ...]] = ()) -> list[str]:
         """All of one length, and with no margin but what the places of the frame need."""
         marked = [place for place, character in checked(self.items()) if character != " "]
         marked += frame

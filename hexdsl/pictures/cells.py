@@ -194,7 +194,9 @@ class Hexagons(Tiles):
 
     def beside_parity_polyomino(self) -> Figure:
         """The paper's Figure 4: each hexagon becomes two squares, one above the other."""
-        halves = {(x, y + k): text for (x, y), text in checked(self.cells.items()) for k in (0, 1)}
+        halves: Cells = {
+            (x, y + k): text for (x, y), text in checked(self.cells.items()) for k in (0, 1)
+        }
         return Gallery([self, _HalfSquares(halves)])
 
 

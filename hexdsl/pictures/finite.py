@@ -15,7 +15,7 @@ from hexdsl.pictures.colours import FILLED
 from hexdsl.pictures.figure import Caption, Figure
 from hexdsl.pictures.lattices import array_figure, styled, texts_of
 from hexdsl.pictures.seams import Ends, from_both_ends, region_of
-from hexdsl.pictures.solids import solid_bonds, solid_tiles, solid_values
+from hexdsl.pictures.solids import check_solid_style, solid_bonds, solid_tiles, solid_values
 from hexdsl.pictures.tilings import Tiling
 from hexdsl.pictures.vertices import Vertices
 from hexdsl.pictures.words import text_of
@@ -65,8 +65,8 @@ def filling_figure(finite: FiniteLattice, member: Value, style: str | None = Non
 def _check_style(board: Board, style: str | None) -> None:
     if style is not None and board.kind == GRAPH:
         raise HexError("a graph has no cells, so it takes no style")
-    if style not in (None, "square") and board.dimension == 3:
-        raise HexError("the layers of a solid are drawn as squares, and in no other style")
+    if board.dimension == 3:
+        check_solid_style(style)
 
 
 def _graph(board: Board, filling: Filling) -> Figure:

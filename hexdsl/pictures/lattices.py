@@ -3,22 +3,25 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import chain, permutations
+from itertools import chain, permutations, product
+from math import prod
 from typing import Any
 
 from hexdsl.grammar.errors import HexError
 from hexdsl.lattices.description import Lattice, Site, offsets_in, tile_offsets
 from hexdsl.lattices.geometry.board import shifted
 from hexdsl.lattices.geometry.vectors import Matrix, applied, inverted
-from hexdsl.lattices.objects import Parts, parts_of, wrapped
+from hexdsl.lattices.objects import Parts, array_of, parts_of, wrapped
 from hexdsl.pictures.bonds import Network
 from hexdsl.pictures.cells import Cell, Cells, Hexagons, Squares, Tiles, Triangles, from_axial
 from hexdsl.pictures.colours import EMPTY, FILLED
 from hexdsl.pictures.figure import Figure
 from hexdsl.pictures.honeycomb import triangles
 from hexdsl.pictures.seams import from_both_ends, region_of
+from hexdsl.pictures.solids import check_solid_style, solid_bonds, solid_tiles, solid_values
 from hexdsl.pictures.tilings import Tiling
 from hexdsl.pictures.words import text_of
+from hexdsl.runtime import limits
 from hexdsl.runtime.stopping import checked
 from hexdsl.values.kinds import Value
 from hexdsl.values.printing import brief
@@ -36,6 +39,8 @@ def has_parts(lattice: Lattice) -> bool:
 
 def picture_of(lattice: Lattice, member: Sequence[Value], style: str | None = None) -> Figure:
     """A style chooses the cells under bonds or tiles."""
+    if lattice.slab:
+        return _solid(lattice, member, style)
     if has_parts(lattice):
         if isinstance(parts := parts_of(lattice, member), Rejection):
             raise HexError(parts.reason)
@@ -54,6 +59,26 @@ def array_figure(lattice: Lattice, texts: Cells) -> Figure:
     if kind is Squares:  # Only they show the empty sites of an array of 0 and 1.
         return Squares(texts)
     return kind({cell: texts[site] for site, cell in checked(cells.items())})
+
+
+def _solid(lattice: Lattice, member: Sequence[Value], style: str | None) -> Figure:
+    check_solid_style(style)
+    parts = (array_of if lattice.image else parts_of)(lattice, member)
+    if isinstance(parts, Rejection):
+        raise HexError(parts.reason)
+    sites, bonds = parts if isinstance(parts, Parts) else Parts(parts)
+    wrap = partial(wrapped, lattice, columns=max(sites)[0] + 1)
+    if has_parts(lattice) and lattice.has_tiles:
+        laid = ((first, tile) for first, tile in in_order(sites.items()) if tile != 0)
+        tiles = [[shifted(first, k) for k in tile_offsets(tile)] for first, tile in checked(laid)]
+        return solid_tiles(tiles, wrap)
+    texts = texts_of(lattice, sites)
+    if has_parts(lattice):
+        return solid_bonds(texts, [(a, shifted(a, k)) for a, k in checked(in_order(bonds))], wrap)
+    # A shape lies in its box, so that its layers can be compared.
+    box = [range(min(axis), max(axis) + 1) for axis in zip(*sites)]
+    limits.check_collection(prod(map(len, box)))
+    return solid_values({site: texts.get(site, EMPTY) for site in checked(product(*box))})
 
 
 def _network(lattice: Lattice, parts: Parts, style: str | None) -> Figure:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from itertools import chain, cycle, product
 from string import ascii_letters
 
+from hexdsl.grammar.errors import HexError
 from hexdsl.lattices.geometry.board import Coordinates, shifted
 from hexdsl.pictures.bonds import BOTH, DOWN, UP, Network
 from hexdsl.pictures.cells import Cell, Frame, Squares
@@ -14,6 +15,11 @@ from hexdsl.pictures.tilings import TileRegion, Tiling
 from hexdsl.runtime.stopping import checked
 
 Texts = Mapping[Coordinates, str]
+
+
+def check_solid_style(style: str | None) -> None:
+    if style not in (None, "square"):
+        raise HexError("the layers of a solid are drawn as squares, and in no other style")
 
 
 def _flat(place: Coordinates) -> Cell:

@@ -57,7 +57,8 @@ class Tiling(Figure):
                     canvas[x + dx, y + dy] = "+" if character in "-|" else character
             canvas.write(x, y, self.letters.get(cell, " "))
         for cell in checked(self._holes()):
-            canvas.write(*_sketch(self.grid, cell)[0], "::")
+            (x, y), _ = _sketch(self.grid, cell)
+            canvas.write(x, y, "::")
         sketches = (_sketch(self.grid, cell) for cell in checked(self.grid.frame))
         frame = [(x + dx, y + dy) for (x, y), sides in sketches for s in sides for dx, dy, _ in s]
         # On a torus, one tile may cover all and have no outline.

@@ -121,3 +121,27 @@ def test_only_the_svg_of_a_graph_needs_graphviz(monkeypatch):
 def test_a_style_chooses_the_cells_under_tiles():
     picture = drawn(f"{RING}; {DOMINOES}", 'sample(g), "axial"')
     assert [len(corners) for corners in polygons(picture)] == [6] * 8
+
+
+@pytest.mark.parametrize(
+    "clauses",
+    [
+        "site v in 0..2",
+        "site v in 0..2; distinct v // 2",
+        "wrap; tile t in poses({(0, 0, 0), (1, 0, 0)})",
+        "wrap; bond via (1, 0, 0), (0, 0, 1)",
+    ],
+)
+def test_a_slab_is_drawn_like_a_block(clauses):
+    program = f"lattice slab; rows (1, 3); {clauses}; end\n"
+    program += f"lattice g; rows (1, 3); columns 2; {clauses}; end\n"
+    own, other = evaluate(program + "[(draw(k), draw(k, slab)) for k in [sample(g, seed=1)]][0]")
+    assert "layer 2" in str(own)
+    assert (str(own), own.svg()) == (str(other), other.svg())
+
+
+def test_a_polycube_lies_in_its_box():
+    links = "connect via (1, 0, 0), (0, 1, 0), (0, 0, 1)"
+    clauses = f"rows (2, 2); site v in 0..1; {links}; up to translation"
+    picture = drawn(clauses, "[(0, 0, 0), (1, 0, 0), (1, 0, 1)], g")
+    assert str(picture) == "[][]        .[]\nlayer 0    layer 1"

@@ -9,7 +9,7 @@ from hexdsl.algebra.scalars import Rational
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.builtins.questions import terms_of
 from hexdsl.language.builtins.registry import builtin
-from hexdsl.lattices.objects import Parts, parts_of
+from hexdsl.lattices.objects import Parts, array_of, parts_of
 from hexdsl.models.base import Countable, Model
 from hexdsl.models.finite_model import FiniteModel
 from hexdsl.models.lattice_model import LatticeModel
@@ -24,6 +24,7 @@ from hexdsl.pictures.words import cells_of, letters_of, text_of
 from hexdsl.runtime.stopping import checked
 from hexdsl.values.kinds import List, Picture, Value, arguments_wanted, items_of, kind_of, unrounded
 from hexdsl.values.printing import brief, cut_short, show
+from hexdsl.values.rejection import Rejection
 
 _TILES: dict[str, Callable[[Cells], Figure]] = {
     "square": Squares,
@@ -156,7 +157,7 @@ def figure_of(value: Value, style: str | Countable | None) -> Figure:
         return letters_of(items)
     if (
         isinstance(origin, LatticeModel | MergedModel)
-        and has_parts(origin.lattice)
+        and (has_parts(origin.lattice) or origin.lattice.slab)
         and style in _TILES
     ):
         return picture_of(origin.lattice, List(items), style)
@@ -216,6 +217,8 @@ def _is_one(items: Sequence[Value], style: Value) -> bool:
         return not any(isinstance(parts_of(model.lattice, item), Parts) for item in checked(items))
     if model.lattice.shapes:
         return False
+    if model.lattice.slab:
+        return all(isinstance(array_of(model.lattice, item), Rejection) for item in checked(items))
     values = model.lattice.values
     return all(
         isinstance(item, List) and all(v in values for v in checked(item))
@@ -228,7 +231,9 @@ def _cells(value: Value) -> Cells | None:
     if isinstance(value, frozenset):
         if not all(map(_is_cell, checked(items))):
             return None
-        cells = {(int(x), int(y)): "".join(map(text_of, rest)) for x, y, *rest in checked(items)}
+        cells: Cells = {
+            (int(x), int(y)): "".join(map(text_of, rest)) for x, y, *rest in checked(items)
+        }
         if len(cells) < len(items):
             raise HexError("two of these cells lie at one place")
         return cells
