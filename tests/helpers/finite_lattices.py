@@ -296,6 +296,15 @@ class RandomFinite:
             self.factors.append(
                 lambda s, b: prod(weight for _ in graph(s, b, self.near is None)[0])
             )
+        if random.random() < 0.4:
+            (term, f), sums = self._term(), set(random.sample(range(-1, 5), 4))
+            self.clauses.append(f"total {term} is {sums} per piece")
+
+            def has_sums(s, b):
+                parts, _ = graph(s, b, self.near is None)
+                return all(sum(f(s, b, p) for p in part) in sums for part in parts)
+
+            self.factors.append(has_sums)
         if self.near is not None and self.kind != "graph" and random.random() < 0.4:
             self.clauses.append("no holes")
 

@@ -80,6 +80,10 @@ def test_an_empty_place_has_one_object(place):
     assert asked(f"{place}; site v in {{0, 1}}", questions) == [1, [[]], [], 1, True]
 
 
+def test_an_empty_board_takes_tiles_of_triples():
+    assert asked("board {}; tile t in poses({(0, 0, 0), (1, 0, 0)})", "count(g)") == 1
+
+
 @pytest.mark.parametrize(
     ("clauses", "count"),
     [

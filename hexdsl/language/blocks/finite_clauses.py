@@ -1,6 +1,7 @@
 """The clauses of a lattice with `board`, `graph`, or both `rows` and `columns`."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
 from typing import Any
@@ -15,7 +16,7 @@ from hexdsl.language.blocks.lattice_clauses import TURNED
 from hexdsl.language.blocks.site_clauses import SiteClauses
 from hexdsl.lattices.description import POSITION
 from hexdsl.lattices.finite.description import FiniteLattice
-from hexdsl.lattices.geometry.board import Board, opposite, shifted
+from hexdsl.lattices.geometry.board import BOARD, Board, opposite, shifted
 from hexdsl.runtime import stopping
 from hexdsl.values.checks import offsets_of, vertices_of, weight_of
 from hexdsl.values.kinds import Value, integer
@@ -24,7 +25,18 @@ from hexdsl.values.printing import brief
 
 def finite_of(clauses: SiteClauses, rows: tuple[int, ...]) -> FiniteLattice:
     """`rows` has the sizes of a column, or none."""
-    board, places = _board(clauses, rows), clauses.places
+    board = _board(clauses, rows)
+    try:
+        return _finite_on(board, clauses)
+    except HexError:
+        if board.kind == BOARD and not board.places:  # It may as well be one of triples.
+            with suppress(HexError):
+                return _finite_on(Board(BOARD, [], 3), clauses)
+        raise
+
+
+def _finite_on(board: Board, clauses: SiteClauses) -> FiniteLattice:
+    places = clauses.places
     weight: Scalar = 1
     clauses.dimension = board.dimension
     if board.dimension == 3 and "position" in places:
