@@ -31,7 +31,7 @@ _UP, _DOWN = "m-4 1h8l-4 -6z", "m-4 9h8l-4 6z"
 _ARROWS = {UP: [_UP], DOWN: [_DOWN], BOTH: [_UP, _DOWN]}
 
 
-class Network(Figure):
+class BondedCells(Figure):
     def __init__(
         self,
         kind: type[Tiles],

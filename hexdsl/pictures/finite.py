@@ -10,7 +10,7 @@ from hexdsl.lattices.description import Lattice
 from hexdsl.lattices.finite.description import Filling, FiniteLattice
 from hexdsl.lattices.finite.objects import filling_of
 from hexdsl.lattices.geometry.board import ARRAY, GRAPH, Board, opposite, shifted
-from hexdsl.pictures.bonds import Network
+from hexdsl.pictures.bonds import BondedCells
 from hexdsl.pictures.colours import FILLED
 from hexdsl.pictures.figure import Caption, Figure
 from hexdsl.pictures.lattices import array_figure, styled, texts_of
@@ -98,7 +98,7 @@ def _bonds(
     kind, cell = styled(_plane(finite), in_order({*texts, *chain(*bonds)}), style)
     is_long = any(abs(k) > 1 for link in checked(board.bonds or ()) for k in link.offset)
     cells = {cell[site]: text for site, text in checked(texts.items())}
-    return Network(kind, cells, [(cell[a], cell[b]) for a, b in checked(bonds)], is_long)
+    return BondedCells(kind, cells, [(cell[a], cell[b]) for a, b in checked(bonds)], is_long)
 
 
 def _tiles(finite: FiniteLattice, tiles: Sequence[Sequence[Any]], style: str | None) -> Figure:

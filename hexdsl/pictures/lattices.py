@@ -12,7 +12,7 @@ from hexdsl.lattices.description import Lattice, Site, offsets_in, tile_offsets
 from hexdsl.lattices.geometry.board import shifted
 from hexdsl.lattices.geometry.vectors import Matrix, applied, inverted
 from hexdsl.lattices.objects import Parts, array_of, parts_of, wrapped
-from hexdsl.pictures.bonds import Network
+from hexdsl.pictures.bonds import BondedCells
 from hexdsl.pictures.cells import Cell, Cells, Hexagons, Squares, Tiles, Triangles, from_axial
 from hexdsl.pictures.colours import EMPTY, FILLED
 from hexdsl.pictures.figure import Figure
@@ -89,7 +89,7 @@ def _network(lattice: Lattice, parts: Parts, style: str | None) -> Figure:
     kind, cell = styled(by_bonds, in_order({*sites, *chain(*bonds)}), style)
     texts = {cell[site]: text for site, text in checked(texts_of(lattice, sites).items())}
     is_long = any(abs(k) > 1 for offset in offsets_in(lattice.bonds) for k in offset)
-    return Network(kind, texts, [(cell[a], cell[b]) for a, b in checked(bonds)], is_long)
+    return BondedCells(kind, texts, [(cell[a], cell[b]) for a, b in checked(bonds)], is_long)
 
 
 def _tiling(lattice: Lattice, parts: Parts, style: str | None) -> Figure:

@@ -7,7 +7,7 @@ from string import ascii_letters
 
 from hexdsl.grammar.errors import HexError
 from hexdsl.lattices.geometry.board import Coordinates, shifted
-from hexdsl.pictures.bonds import BOTH, DOWN, UP, Network
+from hexdsl.pictures.bonds import BOTH, DOWN, UP, BondedCells
 from hexdsl.pictures.cells import Cell, Frame, Squares
 from hexdsl.pictures.figure import Caption, Figure, Gallery
 from hexdsl.pictures.seams import Ends, Wrap, from_both_ends, region_of
@@ -69,7 +69,7 @@ def solid_bonds(texts: Texts, bonds: Sequence[Ends], wrap: Wrap) -> Figure:
     figures = {}
     for k, cells in _layers(texts).items():
         own = [(_flat(a), _flat(b)) for a, b in checked(drawn.get(k, ()))]
-        figures[k] = Network(Squares, cells, own, is_long, frame, marks[k])
+        figures[k] = BondedCells(Squares, cells, own, is_long, frame, marks[k])
     return Caption(others, _in_a_row(figures))
 
 

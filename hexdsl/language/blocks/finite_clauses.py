@@ -10,8 +10,8 @@ from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import Scalar
 from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexError
-from hexdsl.language.blocks import boards
 from hexdsl.language.blocks.base import clash
+from hexdsl.language.blocks.board import array_of, board_of, graph_of
 from hexdsl.language.blocks.lattice_clauses import TURNED
 from hexdsl.language.blocks.site_clauses import SiteClauses
 from hexdsl.lattices.description import POSITION
@@ -80,15 +80,15 @@ def _columns(clauses: SiteClauses) -> int:
 
 def _board(clauses: SiteClauses, rows: tuple[int, ...]) -> Board:
     places, period = clauses.places, clauses.period
-    given: list[Board] = clauses.constants("board", partial(boards.board_of, period))
-    for board in given + clauses.constants("graph", boards.graph_of):
+    given: list[Board] = clauses.constants("board", partial(board_of, period))
+    for board in given + clauses.constants("graph", graph_of):
         return board
     columns = _columns(clauses)
     if "wrap columns" in places and columns % period[0]:
         fault = f"{brief(columns)} columns do not close into a ring with a period of {period[0]}"
         raise HexError(fault, places["wrap columns"])
     wraps = ("wrap columns" in places, *["wrap" in places] * len(rows))
-    return boards.array_of((columns, *rows), wraps, period)
+    return array_of((columns, *rows), wraps, period)
 
 
 def _ends(

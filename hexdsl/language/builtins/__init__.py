@@ -3,7 +3,7 @@
 from hexdsl.algebra import scalars
 from hexdsl.language.builtins import (  # noqa: F401
     analysis,
-    boards,
+    board,
     collections,
     data,
     drawing,

@@ -66,7 +66,7 @@ class WeighedTile(NamedTuple):
 
 class Network(NamedTuple):
     finite: FiniteLattice
-    reader: "Reader"
+    reader: "SiteReader"
     # The sites come first, and then the links.
     unknowns: list[Unknown]
     # By kind, from VALUE on.
@@ -88,7 +88,7 @@ class _OwnBond(NamedTuple):
     name: str = "own bond"
 
 
-class Reader:
+class SiteReader:
     """Diagrams over queries, and their places."""
 
     def __init__(self, finite: FiniteLattice) -> None:
@@ -134,7 +134,7 @@ def network_of(finite: FiniteLattice) -> Network:
 class _Tabulation:
     def __init__(self, finite: FiniteLattice) -> None:
         self._finite, self._clauses, self._board = finite, finite.clauses, finite.board
-        self._reader = Reader(finite)
+        self._reader = SiteReader(finite)
         self._tabulator, self._diagrams = self._reader.tabulator, self._reader.diagrams
         self._sites = range(len(self._board.places))
         self._queries: Numbering[Any] = Numbering([HERE])
