@@ -22,9 +22,9 @@ _CLAUSES = _with_first_words(
     Each column is a slab of a by b sites: a list of a lists of b values. Offsets, places and the
     cells of tiles have three parts.
 
-    lattice cube; rows (2, 2); columns 2; tile t in poses({(0, 0, 0), (1, 0, 0)}); end
-    count(cube)
-    #> 9
+    lattice bar; rows (2, 2); tile t in poses({(0, 0, 0), (1, 0, 0)}); end
+    series(bar, 4)
+    #> [2, 9, 32, 121]
     """,
     """columns w
 
@@ -248,6 +248,17 @@ _CLAUSES = _with_first_words(
     lattice free; site v in {0, 1}; connect via (0, 1), (1, 0); up to rotation and reflection; end
     series(free, 5)
     #> [1, 1, 2, 5, 12]
+    """,
+    """up to rotation [and reflection] [via (dx, dy), ...]
+
+    On a board, or with `rows` and `columns`: objects are the same if a motion of the board maps one
+    to the other. The motions keep the offsets after `via`, or else those of the links, or else the
+    square or cubic grid. The other clauses must keep each motion.
+
+    let triangle = {(0, 0), (1, 0), (0, 1)}
+    lattice beads; board triangle; site v in 1..3; up to rotation via (1, 0), (0, 1), (1, -1); end
+    count(beads)
+    #> 11
     """,
     """up to relabelling
 
