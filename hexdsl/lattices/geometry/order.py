@@ -118,7 +118,9 @@ def _order_part(
 
     def effort_left() -> int:
         cost = least // UNIT
-        most = HOPELESS_EFFORT if cost > HOPELESS_COST else MOST_EFFORT
+        # With most vertices in the frontier, as for queens, only the rules can keep the states few.
+        is_dense = 2 * max(widths(adjacent, best)) > n
+        most = HOPELESS_EFFORT if is_dense or cost > HOPELESS_COST else MOST_EFFORT
         return min(cost // COST_PER_EFFORT, most * n // whole) - spent
 
     starts = _far_apart(adjacent)
