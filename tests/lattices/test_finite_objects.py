@@ -9,6 +9,7 @@ import hexdsl
 from hexdsl.lattices.finite import counting
 from hexdsl.lattices.sweep import live
 from hexdsl.models.finite_model import FiniteModel
+from hexdsl.process.diagrams import Diagrams
 from hexdsl.runtime import tasks
 
 TREES = "graph [(1, 2), (2, 3), (3, 1)]; bond via neighbours; connect; acyclic"
@@ -133,3 +134,11 @@ def test_a_checkpoint_serves_only_the_same_data(tmp_path, monkeypatch):
     for a, b, c in [(1, 1, 3), (1, 2, 2), (2, 1, 1), (1, 1, 4), (1, 1, 1)]:
         assert trees(triangle.format(a, b, c)) == a * b + b * c + a * c
     assert trees("1,2,1\n2,3,1\n3,4,1\n1,4,1\n") == 4
+
+
+def test_the_bonds_of_a_hub_are_summed_in_few_steps(monkeypatch):
+    steps = []
+    monkeypatch.setattr(Diagrams, "spend", lambda _, count: steps.append(count))
+    star = "graph [(0, k) for k in 1..100]; bond via neighbours; rule bonds <= 1"
+    assert asked(star, "count(g)") == 101
+    assert len(steps) < 3 * 100**2

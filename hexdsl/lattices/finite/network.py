@@ -9,7 +9,7 @@ Invariant: an object is one option for each unknown. Its weight is the product o
 
 from collections.abc import Iterator, Sequence
 from functools import cache, partial, reduce
-from operator import add
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from hexdsl.algebra.scalars import Scalar
@@ -283,11 +283,12 @@ class _Tabulation:
         place, children = diagrams.listed[diagram]
         if place != _DEGREE:
             return diagram
-        degree, leaves = diagrams.leaf(0), tuple(map(diagrams.leaf, (0, 1, 0)))
-        for number in range(count):
-            bond = diagrams.node(When(0, self._queries[_OwnBond(number)], BOND), leaves)
-            degree = diagrams.combined(add, degree, bond)
-        return diagrams.combined(lambda k, *outcomes: outcomes[k], degree, *children)
+        bonds = [When(0, self._queries[_OwnBond(number)], BOND) for number in range(count)]
+        # From the last bond back: what is left to read, by the number of bonds before it.
+        rests = children[: count + 1]
+        for bond in stopping.checked(bonds[::-1]):
+            rests = [diagrams.choose(bond, (off, on, off)) for off, on in pairwise(rests)]
+        return int(rests[0])
 
     def _find_cleaned(self, diagram: int, has_errors: bool) -> int:
         """The diagram with no option for beyond the edge. Errors become 0, unless it has them."""
