@@ -145,3 +145,10 @@ def test_a_polycube_lies_in_its_box():
     clauses = f"rows (2, 2); site v in 0..1; {links}; up to translation"
     picture = drawn(clauses, "[(0, 0, 0), (1, 0, 0), (1, 0, 1)], g")
     assert str(picture) == "[][]        .[]\nlayer 0    layer 1"
+
+
+def test_a_board_up_to_rotation_is_drawn_like_any_other():
+    turned = f"{RING}; {DOMINOES}; up to rotation"
+    assert str(drawn(turned, "g")) == "[][][]\n[]  []\n[][][]"
+    for what in ("members(g)[0]", 'members(g)[0], "square"', "members(g)[0], g"):
+        assert "|::|" in str(drawn(turned, what))

@@ -14,6 +14,7 @@ from hexdsl.models.base import Countable, Model
 from hexdsl.models.finite_model import FiniteModel
 from hexdsl.models.lattice_model import LatticeModel
 from hexdsl.models.merged_lattice import MergedModel
+from hexdsl.models.turned_board import TurnedBoardModel
 from hexdsl.pictures import plot
 from hexdsl.pictures.cells import Cells, Hexagons, Squares, Triangles, axial
 from hexdsl.pictures.figure import Figure, Gallery
@@ -33,6 +34,7 @@ _TILES: dict[str, Callable[[Cells], Figure]] = {
     "triangle": Triangles,
 }
 STYLES = (*_TILES, "parity", "letters")
+_FiniteModels = FiniteModel | TurnedBoardModel
 _LONGEST_NAME = 32  # Of a series in a legend.
 
 
@@ -135,7 +137,7 @@ def figure_of(value: Value, style: str | Countable | None) -> Figure:
     if isinstance(value, Figure):
         return value
     if isinstance(value, Countable):
-        if isinstance(value.model, FiniteModel) and (style is None or style in _TILES):
+        if isinstance(value.model, _FiniteModels) and (style is None or style in _TILES):
             return board_figure(value.model.finite, style)
         if style is not None:
             raise HexError(f"{value.kind} is drawn as a graph, which has no style")
@@ -145,7 +147,7 @@ def figure_of(value: Value, style: str | Countable | None) -> Figure:
         raise HexError(f"draw needs {wanted}, not {kind_of(value)}", hint=arguments_wanted(value))
     items = items_of(value)
     origin = value.origin if isinstance(value, List) else None
-    if isinstance(origin, FiniteModel) and (style is None or style in _TILES):
+    if isinstance(origin, _FiniteModels) and (style is None or style in _TILES):
         return filling_figure(origin.finite, value, style)
     if not items and not (isinstance(style, Countable) and _is_one(items, style)):
         raise HexError(f"there is nothing to draw in {brief(value)}")
@@ -208,7 +210,7 @@ def _is_whole(item: Value) -> bool:
 def _is_one(items: Sequence[Value], style: Value) -> bool:
     """Whether these lists make one object of a lattice, rather than several."""
     model = style.model if isinstance(style, Countable) else None
-    if isinstance(model, FiniteModel):
+    if isinstance(model, _FiniteModels):
         is_one = partial(is_object, model.finite)
         return is_one(List(items)) or not any(map(is_one, checked(items)))
     if not items or not isinstance(model, LatticeModel | MergedModel):
