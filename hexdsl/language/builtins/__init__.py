@@ -7,11 +7,13 @@ from hexdsl.language.builtins import (  # noqa: F401
     collections,
     data,
     drawing,
+    guessing,
     matrices,
     numbers,
     objects,
     polynomials,
     questions,
+    recurrences,
     showing,
     sites,
 )

@@ -1,21 +1,24 @@
-"""Built-ins that read a generating function: far terms, recurrences, growth, formulas, moments."""
+"""Built-ins that read a generating function: far terms, growth, formulas, moments."""
 
 from hexdsl.algebra import scalars, strides
 from hexdsl.algebra.algebraic import Digits, worked_out
 from hexdsl.algebra.dense import Quotient, quotient_of
 from hexdsl.algebra.rounded import Rounded
 from hexdsl.algebra.scalars import SIZE, Rational, Scalar
-from hexdsl.analysis import asymptotics, closed_form, guessing, moments, poles
-from hexdsl.analysis.expansion import function_series
+from hexdsl.analysis import asymptotics, closed_form, moments, poles
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.builtins.questions import sequence_of
+from hexdsl.language.builtins.recurrences import (
+    function_of,
+    initial_terms,
+    rests_on_guess,
+)
 from hexdsl.language.builtins.registry import builtin
 from hexdsl.models.base import Countable
 from hexdsl.models.routes import Routes
-from hexdsl.runtime import limits, stopping
-from hexdsl.values.checks import digit_count, scalar, symbol_of
-from hexdsl.values.formulas import Algebraic, Answer, Asymptotic, ClosedForm, Recurrence
-from hexdsl.values.kinds import List, Value, integer, items_of, kind_of, unrounded
+from hexdsl.values.checks import digit_count, symbol_of
+from hexdsl.values.formulas import Algebraic, Asymptotic, ClosedForm
+from hexdsl.values.kinds import List, Value, integer
 from hexdsl.values.writer import INDEX, ROOT
 
 
@@ -33,86 +36,6 @@ def _term(G: Value, n: Value, *, mod: Value = None) -> Scalar:
     if mod is None:
         return sequence_of(G, "term").term(size)
     return sequence_of(G, "term").residues(size, size, integer(mod, "the modulus", 1))[0]
-
-
-@builtin("recurrence")
-def _recurrence(G: Value) -> Recurrence:
-    """The shortest linear recurrence of the terms a(n), from the first n at which it holds.
-
-    Its members are order, coefficients (of a(n - 1) first), start, and initial (from a(0)).
-
-    recurrence(z/(1 - z - z^2))
-    #> a(n) = a(n - 1) + a(n - 2) for n >= 2, with a(0) = 0, a(1) = 1
-    """
-    return _recurrence_of(*_function(G, "recurrence"), _is_guess(G))
-
-
-def _recurrence_of(function: Scalar, variable: str, is_guess: bool) -> Recurrence:
-    top = scalars.coefficients(scalars.numerator(function), variable)
-    bottom = scalars.coefficients(scalars.denominator(function), variable)
-    order = max(bottom)
-    start = max(order, max(top, default=-1) + 1)
-    initial = _initial(function, variable, start)
-    lead = scalars.negate(bottom[0])
-    lags = stopping.checked(range(1, order + 1))
-    lagged = (scalars.divide(bottom[k], lead) if k in bottom else 0 for k in lags)
-    return Recurrence(order, List(lagged), start, initial, is_guess=is_guess)
-
-
-@builtin("recurrence")
-def _given_recurrence(coefficients: Value, initial: Value) -> Recurrence:
-    """The sequence with a(n) = c1*a(n - 1) + c2*a(n - 2) + ... after the terms a(0), a(1), ...
-
-    Any recurrence can be asked what a rational function can.
-
-    series(recurrence([1, 1], [0, 1]), 8)
-    #> [1, 1, 2, 3, 5, 8, 13, 21]
-    """
-    lagged, terms = _scalars(coefficients, "coefficient"), _scalars(initial, "initial term")
-    while lagged and lagged[-1] == 0:
-        lagged.pop()
-    if len(terms) < len(lagged):
-        wanted = f"{len(lagged)} initial term{'s' * (len(lagged) > 1)}"
-        raise HexError(f"this recurrence needs at least {wanted}, from a(0), but has {len(terms)}")
-    return Recurrence(len(lagged), List(lagged), len(terms), List(terms))
-
-
-@builtin("guess")
-def _guess(terms: Value, offset: Value = 1) -> Recurrence:
-    """The shortest linear recurrence that fits these terms. It is a guess, and always says so.
-
-    The first term is a(offset), and those before it are 0. An order d needs 2*d + 3 terms.
-
-    guess([1, 2, 4, 8, 16], offset=0)
-    #> a(n) = 2*a(n - 1) for n >= 1, with a(0) = 1 (a guess, not proved)
-    """
-    given, first = _scalars(terms, "term"), integer(offset, "the offset", 0)
-    limits.check_collection(first)
-    lagged = guessing.shortest_recurrence(given)
-    if lagged is None:
-        most = (len(given) - guessing.SPARE_TERMS) // 2
-        tried = f", and none of order {most} or less fits" if most >= 0 else ""
-        raise HexError(
-            f"too few terms to guess from: a recurrence of order d needs 2*d + 3{tried}",
-            hint=f"give more than these {len(given)}; or perhaps they obey no linear recurrence",
-        )
-    found = _given_recurrence(List(lagged), List([0] * first + given[: len(lagged)]))
-    return _recurrence_of(found.function, SIZE, is_guess=True)
-
-
-def _scalars(values: Value, role: str) -> list[Scalar]:
-    if not isinstance(values, tuple | range):
-        raise HexError(f"the {role}s must be a list, not {kind_of(values)}")
-    items = stopping.checked(items_of(values))
-    listed = [unrounded(scalar(value, f"each {role}")) for value in items]
-    if SIZE in scalars.symbols_of(*listed):
-        hint = "use another symbol, declared with `symbols x`"
-        raise HexError(f"{SIZE} marks the size n, so no {role} can hold it", hint=hint)
-    return listed
-
-
-def _is_guess(G: Value) -> bool:
-    return isinstance(G, Answer) and G.is_guess
 
 
 @builtin("growth")
@@ -148,7 +71,7 @@ def _asymptotic(G: Value, digits: Value = 10) -> Asymptotic:
     #> a(n) = ([1/2, 0][n % 2] + o(1))*n*2^n
     """
     count = digit_count(digits)
-    function = _numeric(*_function(G, "asymptotic"), "asymptotic")
+    function = _numeric(*function_of(G, "asymptotic"), "asymptotic")
     if function.bottom.is_constant():
         raise HexError(
             f"there is no leading behaviour: every term is 0 from n = {len(function.top)}"
@@ -162,7 +85,7 @@ def _asymptotic(G: Value, digits: Value = 10) -> Asymptotic:
         len(constants),
         List(map(_number, constants)),
         List(tuple(map(_number, wave)) for wave in waves),
-        is_guess=_is_guess(G),
+        is_guess=rests_on_guess(G),
     )
 
 
@@ -175,7 +98,7 @@ def _closed_form(G: Value) -> ClosedForm:
     closed_form(z/((1 - z)^2*(1 - 2*z)))
     #> a(n) = 2*2^n - 2 - n for n >= 0
     """
-    function, variable = _function(G, "closed_form")
+    function, variable = function_of(G, "closed_form")
     quotient = _numeric(function, variable, "closed_form")
     start = max(len(quotient.top) - len(quotient.bottom) + 1, 0)
     parts = List(
@@ -184,7 +107,7 @@ def _closed_form(G: Value) -> ClosedForm:
     )
     in_z = scalars.substitute(function, variable, scalars.symbol(SIZE))
     return ClosedForm(
-        parts, start, _initial(function, variable, start), in_z, is_guess=_is_guess(G)
+        parts, start, initial_terms(function, variable, start), in_z, is_guess=rests_on_guess(G)
     )
 
 
@@ -222,12 +145,6 @@ def _variance(G: Value, x: Value, n: Value = None, *, digits: Value = 10) -> Val
     return scalars.subtract(second, scalars.power(first, 2))
 
 
-def _function(G: Value, caller: str) -> tuple[Scalar, str]:
-    """The generating function, and the symbol that it expands in."""
-    sequence = sequence_of(G, caller)
-    return sequence.generating_function(), sequence.variable
-
-
 def _numeric(function: Scalar, variable: str, caller: str) -> Quotient:
     if others := [name for name in scalars.symbols_of(function) if name != variable]:
         raise HexError(
@@ -235,11 +152,6 @@ def _numeric(function: Scalar, variable: str, caller: str) -> Quotient:
             hint=f"put in a value first, as in subs(gf(G), {others[0]}, 1)",
         )
     return quotient_of(function)
-
-
-def _initial(function: Scalar, variable: str, count: int) -> List:
-    limits.check_collection(count)
-    return List(function_series(function, variable, 0, count - 1) if count else ())
 
 
 def _number(value: Rational | Digits) -> Rational:
@@ -295,4 +207,4 @@ def _limit(G: Value, x: Value, digits: Value, caller: str, order: int) -> Ration
         return found
     expression = scalars.divide(_in_root([found.top]), _in_root([found.bottom]))
     polynomial = _in_root([found.polynomial])
-    return Algebraic(Rounded.of(*found.value), expression, polynomial, is_guess=_is_guess(G))
+    return Algebraic(Rounded.of(*found.value), expression, polynomial, is_guess=rests_on_guess(G))
