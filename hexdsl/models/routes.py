@@ -285,11 +285,11 @@ class Routes:
             sampler = model.answers["sampler"] = Sampler(model.labelled(size), size)
         return sampler.path(random)
 
-    def transfer(self) -> Transfer:
+    def transfer(self, merge: bool = True) -> Transfer:
         model = self.model
         if model.no_process:
             raise HexError(model.no_process[0], hint=model.no_process[1])
-        return model.remember("transfer", lambda: transfer_of(model.steps()))
+        return model.remember(("transfer", merge), lambda: transfer_of(model.steps(), merge))
 
     def facts(self) -> dict[str, Value]:
         if own := self.model.facts():

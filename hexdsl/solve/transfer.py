@@ -3,6 +3,10 @@
 A step may take several edges, as a lattice's column does. The paths between the ends of two steps
 are multiplied out to single edges, and then states with equal futures are merged, as for a system.
 
+Without that merging, a state of spins is still not a whole column, but what later rules read of the
+last few. That keeps the eigenvalues other than 0: a periodic array is exactly one closed path, so
+each power of the matrix has the trace that it has in the textbook.
+
 A matrix that is too large is told before that work. Hashes of the states' futures can only err by
 being equal, so the number of different ones is a lower bound on the states that will remain.
 """
@@ -76,14 +80,17 @@ def small_enough(letters: int, edges_per_step: int = 1) -> Iterator[None]:
         limits.current.reset(token)
 
 
-def transfer_of(steps: SteppedProcess) -> Transfer:
+def transfer_of(steps: SteppedProcess, merge: bool = True) -> Transfer:
     process = steps.process
     with progress.stage("finding the transfer matrix"):
-        if int(steps.ends.sum()) ** 2 > limits.current.get().max_items:
+        if not merge:
+            _check_size(int(steps.ends[2:].sum()))
+        elif int(steps.ends.sum()) ** 2 > limits.current.get().max_items:
             _check_size(_least_states(steps))
         if not steps.ends.all():
             process = _contracted(steps)
-        system, number = merged(system_of(process))
+        system = system_of(process)
+        system, number = merged(system) if merge else (system, np.arange(system.states))
         beginnings = _beginnings(steps, number)
         entries = _entries(system)
     states = list(beginnings)

@@ -13,13 +13,14 @@ from hexdsl.models.routes import Routes
 from hexdsl.values.checks import scalar, square_matrix
 from hexdsl.values.formulas import Equations
 from hexdsl.values.kinds import List, Record, Value
+from hexdsl.values.printing import brief
 
 _PARTS = ("start", "matrix", "finish")
 
 
-def _transfer_parts(G: Value, caller: str) -> dict[str, List]:
+def _transfer_parts(G: Value, caller: str, merge: bool = True) -> dict[str, List]:
     model = model_of(G, caller)
-    beginnings, start, matrix, finish = Routes(model).transfer()
+    beginnings, start, matrix, finish = Routes(model).transfer(merge)
     return {
         "states": List(
             None if labels is None else model.objects.beginning(labels) for labels in beginnings
@@ -31,17 +32,23 @@ def _transfer_parts(G: Value, caller: str) -> dict[str, List]:
 
 
 @builtin("transfer")
-def _transfer(G: Value) -> Record:
+def _transfer(G: Value, *, merge: Value = True) -> Record:
     """The transfer matrix, as a record: gf(G) is start * (I - matrix)^-1 * finish.
 
     A step is a letter, a vertex or a lattice's column. States with equal futures are merged, and
-    `states` names each by a shortest beginning that leads to it.
+    `states` names each by a shortest beginning that leads to it. Merging loses the eigenvalues that
+    gf(G) does not show, and merge=false keeps them.
 
     grammar tosses; letter c in "HT"; avoid "HH"; end
     transfer(tosses)
     #> states: [["H"], ["T"]], start: [z, z], matrix: [[0, z], [z, z]], finish: [1, 1]
+    lattice chain; rows 1; site v in {-1, 1}; weight 2*z if at(1, 0) == v else z; end
+    (transfer(chain).matrix, transfer(chain, merge=false).matrix)
+    #> ([[3*z]], [[2*z, z], [z, 2*z]])
     """
-    return Record(tuple(_transfer_parts(G, "transfer").items()))
+    if not isinstance(merge, bool):
+        raise HexError(f"merge is true or false, not {brief(merge)}")
+    return Record(tuple(_transfer_parts(G, "transfer", merge).items()))
 
 
 @builtin("equations")
