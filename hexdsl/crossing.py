@@ -19,9 +19,11 @@ from hexdsl.language.scope import Module
 from hexdsl.models.base import Countable
 from hexdsl.runtime import limits, stack, stopping, watchdog
 from hexdsl.values.formulas import Algebraic, Answer, Equations, Recurrence
+from hexdsl.values.holonomic import Holonomic
 from hexdsl.values.kinds import Function, List, Opaque, Picture, Record, Value
 from hexdsl.values.rejection import Rejection
 from hexdsl.values.tables import Line, Table
+from hexdsl.values.writer import INDEX, ROOT
 
 Guard = Callable[[Callable[[], Any]], Any]
 
@@ -78,10 +80,13 @@ class Crossing:
             return stack.deeper(self._collection_to_python, value, hashable)
         if not isinstance(value, Opaque):
             return value
-        # The n and r of a formula are its own, whatever the caller's symbols are named.
-        is_formula = isinstance(value, Answer) and not isinstance(value, Recurrence | Equations)
+        crossing = self
+        if isinstance(value, Answer) and not isinstance(value, Recurrence | Holonomic | Equations):
+            # The n and r of a formula are its own, whatever the caller's symbols are named.
+            crossing = Crossing(self.guard)
+            crossing.symbols |= {k: v for k, v in self.symbols.items() if k not in (INDEX, ROOT)}
         fitting = (handle for kind, handle in _HANDLES.items() if isinstance(value, kind))
-        return next(fitting, handles.Handle)(value, Crossing(self.guard) if is_formula else self)
+        return next(fitting, handles.Handle)(value, crossing)
 
     def _collection_to_python(self, value: Value, hashable: bool) -> Any:
         if isinstance(value, Record):

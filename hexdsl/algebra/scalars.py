@@ -320,6 +320,28 @@ def _clearing(value: RationalFunction) -> Any:
     return common_denominator(value.numerator.coeffs() + value.denominator.coeffs())
 
 
+def separated(value: Scalar, names: tuple[str, ...]) -> list[tuple[Scalar, Scalar]]:
+    """The value as a sum of products (a function of the other symbols, one of these names).
+
+    The list is empty if a factor of the denominator has symbols of both kinds.
+    """
+    others = tuple(name for name in symbols_of(value) if name not in names)
+    if not others:
+        return [(1, value)]
+
+    def by_monomial(whole: Scalar) -> list[tuple[Scalar, Scalar]]:
+        groups: dict[Powers, dict[Powers, Rational]] = {}
+        for powers, c in terms(whole, (*others, *names)):
+            groups.setdefault(powers[: len(others)], {})[powers[len(others) :]] = c
+        return [(polynomial(others, {p: 1}), polynomial(names, g)) for p, g in groups.items()]
+
+    bottom = by_monomial(denominator(value))[0][1]
+    scale = divide(denominator(value), bottom)
+    if set(symbols_of(scale)) & set(names):
+        return []
+    return [(divide(m, scale), divide(top, bottom)) for m, top in by_monomial(numerator(value))]
+
+
 def derivative(value: Scalar, name: str) -> Scalar:
     if not isinstance(value, RationalFunction) or name not in value.symbols:
         return 0

@@ -1,6 +1,6 @@
 """Scalars to and from sympy expressions, term by term: sympy never parses any text."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -95,14 +95,35 @@ def recurrence(sequence: str, index: str, coefficients: Sequence[Scalar], own: S
     return sympy.Eq(a(n), sympy.Add(*lagged), evaluate=False)
 
 
-def root_sums(parts: Sequence[tuple[Scalar, Scalar]], root: str, index: str) -> Any:
+def recurrences(
+    names: Iterator[str],
+    index: Scalar,
+    laws: Sequence[tuple[Sequence[Scalar], Scalar | None]],
+    own: Symbols,
+) -> list[Any]:
+    """An equation for each (coefficients, added term). None adds the next law's sequence."""
+    import sympy
+
+    a, n, found = sympy.Function(next(names)), to_sympy(index, own), []
+    for (coefficients, plus), b in zip(laws, map(sympy.Function, names)):
+        lagged = enumerate(stopping.checked(coefficients), 1)
+        terms = [to_sympy(c, own) * a(n - k) for k, c in lagged]
+        added = b(n) if plus is None else to_sympy(plus, own)
+        found.append(sympy.Eq(a(n), sympy.Add(*terms, added), evaluate=False))
+        a = b
+    return found
+
+
+def root_sums(parts: Sequence[tuple[Scalar, Scalar]], root: str, index: str, own: Symbols) -> Any:
     """The sum of coefficient * root^index over the roots of each (polynomial, coefficient)."""
     import sympy
 
     n, r = sympy.Symbol(index), sympy.Symbol(root)
     sums = (
-        sympy.RootSum(to_sympy(p), sympy.Lambda(r, to_sympy(c) * r**n), r, quadratic=True)
-        for p, c in parts
+        to_sympy(constant, own)
+        * sympy.RootSum(to_sympy(p), sympy.Lambda(r, to_sympy(c) * r**n), r, quadratic=True)
+        for p, coefficient in parts
+        for constant, c in scalars.separated(coefficient, (root, index))
     )
     return sympy.Add(*sums)
 

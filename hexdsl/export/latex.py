@@ -105,6 +105,7 @@ LATEX = Notation(
     law=_LAW,
     with_cases=_LAW + r",\ %(cases)s",
     comma=r",\ ",
+    where=r"; \quad \text{where } ",
     root_sum=r"\sum_{%(polynomial)s = 0} %(term)s",
     equivalent=r"a(n) \sim %s",
     periodic=r"%(items)s_{n \bmod %(period)s}",

@@ -3,7 +3,7 @@
 Each has members, an expression for sympy, and one layout that serves every notation.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from itertools import chain, count
 from typing import Any
@@ -17,6 +17,14 @@ from hexdsl.values.kinds import List, Opaque, Value, identity
 from hexdsl.values.notation import TEXT
 from hexdsl.values.printing import show
 from hexdsl.values.writer import INDEX, ROOT, Writer, radicals
+
+# The letters for a sequence and for its index, by preference.
+SEQUENCES, INDICES = "abcuvw", "nkmji"
+
+
+def free_names(letters: str, taken: Collection[str]) -> Iterator[str]:
+    candidates = chain(letters, (f"{letters[0]}{k}" for k in count(1)))
+    return (name for name in candidates if name not in taken)
 
 
 @dataclass(frozen=True)
@@ -69,12 +77,7 @@ class Recurrence(Answer):
     def names(self) -> tuple[str, str]:
         """The names of the sequence and its index: a and n, unless the terms use those."""
         taken = scalars.symbols_of(*self.coefficients, *self.initial)
-
-        def free(letters: str) -> str:
-            candidates = chain(letters, (f"{letters[0]}{k}" for k in count(1)))
-            return next(name for name in candidates if name not in taken)
-
-        return free("abcuvw"), free("nkmji")
+        return next(free_names(SEQUENCES, taken)), next(free_names(INDICES, taken))
 
     def written(self, write: Writer) -> str:
         a, n = map(write.notation.symbol, self.names())
@@ -110,12 +113,16 @@ class ClosedForm(Answer):
                     terms.append(write.product(factor, write.to_the_n(root)))
             else:
                 forms = {"polynomial": write.value(polynomial)}
-                forms["term"] = write.product(coefficient, f"{notation.root % forms}^n")
-                terms.append(notation.root_sum % forms)
-        return write.law(terms, self.initial)
+                # Other symbols stay outside the sum, where gp's trace cannot mistake them for r.
+                for constant, rest in scalars.separated(coefficient, (INDEX, ROOT)):
+                    forms["term"] = write.product(rest, f"{notation.root % forms}^n")
+                    whole = notation.root_sum % forms
+                    terms.append(whole if constant == 1 else write.product(constant, whole))
+        a = next(free_names(SEQUENCES, scalars.symbols_of(self.function)))
+        return write.law(terms, self.initial, notation.symbol(a))
 
     def as_sympy(self, own: Symbols) -> Any:
-        return sympy_bridge.root_sums(self.parts, ROOT, INDEX)
+        return sympy_bridge.root_sums(self.parts, ROOT, INDEX, own)
 
 
 @dataclass(frozen=True)

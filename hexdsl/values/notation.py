@@ -34,6 +34,8 @@ class Notation:
     with_cases: str = "%(a)s(%(n)s) = %(formula)s for %(n)s >= %(start)s, with %(cases)s"
     case: str = "%(a)s(%(index)s) = %(term)s"
     comma: str = ", "
+    # Before the law of a sequence that another law adds.
+    where: str = "; where "
     # A sum over the roots r of a polynomial, and such a root.
     root_sum: str = "sum(%(term)s for r in roots(%(polynomial)s))"
     root: str = "r"

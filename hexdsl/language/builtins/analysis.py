@@ -94,17 +94,21 @@ def _closed_form(G: Value) -> ClosedForm:
     """The exact formula for a(n). Past square roots, it sums over the roots r of a polynomial.
 
     Its members are parts, each a polynomial in r and the coefficient of r^n; start; and initial.
+    Other symbols stay in the answer, if they leave the denominator alone.
 
     closed_form(z/((1 - z)^2*(1 - 2*z)))
     #> a(n) = 2*2^n - 2 - n for n >= 0
     """
     function, variable = function_of(G, "closed_form")
-    quotient = _numeric(function, variable, "closed_form")
-    start = max(len(quotient.top) - len(quotient.bottom) + 1, 0)
-    parts = List(
-        (_in_root([polynomial]), scalars.divide(_in_root(tops), _in_root([bottom])))
-        for polynomial, tops, bottom in worked_out(closed_form.parts, [*quotient], 0, quotient)
-    )
+    start = 0
+    sums: dict[Scalar, Scalar] = {}
+    for constant, quotient in _with_constants(function, variable):
+        start = max(len(quotient.top) - len(quotient.bottom) + 1, start)
+        for factor, tops, bottom in worked_out(closed_form.parts, [*quotient], 0, quotient):
+            part = scalars.multiply(constant, scalars.divide(_in_root(tops), _in_root([bottom])))
+            polynomial = _in_root([factor])
+            sums[polynomial] = scalars.add(sums.get(polynomial, 0), part)
+    parts = List(sums.items())
     in_z = scalars.substitute(function, variable, scalars.symbol(SIZE))
     return ClosedForm(
         parts, start, initial_terms(function, variable, start), in_z, is_guess=rests_on_guess(G)
@@ -152,6 +156,24 @@ def _numeric(function: Scalar, variable: str, caller: str) -> Quotient:
             hint=f"put in a value first, as in subs(gf(G), {others[0]}, 1)",
         )
     return quotient_of(function)
+
+
+def _with_constants(function: Scalar, variable: str) -> list[tuple[Scalar, Quotient]]:
+    """The function as a sum of products (a function of the other symbols, one of the variable)."""
+    products = scalars.separated(function, (variable,))
+    if not products:
+        others = [k for k in scalars.symbols_of(scalars.denominator(function)) if k != variable]
+        raise HexError(
+            f"closed_form needs numbers as roots, but these depend on {' and '.join(others)}",
+            hint=f"put in a value first, as in subs(gf(G), {others[0]}, 1)",
+        )
+    for name in (INDEX, ROOT):
+        if name != variable and name in scalars.symbols_of(function):
+            raise HexError(
+                f"a closed form has its own {name}, so the terms cannot depend on that symbol",
+                hint=f"put another in its place first, as in subs(gf(G), {name}, x)",
+            )
+    return [(constant, quotient_of(rest)) for constant, rest in products]
 
 
 def _number(value: Rational | Digits) -> Rational:

@@ -3,12 +3,14 @@
 from hexdsl.algebra import partial_fractions, scalars
 from hexdsl.algebra.scalars import RationalFunction, Scalar
 from hexdsl.analysis.expansion import refuse_pole
+from hexdsl.analysis.holonomic import HolonomicTerms
 from hexdsl.analysis.terms import term
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.builtins.registry import builtin
 from hexdsl.runtime import limits, stack, stopping
 from hexdsl.values.checks import scalar, symbol_of
 from hexdsl.values.formulas import ClosedForm, Recurrence
+from hexdsl.values.holonomic import Holonomic
 from hexdsl.values.kinds import Value, integer, items_of
 from hexdsl.values.printing import brief
 
@@ -72,6 +74,9 @@ def _coeff(p: Value, x: Value, k: Value = 1) -> Scalar:
     [coeff((1 + z)^4, z, 2), coeff(1/(1 - 2*z), z, 10)]
     #> [6, 1024]
     """
+    if isinstance(p, Holonomic) and symbol_of(x) == scalars.SIZE:
+        size = integer(k, "the power")
+        return HolonomicTerms(p, "coeff").term(size) if size >= 0 else 0
     if isinstance(p, Recurrence | ClosedForm):
         p = p.function
     function, name = scalar(p, "the first argument of coeff"), symbol_of(x)

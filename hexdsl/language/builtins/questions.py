@@ -3,6 +3,7 @@
 from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import SCALARS, Scalar
 from hexdsl.analysis import modulo
+from hexdsl.analysis.holonomic import HolonomicTerms
 from hexdsl.grammar.errors import HexError, HexWarning
 from hexdsl.language import notices
 from hexdsl.language.builtins.registry import builtin
@@ -12,6 +13,7 @@ from hexdsl.models.routes import Expansion, Routes
 from hexdsl.solve import gf
 from hexdsl.values.checks import scalar
 from hexdsl.values.formulas import ClosedForm, Recurrence
+from hexdsl.values.holonomic import Holonomic
 from hexdsl.values.kinds import List, Record, Value, arguments_wanted, integer, kind_of, size_of
 from hexdsl.values.printing import brief
 
@@ -20,7 +22,7 @@ def model_of(value: Value, caller: str) -> Model:
     return countable(value, caller).model
 
 
-def sequence_of(value: Value, caller: str) -> Routes | Expansion:
+def sequence_of(value: Value, caller: str) -> Routes | Expansion | HolonomicTerms:
     if isinstance(value, SCALARS):
         symbols = scalars.symbols_of(value)
         if len(symbols) > 1 and scalars.SIZE not in symbols:
@@ -30,6 +32,8 @@ def sequence_of(value: Value, caller: str) -> Routes | Expansion:
         return Expansion(scalar(value, "a function"))
     if isinstance(value, Recurrence | ClosedForm):
         return Expansion(value.function, scalars.SIZE)
+    if isinstance(value, Holonomic):
+        return HolonomicTerms(value, caller)
     return Routes(model_of(value, caller))
 
 
@@ -62,6 +66,8 @@ def _gf(G: Value, *, method: Value = None) -> Scalar:
         return G
     if isinstance(G, Recurrence | ClosedForm):
         return G.function
+    if isinstance(G, Holonomic):
+        return sequence_of(G, "gf").generating_function()
     return Routes(model_of(G, "gf")).generating_function(method)
 
 
@@ -95,7 +101,7 @@ def _series(G: Value, L: Value, *, mod: Value = None) -> List:
 
 
 def terms_of(G: Value, L: Value, caller: str, mod: Value = None) -> List:
-    if not isinstance(G, (*SCALARS, Recurrence, ClosedForm)):
+    if not isinstance(G, (*SCALARS, Recurrence, ClosedForm, Holonomic)):
         countable(G, caller)
     modulus = None if mod is None else integer(mod, "the modulus", 1)
     powers = L if isinstance(L, range) else range(1, integer(L, "the number of terms", 0) + 1)
