@@ -232,3 +232,25 @@ def test_format_at_the_prompt(tmp_path):
         assert "from index 0" in terminal.enter(":format bfile 0")
         terminal.enter(":reset")
         assert terminal.enter("[5, 6]") == "0 5\n1 6"
+
+
+@needs("gp")
+def test_gp_runs_a_holonomic_recurrence():
+    program = "symbols n; recurrence([(4*n - 2)/(n + 1)], [1], index=n, plus=1/n)"
+    members = 'M = Map(Mat(V[1]~)); t = mapget(M, "initial")[1];'
+    step = 'subst(mapget(M, "coefficients")[1]*t + mapget(M, "plus"), mapget(M, "index"), k)'
+    assert in_gp(program, members, f"for(k = 1, 3, t = {step}); t") == ["139/12"]
+
+
+@needs("gp")
+def test_gp_evaluates_closed_forms_with_symbols():
+    law = "recurrence([0, 1, 1], [x, y, 1/x])"
+    program = f"symbols x, y; closed_form({law}); series({law}, 0..9)"
+    assert in_gp(program, "vector(10, k, V[1](k - 1)) == V[2]") == ["1"]
+
+
+@pytest.mark.parametrize("form", ["json", "latex", "maple", "mathematica", "pari"])
+def test_a_holonomic_recurrence_says_that_it_rests_on_a_guess(form):
+    program = "symbols n; recurrence([n], [1], index=n, plus=%s)"
+    assert "guess" in exported(form, program % "guess([1, 2, 4, 8, 16])")[0]
+    assert "guess" not in exported(form, program % "recurrence([2], [1])")[0]
