@@ -55,7 +55,8 @@ class _Block:
         for offset in range(length):
             shift, before, product = flint.fmpz_poly([offset, 1]), product, []
             for row in stopping.checked(rows):
-                product.append(sums := {})
+                sums: dict[int, Any] = {}
+                product.append(sums)
                 for k, entry in row:
                     factor = convert(flint.fmpz_poly(entry)(shift))
                     for column, earlier in before[k].items():
@@ -119,12 +120,18 @@ def _product(block: _Block, starts: range) -> tuple[Any, Any]:
 
 
 def _reduced(matrix: Any, divisor: Any) -> tuple[Any, Any]:
+    """Without their common factor. Most entries need only a division, which is far quicker."""
     common = abs(divisor)
+    entries: list[Any] = []
     for entry in matrix.entries():
-        common = common.gcd(entry)
-    if common == 1:
-        return matrix, divisor
-    entries = [entry // common for entry in matrix.entries()]
+        if common == 1:
+            return matrix, divisor
+        whole, rest = divmod(entry, common)
+        if rest:
+            smaller = common.gcd(rest)
+            lost, common = common // smaller, smaller
+            entries, whole = [each * lost for each in entries], whole * lost + rest // smaller
+        entries.append(whole)
     return flint.fmpz_mat(matrix.nrows(), matrix.ncols(), entries), divisor // common
 
 

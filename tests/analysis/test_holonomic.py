@@ -167,4 +167,4 @@ def test_errors(program, message):
 def test_questions_about_a_rational_function_point_to_estimate(question):
     with pytest.raises(hexdsl.HexError, match=f"{question} needs a rational") as caught:
         answer(f"{question}(apery{', x' * (question == 'mean')})")
-    assert "estimate" in caught.value.hint
+    assert "estimate" in str(caught.value)

@@ -196,6 +196,13 @@ ROWS = [
         lambda line: line == "83169484376",
     ),
     Row(
+        "holonomic-term",
+        "symbols n; term(recurrence([n - 1, n - 1], [1, 0], index=n), 10^6) % (10^9 + 7)",
+        10,
+        None,
+        lambda line: line == "102701088",
+    ),
+    Row(
         "term-modulo",
         # Of order 51. The second part is 0 where 50 divides n.
         "term(1/(1 - 2*z) + z/(1 - 3*z^50), 10^10000, mod=10^9 + 7)",

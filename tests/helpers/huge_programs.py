@@ -126,6 +126,9 @@ ANALYSIS = [
         guess([1, 2, 3]*<3>, offset=<1>)
         guess([k^k % 1009 for k in 1..<9>])
         let n = <2>; term(recurrence([1]*n, [1]*n), 2*n)
+        symbols n; term(recurrence([n^<1>], [<1>], index=n, plus=1/(n + <1>)), <5>)
+        symbols n; series(recurrence([n, 1/n], [1, 1], index=n), <5>, mod=<6> + 1)
+        symbols n; recurrence([2], [1], index=n, plus=n^<2>)
         gf(markov([{1}, {1}, [{[1, <1>]}], [<1>]]))
         let n = <2>; series(markov([{1}, {n}, [{1}]*n, [1]*n]), 3)
     """),
