@@ -7,6 +7,7 @@ from hexdsl.algebra.scalars import SCALARS, Factored, PartialFractions, Rational
 from hexdsl.export.programs import PARI, Program
 from hexdsl.runtime import stack
 from hexdsl.values import typeset
+from hexdsl.values.estimates import EstimatedGrowth
 from hexdsl.values.formulas import Algebraic, Answer, Asymptotic, ClosedForm, Equations
 from hexdsl.values.kinds import Infinity, Record, Value, items_of
 from hexdsl.values.printing import show
@@ -44,7 +45,10 @@ def to_expression(value: Value, program: Program) -> str:
             program.field_form % (program.string(name), to_expression(item, program))
             for name, item in value.members().items()
         )
-        return program.record_form % ", ".join(fields)
+        record = program.record_form % ", ".join(fields)
+        if isinstance(value, EstimatedGrowth):
+            return f"{record} {program.comment % 'an estimate, not proved'}"
+        return record
     return program.string(value if isinstance(value, str) else show(value))
 
 

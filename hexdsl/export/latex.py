@@ -113,6 +113,9 @@ LATEX = Notation(
     radical=r"%s \approx %s",
     irrational=r"\approx %s",
     guess=r"%s \quad \text{(a guess, not proved)}",
+    estimate=(
+        r"\text{growth } %s \pm %s,\ \text{power } %s \pm %s \quad \text{(an estimate, not proved)}"
+    ),
     system=r"\begin{aligned} %s \end{aligned}",
     equation="%s &= %s",
     between_equations=r" \\ ",

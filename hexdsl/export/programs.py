@@ -27,6 +27,7 @@ class Program(Notation):
     record_form: str
     field_form: str
     infinity: str
+    comment: str
     # An expression in r, at the greatest real root of a polynomial.
     greatest_root: str
     string: Callable[[str], str]
@@ -81,6 +82,7 @@ MAPLE = Program(
     record_form="table([%s])",
     field_form="%s = (%s)",
     infinity="infinity",
+    comment="(* %s *)",
     law="(n -> %(formula)s)",
     with_cases="(n -> piecewise(%(cases)s, %(formula)s))",
     leading="(n -> %s)",
@@ -102,6 +104,7 @@ MATHEMATICA = Program(
     record_form="<|%s|>",
     field_form="%s -> %s",
     infinity="Infinity",
+    comment="(* %s *)",
     law="Function[n, %(formula)s]",
     with_cases="Function[n, Piecewise[{%(cases)s}, %(formula)s]]",
     leading="Function[n, %s]",
@@ -126,6 +129,7 @@ PARI = Program(
     record_form="[%s]",
     field_form="[%s, %s]",
     infinity="+oo",
+    comment="/* %s */",
     law="((n) -> %(formula)s)",
     with_cases="((n) -> if(%(cases)s, %(formula)s))",
     leading="((n) -> %s)",

@@ -49,6 +49,8 @@ class Notation:
     irrational: str = "%s..."
     # A formula that rests on a guess.
     guess: str = "%s (a guess, not proved)"
+    # The growth and the power, each with its error.
+    estimate: str = "growth %s +- %s, power %s +- %s (an estimate, not proved)"
     # A system of equations.
     system: str = "%s"
     equation: str = "%s = %s"

@@ -189,6 +189,14 @@ ROWS = [
         lambda line: line == "39929.57806",
     ),
     Row(
+        "estimate-70",
+        # Labelled rooted trees, whose growth is e.
+        "estimate([n^(n - 1)/factorial(n) for n in 1..70]).growth",
+        5,
+        None,
+        lambda line: line == "2.71828182846",
+    ),
+    Row(
         "far-term",
         "grammar g; letter b in {0, 1}; avoid [1, 1]; end; term(g, 10^6) % 10^12",
         1.5,  # 0.5 s to start, and 1 s beyond it.

@@ -24,7 +24,11 @@ HEXDSL = Path(sysconfig.get_path("scripts")) / "hexdsl"
 YARDSTICK = HERE / "yardstick.py"
 PEER = HERE / "peer.py"
 # These rows time themselves, and print their own line.
-SCRIPTS = {"solver-ratio": HERE / "solver_ratio.py", "prompt": HERE / "prompt.py"}
+SCRIPTS = {
+    "solver-ratio": HERE / "solver_ratio.py",
+    "prompt": HERE / "prompt.py",
+    "estimate-errors": HERE / "estimate_errors.py",
+}
 # Runs a program as if compiling cost nothing, which leaves its kernels on disk.
 EAGERLY = (
     "import sys, hexdsl.runtime.jit; hexdsl.runtime.jit._COMPILE = 0; hexdsl.evaluate(sys.argv[1])"

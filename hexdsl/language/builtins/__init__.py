@@ -7,6 +7,7 @@ from hexdsl.language.builtins import (  # noqa: F401
     collections,
     data,
     drawing,
+    estimating,
     guessing,
     matrices,
     numbers,
