@@ -23,7 +23,7 @@ HERE = Path(__file__).resolve().parent
 HEXDSL = Path(sysconfig.get_path("scripts")) / "hexdsl"
 YARDSTICK = HERE / "yardstick.py"
 PEER = HERE / "peer.py"
-# These rows time themselves, and print their own line.
+# These rows measure themselves, and print their own line.
 SCRIPTS = {
     "solver-ratio": HERE / "solver_ratio.py",
     "prompt": HERE / "prompt.py",
