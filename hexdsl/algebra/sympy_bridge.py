@@ -130,7 +130,7 @@ def root_sums(parts: Sequence[tuple[Scalar, Scalar]], root: str, index: str, own
 
 def leading(
     growth: Rational,
-    power: int,
+    power: Rational,
     constants: Sequence[Rational],
     waves: Sequence[Sequence[Rational]],
     index: str,

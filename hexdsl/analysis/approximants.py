@@ -107,7 +107,7 @@ def _singularities(
         if len(cluster) > order:
             cluster = [root.real]
         if len(cluster) > 1 or root.imag == 0:
-            x = (sum(cluster) / len(cluster)).mid()
+            x = (sum(cluster, arb(0)) / len(cluster)).mid()
             if powers := _indicial_roots(equation, len(cluster), x):
                 yield x, max(power.real.mid() for power in powers)
 

@@ -7,7 +7,7 @@ from hexdsl.algebra.scalars import SCALARS, Factored, PartialFractions, Rational
 from hexdsl.export.programs import PARI, Program
 from hexdsl.runtime import stack
 from hexdsl.values import typeset
-from hexdsl.values.estimates import EstimatedGrowth
+from hexdsl.values.estimated_growth import EstimatedGrowth
 from hexdsl.values.formulas import Algebraic, Answer, Asymptotic, ClosedForm, Equations
 from hexdsl.values.kinds import Infinity, Record, Value, items_of
 from hexdsl.values.printing import show

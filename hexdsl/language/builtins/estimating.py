@@ -9,7 +9,7 @@ from hexdsl.grammar.errors import HexError
 from hexdsl.language.builtins.registry import builtin
 from hexdsl.language.builtins.term_rows import DEFAULT_OFFSET, terms_and_offset
 from hexdsl.runtime import helper_process
-from hexdsl.values.estimates import EstimatedGrowth
+from hexdsl.values.estimated_growth import EstimatedGrowth
 from hexdsl.values.kinds import Value
 
 
