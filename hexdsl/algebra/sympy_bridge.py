@@ -146,7 +146,7 @@ def leading(
     factor = sympy.Piecewise(*cases, (_number(constants[-1]), True))
     for amplitude, frequency, phase in (map(_number, wave) for wave in waves):
         factor += amplitude * sympy.cos(frequency * n + phase)
-    return factor * n**power * _number(growth) ** n
+    return factor * n ** _number(power) * _number(growth) ** n
 
 
 def at_greatest_root(expression: Scalar, polynomial: Scalar, root: str) -> Any:
