@@ -219,6 +219,23 @@ ROWS = [
         lambda line: line == str(pow(2, 10**10000, 10**9 + 7)),
     ),
     Row(
+        "guess-order-6",
+        "symbols n; let p(k) = sum(((7*k + 3)^(j + 2) % 101 + 1)*n^j for j in 0..20);"
+        "let a = recurrence([p(k)/p(0) for k in 1..6], [1, 2, 3, 5, 7, 11], index=n);"
+        "let g = guess(series(a, 200)); (g.order, g.coefficients == a.coefficients)",
+        3,
+        None,
+        lambda line: line == "(6, true)",
+    ),
+    Row(
+        "guess-last-order",
+        # A search that finds nothing cannot be a row. This one ends at its last shape.
+        'guess([(k % 490 + 2)^(k % 490) % 1000003 for k in 1..1000], kind="holonomic").order',
+        10,
+        None,
+        lambda line: line == "490",
+    ),
+    Row(
         "two-boards",
         "import HexaFreeANIMALS; gfSeriesList([12, 12], 12)",
         3,

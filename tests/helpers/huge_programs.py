@@ -126,6 +126,7 @@ ANALYSIS = [
         guess([1, 2, 3]*<3>, offset=<1>)
         guess([k^k % 1009 for k in 1..<9>])
         estimate([k*2^k for k in 1..<9>], offset=<1>)
+        guess([(k + <1>, factorial(k)) for k in 1..<12>], kind="holonomic")
         let n = <2>; term(recurrence([1]*n, [1]*n), 2*n)
         symbols n; term(recurrence([n^<1>], [<1>], index=n, plus=1/(n + <1>)), <5>)
         symbols n; series(recurrence([n, 1/n], [1, 1], index=n), <5>, mod=<6> + 1)

@@ -1,33 +1,88 @@
 """The built-in that guesses a law from a list of terms."""
 
-from hexdsl.algebra.scalars import SIZE
-from hexdsl.analysis import guessing
+from itertools import chain, count
+
+from hexdsl.algebra import scalars
+from hexdsl.algebra.scalars import SIZE, Scalar
+from hexdsl.analysis import guessing, holonomic_guess
 from hexdsl.grammar.errors import HexError
-from hexdsl.language.builtins.recurrences import ordinary, recurrence_of, scalars_of
+from hexdsl.language.builtins.recurrences import ordinary, recurrence_of
 from hexdsl.language.builtins.registry import builtin
-from hexdsl.runtime import limits
+from hexdsl.language.builtins.term_rows import DEFAULT_OFFSET, terms_and_offset
 from hexdsl.values.formulas import Recurrence
-from hexdsl.values.kinds import Value, integer
+from hexdsl.values.holonomic import Holonomic
+from hexdsl.values.kinds import List, Value
+from hexdsl.values.printing import brief
 
 
 @builtin("guess")
-def _guess(terms: Value, offset: Value = 1) -> Recurrence:
-    """The shortest linear recurrence that fits these terms. It is a guess, and always says so.
+def _guess(
+    terms: Value, offset: Value = DEFAULT_OFFSET, kind: Value = None
+) -> Recurrence | Holonomic:
+    """A linear recurrence that fits these terms. It is a guess, and always says so.
 
-    The first term is a(offset), and those before it are 0. An order d needs 2*d + 3 terms.
+    The first term is a(offset), and those before it are 0. Rows (n, a(n)) give their own n.
+    The kind "rational" has constant coefficients, and an order d needs 2*d + 3 terms. The kind
+    "holonomic" has polynomials in n, and needs five more equations than unknowns. With no kind,
+    both are tried in that order.
 
     guess([1, 2, 4, 8, 16], offset=0)
     #> a(n) = 2*a(n - 1) for n >= 1, with a(0) = 1 (a guess, not proved)
+    term(guess([1, 2, 5, 14, 42, 132, 429, 1430, 4862, 16796]), 15)
+    #> 9694845
     """
-    given, first = scalars_of(terms, "term"), integer(offset, "the offset", 0)
-    limits.check_collection(first)
-    lagged = guessing.shortest_recurrence(given)
-    if lagged is None:
-        most = (len(given) - guessing.SPARE_TERMS) // 2
-        tried = f", and none of order {most} or less fits" if most >= 0 else ""
+    given, first = terms_and_offset(terms, offset)
+    if kind == "algebraic":
         raise HexError(
-            f"too few terms to guess from: a recurrence of order d needs 2*d + 3{tried}",
-            hint=f"give more than these {len(given)}; or perhaps they obey no linear recurrence",
+            "an algebraic equation cannot be guessed yet",
+            hint='kind="holonomic" finds a recurrence for the terms of an algebraic function',
         )
-    found = ordinary(lagged, [0] * first + given[: len(lagged)])
-    return recurrence_of(found.function, SIZE, is_guess=True)
+    if kind not in (None, "rational", "holonomic"):
+        raise HexError(f'`kind` is "rational", "holonomic", "algebraic" or none, not {brief(kind)}')
+    tried = []
+    if kind != "holonomic":
+        if (lagged := guessing.shortest_recurrence(given)) is not None:
+            return _rational(lagged, [0] * first + given[: len(lagged)])
+        tried.append(_rational_tried(given))
+    if kind != "rational":
+        if (found := _holonomic(given, first)) is not None:
+            return found
+        tried.append(_holonomic_tried(given))
+    raise HexError(
+        f"too few terms to guess from, or they obey no such recurrence: {'; '.join(tried)}",
+        hint=f"give more than these {len(given)}; or estimate(terms) estimates how they grow",
+    )
+
+
+def _rational(lagged: list[Scalar], initial: list[Scalar]) -> Recurrence:
+    return recurrence_of(ordinary(lagged, initial).function, SIZE, is_guess=True)
+
+
+def _holonomic(terms: list[Scalar], offset: int) -> Recurrence | Holonomic | None:
+    taken = scalars.symbols_of(*terms)
+    index = next(n for n in chain("nkmji", (f"n{k}" for k in count(1))) if n not in taken)
+    found = holonomic_guess.recurrence(terms, offset, index)
+    if found is None:
+        return None
+    lagged, start = found
+    initial = [0] * offset + terms[: start - offset]
+    if index not in scalars.symbols_of(*lagged):
+        return _rational(lagged, initial)
+    n = scalars.symbol(index)
+    return Holonomic(len(lagged), List(lagged), start, List(initial), n, is_guess=True)
+
+
+def _rational_tried(terms: list[Scalar]) -> str:
+    most = (len(terms) - guessing.SPARE_TERMS) // 2
+    outcome = f"none of order {most} or less fits" if most >= 0 else "none was tried"
+    return f"with constant coefficients, order d needs 2*d + 3 terms, and {outcome}"
+
+
+def _holonomic_tried(terms: list[Scalar]) -> str:
+    shapes = [shape for shape in holonomic_guess.shapes(terms) if shape[1]]
+    if not shapes:
+        return "with polynomials in n, the least shape needs 9 equations other than 0 = 0"
+    named = dict.fromkeys([shapes[0], shapes[len(shapes) // 2], shapes[-1]])
+    listed = ", ".join(f"order {order} with degree {degree}" for order, degree in named)
+    between = ", or the shapes between" if len(shapes) > len(named) else ""
+    return f"with polynomials in n, none was found up to {listed}{between}"
