@@ -6,7 +6,8 @@ value twice in that box. One of the two always happens, and only a tie ever asks
 """
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
@@ -26,7 +27,7 @@ _TIE_BITS = 100
 # Within these, no one call into flint is long, and starting the helper would cost more.
 _TINY_DEGREE, _TINY_BITS, _TINY_DIGITS = 24, 32, 1000
 # flint has one working precision for all threads.
-_precision = threading.Lock()
+_precision = threading.RLock()
 
 
 class Digits(NamedTuple):
@@ -48,6 +49,12 @@ def worked_out(
         return helper_process.call(function, *given)
     with _precision:
         return function(*given)
+
+
+@contextmanager
+def working_precision(bits: int) -> Iterator[None]:
+    with _precision, flint.ctx.workprec(bits):
+        yield
 
 
 def refined(attempt: Callable[[], Found | None], least: int = 0) -> Found:
@@ -158,17 +165,6 @@ def rounded_ball(
 
 def rounded_rational(value: Rational, digits: int) -> Digits:
     return nearest(to_flint(value), digits)
-
-
-def rounded_at_greatest_root(function: Quotient, polynomial: Dense, digits: int) -> Digits:
-    """The function's value, which must be irrational, at the polynomial's greatest real root."""
-
-    def enclose() -> Ball:
-        # flint lists the real roots first, in rising order, with no imaginary part at all.
-        root = [r for r, _ in polynomial.complex_roots() if r.imag.is_zero()][-1]
-        return (at(function.top, root) / at(function.bottom, root)).real
-
-    return rounded_ball(enclose, digits)
 
 
 def exact(point: Ball) -> Any:

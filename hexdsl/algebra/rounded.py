@@ -3,30 +3,58 @@
 import decimal
 import re
 import sys
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
 from hexdsl.algebra import scalars
 from hexdsl.algebra.arithmetic import digits
+from hexdsl.grammar.errors import HexError
 
 _MOST_LEADING_ZEROS = 6
+
+
+class Source:
+    """Finds an exact number when it is first asked for."""
+
+    def __init__(self, find: Callable[..., Any], *arguments: Any, is_plain: bool = True) -> None:
+        """If it is plain, the function and its arguments can be pickled."""
+        self.key, self._is_plain = (find, *arguments), is_plain
+        self._found: Any = None
+
+    def __call__(self) -> Any:
+        if self._found is None:
+            self._found = self.key[0](*self.key[1:])
+        return self._found
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Source, self.key if self._is_plain else (_lost,)
+
+
+def _lost() -> None:
+    raise HexError(
+        "this rounded number was stored without the exact number that it stands for",
+        hint="ask for the growth constant again; or write decimal(x) for just its digits",
+    )
 
 
 class Rounded(Fraction):
     """It is exactly mantissa * 10^exponent, and prints every digit of the mantissa."""
 
-    __slots__ = ("digits_text", "exponent", "mantissa")
+    __slots__ = ("digits_text", "exponent", "mantissa", "source")
     digits_text: str
     exponent: int
     mantissa: int
+    # The exact number that was rounded, if it stands for that beside a real.
+    source: "Source | None"
 
     @classmethod
-    def of(cls, mantissa: int, exponent: int) -> "Rounded":
+    def of(cls, mantissa: int, exponent: int, source: "Source | None" = None) -> "Rounded":
         exact = scalars.multiply(mantissa, scalars.power(10, exponent))
         assert isinstance(exact, int | Fraction)
         self = cls(exact)
-        self.mantissa, self.exponent = mantissa, exponent
-        self.digits_text = "-" * (mantissa < 0) + _text(digits(abs(mantissa)), exponent)
+        self.mantissa, self.exponent, self.source = mantissa, exponent, source
+        self.digits_text = digits_text(mantissa, exponent)
         return self
 
     def __new__(cls, *arguments: Any) -> Any:
@@ -51,13 +79,17 @@ class Rounded(Fraction):
         return re.sub(r"(?<=[eE][-+])(?=[0-9]\b)", "0", text)  # A float's exponent has two digits.
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Rounded.of, (self.mantissa, self.exponent)
+        return Rounded.of, (self.mantissa, self.exponent, self.source)
 
     def __copy__(self) -> "Rounded":
         return self
 
     def __deepcopy__(self, _: Any) -> "Rounded":
         return self
+
+
+def digits_text(mantissa: int, exponent: int) -> str:
+    return "-" * (mantissa < 0) + _text(digits(abs(mantissa)), exponent)
 
 
 def _text(figures: str, exponent: int) -> str:

@@ -6,7 +6,7 @@
 | PRODUCT   | two numbers                                                             |
 | QUOTIENT  | two numbers, the second not 0                                           |
 | POWER     | any base and an integer above 1; or a base above 0 and any real number  |
-| EXP, LOG  | one real number                                                         |
+| EXP, LOG  | one real number; under IM, that of LOG may be complex, for its angle    |
 | RE, IM    | one complex number                                                      |
 | ABS       | one number                                                              |
 | PI        | none                                                                    |
@@ -93,7 +93,7 @@ class Node:
 
 
 Exact: TypeAlias = int | Fraction | Node
-# An operand that is a node is a list of one item, the place of an earlier step.
+# An operand that is a node is a tuple of one item, the place of an earlier step.
 Step: TypeAlias = tuple[str, tuple[Any, ...], Any]
 
 
@@ -131,7 +131,7 @@ def steps(top: Node) -> list[Step]:
 
     def make(node: Node, parts: list[Any]) -> Any:
         listed.append((node.operation, tuple(parts), node.leaf))
-        return [len(listed) - 1]
+        return (len(listed) - 1,)
 
     fold(top, lambda number: number, make)
     return listed
@@ -140,6 +140,6 @@ def steps(top: Node) -> list[Step]:
 def _rebuilt(kind: type[Node], listed: list[Step]) -> Node:
     made: list[Node] = []
     for operation, parts, leaf in listed:
-        operands = tuple(made[x[0]] if isinstance(x, list) else x for x in parts)
+        operands = tuple(made[x[0]] if isinstance(x, tuple) else x for x in parts)
         made.append(kind(operation, operands, leaf))
     return made[-1]

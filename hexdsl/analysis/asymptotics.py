@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import flint
 
-from hexdsl.algebra import dense
+from hexdsl.algebra import dense, reals
 from hexdsl.algebra.algebraic import (
     Digits,
     Number,
@@ -23,6 +23,7 @@ from hexdsl.algebra.algebraic import (
 )
 from hexdsl.algebra.dense import ONE, Dense, Quotient, X
 from hexdsl.algebra.scalars import Rational
+from hexdsl.algebra.trees import Exact
 from hexdsl.analysis import poles
 from hexdsl.analysis.closed_form import at_infinity
 from hexdsl.analysis.poles import Circle
@@ -37,15 +38,20 @@ class Leading(NamedTuple):
     waves: list[tuple[Digits, Digits, Rational | Digits]]
 
 
-def leading(function: Quotient, digits: int) -> Leading:
-    """The leading asymptotic term of a function that is not a polynomial."""
+def _dominant(function: Quotient) -> tuple[list[Circle], int, Quotient]:
+    """The circles that count, their multiplicity, and c."""
     circles = poles.dominant(function.bottom)
     order = max(circle.factor.multiplicity for circle in circles)
     circles = [circle for circle in circles if circle.factor.multiplicity == order]
     above, below = at_infinity(function)
     for _ in range(order):
         below = below.derivative()
-    weight = Quotient(order * above, below.left_shift(order))
+    return circles, order, Quotient(order * above, below.left_shift(order))
+
+
+def leading(function: Quotient, digits: int) -> Leading:
+    """The leading asymptotic term of a function that is not a polynomial."""
+    circles, order, weight = _dominant(function)
     periodic = [circle for circle in circles if circle.order]
     roots = [root for circle in circles if not circle.order for root in circle.roots()]
     waves = [_wave(root, weight, digits) for root in roots]
@@ -58,6 +64,25 @@ def leading(function: Quotient, digits: int) -> Leading:
         for each in (Quotient(X, ONE), *_constants(periodic, simplest, weight))
     )
     return Leading(growth, order - 1, constants, waves)
+
+
+def exact_numbers(function: Quotient, digits: int) -> list[Exact]:
+    """Those that `leading` rounds, in its order: the growth, the constants, and each wave's."""
+    circles, _, weight = _dominant(function)
+    periodic = [circle for circle in circles if circle.order]
+    simplest = min(periodic or circles[:1], key=lambda circle: circle.factor.core.degree())
+    growth = simplest.exact_modulus()
+    numbers = [growth, 0]
+    if periodic:
+        numbers[1:] = (reals.value_at(c, growth) for c in _constants(periodic, simplest, weight))
+    roots = [root for circle in circles if not circle.order for root in circle.roots()]
+    for root in sorted(roots, key=lambda root: _wave(root, weight, digits)[1].exact()):
+        point = reals.enclosed_root(root.polynomial, root.ball)
+        c = reals.multiply(2, reals.value_at(weight, point))
+        # A phase of 0 is not rounded, so it is never asked for.
+        phase = reals.PI if value_at(root, weight).is_real() else reals.angle(c)
+        numbers += [reals.absolute(c), reals.angle(point), phase]
+    return numbers
 
 
 def _shown(root: Number, function: Quotient, digits: int) -> Rational | Digits:

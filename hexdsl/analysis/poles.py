@@ -12,9 +12,10 @@ from math import lcm
 
 import flint
 
-from hexdsl.algebra import dense
+from hexdsl.algebra import dense, reals
 from hexdsl.algebra.algebraic import Ball, Digits, Number, equal, exact, refined, rounded
 from hexdsl.algebra.dense import Dense
+from hexdsl.algebra.trees import Exact
 from hexdsl.analysis.roots import clear_roots, outer_roots
 
 _LONGEST_PERIOD = 10**6
@@ -70,6 +71,14 @@ class Circle:
             return dense.inflated(self.of_powers(self.order), self.order * self.factor.stride)
         return dense.inflated(dense.of_products(self.factor.core), 2 * self.factor.stride)
 
+    def exact_modulus(self) -> Exact:
+        """The factor must be irreducible."""
+        if self.factor.core.numer().is_cyclotomic():
+            return 1
+        root = reals.enclosed_root(self.factor.core, self.root.ball)
+        exponent = Fraction(1, self.factor.stride) if self.factor.stride > 1 else 1
+        return reals.power(reals.absolute(root), exponent)
+
     def roots(self) -> list[Number]:
         """Its roots. If they are not real, of each conjugate pair the one above the real line."""
         stride = self.factor.stride
@@ -87,6 +96,11 @@ def growth(bottom: Dense, digits: int) -> Digits:
     circles = _circles(dense.squarefree(dense.reverse(bottom)), 1, clear_roots)
     moduli = [circle.modulus for circle in _contenders(circles or _of_each_factor(bottom))]
     return max((rounded(modulus, digits) for modulus in moduli), key=Digits.exact)
+
+
+def exact_growth(bottom: Dense) -> Exact:
+    circles = dominant(bottom)
+    return min(circles, key=lambda c: (c.order != 1, c.factor.core.degree())).exact_modulus()
 
 
 def dominant(bottom: Dense) -> list[Circle]:

@@ -5,7 +5,7 @@ from functools import partial, singledispatchmethod
 from itertools import islice
 from operator import itemgetter
 
-from hexdsl.algebra import scalars
+from hexdsl.algebra import reals, scalars
 from hexdsl.algebra.scalars import SCALARS
 from hexdsl.grammar import tree
 from hexdsl.grammar.errors import HexError, Span
@@ -25,6 +25,8 @@ Binder = Callable[[Frame, Value], None]
 
 # An expression looks at the stack once in this many levels of operators.
 _LEVELS_UNCHECKED = 12
+
+_PARTS = {"re": reals.real_part, "im": reals.imaginary_part}
 
 COLLECTIONS = {"tuple": tuple, "list": List, "generator": List, "set": frozenset}
 
@@ -318,6 +320,8 @@ def _binary(symbol: str, left: Code, right: Code, span: Span) -> Code:
 
 def member_of(node: tree.Attribute, scope: Scope, owner: Value) -> Value:
     name = node.name
+    if name in _PARTS and reals.is_number(owner):
+        return _PARTS[name](reals.exact_of(owner) if isinstance(owner, reals.REALS) else owner)
     members = owner.members() if isinstance(owner, Opaque) else {}
     if name not in members:
         hint = near_name(name, members) if members else hints.for_member(node, scope)

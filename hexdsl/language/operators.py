@@ -4,8 +4,10 @@ import operator
 from collections.abc import Callable
 from fractions import Fraction
 
-from hexdsl.algebra import scalars
+from hexdsl.algebra import reals, scalars
 from hexdsl.algebra.arithmetic import compared, on_numbers
+from hexdsl.algebra.reals import REALS, exact_of
+from hexdsl.algebra.rounded import Rounded
 from hexdsl.algebra.scalars import SCALARS
 from hexdsl.grammar.errors import HexError
 from hexdsl.models.base import Countable
@@ -36,6 +38,19 @@ _WORD = 2**63
 _NUMBERS = (int, Fraction)
 _SEQUENCES = (str, tuple)
 _SETS = (frozenset, range)
+_ON_REALS: dict[str, Binary] = {
+    "+": reals.add,
+    "-": reals.subtract,
+    "*": reals.multiply,
+    "/": reals.divide,
+    "//": reals.quotient,
+    "%": reals.remainder,
+    "^": reals.power,
+    "<": lambda a, b: reals.compare(a, b) < 0,
+    "<=": lambda a, b: reals.compare(a, b) <= 0,
+    ">": lambda a, b: reals.compare(a, b) > 0,
+    ">=": lambda a, b: reals.compare(a, b) >= 0,
+}
 
 
 def _otherwise(symbol: str, left: Value, right: Value) -> Value:
@@ -43,7 +58,13 @@ def _otherwise(symbol: str, left: Value, right: Value) -> Value:
     for operand in (left, right):
         if isinstance(operand, Generic):
             return operand.operate(symbol, left, right)
-    raise HexError(f"`{symbol}` does not work on {kind_of(left)} and {kind_of(right)}")
+    hint = None
+    if symbol in _ON_REALS and (isinstance(left, REALS) or isinstance(right, REALS)):
+        if reals.is_number(left) and reals.is_number(right):
+            return _ON_REALS[symbol](exact_of(left), exact_of(right))
+        if isinstance(left, SCALARS) or isinstance(right, SCALARS):
+            hint = "coefficients are rational: use a symbol, and put the real in last with subs"
+    raise HexError(f"`{symbol}` does not work on {kind_of(left)} and {kind_of(right)}", hint=hint)
 
 
 def _both(left: Value, right: Value, kinds: tuple[type, ...]) -> bool:
@@ -101,6 +122,8 @@ def _division(symbol: str, divide: Binary) -> Binary:
 def power(base: Value, exponent: Value) -> Value:
     if not _both(base, exponent, SCALARS):
         return _otherwise("^", base, exponent)
+    if _both(base, exponent, _NUMBERS) and exponent.denominator != 1:
+        return reals.power(exact_of(base), exact_of(exponent))
     return scalars.power(base, integer(exponent, "an exponent"))
 
 
@@ -128,12 +151,26 @@ def between(low: Value, high: Value) -> Value:
     return range(integer(low, "the start of a range"), integer(high, "the end of a range") + 1)
 
 
+def _meets_real(item: Value, items: frozenset[Value]) -> bool:
+    """Whether hashes will not do: a real may have none, and a rounded number's is its digits'."""
+    if isinstance(item, Rounded) and item.source:
+        return any(isinstance(each, REALS) for each in items)
+    return isinstance(item, REALS)
+
+
+def _whole(number: Value) -> int | None:
+    nearest = reals.floor(reals.add(reals.real_part(exact_of(number)), Fraction(1, 2)))
+    return nearest if number == nearest else None
+
+
 def contains(item: Value, collection: Value) -> Value:
     kind = type(collection)
     if isinstance(item, Generic):
         return _otherwise("in", item, collection)
+    if kind is frozenset and _meets_real(item, collection):
+        return any(equal(item, each) for each in stopping.checked(collection))
     if kind is range or kind is Ray:
-        number = unrounded(item)
+        number = _whole(item) if isinstance(item, REALS) else unrounded(item)
         if not isinstance(number, int):
             return False
         return number in collection if kind is range else number >= collection.first
@@ -149,11 +186,19 @@ def contains(item: Value, collection: Value) -> Value:
     return _otherwise("in", item, collection)
 
 
+def _is_real_and_infinity(left: Value, right: Value) -> bool:
+    for number, other in ((left, right), (right, left)):
+        if isinstance(number, REALS) and isinstance(other, Infinity):
+            reals.as_real(exact_of(number), "a number that is put in order")
+            return True
+    return False
+
+
 def _ordering(symbol: str, test: Binary) -> Binary:
     def compare(left: Value, right: Value) -> Value:
         if _both(left, right, _NUMBERS):
             return compared(test, left, right)
-        if _both(left, right, (*_NUMBERS, Infinity)):
+        if _both(left, right, (*_NUMBERS, Infinity)) or _is_real_and_infinity(left, right):
             return test(isinstance(left, Infinity), isinstance(right, Infinity))
         if type(left) is type(right):
             if isinstance(left, str | frozenset):
@@ -208,7 +253,7 @@ ON_INTEGERS: dict[str, Binary] = {
 
 
 def _negate(value: Value) -> Value:
-    if isinstance(value, Generic):
+    if isinstance(value, (Generic, *REALS)):
         return subtract(0, value)
     return scalars.negate(scalar(unrounded(value), "what follows `-`"))
 
@@ -216,7 +261,7 @@ def _negate(value: Value) -> Value:
 UNARY: dict[str, Callable[[Value], Value]] = {
     "not": operator.not_,
     "-": _negate,
-    "+": lambda value: scalar(value, "what follows `+`"),
+    "+": lambda value: value if isinstance(value, REALS) else scalar(value, "what follows `+`"),
 }
 
 

@@ -9,7 +9,6 @@ from hexdsl.grammar.mistakes import LET_ALONE, LET_IN, NO_DICTIONARY, named_by_l
 from hexdsl.language.scope import near_name
 
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
-_EXACT = "all numbers are exact: integers and fractions"
 DECIMAL = "numbers are exact; `decimal(x, 10)` rounds one to 10 digits"
 # By custom these are sizes and indices, for which a symbol will not do.
 _INTEGERS = frozenset("hijklmnLN")
@@ -25,7 +24,8 @@ _HABITS = {
     **dict.fromkeys(["nops", "length", "numelems"], "write `len`"),
     **dict.fromkeys(["seq", "map", "list"], "write a comprehension: `[f(k) for k in 1..5]`"),
     **dict.fromkeys(["filter", "select"], "write a comprehension: `[k for k in S if k > 0]`"),
-    **dict.fromkeys(["sqrt", "pi", "Pi", "exp", "log"], _EXACT),
+    **dict.fromkeys(["Pi", "PI"], "write `pi`"),
+    "ln": "write `log`",
     **dict.fromkeys(["evalf", "evalhf", "float", "Float", "round"], DECIMAL),
     **dict.fromkeys(["printf", "lprint"], "write `print(a, b)`"),
     **dict.fromkeys(["ezra", "Help"], "`help` lists the topics, and `help(name)` explains one"),

@@ -4,8 +4,9 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-from hexdsl.algebra import scalars
+from hexdsl.algebra import reals, scalars
 from hexdsl.algebra.scalars import SCALARS, Scalar
+from hexdsl.algebra.trees import Exact
 from hexdsl.grammar.errors import HexError
 from hexdsl.runtime import limits
 from hexdsl.runtime.stopping import checked
@@ -15,6 +16,11 @@ from hexdsl.values.printing import brief
 
 
 def scalar(value: Value, role: str) -> Scalar:
+    if isinstance(value, reals.REALS):
+        raise HexError(
+            f"{role} must be a rational number or function, not {kind_of(value)}",
+            hint="use a symbol, and put the real in last with subs; or round it with decimal",
+        )
     if not isinstance(value, SCALARS):
         is_sequence = isinstance(value, Recurrence | ClosedForm)
         raise HexError(
@@ -22,6 +28,16 @@ def scalar(value: Value, role: str) -> Scalar:
             hint="gf(...) gives its generating function" if is_sequence else None,
         )
     return int(value) if isinstance(value, bool) else value
+
+
+def exact_number(value: Value, role: str) -> Exact:
+    """A number, or the exact one that it stands for beside a real."""
+    if not reals.is_number(value):
+        hint = None
+        if isinstance(value, scalars.RationalFunction):
+            hint = f"put in a value first, as in subs(f, {value.symbols[0]}, 1/2)"
+        raise HexError(f"{role} must be a number, not {kind_of(value)}", hint=hint)
+    return reals.exact_of(value)
 
 
 def weight_of(value: Value) -> Scalar:

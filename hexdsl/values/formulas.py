@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, fields
 from itertools import chain, count
 from typing import Any
 
-from hexdsl.algebra import scalars, sympy_bridge
+from hexdsl.algebra import reals, scalars, sympy_bridge
 from hexdsl.algebra.rounded import Rounded
 from hexdsl.algebra.scalars import Rational, Scalar
 from hexdsl.algebra.sympy_bridge import Symbols
@@ -163,14 +163,23 @@ class Asymptotic(Answer):
         return sympy_bridge.leading(self.growth, self.power, self.constants, self.waves, INDEX)
 
 
-@dataclass(frozen=True)
-class Algebraic(Answer):
+@dataclass(frozen=True, eq=False)
+class Algebraic(Answer, reals.StandsForReal):
     """An irrational number: `expression` at the greatest real root r of `polynomial`."""
 
     value: Rounded
     expression: Scalar
     polynomial: Scalar
     kind = "an irrational number"
+
+    def as_real(self) -> Any:
+        return reals.exact_of(self.value)
+
+    def __eq__(self, other: object) -> bool:
+        return reals.is_number(other) and bool(self.as_real() == other)
+
+    def __hash__(self) -> int:
+        return hash(self.as_real())
 
     def written(self, write: Writer) -> str:
         if roots := radicals(self.polynomial):

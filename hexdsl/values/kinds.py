@@ -7,11 +7,14 @@ are Python's own, and a set is a frozenset. The rest are here.
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import total_ordering
 from itertools import islice
 from operator import eq
 from typing import Any, NamedTuple
 
+from hexdsl.algebra import reals, trees
 from hexdsl.algebra.arithmetic import digits, rational, to_flint
+from hexdsl.algebra.reals import REALS, Real
 from hexdsl.algebra.rounded import Rounded
 from hexdsl.algebra.scalars import RationalFunction, symbol_name
 from hexdsl.grammar.errors import HexError, LimitError
@@ -194,7 +197,30 @@ def kind_of(value: Value) -> str:
     """What a value is, in the user's words."""
     if isinstance(value, RationalFunction):
         return "a polynomial" if value.denominator.is_one() else "a rational function"
+    if isinstance(value, Real):
+        return "a real number" if value.is_real else "a complex number"
     return value.kind if isinstance(value, Opaque) else _KINDS.get(type(value), "a generator")
+
+
+@total_ordering
+class _Ranked:
+    """A real among the keys of other numbers, which are integers and flint's fractions."""
+
+    def __init__(self, number: trees.Exact) -> None:
+        self.number = number
+
+    def _side(self, other: Any) -> int:
+        return reals.compare(
+            self.number, other.number if type(other) is _Ranked else rational(other)
+        )
+
+    def __eq__(self, other: object) -> bool:
+        return self._side(other) == 0
+
+    def __lt__(self, other: Any) -> bool:
+        return self._side(other) < 0
+
+    __hash__ = None  # type: ignore[assignment]
 
 
 def order_key(value: Value) -> tuple[Any, ...]:
@@ -208,6 +234,10 @@ def order_key(value: Value) -> tuple[Any, ...]:
     if isinstance(value, Fraction):
         stopping.check()
         return 1, to_flint(value)  # Which compares large fractions far sooner.
+    if isinstance(value, REALS):
+        number = reals.exact_of(value)
+        re, im = reals.real_part(number), reals.imaginary_part(number)
+        return (1, _Ranked(re), _Ranked(im)) if im else (1, _Ranked(re))
     if isinstance(value, str):
         return 2, value
     if isinstance(value, tuple):
@@ -251,8 +281,12 @@ def identity(value: Value) -> Any:
     if kind in _CONTAINERS:
         items = stack.deeper(tuple, map(identity, stopping.checked(items_of(value))))
         return kind, items, getattr(value, "origin", None)
-    if kind is range or kind is Rounded:
-        return kind, repr(value) if kind is Rounded else (value.start, value.stop)
+    if kind is range:
+        return kind, (value.start, value.stop)
+    if kind is Rounded:
+        return kind, repr(value), value.source and value.source.key
+    if kind is Real:  # By its form, since its value may be undecidable.
+        return kind, tuple(trees.steps(value))
     return value.identity() if isinstance(value, Opaque) else (kind, value)
 
 

@@ -1,6 +1,7 @@
 """The built-in names. Each module adds its functions as it is imported."""
 
 from hexdsl.algebra import scalars
+from hexdsl.algebra.reals import PI
 from hexdsl.language.builtins import (  # noqa: F401
     analysis,
     board,
@@ -14,6 +15,7 @@ from hexdsl.language.builtins import (  # noqa: F401
     objects,
     polynomials,
     questions,
+    reals,
     recurrences,
     showing,
     sites,
@@ -24,5 +26,6 @@ from hexdsl.values.kinds import Infinity, Value
 BUILTINS: dict[str, Value] = {
     **FUNCTIONS,
     scalars.SIZE: scalars.symbol(scalars.SIZE),
+    "pi": PI,
     "inf": Infinity(),
 }

@@ -1,11 +1,17 @@
 """Built-ins that read a generating function: far terms, growth, formulas, moments."""
 
+import itertools
+
+import flint
+
 from hexdsl.algebra import scalars, strides
 from hexdsl.algebra.algebraic import Digits, worked_out
-from hexdsl.algebra.dense import Quotient, quotient_of
-from hexdsl.algebra.rounded import Rounded
+from hexdsl.algebra.arithmetic import to_flint
+from hexdsl.algebra.dense import Dense, Quotient, listed, quotient_of
+from hexdsl.algebra.reals import at_greatest_root
+from hexdsl.algebra.rounded import Rounded, Source
 from hexdsl.algebra.scalars import SIZE, Rational, Scalar
-from hexdsl.analysis import asymptotics, closed_form, moments, poles
+from hexdsl.analysis import asymptotics, closed_form, growth_constant, moments
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.builtins.questions import sequence_of
 from hexdsl.language.builtins.recurrences import (
@@ -42,7 +48,8 @@ def _term(G: Value, n: Value, *, mod: Value = None) -> Scalar:
 def _growth(G: Value, digits: Value = 10) -> Rounded:
     """The growth constant, the limsup of |a(n)|^(1/n), correctly rounded to significant digits.
 
-    In arithmetic it is exactly the decimal that it shows. It is 0 if the terms end.
+    Among fractions it is exactly the decimal that it shows; beside a real, and in real(...), it is
+    the constant itself. It is 0 if the terms end.
     A large grammar, lattice or process with no negative weight needs no generating function:
     the digits are found by iteration, and proved.
 
@@ -51,12 +58,23 @@ def _growth(G: Value, digits: Value = 10) -> Rounded:
     """
     count = digit_count(digits)
     sequence = sequence_of(G, "growth")
-    if found := sequence.iterated_growth(count):
-        return Rounded.of(*found)
-    bottom = _numeric(sequence.generating_function(), sequence.variable, "growth").bottom
-    if bottom.is_constant():
+
+    def bottom() -> Dense:
+        return _numeric(sequence.generating_function(), sequence.variable, "growth").bottom
+
+    def digits_of(count: int) -> Digits:
+        return sequence.iterated_growth(count) or growth_constant.digits_of(bottom(), count)
+
+    found = digits_of(count)
+    if found.mantissa == 0:
         return Rounded.of(0, 0)
-    return Rounded.of(*worked_out(poles.growth, [bottom], count, bottom, count))
+    if isinstance(G, Countable) and sequence.iterated_growth(count):
+        constant = growth_constant.GrowthConstant(G.model, found, digits_of, bottom)
+        return Rounded.of(
+            *found, Source(growth_constant.GrowthConstant.real, constant, is_plain=False)
+        )
+    coefficients = tuple(map(int, bottom().numer().coeffs()))
+    return Rounded.of(*found, Source(growth_constant.exact_growth, coefficients))
 
 
 @builtin("asymptotic")
@@ -79,12 +97,19 @@ def _asymptotic(G: Value, digits: Value = 10) -> Asymptotic:
     growth, power, constants, waves = worked_out(
         asymptotics.leading, [*function], count, function, count
     )
+    exact = Source(_exact_numbers, *(tuple(listed(side)) for side in function), count)
+    places = itertools.count()
+
+    def number(value: Rational | Digits) -> Rational:
+        source = Source(_item, exact, next(places))
+        return Rounded.of(*value, source) if isinstance(value, Digits) else value
+
     return Asymptotic(
-        _number(growth),
+        number(growth),
         power,
         len(constants),
-        List(map(_number, constants)),
-        List(tuple(map(_number, wave)) for wave in waves),
+        List(map(number, constants)),
+        List(tuple(map(number, wave)) for wave in waves),
         is_guess=rests_on_guess(G),
     )
 
@@ -176,8 +201,13 @@ def _with_constants(function: Scalar, variable: str) -> list[tuple[Scalar, Quoti
     return [(constant, quotient_of(rest)) for constant, rest in products]
 
 
-def _number(value: Rational | Digits) -> Rational:
-    return Rounded.of(*value) if isinstance(value, Digits) else value
+def _exact_numbers(top: tuple[Rational, ...], bottom: tuple[Rational, ...], count: int) -> Value:
+    function = Quotient(*(flint.fmpq_poly(list(map(to_flint, side))) for side in (top, bottom)))
+    return worked_out(asymptotics.exact_numbers, [*function], count, function, count)
+
+
+def _item(numbers: Source, place: int) -> Value:
+    return numbers()[place]
 
 
 def _in_root(by_index: list[list[Rational]]) -> Scalar:
@@ -229,4 +259,5 @@ def _limit(G: Value, x: Value, digits: Value, caller: str, order: int) -> Ration
         return found
     expression = scalars.divide(_in_root([found.top]), _in_root([found.bottom]))
     polynomial = _in_root([found.polynomial])
-    return Algebraic(Rounded.of(*found.value), expression, polynomial, is_guess=rests_on_guess(G))
+    value = Rounded.of(*found.value, Source(at_greatest_root, expression, polynomial))
+    return Algebraic(value, expression, polynomial, is_guess=rests_on_guess(G))

@@ -1,14 +1,15 @@
 """Built-ins for numbers, sets and sequences."""
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import reduce
 from math import comb
 from types import GeneratorType
 from typing import Any
 
-from hexdsl.algebra import scalars
+from hexdsl.algebra import reals, scalars
+from hexdsl.algebra.reals import REALS
 from hexdsl.grammar.errors import HexError
 from hexdsl.language import operators
 from hexdsl.language.builtins.registry import builtin
@@ -95,7 +96,15 @@ def _sum(s: Value, start: Value = 0) -> Value:
         return sum(checked(items))
     if kinds <= {bool, *scalars.SCALARS}:
         return scalars.total(items)
+    if _are_reals(items):
+        return reals.total(map(reals.exact_of, checked(items)))
     return reduce(operators.add, checked(items))
+
+
+def _are_reals(items: Sequence[Value]) -> bool:
+    """Whether they are numbers with a real among them, so that each rounded one is exact."""
+    has_real = any(issubclass(kind, REALS) for kind in set(map(type, items)))
+    return has_real and all(map(reals.is_number, checked(items)))
 
 
 @builtin("prod")
@@ -106,6 +115,8 @@ def _prod(s: Value) -> Value:
     #> 120
     """
     items = items_of(s, "the argument of prod")
+    if _are_reals(items):
+        return reals.product(map(reals.exact_of, checked(items)))
     return scalars.product(operators.scalar(item, "each factor") for item in checked(items))
 
 
@@ -136,6 +147,8 @@ def _abs(x: Value) -> Value:
     abs(-3/4)
     #> 3/4
     """
+    if isinstance(x, REALS):
+        return reals.absolute(reals.exact_of(x))
     if not isinstance(x, int | Fraction | Generic):
         raise HexError(f"the argument of abs must be a number, not {kind_of(x)}")
     return abs(unrounded(x))
@@ -149,8 +162,12 @@ def _sorted(s: Value, *, key: Value = None, reverse: Value = False) -> List:
     #> [3, 2, 1]
     """
     items = items_of(s, "the argument of sorted")
-    rank = order_key if key is None else lambda item: order_key(call(key, [item], {}))
-    return List(in_order(items, rank, bool(reverse)))
+    keys = items if key is None else [call(key, [item], {}) for item in checked(items)]
+    if _are_reals(keys):
+        role = "a number that is put in order"
+        keys = [reals.as_real(reals.exact_of(each), role) for each in checked(keys)]
+    places = in_order(range(len(items)), lambda place: order_key(keys[place]), bool(reverse))
+    return List(items[place] for place in checked(places))
 
 
 @builtin("reversed")

@@ -6,8 +6,9 @@ from math import lgamma, log
 
 import flint
 
-from hexdsl.algebra import algebraic, arithmetic, dense, scalars
+from hexdsl.algebra import algebraic, arithmetic, reals, scalars
 from hexdsl.algebra.arithmetic import Rational
+from hexdsl.algebra.reals import REALS
 from hexdsl.algebra.rounded import Rounded
 from hexdsl.algebra.scalars import Scalar
 from hexdsl.grammar.errors import HexError
@@ -15,7 +16,6 @@ from hexdsl.language.builtins.registry import builtin
 from hexdsl.language.operators import BINARY
 from hexdsl.runtime import limits, stack, stopping
 from hexdsl.values.checks import digit_count, scalar
-from hexdsl.values.formulas import Algebraic
 from hexdsl.values.kinds import List, Value, integer, items_of, kind_of, unrounded
 from hexdsl.values.printing import brief
 
@@ -126,6 +126,8 @@ def _floor(x: Value) -> int:
     floor(-7/2)
     #> -4
     """
+    if isinstance(x, REALS):
+        return reals.floor(reals.exact_of(x))
     return int(BINARY["//"](_number(x, "the argument of floor"), 1))
 
 
@@ -136,6 +138,8 @@ def _ceil(x: Value) -> int:
     ceil(7/2)
     #> 4
     """
+    if isinstance(x, REALS):
+        return -reals.floor(reals.negate(reals.exact_of(x)))
     return -_floor(-_number(x, "the argument of ceil"))
 
 
@@ -152,16 +156,13 @@ def _decimal(x: Value, digits: Value = 10) -> Value:
     if isinstance(x, tuple | range):
         kind = tuple if type(x) is tuple else List
         return stack.deeper(kind, (_decimal(item, count) for item in stopping.checked(items_of(x))))
-    if isinstance(x, Algebraic):
-        function, (polynomial, _) = map(dense.quotient_of, (x.expression, x.polynomial))
-        given = (function, polynomial, count)
-        find = algebraic.rounded_at_greatest_root
-        return Rounded.of(*algebraic.worked_out(find, [*function, polynomial], count, *given))
+    if isinstance(x, REALS):
+        return Rounded.of(*reals.rounded(reals.exact_of(x), count))
     number = _number(x, "what decimal rounds")
     if isinstance(number, Rounded):
         dropped = arithmetic.digits(abs(number.mantissa))[count:]
         if not dropped:
-            return number
+            return Rounded.of(number.mantissa, number.exponent)
         if dropped.rstrip("0") == "5":
             raise HexError(
                 f"{brief(number)} is rounded already and lies halfway, so it could go either way",

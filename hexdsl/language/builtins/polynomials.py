@@ -1,6 +1,8 @@
 """Built-ins for polynomials and rational functions."""
 
-from hexdsl.algebra import partial_fractions, scalars
+from hexdsl.algebra import partial_fractions, reals, scalars
+from hexdsl.algebra.reals import REALS
+from hexdsl.algebra.rounded import Rounded
 from hexdsl.algebra.scalars import RationalFunction, Scalar
 from hexdsl.analysis.expansion import refuse_pole
 from hexdsl.analysis.holonomic import HolonomicTerms
@@ -138,6 +140,8 @@ def _subs(f: Value, x: Value, value: Value) -> Value:
     """
     if isinstance(f, tuple):
         return stack.deeper(type(f), (_subs(item, x, value) for item in stopping.checked(f)))
+    if isinstance(f, REALS) or isinstance(value, REALS):
+        return _at_reals(f, {symbol_of(x): value})
     function = scalar(f, "the first argument of subs")
     return scalars.substitute(function, symbol_of(x), scalar(value, "the value put in"))
 
@@ -150,11 +154,36 @@ def _subs_each(f: Value, pairs: Value) -> Value:
     subs(x + z^2, [(x, 1), (z, 3)])
     #> 10
     """
-    for pair in stopping.checked(items_of(pairs, "the second of two arguments of subs")):
+    listed = items_of(pairs, "the second of two arguments of subs")
+    has_real = any(
+        isinstance(pair, tuple) and isinstance(pair[-1:] and pair[-1], REALS) for pair in listed
+    )
+    # A polynomial cannot hold a real, so each waits in a symbol that no program can name.
+    points = {}
+    for pair in stopping.checked(listed):
         if not isinstance(pair, tuple) or len(pair) != 2:
             raise HexError(f"subs needs pairs (symbol, value), not {brief(pair)}")
-        f = _subs(f, *pair)
-    return f
+        x, value = pair
+        if has_real and isinstance(value, (*REALS, Rounded)):
+            name = symbol_of(x) + "'" * (len(points) + 1)
+            points[name], value = value, scalars.symbol(name)
+        f = _subs(f, x, value)
+    return _at_reals(f, points) if points else f
+
+
+def _at_reals(f: Value, points: dict[str, Value]) -> Value:
+    if isinstance(f, tuple):
+        return stack.deeper(type(f), (_at_reals(item, points) for item in stopping.checked(f)))
+    if isinstance(f, REALS) or not scalars.symbols_of(scalar(f, "the first argument of subs")):
+        return f
+    if not (used := points.keys() & f.symbols):
+        return f
+    if left := [name for name in f.symbols if name not in points]:
+        raise HexError(
+            f"a real can be put in only if no symbol is left, but {' and '.join(left)} would be",
+            hint=f"put in all values at once, as in subs(f, [({left[0]}, 1), ...])",
+        )
+    return reals.substituted(f, {name: reals.exact_of(points[name]) for name in sorted(used)})
 
 
 @builtin("diff")

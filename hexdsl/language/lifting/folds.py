@@ -7,10 +7,12 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from hexdsl.algebra import scalars
+from hexdsl.algebra.reals import REALS
 from hexdsl.language import operators
 from hexdsl.language.builtins import FUNCTIONS
 from hexdsl.language.calls import call
 from hexdsl.language.lifting.cases import FAILED, Cases, Several, Truth, several, varies
+from hexdsl.process.diagrams import Varying
 from hexdsl.values.checks import scalar
 from hexdsl.values.kinds import List, Value, equal, order_key
 
@@ -31,6 +33,8 @@ def builtin(cases: Cases, care: Truth, name: str, arguments: Sequence[Value]) ->
         return cases.truth(cases.some(first, lambda item: cases.truth(item, decisive)), decisive)
     if not first.is_listed:
         return NotImplemented
+    if name in ("sum", "prod", "sorted") and _holds_real(cases, first):
+        return NotImplemented  # One real makes all the rounded numbers exact, also earlier ones.
     match name:
         case "sum":
             return cases.folded(care, operators.add, 0, first)
@@ -48,6 +52,14 @@ def builtin(cases: Cases, care: Truth, name: str, arguments: Sequence[Value]) ->
             best = cases.folded(care, lambda s, k: (call(function, [(*s, k)], {}),), (), first)
             return cases.apply(care, lambda kept: call(function, [kept], {}), best)
     return NotImplemented
+
+
+def _holds_real(cases: Cases, collection: Several) -> bool:
+    return any(
+        isinstance(leaf, REALS)
+        for item in collection.values
+        for leaf in (cases.diagrams.leaves(item.diagram) if type(item) is Varying else [item])
+    )
 
 
 def rearranged(operation: Callable[..., Value], arguments: Sequence[Value]) -> Value:
