@@ -38,7 +38,7 @@ def ball(number: Exact, precision: int = FIRST_PRECISION) -> Ball:
 
 def _without_growth(node: Node, operands: list[Exact]) -> Exact:
     if node.operation == trees.GROWTH:
-        return node.leaf.exact()  # type: ignore[no-any-return]
+        return node.leaf.exact()
     return Node(node.operation, tuple(operands), node.leaf)
 
 

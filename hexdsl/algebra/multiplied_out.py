@@ -158,7 +158,8 @@ class _Atoms:
         return found
 
     def _reduced(self, monomial: _Monomial) -> _Terms:
-        kept, factors = [], []
+        kept = []
+        factors: list[_Terms] = []
         for atom, power in monomial:
             if atom >= -1 and power >= 1:
                 factors.append({(): flint.fmpq(atom)})
@@ -259,7 +260,7 @@ class _Atoms:
 
     def _is_same(self, root: Root, other: Root) -> bool:
         reach = root.radius + other.radius
-        if abs(root.re - other.re) > reach or abs(root.im - other.im) > reach:
+        if not (-reach <= root.re - other.re <= reach and -reach <= root.im - other.im <= reach):
             return False
         with working_precision(256 + 2 * arithmetic.bits(other.radius)):
             value = flint.acb(enclosing.of_root(root))

@@ -95,7 +95,7 @@ def exact_of(value: Any) -> Exact:
     if isinstance(value, StandsForReal):
         return value.as_real()
     if isinstance(value, Rounded) and value.source is not None:
-        return value.source()  # type: ignore[no-any-return]
+        return value.source()
     return value if isinstance(value, Node) else rational(value)
 
 
@@ -329,7 +329,7 @@ def imaginary_part(number: Exact) -> Exact:
 
 def absolute(number: Exact) -> Exact:
     if not isinstance(number, Node):
-        return abs(number)
+        return -number if number < 0 else number
     if not number.is_real:
         return sqrt(found[1]) if (found := _quadratic(number)) else Real(trees.ABS, (number,))
     value = ball(number)

@@ -159,7 +159,7 @@ def _subs_each(f: Value, pairs: Value) -> Value:
         isinstance(pair, tuple) and isinstance(pair[-1:] and pair[-1], REALS) for pair in listed
     )
     # A polynomial cannot hold a real, so each waits in a symbol that no program can name.
-    points = {}
+    points: dict[str, Value] = {}
     for pair in stopping.checked(listed):
         if not isinstance(pair, tuple) or len(pair) != 2:
             raise HexError(f"subs needs pairs (symbol, value), not {brief(pair)}")
