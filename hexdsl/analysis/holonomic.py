@@ -12,7 +12,7 @@ from hexdsl.algebra import scalars
 from hexdsl.algebra.arithmetic import digits
 from hexdsl.algebra.scalars import SIZE, Factored, RationalFunction, Scalar
 from hexdsl.analysis import modulo, moments, splitting
-from hexdsl.analysis.splitting import Step
+from hexdsl.analysis.splitting import StepMatrix
 from hexdsl.grammar.errors import HexError
 from hexdsl.runtime import limits, stopping
 from hexdsl.values.holonomic import Holonomic
@@ -197,7 +197,7 @@ class HolonomicTerms:
         return [term for latest in state for term in latest] + [1] * (self._laws[-1].plus != 0)
 
     @cached_property
-    def _step(self) -> Step | None:
+    def _step(self) -> StepMatrix | None:
         """The matrix that takes the vector of a state to the next, unless it has other symbols."""
         offset = sum(law.width for law in self._laws)
         plus = self._laws[-1].plus
@@ -214,7 +214,7 @@ class HolonomicTerms:
         divisor, tops = _cleared(entries)
         listed = {entry: _listed(top, self._index) for entry, top in zip(entries, tops)}
         matrix = [[(k, listed[entry]) for k, entry in row.items()] for row in rows]
-        return Step(matrix, _listed(divisor, self._index))
+        return StepMatrix(matrix, _listed(divisor, self._index))
 
     def _quick_residues(self, wanted: range, modulus: int) -> list[int | None] | None:
         if not (wanted and self._has_memory and self._step):
@@ -225,7 +225,7 @@ class HolonomicTerms:
         return splitting.residues(self._step, vector, self._start, wanted, modulus)
 
 
-def _advanced(step: Step, vector: list[Any], steps: range) -> Sequence[Scalar]:
+def _advanced(step: StepMatrix, vector: list[Any], steps: range) -> Sequence[Scalar]:
     """The steps are linear, so each entry with a symbol takes them by itself, as a 1."""
     numbers = [0 if isinstance(entry, RationalFunction) else entry for entry in vector]
     found: Sequence[Scalar] = splitting.advanced(step, numbers, steps)

@@ -17,15 +17,15 @@ from hexdsl.runtime import limits, stopping
 
 # The most steps in a block, and its highest degree: over the integers, and modulo a word.
 _BLOCK, _BLOCK_DEGREE, _WORD_BLOCK = 32, 128, 512
-# Products of fewer bits are not worth the search for a common factor.
-_LEAST_REDUCED = 2**13
+# Much of a product's divisor often cancels. At about this size, finding that out pays best.
+_REDUCED_BITS = 2**15
 # Work of more bits goes to the helper process.
 _LONG_WORK = 2**22
 # With a longer modulus, the exact term is about as quick.
 _LONGEST_MODULUS = 4096
 
 
-class Step(NamedTuple):
+class StepMatrix(NamedTuple):
     """Each row of M as its (column, coefficients), and the coefficients of q."""
 
     rows: list[list[tuple[int, list[int]]]]
@@ -46,10 +46,10 @@ class Step(NamedTuple):
         return steps > _BLOCK * len(self.rows) ** 2
 
 
-class _Block:
+class _StepBlock:
     """The product of the steps from n to n + length - 1. Its last row is for the denominator."""
 
-    def __init__(self, step: Step, length: int, convert: Callable[[Any], Any]) -> None:
+    def __init__(self, step: StepMatrix, length: int, convert: Callable[[Any], Any]) -> None:
         rows = [*step.rows, [(len(step.rows), step.divisor)]]
         product: list[dict[int, Any]] = [{k: 1} for k in range(len(rows))]
         for offset in range(length):
@@ -75,27 +75,28 @@ class _Block:
         return matrix, self.rows[-1][0][1](n)
 
 
-def advanced(step: Step, vector: list[Rational], steps: range) -> list[Rational]:
+def advanced(step: StepMatrix, vector: list[Rational], steps: range) -> list[Rational]:
     """The vector after these steps, at none of which q is 0."""
     work = (len(steps) * step.bits(steps.stop) + max(map(arithmetic.bits, vector))) * len(vector)
     return arithmetic.run(work > _LONG_WORK, _advanced, step, vector, steps)
 
 
-def _advanced(step: Step, vector: list[Rational], steps: range) -> list[Rational]:
+def _advanced(step: StepMatrix, vector: list[Rational], steps: range) -> list[Rational]:
     length = _block_length(step)
-    block, single = (_Block(step, each, flint.fmpz_poly) for each in (length, 1))
+    block, single = (_StepBlock(step, each, flint.fmpz_poly) for each in (length, 1))
     *tops, bottom = map(flint.fmpz, _over_one_denominator(vector))
     column, n = flint.fmpz_mat([[top] for top in tops]), steps.start
     while n < steps.stop:
         # A product is no longer than the terms so far, so that work ends soon after a limit.
         size = max(each.bit_length() for each in (*column.entries(), bottom))
-        limits.check_integer(size - _LEAST_REDUCED)
-        count = max(size, 4 * _LEAST_REDUCED) // (length * step.bits(n)) + 1
+        limits.check_integer(size - _REDUCED_BITS)
+        bits = length * step.bits(n)
+        count, due = max(size, _REDUCED_BITS) // bits + 1, _REDUCED_BITS // bits
         if count := min(count, (steps.stop - n) // length):
-            matrix, divisor = _product(block, range(n, n + count * length, length))
+            matrix, divisor = _product(block, range(n, n + count * length, length), due)
             n += count * length
         else:
-            matrix, divisor = _product(single, range(n, steps.stop))
+            matrix, divisor = _product(single, range(n, steps.stop), 0)
             n = steps.stop
         column, bottom = _reduced(matrix * column, divisor * bottom)
         if bottom == 1 and not any(column.entries()):
@@ -103,20 +104,20 @@ def _advanced(step: Step, vector: list[Rational], steps: range) -> list[Rational
     return [arithmetic.rational(flint.fmpq(top, bottom)) for top in column.entries()]
 
 
-def _block_length(step: Step) -> int:
+def _block_length(step: StepMatrix) -> int:
     return max(1, min(_BLOCK, _BLOCK_DEGREE // max(map(len, step.polynomials()))))
 
 
-def _product(block: _Block, starts: range) -> tuple[Any, Any]:
+def _product(block: _StepBlock, starts: range, due: int) -> tuple[Any, Any]:
+    """A matrix and its divisor. The longest parts of at most `due` blocks are reduced."""
     if len(starts) == 1:
         return block.at(starts[0])
     stopping.check()
+    if len(starts) <= due:
+        return _reduced(*_product(block, starts, 0))
     half = len(starts) // 2
-    (a, p), (b, q) = _product(block, starts[:half]), _product(block, starts[half:])
-    matrix, divisor = b * a, p * q
-    # Much of the divisor often cancels. It is cheapest to find that out while it is short.
-    is_due = len(starts).bit_length() % 2 and 1 <= divisor.bit_length() // _LEAST_REDUCED < 32
-    return _reduced(matrix, divisor) if is_due else (matrix, divisor)
+    (a, p), (b, q) = _product(block, starts[:half], due), _product(block, starts[half:], due)
+    return b * a, p * q
 
 
 def _reduced(matrix: Any, divisor: Any) -> tuple[Any, Any]:
@@ -141,7 +142,7 @@ def _over_one_denominator(vector: list[Rational]) -> list[int]:
 
 
 def residues(
-    step: Step, vector: list[Rational], n: int, wanted: range, modulus: int
+    step: StepMatrix, vector: list[Rational], n: int, wanted: range, modulus: int
 ) -> list[int | None] | None:
     """The first entry of each wanted v modulo m, from v(n - 1). It is None if it has no residue.
 
@@ -159,7 +160,7 @@ def residues(
 
 
 def _residues(
-    step: Step, start: list[Rational], n: int, wanted: range, modulus: int, power: int
+    step: StepMatrix, start: list[Rational], n: int, wanted: range, modulus: int, power: int
 ) -> list[int | None] | None:
     spare, whole = modulus ** (power - 1), modulus**power
     vector = [each % whole for each in _over_one_denominator(start)]
@@ -168,13 +169,13 @@ def _residues(
         convert = partial(_modulo_word, modulus=whole)
         length = min(_WORD_BLOCK, isqrt((wanted.start - n) // 16) + 1)
     if step.is_worth_splitting(wanted.start - n):
-        block = _Block(step, length, convert)
+        block = _StepBlock(step, length, convert)
         while n + length <= wanted.start:
             stopping.check()
             vector, n = block.applied(n, vector, whole), n + length
             if spare % gcd(vector[-1], whole):
                 return None
-    single = _Block(step, 1, convert)
+    single = _StepBlock(step, 1, convert)
     found: list[int | None] = []
     for index in stopping.checked(range(n, wanted.stop)):
         vector = single.applied(index, vector, whole)

@@ -60,7 +60,7 @@ def random_recurrence(rng, depth):
 @pytest.mark.parametrize("seed", range(60))
 def test_terms_and_residues_follow_the_definition(seed, monkeypatch):
     monkeypatch.setattr(splitting, "_BLOCK", 2)
-    monkeypatch.setattr(splitting, "_LEAST_REDUCED", 16)
+    monkeypatch.setattr(splitting, "_REDUCED_BITS", 200)
     rng = random.Random(seed)
     text, at = random_recurrence(rng, seed % 2)
     terms = [at(m) for m in range(100)]
