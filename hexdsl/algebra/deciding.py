@@ -163,7 +163,7 @@ def rounded(number: Exact, digits: int) -> Digits:
         return low
     tie = (low.exact() + high.exact()) / 2
     side = sign(_minus(number, rational(tie)))
-    return high if side > 0 else low if side < 0 else high if low.mantissa % 2 else low
+    return high if side > 0 else low if side < 0 else algebraic.nearest(tie, digits)
 
 
 def _ends(packed: Any, digits: int, precision: int) -> list[Digits]:
