@@ -25,22 +25,22 @@ def outer_roots(polynomial: Dense) -> list[Number]:
     """All roots of the greatest modulus, and perhaps others. A real root's ball is real."""
     if order := int(polynomial.numer().is_cyclotomic()):
         turns = (flint.fmpq(2 * k, order) for k in range(order) if flint.fmpz(k).gcd(order) == 1)
-        enclosures = [partial(_on_unit_circle, half_turns) for half_turns in turns]
+        enclosures = [partial(on_unit_circle, half_turns) for half_turns in turns]
     else:
         boxes = _by_graeffe(polynomial, _MOST_STEPS) or refined(
             partial(_by_isolating_all, polynomial)
         )
-        enclosures = [partial(_shrunk, polynomial, box) for box in boxes]
+        enclosures = [partial(shrunk, polynomial, box) for box in boxes]
     return [Number(enclose, lambda: polynomial) for enclose in enclosures]
 
 
 def clear_roots(polynomial: Dense) -> list[Number]:
     """The same for any polynomial, if one or two simple roots stand far out; else nothing."""
     boxes = _by_graeffe(polynomial, _FEW_STEPS) or []
-    return [Number(partial(_shrunk, polynomial, box), lambda: polynomial) for box in boxes]
+    return [Number(partial(shrunk, polynomial, box), lambda: polynomial) for box in boxes]
 
 
-def _on_unit_circle(half_turns: flint.fmpq) -> Ball:
+def on_unit_circle(half_turns: flint.fmpq) -> Ball:
     sine, cosine = flint.arb.sin_cos_pi_fmpq(half_turns)
     return flint.acb(cosine, sine)
 
@@ -130,7 +130,7 @@ def _newton(polynomial: Dense, guess: Ball) -> Ball:
         return guess + flint.acb(margin, margin)
 
 
-def _shrunk(polynomial: Dense, box: Ball) -> Ball:
+def shrunk(polynomial: Dense, box: Ball) -> Ball:
     def attempt() -> Ball:
         ball = _newton(polynomial, box.mid())
         return ball if box.contains(ball) else None

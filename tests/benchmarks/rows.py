@@ -197,6 +197,15 @@ ROWS = [
         lambda line: line == "2.71828182846",
     ),
     Row(
+        "roots-500",
+        # The roots are printed. Their sum is minus the coefficient of z^499.
+        "let R = roots(z^500 + sum((k^3 % 19 - 9)*z^k for k in 0..499))\n"
+        "R\n(len(R), floor(sum(r.re for r in R) + 1/2))",
+        10,
+        None,
+        lambda line: line == f"(500, {9 - 499**3 % 19})",
+    ),
+    Row(
         "far-term",
         "grammar g; letter b in {0, 1}; avoid [1, 1]; end; term(g, 10^6) % 10^12",
         1.5,  # 0.5 s to start, and 1 s beyond it.

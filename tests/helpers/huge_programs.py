@@ -93,6 +93,7 @@ ALGEBRA = [
         SPARSE,
         DENSE,
     ),
+    *_each("roots(a)", "z^<1> - 2", "z^3 - <1>*z - 1"),
     *_each("det(a);charpoly(a, x);gf(markov(a[0], a, a[0]))", "[[z]*<2>]*2"),
     *(
         f"let n = <2>; let a = {matrix}; {form}"
@@ -223,6 +224,7 @@ GRAMMAR = [
         alphabet(g)
         info(g)
         transfer(g)
+        transfer(g, merge=false)
         equations(g)
         growth(process(g))
         members(g, 2)

@@ -17,6 +17,7 @@ from hexdsl.language.builtins import (  # noqa: F401
     questions,
     reals,
     recurrences,
+    roots,
     showing,
     sites,
 )
