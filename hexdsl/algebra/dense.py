@@ -1,7 +1,7 @@
 """Dense polynomials in one variable, on flint, and the polynomials of their roots' powers.
 
 A polynomial is known by the power sums of its roots (Newton's identities), and the power sums of
-the roots' powers or products follow from those. All of it is exact.
+the roots' powers follow from those. All of it is exact.
 """
 
 import itertools
@@ -180,9 +180,19 @@ def of_products(polynomial: Dense) -> Dense:
             f"this needs the exact modulus of a complex root of degree {degree}, "
             f"and hexdsl finds those up to degree {_MOST_PAIRED}"
         )
-    count = degree * (degree + 1) // 2
-    sums = _power_sums(polynomial, 2 * count)
-    return _from_power_sums([(sums[k] ** 2 + sums[2 * k]) / 2 for k in range(count + 1)])
+    # Each root occurs to the power degree + 1 at most, so this clears the denominators.
+    whole = polynomial.numer()
+    lead, precision = whole.leading_coefficient() ** (degree + 1), 64 + degree * bits(polynomial)
+    while True:
+        stopping.check()
+        limits.check_memory(degree**2 * precision)
+        with flint.ctx.workprec(precision):
+            roots = [root for root, count in whole.complex_roots() for _ in range(count)]
+            products = [a * b for a, b in itertools.combinations_with_replacement(roots, 2)]
+            found = (flint.acb_poly.from_roots(products) * lead).unique_fmpz_poly()
+        if found is not None:
+            return flint.fmpq_poly(found) / lead
+        precision *= 2
 
 
 def of_values(polynomial: Dense, function: Quotient) -> Dense:

@@ -78,13 +78,13 @@ class _Factor:
         return [root for root in roots if not root.box.imag < 0]
 
     @cached_property
-    def inversion(self) -> flint.fmpq | None:
-        """The c > 0 for which c/w is a root of `deflated` whenever w is, if there is one."""
+    def inversion(self) -> flint.fmpq:
+        """The c > 0 for which c/w is a root of `deflated` whenever w is; 0 if there is none."""
         terms, degree = self.deflated.coeffs(), self.deflated.degree()
         ratio = terms[0] / terms[-1]
         c = flint.fmpq((ratio.p**2).root(degree), (ratio.q**2).root(degree))
         holds = all(term * c**k == ratio * terms[-1 - k] for k, term in enumerate(terms))
-        return c if c and holds else None
+        return c if holds else flint.fmpq(0)
 
 
 class _UpperRoot:
@@ -105,7 +105,8 @@ class _UpperRoot:
         if len(terms) == 2:
             return rational(flint.fmpq(-terms[0], terms[1]))
         re, im, radius = (
-            rational(exact(x)) for x in (self.box.real.mid(), self.box.imag.mid(), self.box.real.rad())
+            rational(exact(x))
+            for x in (self.box.real.mid(), self.box.imag.mid(), self.box.real.rad())
         )
         # The roots of an even polynomial are symmetric about the imaginary axis.
         is_imaginary = self.factor.stride % 2 == 0 and self.box.real.contains(0)
@@ -114,7 +115,7 @@ class _UpperRoot:
     @cached_property
     def is_on_circle(self) -> bool:
         """Whether its modulus, to the power 2*stride, is the factor's `inversion`."""
-        if (c := self.factor.inversion) is None:
+        if (c := self.factor.inversion) == 0:
             return False
         with flint.ctx.workprec(self.box.rel_accuracy_bits() + 64):
             image = flint.arb(c).root(self.factor.stride) / self.box.conjugate()
@@ -212,9 +213,9 @@ def _share_power(a: _UpperRoot, b: _UpperRoot) -> bool:
         near = Fraction(rational(exact(turns.mid()))).limit_denominator(_MOST_ROTATION_ORDER)
         order = (near if ratio.real > 0 else near + Fraction(1, 2)).denominator
         # The polynomial of the powers is dear, so it waits until the precision makes it likely.
-        if (ratio**order).contains(1) and _is_worth_powers(order, a, b):
-            if equal(a.power(order), b.power(order, conjugate)):
-                return True
+        is_likely = (ratio**order).contains(1) and _is_worth_powers(order, a, b)
+        if is_likely and equal(a.power(order), b.power(order, conjugate)):
+            return True
     return False
 
 

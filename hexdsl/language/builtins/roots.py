@@ -8,7 +8,7 @@ from hexdsl.analysis import all_roots
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.builtins.registry import builtin
 from hexdsl.runtime import stopping
-from hexdsl.values.kinds import SCALARS, List, Value, kind_of, unrounded
+from hexdsl.values.kinds import List, Value, kind_of, unrounded
 from hexdsl.values.printing import brief
 
 
@@ -33,7 +33,7 @@ def _roots(p: Value) -> List:
 
 
 def _polynomial(p: Value) -> scalars.Scalar:
-    if not isinstance(p, SCALARS) or isinstance(p, bool):
+    if not isinstance(p, scalars.SCALARS) or isinstance(p, bool):
         hint = "for eigenvalues, write roots(charpoly(M, x))" if isinstance(p, tuple) else None
         raise HexError(f"roots needs a polynomial, not {kind_of(p)}", hint=hint)
     if len(symbols := scalars.symbols_of(p)) > 1:
