@@ -99,6 +99,15 @@ def stride(polynomial: Dense) -> int:
     return gcd(*(power for power, c in enumerate(polynomial.coeffs()) if c))
 
 
+def inversion(polynomial: Dense) -> flint.fmpq:
+    """The c > 0 for which c/x is a root whenever x is; 0 if there is none."""
+    terms, degree = polynomial.coeffs(), polynomial.degree()
+    ratio = terms[0] / terms[-1]
+    c = flint.fmpq((ratio.p**2).root(degree), (ratio.q**2).root(degree))
+    holds = all(term * c**k == ratio * terms[-1 - k] for k, term in enumerate(terms))
+    return c if holds else flint.fmpq(0)
+
+
 def squarefree(polynomial: Dense) -> Dense:
     return polynomial // polynomial.gcd(polynomial.derivative())
 

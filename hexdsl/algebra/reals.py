@@ -13,7 +13,16 @@ from typing import Any
 
 import flint
 
-from hexdsl.algebra import algebraic, arithmetic, deciding, dense, scalars, separation, trees
+from hexdsl.algebra import (
+    algebraic,
+    arithmetic,
+    deciding,
+    dense,
+    root_symmetry,
+    scalars,
+    separation,
+    trees,
+)
 from hexdsl.algebra.algebraic import Ball, Digits
 from hexdsl.algebra.arithmetic import Rational, on_numbers, rational
 from hexdsl.algebra.enclosing import ball
@@ -316,7 +325,8 @@ def _quadratic(number: Node) -> tuple[Rational, Rational] | None:
 def real_part(number: Exact) -> Exact:
     if not isinstance(number, Node) or number.is_real:
         return number
-    return found[0] if (found := _quadratic(number)) else Real(trees.RE, (number,))
+    found = root_symmetry.real_part(number.leaf) if number.operation == trees.ROOT else None
+    return Real(trees.RE, (number,)) if found is None else found
 
 
 def imaginary_part(number: Exact) -> Exact:
@@ -331,7 +341,8 @@ def absolute(number: Exact) -> Exact:
     if not isinstance(number, Node):
         return -number if number < 0 else number
     if not number.is_real:
-        return sqrt(found[1]) if (found := _quadratic(number)) else Real(trees.ABS, (number,))
+        found = root_symmetry.modulus(number.leaf) if number.operation == trees.ROOT else None
+        return power(found[0], Fraction(1, found[1])) if found else Real(trees.ABS, (number,))
     value = ball(number)
     return number if value > 0 else negate(number) if value < 0 else Real(trees.ABS, (number,))
 

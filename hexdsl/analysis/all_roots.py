@@ -50,13 +50,13 @@ def in_order(polynomial: Dense) -> list[Rational | Root]:
 
 
 class _Factor:
-    """An irreducible factor, which is `deflated` at x^stride."""
+    """An irreducible factor. It is a polynomial in x^stride, and `inversion` is that one's."""
 
     def __init__(self, polynomial: Dense, multiplicity: int) -> None:
         self.polynomial, self.multiplicity = polynomial, multiplicity
         self.coefficients = tuple(map(int, polynomial.numer().coeffs()))
         self.stride = dense.stride(polynomial)
-        self.deflated = dense.section(polynomial, 0, self.stride)
+        self.inversion = dense.inversion(dense.section(polynomial, 0, self.stride))
         self.of_powers = cache(partial(dense.of_powers, polynomial))
         self.of_products = cache(lambda k: dense.of_products(self.of_powers(k)))
 
@@ -76,15 +76,6 @@ class _Factor:
             if len(_overlapping(column, lambda root: root.zone.imag)) < len(column):
                 return None
         return [root for root in roots if not root.box.imag < 0]
-
-    @cached_property
-    def inversion(self) -> flint.fmpq:
-        """The c > 0 for which c/w is a root of `deflated` whenever w is; 0 if there is none."""
-        terms, degree = self.deflated.coeffs(), self.deflated.degree()
-        ratio = terms[0] / terms[-1]
-        c = flint.fmpq((ratio.p**2).root(degree), (ratio.q**2).root(degree))
-        holds = all(term * c**k == ratio * terms[-1 - k] for k, term in enumerate(terms))
-        return c if holds else flint.fmpq(0)
 
 
 class _UpperRoot:

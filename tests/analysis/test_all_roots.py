@@ -7,6 +7,7 @@ import flint
 import mpmath
 import pytest
 
+import hexdsl
 from hexdsl.algebra import dense
 from hexdsl.algebra.trees import Root
 from hexdsl.analysis.all_roots import in_order
@@ -90,3 +91,32 @@ def test_close_roots_have_boxes_of_their_own():
 
 def test_a_constant_has_no_root():
     assert in_order(3 * dense.ONE) == []
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [
+        "roots((z - 1)^2*(z + 3)*(2*z - 1)*(z + 1)*z) == [-3, 1, 1, -1, 1/2, 0]",
+        "[(r.re, r.im) for r in roots(z*(z^2 - 2*z + 2))] == [(1, 1), (1, -1), (0, 0)]",
+        "all(abs(r) == 1 for r in roots(z^500 - 1))",
+        "all(abs(r) == 2^(1/60) for r in roots(z^60 - 2))",
+        "[r.re for r in roots(z^500 - 2)[249:251]] == [0, 0]",
+        "sum(r.re == 1/3 for r in roots((3*z - 1)^200 - 2)) == 2",
+        # A Salem polynomial: all roots but two lie on the unit circle.
+        "sum(abs(r) == 1 for r in roots(z^60*(z^3 - z - 1) + z^3 + z^2 - 1)) == 61",
+        # These lie just beside the line or the circle.
+        "all(r.re != 0 for r in roots(z^4 + (2 - 1/10^200)*z^2 + 1))",
+        "all(abs(r) != 1 for r in roots(z^4 + (2 + 1/10^200)*z^2 + 1))",
+    ],
+)
+def test_in_a_program(claim):
+    assert hexdsl.evaluate(claim) is True
+
+
+@pytest.mark.parametrize(
+    ("argument", "cause"),
+    [("0", "every number"), ("x + z", "x and z"), ("1/x", "fraction"), ("[[1]]", "not a list")],
+)
+def test_what_has_no_list_of_roots(argument, cause):
+    with pytest.raises(hexdsl.HexError, match=cause):
+        hexdsl.evaluate(f"symbols x; roots({argument})")
