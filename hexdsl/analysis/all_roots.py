@@ -38,7 +38,7 @@ def in_order(polynomial: Dense) -> list[Rational | Root]:
     """Each root as often as it occurs. The polynomial is not 0."""
     zeros = next(k for k, c in enumerate(polynomial.coeffs()) if c)
     factors = dense.irreducibles(polynomial.right_shift(zeros))
-    upper = [root for each in factors for root in _Factor(*each).roots()]
+    upper = [root for each in factors for root in _IrreducibleFactor(*each).roots()]
     listed: list[Rational | Root] = []
     for circle in _falling(upper, abs, _share_modulus):
         for (root,) in _falling(circle, lambda ball: ball.real, lambda _: False):
@@ -49,7 +49,7 @@ def in_order(polynomial: Dense) -> list[Rational | Root]:
     return listed + [0] * zeros
 
 
-class _Factor:
+class _IrreducibleFactor:
     """An irreducible factor. It is a polynomial in x^stride, and `inversion` is that one's."""
 
     def __init__(self, polynomial: Dense, multiplicity: int) -> None:
@@ -79,7 +79,7 @@ class _Factor:
 
 
 class _UpperRoot:
-    def __init__(self, factor: _Factor, ball: Ball) -> None:
+    def __init__(self, factor: _IrreducibleFactor, ball: Ball) -> None:
         self.factor, self._best, self.is_real = factor, ball, ball.imag.is_zero()
         radius = ball.abs_upper() / 2**flint.ctx.prec if ball.is_exact() else 2 * ball.rad()
         self.box = _square(ball, radius)
