@@ -10,13 +10,15 @@ from typing import Any
 
 from hexdsl import handles
 from hexdsl.algebra import scalars
+from hexdsl.algebra.reals import Real
 from hexdsl.algebra.rounded import Rounded
 from hexdsl.algebra.scalars import RationalFunction
-from hexdsl.algebra.sympy_bridge import from_sympy, note_symbols, to_sympy
+from hexdsl.algebra.sympy_bridge import from_sympy, note_symbols, number_from_sympy, to_sympy
 from hexdsl.grammar.errors import HexError
 from hexdsl.grammar.lexer import as_name
 from hexdsl.language.scope import Module
 from hexdsl.models.base import Countable
+from hexdsl.real_handle import RealHandle
 from hexdsl.runtime import limits, stack, stopping, watchdog
 from hexdsl.values.formulas import Algebraic, Answer, Equations, Recurrence
 from hexdsl.values.holonomic import Holonomic
@@ -78,6 +80,8 @@ class Crossing:
             return to_sympy(value, self.symbols)
         if isinstance(value, tuple | frozenset | Record):
             return stack.deeper(self._collection_to_python, value, hashable)
+        if isinstance(value, Real):
+            return RealHandle(value, Crossing(self.guard))
         if not isinstance(value, Opaque):
             return value
         crossing = self
@@ -149,6 +153,8 @@ class Crossing:
         if hasattr(type(value), "tolist") and hasattr(value, "shape"):  # Of sympy or numpy.
             limits.check_collection(math.prod(map(int, value.shape)))
             return self.from_python(value.tolist())
+        if getattr(value, "is_number", None) is True:
+            return number_from_sympy(value)
         return from_sympy(value, self.symbols)
 
     def _collection_from_python(self, value: Any) -> Value:

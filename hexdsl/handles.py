@@ -92,7 +92,7 @@ class MembersHandle(DataHandle):
         return [*(name for name in dir(type(self)) if name[0] != "_"), *self._value.members()]
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, MembersHandle) and self._value == other._value
+        return self._value == other._value if isinstance(other, MembersHandle) else NotImplemented
 
     def __hash__(self) -> int:
         return hash(self._value)

@@ -1,10 +1,10 @@
 """Scalars to and from sympy expressions, term by term: sympy never parses any text."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from hexdsl.algebra import scalars
+from hexdsl.algebra import reals, root_forms, scalars, trees
 from hexdsl.algebra.arithmetic import Rational, digits
 from hexdsl.algebra.rounded import Rounded
 from hexdsl.algebra.scalars import Factored, PartialFractions, RationalFunction, Scalar
@@ -64,6 +64,30 @@ def from_sympy(value: Any, own: dict[str, Any]) -> Scalar:
     if isinstance(value, sympy.Pow) and value.exp.is_Integer:
         return scalars.power(from_sympy(value.base, own), int(value.exp))
     raise HexError(f"hexdsl has no value like {value!r}")
+
+
+@stack.recursive
+def number_from_sympy(value: Any) -> Any:
+    """From an expression with no symbol in it."""
+    import sympy
+
+    if value is sympy.pi:
+        return reals.PI
+    if value is sympy.E:
+        return reals.exp(1)
+    if value is sympy.I:
+        return reals.Real(trees.ROOT, (), trees.Root((1, 0, 1), 0, 1, Fraction(1, 2)))
+    functions: dict[type, Callable[..., trees.Exact]] = {
+        sympy.Add: lambda *terms: reals.total(terms),
+        sympy.Mul: lambda *factors: reals.product(factors),
+        sympy.Pow: reals.power,
+        sympy.exp: reals.exp,
+        sympy.log: reals.log,
+        sympy.Abs: reals.absolute,
+    }
+    if type(value) not in functions:
+        return from_sympy(value, {})
+    return functions[type(value)](*map(number_from_sympy, value.args))
 
 
 def partial_fractions(function: Scalar, variable: str) -> list[Scalar]:
@@ -154,6 +178,50 @@ def at_greatest_root(expression: Scalar, polynomial: Scalar, root: str) -> Any:
 
     r = sympy.Symbol(root)
     return to_sympy(expression).xreplace({r: sympy.Poly(to_sympy(polynomial), r).real_roots()[-1]})
+
+
+def exact_number(number: trees.Exact) -> Any:
+    import sympy
+
+    functions = {
+        trees.SUM: sympy.Add,
+        trees.PRODUCT: sympy.Mul,
+        trees.QUOTIENT: lambda top, bottom: top / bottom,
+        trees.POWER: sympy.Pow,
+        trees.EXP: sympy.exp,
+        trees.LOG: sympy.log,
+        trees.RE: sympy.re,
+        trees.IM: sympy.im,
+        trees.ABS: sympy.Abs,
+        trees.PI: lambda: sympy.pi,
+    }
+
+    def make(node: trees.Node, parts: list[Any]) -> Any:
+        if node.operation == trees.GROWTH:
+            return exact_number(root_forms.of_growth(node.leaf))
+        return _root(node.leaf) if node.leaf else functions[node.operation](*parts)
+
+    return trees.fold(number, to_sympy, make)
+
+
+def _root(root: trees.Root) -> Any:
+    import sympy
+
+    if root.degree == 2:
+        centre, scale, square = root_forms.quadratic(root)
+        return to_sympy(centre) + to_sympy(scale) * sympy.sqrt(square)
+    polynomial = sympy.Poly(root.coefficients[::-1], sympy.Symbol("r"))
+    near = root_forms.place(root)
+    if not root.im:
+        return sympy.CRootOf(polynomial, near.rank)
+    # sympy orders complex roots by the boxes in which it finds them, so the rank is only a hint.
+    for k in stopping.checked(sorted(range(root.degree), key=lambda k: abs(k - near.rank))):
+        scale, found = sympy.CRootOf(polynomial, k).as_coeff_Mul()
+        precision = len(digits(abs(near.re) + abs(near.im))) + 10
+        re, im = (scale * found.eval_approx(precision) * 10**near.places).as_real_imag()
+        if max(abs(re - near.re), abs(im - near.im)) < 100:
+            return scale * found
+    raise HexError("sympy cannot isolate this root")
 
 
 def _number(number: Rational) -> Any:

@@ -63,6 +63,10 @@ class Root:
 class Growth(Protocol):
     """A real algebraic number whose polynomial may cost far more than its digits."""
 
+    @property
+    def is_iterated(self) -> bool:
+        """Whether `exact` would have to find a large model's generating function first."""
+
     def bounds(self, bits: int) -> tuple[Rational, Rational] | None:
         """A centre and a radius, good to about so many bits; none if `exact` is the better way."""
 

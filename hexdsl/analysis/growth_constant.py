@@ -28,6 +28,7 @@ class GrowthConstant:
     first: Digits | None = field(compare=False)
     digits: Callable[[int], Digits] = field(compare=False)
     denominator: Callable[[], Dense] = field(compare=False)
+    is_iterated: bool = False
 
     def bounds(self, bits: int) -> tuple[Rational, Rational] | None:
         if "_exact" in vars(self):

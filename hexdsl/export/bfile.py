@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from hexdsl.algebra.arithmetic import digits
+from hexdsl.algebra.reals import Real
 from hexdsl.grammar.errors import HexError, HexWarning
 from hexdsl.values.kinds import Value, items_of, kind_of, unrounded
 from hexdsl.values.printing import brief
@@ -20,7 +21,9 @@ def to_bfile(value: Value, offset: int, warn: Callable[[HexWarning], None]) -> s
     lines, too_long = [], []
     for index, term in enumerate(map(unrounded, items_of(value)), offset):
         if not isinstance(term, int):
-            raise HexError(f"a b-file holds only integers, but term {index} is {brief(term)}")
+            message = f"a b-file holds only integers, but term {index} is {brief(term)}"
+            hint = "`floor` makes an integer of a real number" if isinstance(term, Real) else None
+            raise HexError(message, hint=hint)
         written = digits(int(term))
         lines.append(f"{digits(index)} {written}")
         if len(written.removeprefix("-")) > _MOST_DIGITS:

@@ -2,8 +2,13 @@
 
 import re
 
-from hexdsl.algebra import scalars
+from hexdsl.algebra import root_forms, scalars
+from hexdsl.algebra.arithmetic import digits
+from hexdsl.algebra.reals import Real
+from hexdsl.algebra.rounded import Rounded
 from hexdsl.algebra.scalars import SCALARS, Factored, PartialFractions, RationalFunction, Scalar
+from hexdsl.algebra.trees import Root
+from hexdsl.export import exact
 from hexdsl.export.programs import PARI, Program
 from hexdsl.runtime import stack
 from hexdsl.values import typeset
@@ -12,7 +17,7 @@ from hexdsl.values.formulas import Algebraic, Answer, Asymptotic, ClosedForm, Eq
 from hexdsl.values.kinds import Infinity, Record, Value, items_of
 from hexdsl.values.printing import show
 from hexdsl.values.tables import Table
-from hexdsl.values.writer import Writer
+from hexdsl.values.writer import ROOT, Writer
 
 # gp recurses once for each term of a sum, and keeps each power of z as a dense polynomial.
 _LONGEST_SUM = 200
@@ -24,6 +29,9 @@ def to_expression(value: Value, program: Program) -> str:
         return program.constants[(None, False, True).index(value)]
     if isinstance(value, SCALARS):
         return _scalar(value, program)
+    if isinstance(value, Real):
+        spelling = exact.Spelling(program, program.functions, lambda root: _root(root, program))
+        return exact.expression(value, spelling)
     if isinstance(value, range):
         return program.range_form % (show(value.start), show(value.stop - 1))
     if isinstance(value, tuple | frozenset):
@@ -36,8 +44,8 @@ def to_expression(value: Value, program: Program) -> str:
         return value.formula(write)
     if isinstance(value, Algebraic):
         at, polynomial = write.factor(value.expression), write.value(value.polynomial)
-        exact = program.greatest_root % {"at": at, "polynomial": polynomial}
-        return program.guess % exact if value.is_guess else exact
+        text = program.greatest_root % {"at": at, "polynomial": polynomial}
+        return program.guess % text if value.is_guess else text
     if isinstance(value, Table):
         return to_expression(value.lines(), program)
     if isinstance(value, Record | Answer):
@@ -50,6 +58,21 @@ def to_expression(value: Value, program: Program) -> str:
             return f"{record} {program.comment % 'an estimate, not proved'}"
         return record
     return program.string(value if isinstance(value, str) else show(value))
+
+
+def _root(root: Root, program: Program) -> str:
+    in_z, near = scalars.in_powers(root.coefficients), root_forms.place(root)
+    re, im = (Rounded.of(part, -near.places) for part in (near.re, near.im))
+    return (program.complex_root if root.im else program.real_root) % {
+        "polynomial": _scalar(
+            scalars.substitute(in_z, scalars.SIZE, scalars.symbol(ROOT)), program
+        ),
+        "degree": root.degree,
+        "place": near.rank + 1,
+        "re": _scalar(re, program),
+        "im": _scalar(im, program),
+        "precision": len(digits(abs(near.re) + abs(near.im))) + near.places,
+    }
 
 
 def _scalar(value: Scalar, program: Program) -> str:

@@ -3,21 +3,30 @@
 import json
 import re
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
-from hexdsl.algebra import scalars
+import flint
+
+from hexdsl.algebra import reals, root_forms, scalars
+from hexdsl.algebra.algebraic import worked_out
 from hexdsl.algebra.arithmetic import digits
 from hexdsl.algebra.rounded import Rounded
 from hexdsl.algebra.scalars import Factored, PartialFractions, RationalFunction, Scalar
+from hexdsl.algebra.trees import Root
+from hexdsl.analysis import all_roots
+from hexdsl.export import exact
 from hexdsl.runtime import stack
 from hexdsl.values.formulas import Answer
 from hexdsl.values.kinds import Picture, Record, Value, items_of
+from hexdsl.values.notation import TEXT
 from hexdsl.values.printing import show
 from hexdsl.values.rejection import Rejection
 from hexdsl.values.tables import Table
 
 # From here on, a double cannot tell an integer from its neighbour.
 _INEXACT = 2**53
+_DOUBLE_DIGITS = 17
 
 
 def to_json(value: Value) -> str:
@@ -35,6 +44,8 @@ def _data(value: Value) -> Any:
         return value.digits_text.replace("*10^", "e")
     if isinstance(value, Fraction):
         return _tagged("fraction", numerator=value.numerator, denominator=value.denominator)
+    if isinstance(value, reals.Real):
+        return _number(value)
     if isinstance(value, range):
         return _tagged("range", first=value.start, last=value.stop - 1)
     if isinstance(value, tuple | frozenset):
@@ -69,3 +80,29 @@ def _function(value: RationalFunction) -> dict[str, Any]:
     if isinstance(value, PartialFractions):
         fields["parts"] = tuple(value.parts)
     return _tagged("rational function", **fields)
+
+
+def _number(value: reals.Real) -> dict[str, Any]:
+    re, im = exact.rounded_parts(value, _DOUBLE_DIGITS)
+    fields: dict[str, Value] = {"re": re, "im": im} if im else {"value": re}
+    try:
+        fields["expression"] = exact.expression(value, _LANGUAGE)
+    except root_forms.NoExpression as error:
+        fields |= {"expression": None, "reason": error.message}
+    return _tagged("complex number" if im else "real number", text=show(value), **fields)
+
+
+def _root(root: Root) -> str:
+    listed = _roots(root.coefficients)
+    distances = [max(abs(each.re - root.re), abs(each.im - root.im)) for each in listed]
+    return f"roots({show(scalars.in_powers(root.coefficients))})[{distances.index(min(distances))}]"
+
+
+@lru_cache(maxsize=8)
+def _roots(coefficients: tuple[int, ...]) -> list[Any]:
+    polynomial = flint.fmpq_poly(list(coefficients))
+    return worked_out(all_roots.in_order, [polynomial], 0, polynomial)
+
+
+_FUNCTIONS = "sqrt(%s)", "exp(%s)", "log(%s)", "abs(%s)", "(%s).re", "(%s).im"
+_LANGUAGE = exact.Spelling(TEXT, exact.forms(*_FUNCTIONS, "pi", "roots(1 + z^2)[0]"), _root)

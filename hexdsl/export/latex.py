@@ -1,8 +1,12 @@
 """Values as LaTeX for math mode. It needs only amsmath, so MathJax reads it too."""
 
 import re
+from typing import NoReturn
 
+from hexdsl.algebra import reals
+from hexdsl.algebra.root_forms import NoExpression
 from hexdsl.algebra.scalars import SCALARS
+from hexdsl.export import exact
 from hexdsl.runtime import stack
 from hexdsl.values import typeset
 from hexdsl.values.formulas import Answer
@@ -34,6 +38,8 @@ _RUNS = re.compile(f"([{re.escape(''.join(_SPECIAL | _OTHER_GLYPHS))}])|{_LIGATU
 def to_latex(value: Value) -> str:
     if isinstance(value, SCALARS) and not isinstance(value, bool):
         return typeset.scalar(value, LATEX)
+    if isinstance(value, reals.Real):
+        return _number(value)
     if isinstance(value, range):
         return rf"{show(value.start)} \ldots {{{show(value.stop - 1)}}}"
     if isinstance(value, tuple | frozenset):
@@ -56,6 +62,20 @@ def to_latex(value: Value) -> str:
         return _table(value)
     lines = [_text(line, "texttt") for line in show(value).split("\n")]
     return lines[0] if len(lines) == 1 else _array("l", lines)
+
+
+def _number(value: reals.Real) -> str:
+    re, im = exact.rounded_parts(value, reals.SHOWN_DIGITS)
+    parts = [to_latex(re)] * bool(re) + [rf"{to_latex(im)} \, i"] * bool(im)
+    near = Writer(LATEX, to_latex).sum(parts)
+    try:
+        return LATEX.radical % (exact.expression(value, _SPELLING), near)
+    except NoExpression:
+        return LATEX.irrational % near
+
+
+def _by_digits(_: object) -> NoReturn:
+    raise NoExpression("a root of degree 3 or more has no usual notation")
 
 
 def _plain(value: Value) -> str:
@@ -119,4 +139,16 @@ LATEX = Notation(
     system=r"\begin{aligned} %s \end{aligned}",
     equation="%s &= %s",
     between_equations=r" \\ ",
+)
+_FUNCTIONS = (
+    r"\sqrt{%s}",
+    r"\exp\left(%s\right)",
+    r"\ln\left(%s\right)",
+    r"\left|%s\right|",
+    r"\operatorname{Re}\left(%s\right)",
+    r"\operatorname{Im}\left(%s\right)",
+)
+# A longer expression would not fit a line.
+_SPELLING = exact.Spelling(
+    LATEX, exact.forms(*_FUNCTIONS, r"\pi", "i"), _by_digits, _by_digits, most=40
 )

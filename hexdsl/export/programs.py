@@ -1,10 +1,11 @@
 """The notations of Maple, Mathematica and PARI/GP."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 
+from hexdsl.export.exact import forms
 from hexdsl.grammar.errors import HexError
 from hexdsl.values.notation import Notation
 
@@ -30,6 +31,10 @@ class Program(Notation):
     comment: str
     # An expression in r, at the greatest real root of a polynomial.
     greatest_root: str
+    # A root of a polynomial in r: by its place among the real ones, or by a point near it.
+    real_root: str
+    complex_root: str
+    functions: Mapping[str, str]
     string: Callable[[str], str]
 
 
@@ -91,6 +96,9 @@ MAPLE = Program(
     cosine="cos(%s)",
     root_sum="sum(%(term)s, r = RootOf(%(polynomial)s, r))",
     greatest_root="subs(r = RootOf(%(polynomial)s, r, max(fsolve(%(polynomial)s))), %(at)s)",
+    real_root="RootOf(%(polynomial)s, r, %(re)s)",
+    complex_root="RootOf(%(polynomial)s, r, %(re)s + (%(im)s)*I)",
+    functions=forms("sqrt(%s)", "exp(%s)", "ln(%s)", "abs(%s)", "Re(%s)", "Im(%s)", "Pi", "I"),
     guess="%s (* a guess, not proved *)",
     system="{%s}",
     string=_maple_string,
@@ -115,6 +123,12 @@ MATHEMATICA = Program(
     greatest_root=(
         "(%(at)s /. r -> Root[Function[r, %(polynomial)s], CountRoots[%(polynomial)s, r]])"
     ),
+    real_root="Root[Function[r, %(polynomial)s], %(place)s]",
+    complex_root=(
+        "First[MinimalBy[Table[Root[Function[r, %(polynomial)s], k], {k, %(degree)s}],"
+        " Abs[N[#, %(precision)s] - (%(re)s + (%(im)s)*I)] &]]"
+    ),
+    functions=forms("Sqrt[%s]", "Exp[%s]", "Log[%s]", "Abs[%s]", "Re[%s]", "Im[%s]", "Pi", "I"),
     guess="%s (* a guess, not proved *)",
     system="{%s}",
     equation="%s == %s",
@@ -139,6 +153,9 @@ PARI = Program(
     root_sum="trace(%(term)s)",
     root="Mod(r, %(polynomial)s)",
     greatest_root="subst(%(at)s, r, vecmax(polrootsreal(%(polynomial)s)))",
+    real_root="polrootsreal(%(polynomial)s)[%(place)s]",
+    complex_root="vecsort(polroots(%(polynomial)s), (w) -> abs(w - (%(re)s + (%(im)s)*I)))[1]",
+    functions=forms("sqrt(%s)", "exp(%s)", "log(%s)", "abs(%s)", "real(%s)", "imag(%s)", "Pi", "I"),
     guess="%s /* a guess, not proved */",
     system="[%s]",
     equation="%s - (%s)",  # gp has no equations: each of these is 0.

@@ -6,14 +6,14 @@ from collections.abc import Iterable
 
 from hexdsl.grammar.errors import HexError
 from hexdsl.interactive.lattice_topics import LATTICE_CLAUSES, LATTICE_PAGES, SITE_NAMES
-from hexdsl.interactive.topics import GRAMMAR_CLAUSES, STATEMENTS
+from hexdsl.interactive.topics import GRAMMAR_CLAUSES, STATEMENTS, SUBJECTS
 from hexdsl.language import files
 from hexdsl.language.interpreter import Interpreter
 from hexdsl.language.scope import Module, Scope, near_name
 from hexdsl.values.kinds import Function, Overload, Value
 from hexdsl.values.printing import brief, printable, summary_of
 
-_WORDS = [*STATEMENTS.items(), *GRAMMAR_CLAUSES.items(), *LATTICE_PAGES]
+_WORDS = [*STATEMENTS.items(), *GRAMMAR_CLAUSES.items(), *LATTICE_PAGES, *SUBJECTS.items()]
 
 
 def about(topic: str, interpreter: Interpreter) -> str:
@@ -103,7 +103,7 @@ def _overview(scope: Scope) -> str:
             "",
             *lists,
             "",
-            "help(name) explains each, with an example.",
+            "help(name) explains each, with an example. See also help(reals).",
         ]
     )
 

@@ -213,3 +213,16 @@ GRAMMAR_CLAUSES = _by_first_word(
     #> [2, 3, 4, 6, 8]
     """,
 )
+
+SUBJECTS = _by_first_word(
+    """reals
+
+    sqrt, exp, log, pi, roots and fractional powers give exact numbers, which print as ten digits
+    and "...". decimal(x, digits) gives more. No digit and no comparison is ever wrong.
+    Among fractions, a constant from growth stands for its digits, and real() makes it exact.
+
+    let g = growth(1/(1 - z - z^2), 3)
+    (g/2, real(g)/2, decimal(log(g), 15), g == (1 + sqrt(5))/2)
+    #> (81/100, 0.8090169944..., 0.481211825059603, true)
+    """,
+)

@@ -1,11 +1,11 @@
 """Each format, in a real reader where there is one."""
 
 import json
-import shutil
 import subprocess
 from xml.etree import ElementTree
 
 import pytest
+from exporting import exported, in_gp, needs
 from support import run
 from terminal import Terminal
 
@@ -18,27 +18,6 @@ AWKWARD = '"); \\input{x} $a_b^c$ 100% #&~ <b>`?`\n\t\r\x1b é λ'
 FIBONACCI, CUBIC = "z/(1 - z - z^2)", "(z^7 + 1)/((1 - 2*z)^2*(1 - z - z^3)*(1 + z^2))"
 PERIODIC, WAVY = "z/(1 - 4*z^2)", "1/(1 - 2*z + 5*z^2)"
 MEAN = "mean(z/(1 - z - x*z^2), x)"
-
-
-def needs(program):
-    return pytest.mark.skipif(not shutil.which(program), reason=f"{program} is not installed")
-
-
-def exported(name, program):
-    session, shown = hexdsl.Session(), []
-    session.format = name
-    session.run(program, shown.append)
-    return [output.exported for output in shown]
-
-
-def in_gp(program, *questions):
-    """gp's answers about the program's values, which it knows as the vector V."""
-    script = "\n".join([f"V = [{', '.join(exported('pari', program))}];", *questions, ""])
-    result = subprocess.run(
-        ["gp", "-q", "-f"], input=script, capture_output=True, encoding="utf-8", timeout=120
-    )
-    assert not result.stderr
-    return result.stdout.splitlines()
 
 
 def in_doubles(program):

@@ -8,6 +8,7 @@ import pytest
 from support import DATA, ROOT
 
 import hexdsl
+from hexdsl.interactive.topics import SUBJECTS
 
 REFERENCE = runpy.run_path(str(ROOT / "docs" / "make_builtins.py"))
 TOPICS = REFERENCE["topics"](hexdsl.Session())
@@ -20,7 +21,7 @@ def examples():
         session.run(prelude, pytest.fail)
         own = [name for name, what in session.names().items() if what != "a symbol"]
         titles = ["Statements", "Clauses", "Sites", "Built-ins"]
-        for name in own or [name for title in titles for name in TOPICS[title]]:
+        for name in own or [*(name for title in titles for name in TOPICS[title]), *SUBJECTS]:
             for page in REFERENCE["pages"](session, name):
                 yield pytest.param(prelude, page.example, id=f"{program} {page.form}".strip())
 

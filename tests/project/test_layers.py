@@ -15,8 +15,8 @@ ORDER = """grammar version runtime algebra values datafiles process solve analys
     lattices.listing lattices.rules lattices.sweep lattices.tallying lattices.finite
     lattices.released lattices.plane
     lattices.symmetry lattices
-    spectral pictures export models language library interactive handles crossing session api
-    __init__ repl""".split()  # noqa: SIM905
+    spectral pictures export models language library interactive handles real_handle crossing
+    session api __init__ repl""".split()  # noqa: SIM905
 PATHS = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removeprefix("hexdsl."): path
     for folder in ("grammar", "hexdsl", "repl")

@@ -69,7 +69,9 @@ def _growth(G: Value, digits: Value = 10) -> Rounded:
     if found.mantissa == 0:
         return Rounded.of(0, 0)
     if isinstance(G, Countable) and sequence.iterated_growth(count):
-        constant = growth_constant.GrowthConstant(G.model, found, digits_of, bottom)
+        constant = growth_constant.GrowthConstant(
+            G.model, found, digits_of, bottom, is_iterated=True
+        )
         return Rounded.of(
             *found, Source(growth_constant.GrowthConstant.real, constant, is_plain=False)
         )
