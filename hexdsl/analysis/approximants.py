@@ -174,8 +174,17 @@ def exact_equation(a: Sequence[fmpq], first: int) -> list[fmpz_poly] | None:
         if any(sum(map(mul, row, weights)) != 0 for row in rows(residues, order, degree, later)):
             return None
         width = degree + 1
-        return [fmpz_poly(q.coeffs()[k * width : (k + 1) * width]) for k in range(order + 1)]
+        equation = [fmpz_poly(q.coeffs()[k * width : (k + 1) * width]) for k in range(order + 1)]
+        # A factor n - m excuses any term at m: a few would fit the steps of floor(sqrt(n)).
+        lag, leading = next((j, c) for j, c in enumerate(_by_lag(equation)) if c != 0)
+        excuses = any(leading(first + n - lag) == 0 for n in sizes(order, degree))
+        return None if excuses else equation
     return None
+
+
+def _by_lag(equation: list[fmpz_poly]) -> list[fmpz_poly]:
+    """For each j, the coefficient of a(n - j), as a polynomial in n - j."""
+    return [fmpz_poly([q[j] for q in equation]) for j in range(max(len(q) for q in equation))]
 
 
 def exact_behaviour(equation: list[fmpz_poly], a: Sequence[fmpq], first: int) -> Behaviour | None:
@@ -215,8 +224,7 @@ def _powers(equation: list[fmpz_poly], factor: fmpz_poly, multiplicity: int, x: 
 
 def _continued(equation: list[fmpz_poly], a: Sequence[fmpq], first: int) -> list[Any]:
     """With more terms. They are exact, since errors would follow the fastest solution."""
-    lags = range(max(len(q) for q in equation))
-    by_lag = [fmpz_poly([q[j] for q in equation]) for j in lags]
+    by_lag = _by_lag(equation)
     while by_lag[0] == 0:
         del by_lag[0]
     terms = list(a)

@@ -11,9 +11,11 @@ from fractions import Fraction
 import flint
 import pytest
 import sympy
+from flint import fmpq
 from known_series import HELD_OUT, TUNED, catalan, published, root, rooted_trees, verdict
 
 import hexdsl
+from hexdsl.analysis.approximants import exact_equation
 
 GOLDEN = (1 + math.sqrt(5)) / 2
 
@@ -128,3 +130,9 @@ def test_gp_reads_it():
     script = f"e = {exported('pari')};\nprint([e[1][2] == 4, e[2][2] == -1/2, e[5]])\n"
     result = subprocess.run(["gp", "-q", "-f"], input=script, capture_output=True, text=True)
     assert result.stdout == '[1, 1, ["is_proved", 0]]\n'
+
+
+@pytest.mark.parametrize(("power", "count"), [(0, 30), (0, 100), (1, 30), (1, 50), (1, 100)])
+def test_the_steps_of_a_floor_are_no_exact_equation(power, count):
+    terms = [fmpq(n**power * math.isqrt(n)) for n in range(1, count + 1)]
+    assert exact_equation(terms, 1) is None
