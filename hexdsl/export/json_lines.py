@@ -14,7 +14,7 @@ from hexdsl.algebra.arithmetic import digits
 from hexdsl.algebra.rounded import Rounded
 from hexdsl.algebra.scalars import Factored, PartialFractions, RationalFunction, Scalar
 from hexdsl.algebra.trees import Root
-from hexdsl.analysis import all_roots
+from hexdsl.analysis.all_roots import in_order
 from hexdsl.export import exact
 from hexdsl.runtime import stack
 from hexdsl.values.formulas import Answer
@@ -101,7 +101,7 @@ def _root(root: Root) -> str:
 @lru_cache(maxsize=8)
 def _roots(coefficients: tuple[int, ...]) -> list[Any]:
     polynomial = flint.fmpq_poly(list(coefficients))
-    return worked_out(all_roots.in_order, [polynomial], 0, polynomial)
+    return worked_out(in_order, [polynomial], 0, polynomial)
 
 
 _FUNCTIONS = "sqrt(%s)", "exp(%s)", "log(%s)", "abs(%s)", "(%s).re", "(%s).im"

@@ -7,6 +7,7 @@ from html import escape
 from itertools import accumulate, zip_longest
 from typing import Any
 
+from hexdsl.algebra.reals import Real
 from hexdsl.runtime import limits
 from hexdsl.runtime.stopping import checked
 from hexdsl.values.kinds import List, Opaque, Value, identity
@@ -47,7 +48,7 @@ class Table(Opaque):
         numeric = [True] * max(map(len, self.lines()), default=0)
         for row in checked(self.rows):
             for column, cell in enumerate(checked(row)):
-                numeric[column] &= isinstance(cell, int | Fraction)
+                numeric[column] &= isinstance(cell, int | Fraction | Real)
         return numeric
 
     def _texts(self) -> Iterator[list[str]]:

@@ -187,3 +187,11 @@ def test_a_saved_session_keeps_a_real_exact():
         session.enter(line, lambda _: None)
     assert session.names() == {"x": "a real number"}
     assert hexdsl.evaluate(session.script() + "(x - 1)^2 == 2") is True
+
+
+def test_reals_are_numbers_in_a_plot_and_in_a_table():
+    plots = hexdsl.evaluate("[plot([k*sqrt(2)^2 for k in 1..3]), plot([2, 4, 6])]")
+    assert repr(plots[0]) == repr(plots[1])
+    with pytest.raises(hexdsl.HexError, match="term 1 must be real"):
+        hexdsl.evaluate("plot(roots(z^2 + 1))")
+    assert repr(hexdsl.evaluate("table([[pi], [3]])")) == "3.141592654...\n             3"

@@ -4,7 +4,8 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import partial
 
-from hexdsl.algebra import scalars
+from hexdsl.algebra import reals, scalars
+from hexdsl.algebra.rounded import Rounded
 from hexdsl.algebra.scalars import Rational
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.builtins.questions import terms_of
@@ -36,6 +37,8 @@ _TILES: dict[str, Callable[[Cells], Figure]] = {
 STYLES = (*_TILES, "parity", "letters")
 _FiniteModels = FiniteModel | TurnedBoardModel
 _LONGEST_NAME = 32  # Of a series in a legend.
+# Of a real number: as many as the float that places its dot.
+_PLOTTED_DIGITS = 17
 
 
 @builtin("draw")
@@ -121,6 +124,9 @@ def _is_pair(item: Value) -> bool:
 
 
 def _number(value: Value, role: str) -> Rational:
+    if isinstance(value, reals.REALS):
+        number = reals.as_real(reals.exact_of(value), role)
+        return Rounded.of(*reals.rounded(number, _PLOTTED_DIGITS))
     if not isinstance(value, int | Fraction):
         hint = "give the symbols values with subs" if scalars.symbols_of(value) else None
         raise HexError(f"plot needs numbers, but {role} is {brief(value)}", hint=hint)
