@@ -8,7 +8,7 @@ from fractions import Fraction
 from numbers import Rational
 from typing import Any
 
-from hexdsl.algebra import reals, root_forms, sympy_bridge, trees
+from hexdsl.algebra import real_tree, reals, root_forms, sympy_bridge
 from hexdsl.algebra.reals import Real
 from hexdsl.algebra.rounded import Rounded
 from hexdsl.grammar.errors import HexError
@@ -97,16 +97,16 @@ class RealHandle(DataHandle):
             return hash(complex(self))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        def make(node: trees.Node, parts: list[Any]) -> trees.Exact:
-            if node.operation == trees.GROWTH:  # Which may hold a program.
+        def make(node: real_tree.RealNode, parts: list[Any]) -> real_tree.Exact:
+            if node.operation == real_tree.GROWTH:  # Which may hold a program.
                 return root_forms.of_growth(node.leaf)
             return Real(node.operation, tuple(parts), node.leaf)
 
         try:
-            number = self._crossing.guarded(lambda: trees.fold(self._value, lambda x: x, make))
+            number = self._crossing.guarded(lambda: real_tree.fold(self._value, lambda x: x, make))
         except root_forms.NoExpression as error:
             raise TypeError(f"this number cannot be pickled: {error.message}") from None
-        if not isinstance(number, trees.Node):
+        if not isinstance(number, real_tree.RealNode):
             return Fraction, (number.numerator, number.denominator)
         return RealHandle, (number, self._crossing.detached())
 

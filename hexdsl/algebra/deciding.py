@@ -11,19 +11,19 @@ from typing import Any
 
 import flint
 
-from hexdsl.algebra import algebraic, arithmetic, enclosing, separation, trees
+from hexdsl.algebra import algebraic, arithmetic, enclosing, real_tree, separation
 from hexdsl.algebra.algebraic import Ball, Digits, working_precision
 from hexdsl.algebra.arithmetic import Rational, rational
 from hexdsl.algebra.enclosing import FIRST_PRECISION, ball, magnitude
 from hexdsl.algebra.multiplied_out import form_of
-from hexdsl.algebra.trees import Exact, Node
+from hexdsl.algebra.real_tree import Exact, RealNode
 from hexdsl.grammar.errors import HexError
 
 # In bits: before a tie is suspected; and where the search ends, beyond the sizes of the parts.
 _TIE_PRECISION, _LAST_PRECISION, _LAST_ALGEBRAIC = 2**8, 2**15, 2**22
 # Bits of precision times products of balls, for a second or two.
 _WORK = 2**27
-_COSTS = {trees.SUM: 1, trees.PRODUCT: 2, trees.QUOTIENT: 4, trees.POWER: 6}
+_COSTS = {real_tree.SUM: 1, real_tree.PRODUCT: 2, real_tree.QUOTIENT: 4, real_tree.POWER: 6}
 _TRANSCENDENTAL_COST = 200
 _LONGEST_DENOMINATOR = 20_000
 
@@ -34,7 +34,7 @@ def is_zero(number: Exact) -> bool:
 
 def sign(number: Exact) -> int:
     """Of a number that is real by its form."""
-    if not isinstance(number, Node):
+    if not isinstance(number, RealNode):
         return (number > 0) - (number < 0)
     value = _apart(number)
     return 0 if value is None else 1 if value > 0 else -1
@@ -42,7 +42,7 @@ def sign(number: Exact) -> int:
 
 def _apart(number: Exact) -> Ball | None:
     """A ball that holds the number but not 0; none if the number is 0."""
-    if not isinstance(number, Node):
+    if not isinstance(number, RealNode):
         return ball(number) if number else None
     precision, gap, last = FIRST_PRECISION, inf, inf
     while True:
@@ -63,9 +63,9 @@ def _apart(number: Exact) -> Ball | None:
         precision *= 4 if precision < _TIE_PRECISION else 2
 
 
-def _tie(number: Node) -> tuple[float, float] | None:
+def _tie(number: RealNode) -> tuple[float, float] | None:
     """None if it is seen to be 0. Else its separation bound, and the last precision to try."""
-    has_growth = any(node.operation == trees.GROWTH for node in trees.nodes(number))
+    has_growth = any(node.operation == real_tree.GROWTH for node in real_tree.nodes(number))
     # A growth constant's polynomial may be costly, so first see whether it just cancels.
     for opens_growth in (False, True)[not has_growth :]:
         lowered = separation.lowered(number, opens_growth)
@@ -73,9 +73,9 @@ def _tie(number: Node) -> tuple[float, float] | None:
             return None
     if form.value is not None or (form.is_irrational and not form.transcendentals):
         return inf, inf
-    assert isinstance(lowered, Node)
-    affordable = _WORK // sum(map(_cost, trees.nodes(lowered)))
-    last = _LAST_PRECISION + 2 * max(map(_size, trees.nodes(number)))
+    assert isinstance(lowered, RealNode)
+    affordable = _WORK // sum(map(_cost, real_tree.nodes(lowered)))
+    last = _LAST_PRECISION + 2 * max(map(_size, real_tree.nodes(number)))
     gap = separation.bounds(lowered).gap if lowered.is_algebraic else inf
     if gap < min(affordable, _LAST_ALGEBRAIC):
         return gap, inf
@@ -84,28 +84,30 @@ def _tie(number: Node) -> tuple[float, float] | None:
 
 def _is_own_difference(number: Exact) -> bool:
     match number:
-        case Node(operation=trees.SUM, operands=(left, Node(operation=trees.PRODUCT) as right)):
+        case RealNode(
+            operation=real_tree.SUM, operands=(left, RealNode(operation=real_tree.PRODUCT) as right)
+        ):
             factor, other = right.operands
-            return other is left and not isinstance(factor, Node) and factor == -1
+            return other is left and not isinstance(factor, RealNode) and factor == -1
     return False
 
 
-def _cost(node: Node) -> int:
-    if node.operation == trees.ROOT:
+def _cost(node: RealNode) -> int:
+    if node.operation == real_tree.ROOT:
         return int(4 * node.leaf.degree)
-    if node.operation == trees.POWER and isinstance(node.operands[1], Node):
+    if node.operation == real_tree.POWER and isinstance(node.operands[1], RealNode):
         return _TRANSCENDENTAL_COST
     return _COSTS.get(node.operation, _TRANSCENDENTAL_COST)
 
 
-def _size(node: Node) -> int:
+def _size(node: RealNode) -> int:
     """The bits that this node may hide a difference behind."""
     value = node.ball[1]
     own = abs(magnitude(value)) if value.is_finite() and not value.contains(0) else 0
-    return max([own, *(arithmetic.bits(x) for x in node.operands if not isinstance(x, Node))])
+    return max([own, *(arithmetic.bits(x) for x in node.operands if not isinstance(x, RealNode))])
 
 
-def _undecided(number: Node, value: Ball) -> HexError:
+def _undecided(number: RealNode, value: Ball) -> HexError:
     places = int(-magnitude(value) * log10(2)) if value.is_finite() else 0
     agreement = f"they agree to {places:,} decimal places" if places > 0 else "too much cancels"
     reason = (
@@ -137,11 +139,11 @@ def _within(number: Exact, places: int) -> Ball:
     )
 
 
-def _minus(number: Exact, other: Rational) -> Node:
-    return Node(trees.SUM, (number, -other))
+def _minus(number: Exact, other: Rational) -> RealNode:
+    return RealNode(real_tree.SUM, (number, -other))
 
 
-def floor(number: Node) -> int:
+def floor(number: RealNode) -> int:
     value = _within(number, 8)
     mantissa, exponent = map(int, value.mid().man_exp())
     doubled = mantissa << (exponent + 1) if exponent >= -1 else mantissa >> (-exponent - 1)
@@ -177,7 +179,7 @@ def _ends(packed: Any, digits: int, precision: int) -> list[Digits]:
     return [Digits(mantissa, exponent + shift) for mantissa, exponent in ends]
 
 
-def rational_value(number: Node) -> Rational | None:
+def rational_value(number: RealNode) -> Rational | None:
     """The number, if it is rational; an error if that cannot be decided."""
     lowered = separation.lowered(number, opens_growth=True)
     if number.is_algebraic and (bits := separation.bounds(lowered).bottom) < _LONGEST_DENOMINATOR:
@@ -186,7 +188,9 @@ def rational_value(number: Node) -> Rational | None:
         guess = rational(middle.limit_denominator(2 ** int(bits)))
         return guess if is_zero(_minus(number, guess)) else None
     form = form_of(lowered)
-    if form.value is None and not (form.is_irrational and all(map(_is_known, trees.nodes(number)))):
+    if form.value is None and not (
+        form.is_irrational and all(map(_is_known, real_tree.nodes(number)))
+    ):
         raise HexError(
             "a set or a state cannot hold this real number: it is not known whether it is rational",
             hint="use a list, or round it with decimal(x, 30)",
@@ -194,12 +198,12 @@ def rational_value(number: Node) -> Rational | None:
     return form.value
 
 
-def _is_known(node: Node) -> bool:
+def _is_known(node: RealNode) -> bool:
     """False for an atom that Lindemann's theorem does not show to be transcendental."""
-    if node.operation in (trees.EXP, trees.LOG):
+    if node.operation in (real_tree.EXP, real_tree.LOG):
         inner = node.operands[0]
-        is_algebraic = not isinstance(inner, Node) or inner.is_algebraic
+        is_algebraic = not isinstance(inner, RealNode) or inner.is_algebraic
         return is_algebraic and not ball(node, _TIE_PRECISION).contains(
-            int(node.operation == trees.EXP)
+            int(node.operation == real_tree.EXP)
         )
-    return node.operation != trees.POWER or not isinstance(node.operands[1], Node)
+    return node.operation != real_tree.POWER or not isinstance(node.operands[1], RealNode)

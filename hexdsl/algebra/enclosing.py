@@ -9,10 +9,10 @@ from typing import Any
 
 import flint
 
-from hexdsl.algebra import arithmetic, trees
+from hexdsl.algebra import arithmetic, real_tree
 from hexdsl.algebra.algebraic import Ball, working_precision
 from hexdsl.algebra.arithmetic import Rational, to_flint
-from hexdsl.algebra.trees import Exact, Node, Root
+from hexdsl.algebra.real_tree import Exact, RealNode, Root
 from hexdsl.runtime import helper_process, limits, stopping
 
 FIRST_PRECISION = 64
@@ -24,26 +24,26 @@ _LONG_DEGREE = 24
 
 def ball(number: Exact, precision: int = FIRST_PRECISION) -> Ball:
     """An arb if the number is real by its form, and else an acb."""
-    if not isinstance(number, Node):
+    if not isinstance(number, RealNode):
         with working_precision(precision):
             return _of_rational(number)
     if number.ball[0] < precision:
         limits.check_integer(precision // 2)
         if precision <= LONG_PRECISION:
             return _evaluated(number, precision)
-        settled = trees.fold(number, lambda each: each, _without_growth)
+        settled = real_tree.fold(number, lambda each: each, _without_growth)
         number.ball = precision, unpacked(helper_process.call(_packed_ball, settled, precision))
     return number.ball[1]
 
 
-def _without_growth(node: Node, operands: list[Exact]) -> Exact:
-    if node.operation == trees.GROWTH:
+def _without_growth(node: RealNode, operands: list[Exact]) -> Exact:
+    if node.operation == real_tree.GROWTH:
         return node.leaf.exact()
-    return Node(node.operation, tuple(operands), node.leaf)
+    return RealNode(node.operation, tuple(operands), node.leaf)
 
 
 def _packed_ball(number: Exact, precision: int) -> Any:
-    is_node = isinstance(number, Node)
+    is_node = isinstance(number, RealNode)
     return packed(_evaluated(number, precision) if is_node else ball(number, precision))  # type: ignore[arg-type]
 
 
@@ -62,16 +62,16 @@ def unpacked(data: Any) -> Ball:
     return flint.arb("nan") if data is None else flint.arb(*data)
 
 
-def _evaluated(top: Node, precision: int) -> Ball:
-    order = trees.nodes(top, lambda node: node.ball[0] >= precision)
+def _evaluated(top: RealNode, precision: int) -> Ball:
+    order = real_tree.nodes(top, lambda node: node.ball[0] >= precision)
     for node in order:
-        if node.operation == trees.GROWTH:  # Which may be long work, so it takes no lock.
+        if node.operation == real_tree.GROWTH:  # Which may be long work, so it takes no lock.
             node.ball = precision, _of_growth(node.leaf, precision)
     uses = Counter(id(each) for node in order for each in node.operands)
     found: dict[int, Ball] = {}
 
     def taken(operand: Exact) -> Ball:
-        if not isinstance(operand, Node):
+        if not isinstance(operand, RealNode):
             return _of_rational(operand)
         key = id(operand)
         uses[key] -= 1
@@ -94,7 +94,7 @@ def _of_rational(number: Rational) -> Ball:
     return flint.arb(number if type(number) is int else to_flint(number))
 
 
-def _of_growth(growth: trees.Growth, precision: int) -> Ball:
+def _of_growth(growth: real_tree.Growth, precision: int) -> Ball:
     bounds = growth.bounds(precision)
     if bounds is None:
         return ball(growth.exact(), precision)
@@ -102,15 +102,15 @@ def _of_growth(growth: trees.Growth, precision: int) -> Ball:
         return _of_rational(bounds[0]) + flint.arb(0, _of_rational(bounds[1]).abs_upper())
 
 
-def _of_node(node: Node, parts: list[Ball]) -> Ball:
+def _of_node(node: RealNode, parts: list[Ball]) -> Ball:
     match node.operation:
-        case trees.SUM:
+        case real_tree.SUM:
             return parts[0] + parts[1]
-        case trees.PRODUCT:
+        case real_tree.PRODUCT:
             return parts[0] * parts[1]
-        case trees.QUOTIENT:
+        case real_tree.QUOTIENT:
             return parts[0] / parts[1]
-        case trees.POWER:
+        case real_tree.POWER:
             exponent = node.operands[1]
             if isinstance(exponent, int):
                 return whole_power(parts[0], exponent)
@@ -118,19 +118,19 @@ def _of_node(node: Node, parts: list[Ball]) -> Ball:
                 root = parts[0].root(exponent.denominator)
                 return whole_power(root if exponent > 0 else 1 / root, abs(exponent.numerator))
             return _exp(parts[1] * parts[0].log())
-        case trees.EXP:
+        case real_tree.EXP:
             return _exp(parts[0])
-        case trees.LOG:
+        case real_tree.LOG:
             return parts[0].log()
-        case trees.RE:
+        case real_tree.RE:
             return parts[0].real
-        case trees.IM:
+        case real_tree.IM:
             return parts[0].imag
-        case trees.ABS:
+        case real_tree.ABS:
             return abs(parts[0])
-        case trees.PI:
+        case real_tree.PI:
             return flint.arb.pi()
-        case trees.ROOT:
+        case real_tree.ROOT:
             return of_root(node.leaf)
     return node.ball[1]
 

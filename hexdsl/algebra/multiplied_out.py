@@ -11,10 +11,10 @@ from typing import Any, NamedTuple, TypeAlias
 
 import flint
 
-from hexdsl.algebra import arithmetic, enclosing, trees
+from hexdsl.algebra import arithmetic, enclosing, real_tree
 from hexdsl.algebra.algebraic import working_precision
 from hexdsl.algebra.arithmetic import Rational, rational, to_flint
-from hexdsl.algebra.trees import Exact, Node, Root
+from hexdsl.algebra.real_tree import Exact, RealNode, Root
 from hexdsl.runtime import stopping
 
 # Pairs of an atom and its power. An atom is an integer: -1 or an integer above 1 stands for itself,
@@ -30,7 +30,7 @@ _FACTORED_BITS, _SMOOTH_BITS = 64, 2_000
 _DEEPEST = 20
 
 
-class Form(NamedTuple):
+class Findings(NamedTuple):
     """What multiplying out shows."""
 
     # The number, if it is seen to be rational.
@@ -44,20 +44,20 @@ class _TooLong(Exception):
     pass
 
 
-def form_of(number: Exact) -> Form:
+def form_of(number: Exact) -> Findings:
     """Of a lowered number."""
-    if not isinstance(number, Node):
-        return Form(number)
+    if not isinstance(number, RealNode):
+        return Findings(number)
     atoms = _Atoms()
     try:
-        top, bottom = map(atoms.symmetrized, trees.fold(number, _constant, atoms.of_node))
+        top, bottom = map(atoms.symmetrized, real_tree.fold(number, _constant, atoms.of_node))
     except _TooLong:
-        return Form()
+        return Findings()
     if not top:
-        return Form(0)
+        return Findings(0)
     ratios = (c / bottom[monomial] for monomial, c in top.items())
     if top.keys() == bottom.keys() and len(found := set(ratios)) == 1:
-        return Form(rational(found.pop()))
+        return Findings(rational(found.pop()))
     return atoms.judged({atom for monomial in (*top, *bottom) for atom, _ in monomial})
 
 
@@ -84,12 +84,12 @@ class _Atoms:
         # Of radicals within radicals, as one power sets off the next.
         self._depth = 0
 
-    def judged(self, used: set[int]) -> Form:
+    def judged(self, used: set[int]) -> Findings:
         others = used - self._transcendentals
         are_primes = all(atom >= -1 and atom not in self._unfactored for atom in others)
         is_one_root = len(others) == 1 and others <= self._polynomials.keys()
         count = len(used) - len(others)
-        return Form(None, (are_primes or is_one_root) and count <= 1, count)
+        return Findings(None, (are_primes or is_one_root) and count <= 1, count)
 
     def _spend(self, work: int) -> None:
         stopping.check()
@@ -100,31 +100,31 @@ class _Atoms:
     def _atom(self, key: Any) -> int:
         return self._atoms.setdefault(key, -2 - len(self._atoms))
 
-    def of_node(self, node: Node, parts: list[_Quotient]) -> _Quotient:
+    def of_node(self, node: RealNode, parts: list[_Quotient]) -> _Quotient:
         self._work += _WORK_PER_NODE
-        if node.operation == trees.ROOT:
+        if node.operation == real_tree.ROOT:
             return self._of_root(node.leaf), _ONE
-        if node.operation in (trees.SUM, trees.PRODUCT, trees.QUOTIENT):
+        if node.operation in (real_tree.SUM, real_tree.PRODUCT, real_tree.QUOTIENT):
             (a, b), (c, d) = parts
-            if node.operation == trees.SUM:
+            if node.operation == real_tree.SUM:
                 if b == d:
                     return self._sum(a, c), b
                 return self._sum(self._times(a, d), self._times(c, b)), self._times(b, d)
-            if node.operation == trees.QUOTIENT:
+            if node.operation == real_tree.QUOTIENT:
                 c, d = self._inverse(c, d)
             return self._times(a, c), self._times(b, d)
-        if node.operation == trees.POWER and not isinstance(node.operands[1], Node):
+        if node.operation == real_tree.POWER and not isinstance(node.operands[1], RealNode):
             top, bottom = self._radical(*parts[0], node.operands[1].denominator)
             power = node.operands[1].numerator
             top, bottom = (top, bottom) if power > 0 else self._inverse(top, bottom)
             return self._power(top, abs(power)), self._power(bottom, abs(power))
-        if node.operation == trees.EXP and not parts[0][0]:
+        if node.operation == real_tree.EXP and not parts[0][0]:
             return _ONE, _ONE
-        if node.operation == trees.LOG and parts[0][0] == parts[0][1]:
+        if node.operation == real_tree.LOG and parts[0][0] == parts[0][1]:
             return {}, _ONE
         self._spend(sum(len(side) for part in parts for side in part))
         atom = self._atom((node.operation, node.leaf, *(_key(x) for part in parts for x in part)))
-        if node.operation != trees.GROWTH:
+        if node.operation != real_tree.GROWTH:
             self._transcendentals.add(atom)
         return {((atom, 1),): _ONE[()]}, _ONE
 

@@ -18,17 +18,17 @@ from hexdsl.algebra import (
     arithmetic,
     deciding,
     dense,
+    real_tree,
     root_symmetry,
     scalars,
     separation,
-    trees,
 )
 from hexdsl.algebra.algebraic import Ball, Digits
 from hexdsl.algebra.arithmetic import Rational, on_numbers, rational
 from hexdsl.algebra.enclosing import ball
 from hexdsl.algebra.multiplied_out import form_of
+from hexdsl.algebra.real_tree import Exact, RealNode, Root
 from hexdsl.algebra.rounded import Rounded, digits_text
-from hexdsl.algebra.trees import Exact, Node, Root
 from hexdsl.grammar.errors import HexError
 from hexdsl.runtime import stopping
 
@@ -45,11 +45,11 @@ def _comparison(test: Callable[[int, int], bool]) -> Callable[[Real, Any], Any]:
     return method
 
 
-class Real(Node):
+class Real(RealNode):
     """A number that is not known to be rational. It may be complex, if it comes from a root.
 
-    `trees` lists its operations, and `trees.fold` walks it. Comparing and hashing it are exact, or
-    raise an error.
+    `real_tree` lists its operations, and `real_tree.fold` walks it. Comparing and hashing it are
+    exact, or raise an error.
     """
 
     __slots__ = ("_hash",)
@@ -90,7 +90,7 @@ class StandsForReal:
         raise NotImplementedError
 
 
-PI = Real(trees.PI)
+PI = Real(real_tree.PI)
 # The values that make arithmetic exact for a rounded number beside them.
 REALS = (Real, StandsForReal)
 
@@ -105,11 +105,11 @@ def exact_of(value: Any) -> Exact:
         return value.as_real()
     if isinstance(value, Rounded) and value.source is not None:
         return value.source()
-    return value if isinstance(value, Node) else rational(value)
+    return value if isinstance(value, RealNode) else rational(value)
 
 
 def _shown(part: Exact) -> str:
-    if not isinstance(part, Node):
+    if not isinstance(part, RealNode):
         bottom = f"/{arithmetic.digits(part.denominator)}" * (part.denominator > 1)
         return arithmetic.digits(part.numerator) + bottom
     digits = deciding.rounded(part, SHOWN_DIGITS)
@@ -135,7 +135,7 @@ def root(polynomial: Any, box: Ball) -> Real:
     whole = whole // (whole.content() * (1 if whole.leading_coefficient() > 0 else -1))
     re, im = (rational(algebraic.exact(part.mid())) for part in (box.real, box.imag))
     radius = 2 * max(rational(algebraic.exact(part.rad())) for part in (box.real, box.imag))
-    return Real(trees.ROOT, (), Root(tuple(map(int, whole.coeffs())), re, im, radius))
+    return Real(real_tree.ROOT, (), Root(tuple(map(int, whole.coeffs())), re, im, radius))
 
 
 def enclosed_root(polynomial: dense.Dense, enclose: Callable[[], Ball]) -> Exact:
@@ -175,14 +175,14 @@ def _sized(number: Real) -> Real:
 
 
 def add(left: Exact, right: Exact) -> Exact:
-    if not isinstance(right, Node):
-        if not isinstance(left, Node):
+    if not isinstance(right, RealNode):
+        if not isinstance(left, RealNode):
             return on_numbers(operator.add, left, right)
         if right == 0:
             return left
-    elif not isinstance(left, Node) and left == 0:
+    elif not isinstance(left, RealNode) and left == 0:
         return right
-    return Real(trees.SUM, (left, right))
+    return Real(real_tree.SUM, (left, right))
 
 
 def negate(number: Exact) -> Exact:
@@ -194,23 +194,23 @@ def subtract(left: Exact, right: Exact) -> Exact:
 
 
 def multiply(left: Exact, right: Exact) -> Exact:
-    if not isinstance(left, Node) and not isinstance(right, Node):
+    if not isinstance(left, RealNode) and not isinstance(right, RealNode):
         return on_numbers(operator.mul, left, right)
     for factor, other in ((left, right), (right, left)):
-        if not isinstance(factor, Node):
-            return other if factor == 1 else Real(trees.PRODUCT, (left, right)) if factor else 0
-    return _sized(Real(trees.PRODUCT, (left, right)))
+        if not isinstance(factor, RealNode):
+            return other if factor == 1 else Real(real_tree.PRODUCT, (left, right)) if factor else 0
+    return _sized(Real(real_tree.PRODUCT, (left, right)))
 
 
 def divide(left: Exact, right: Exact) -> Exact:
     if deciding.is_zero(right):
         raise HexError("division by zero")
-    if not isinstance(right, Node):
-        if not isinstance(left, Node) or right == 1:
+    if not isinstance(right, RealNode):
+        if not isinstance(left, RealNode) or right == 1:
             return multiply(left, arithmetic.inverse(right))
-    elif not isinstance(left, Node) and left == 0:
+    elif not isinstance(left, RealNode) and left == 0:
         return 0
-    return Real(trees.QUOTIENT, (left, right))
+    return Real(real_tree.QUOTIENT, (left, right))
 
 
 def quotient(left: Exact, right: Exact) -> int:
@@ -230,7 +230,7 @@ def product(numbers: Iterable[Exact]) -> Exact:
 
 
 def power(base: Exact, exponent: Exact) -> Exact:
-    if isinstance(exponent, Node) and exponent.is_algebraic:
+    if isinstance(exponent, RealNode) and exponent.is_algebraic:
         seen = form_of(separation.lowered(exponent, opens_growth=False)).value
         exponent = exponent if seen is None else seen
     if isinstance(exponent, int):
@@ -241,22 +241,24 @@ def power(base: Exact, exponent: Exact) -> Exact:
         raise HexError("a negative number has no real power but for an integer exponent")
     if side == 0:
         return _whole_power(0, deciding.sign(exponent))
-    if not isinstance(base, Node):
+    if not isinstance(base, RealNode):
         if base == 1:
             return 1
-        if not isinstance(exponent, Node) and (found := _rational_root(base, exponent.denominator)):
+        if not isinstance(exponent, RealNode) and (
+            found := _rational_root(base, exponent.denominator)
+        ):
             return _whole_power(found, exponent.numerator)
         if exponent is _HALF:  # Which is never too great, and is often summed.
-            return Real(trees.POWER, (base, exponent))
-    return _sized(Real(trees.POWER, (base, exponent)))
+            return Real(real_tree.POWER, (base, exponent))
+    return _sized(Real(real_tree.POWER, (base, exponent)))
 
 
 def _whole_power(base: Exact, exponent: int) -> Exact:
     if exponent < 0:
         return _whole_power(divide(1, base), -exponent)
-    if not isinstance(base, Node):
+    if not isinstance(base, RealNode):
         return on_numbers(operator.pow, base, exponent)
-    return (1, base)[exponent] if exponent < 2 else _sized(Real(trees.POWER, (base, exponent)))
+    return (1, base)[exponent] if exponent < 2 else _sized(Real(real_tree.POWER, (base, exponent)))
 
 
 def _rational_root(number: Rational, degree: int) -> Rational | None:
@@ -280,7 +282,7 @@ def sqrt(number: Exact) -> Exact:
 
 def exp(number: Exact) -> Exact:
     number = as_real(number, "the argument of exp")
-    return _sized(Real(trees.EXP, (number,))) if isinstance(number, Node) or number else 1
+    return _sized(Real(real_tree.EXP, (number,))) if isinstance(number, RealNode) or number else 1
 
 
 def log(number: Exact, base: Exact | None = None) -> Exact:
@@ -288,11 +290,11 @@ def log(number: Exact, base: Exact | None = None) -> Exact:
     if deciding.sign(number) <= 0:
         raise HexError("only a number above 0 has a logarithm")
     if base is None:
-        return Real(trees.LOG, (number,)) if isinstance(number, Node) or number != 1 else 0
+        return Real(real_tree.LOG, (number,)) if isinstance(number, RealNode) or number != 1 else 0
     base = as_real(base, "the base of log")
     if deciding.sign(base) <= 0 or base == 1:
         raise HexError("the base of a logarithm must be above 0, and not 1")
-    if isinstance(number, Node) or isinstance(base, Node):
+    if isinstance(number, RealNode) or isinstance(base, RealNode):
         return divide(log(number), log(base))
     return _rational_log(number, base) or divide(log(number), log(base))
 
@@ -311,45 +313,45 @@ def _rational_log(number: Rational, base: Rational) -> Rational | None:
 
 def angle(number: Exact) -> Exact:
     """Of a number that is not real."""
-    return Real(trees.IM, (Real(trees.LOG, (number,)),))
+    return Real(real_tree.IM, (Real(real_tree.LOG, (number,)),))
 
 
-def _quadratic(number: Node) -> tuple[Rational, Rational] | None:
+def _quadratic(number: RealNode) -> tuple[Rational, Rational] | None:
     """The real part and the squared modulus of a root, if its degree is 2."""
-    if number.operation != trees.ROOT or number.leaf.degree != 2:
+    if number.operation != real_tree.ROOT or number.leaf.degree != 2:
         return None
     c, b, a = number.leaf.coefficients
     return rational(Fraction(-b, 2 * a)), rational(Fraction(c, a))
 
 
 def real_part(number: Exact) -> Exact:
-    if not isinstance(number, Node) or number.is_real:
+    if not isinstance(number, RealNode) or number.is_real:
         return number
-    found = root_symmetry.real_part(number.leaf) if number.operation == trees.ROOT else None
-    return Real(trees.RE, (number,)) if found is None else found
+    found = root_symmetry.real_part(number.leaf) if number.operation == real_tree.ROOT else None
+    return Real(real_tree.RE, (number,)) if found is None else found
 
 
 def imaginary_part(number: Exact) -> Exact:
-    if not isinstance(number, Node) or number.is_real:
+    if not isinstance(number, RealNode) or number.is_real:
         return 0
     if found := _quadratic(number):
         return multiply(1 if number.leaf.im > 0 else -1, sqrt(rational(found[1] - found[0] ** 2)))
-    return Real(trees.IM, (number,))
+    return Real(real_tree.IM, (number,))
 
 
 def absolute(number: Exact) -> Exact:
-    if not isinstance(number, Node):
+    if not isinstance(number, RealNode):
         return -number if number < 0 else number
     if not number.is_real:
-        found = root_symmetry.modulus(number.leaf) if number.operation == trees.ROOT else None
-        return power(found[0], Fraction(1, found[1])) if found else Real(trees.ABS, (number,))
+        found = root_symmetry.modulus(number.leaf) if number.operation == real_tree.ROOT else None
+        return power(found[0], Fraction(1, found[1])) if found else Real(real_tree.ABS, (number,))
     value = ball(number)
-    return number if value > 0 else negate(number) if value < 0 else Real(trees.ABS, (number,))
+    return number if value > 0 else negate(number) if value < 0 else Real(real_tree.ABS, (number,))
 
 
 def as_real(number: Exact, role: str) -> Exact:
     """The number in a form that is real, as a product of conjugate roots is not."""
-    if isinstance(number, Node) and not number.is_real:
+    if isinstance(number, RealNode) and not number.is_real:
         if not deciding.is_zero(imaginary_part(number)):
             hint = "take its .re, its .im or its abs"
             raise HexError(f"{role} must be real, not a complex number", hint=hint)
@@ -368,7 +370,7 @@ def compare(left: Exact, right: Exact) -> int:
 
 def floor(number: Exact) -> int:
     number = as_real(number, "a number that is rounded")
-    if isinstance(number, Node):
+    if isinstance(number, RealNode):
         return deciding.floor(number)
     return int(on_numbers(operator.floordiv, number, 1))
 

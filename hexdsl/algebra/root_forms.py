@@ -8,7 +8,7 @@ import flint
 
 from hexdsl.algebra import algebraic
 from hexdsl.algebra.arithmetic import Rational, rational
-from hexdsl.algebra.trees import Exact, Growth, Root
+from hexdsl.algebra.real_tree import Exact, Growth, Root
 from hexdsl.grammar.errors import HexError
 
 

@@ -13,7 +13,7 @@ import flint
 from hexdsl.algebra import arithmetic, dense, enclosing
 from hexdsl.algebra.algebraic import Ball, working_precision
 from hexdsl.algebra.arithmetic import Rational, rational, to_flint
-from hexdsl.algebra.trees import Root
+from hexdsl.algebra.real_tree import Root
 
 # Above this degree, moving a polynomial is one long call into flint.
 _LONG_DEGREE = 1000

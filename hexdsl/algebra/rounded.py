@@ -14,7 +14,7 @@ from hexdsl.grammar.errors import HexError
 _MOST_LEADING_ZEROS = 6
 
 
-class Source:
+class Unrounded:
     """Finds an exact number when it is first asked for."""
 
     def __init__(self, find: Callable[..., Any], *arguments: Any, is_plain: bool = True) -> None:
@@ -28,7 +28,7 @@ class Source:
         return self._found
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Source, self.key if self._is_plain else (_lost,)
+        return Unrounded, self.key if self._is_plain else (_lost,)
 
 
 def _lost() -> None:
@@ -46,10 +46,10 @@ class Rounded(Fraction):
     exponent: int
     mantissa: int
     # The exact number that was rounded, if it stands for that beside a real.
-    source: "Source | None"
+    source: "Unrounded | None"
 
     @classmethod
-    def of(cls, mantissa: int, exponent: int, source: "Source | None" = None) -> "Rounded":
+    def of(cls, mantissa: int, exponent: int, source: "Unrounded | None" = None) -> "Rounded":
         exact = scalars.multiply(mantissa, scalars.power(10, exponent))
         assert isinstance(exact, int | Fraction)
         self = cls(exact)

@@ -10,9 +10,9 @@ from fractions import Fraction
 from math import inf, log2
 from typing import Any, NamedTuple
 
-from hexdsl.algebra import trees
+from hexdsl.algebra import real_tree
 from hexdsl.algebra.arithmetic import Rational
-from hexdsl.algebra.trees import Exact, Node, Root
+from hexdsl.algebra.real_tree import Exact, RealNode, Root
 
 _I = Root((1, 0, 1), 0, 1, Fraction(1, 2))
 # Logarithms are floats, so each result is raised by far more than their errors.
@@ -22,84 +22,88 @@ _HUGE = 1e100
 
 def lowered(number: Exact, opens_growth: bool) -> Exact:
     """The number with conjugate roots in place of RE, IM and ABS, and with equal parts shared."""
-    known: dict[Any, Node] = {}
+    known: dict[Any, RealNode] = {}
 
-    def made(operation: str, *operands: Exact, leaf: Any = None) -> Node:
-        key = operation, leaf, *((id(x),) if isinstance(x, Node) else x for x in operands)
+    def made(operation: str, *operands: Exact, leaf: Any = None) -> RealNode:
+        key = operation, leaf, *((id(x),) if isinstance(x, RealNode) else x for x in operands)
         if key not in known:
-            known[key] = Node(operation, operands, leaf)
+            known[key] = RealNode(operation, operands, leaf)
         return known[key]
 
-    def with_conjugate(node: Node, pairs: list[tuple[Exact, Exact]]) -> tuple[Exact, Exact]:
+    def with_conjugate(node: RealNode, pairs: list[tuple[Exact, Exact]]) -> tuple[Exact, Exact]:
         value: Exact
         match node.operation:
-            case trees.GROWTH if opens_growth:
-                return trees.fold(node.leaf.exact(), lambda x: (x, x), with_conjugate)
-            case trees.ROOT:
-                return made(trees.ROOT, leaf=node.leaf), made(
-                    trees.ROOT, leaf=node.leaf.conjugate()
+            case real_tree.GROWTH if opens_growth:
+                return real_tree.fold(node.leaf.exact(), lambda x: (x, x), with_conjugate)
+            case real_tree.ROOT:
+                return made(real_tree.ROOT, leaf=node.leaf), made(
+                    real_tree.ROOT, leaf=node.leaf.conjugate()
                 )
-            case trees.RE:
-                value = made(trees.QUOTIENT, made(trees.SUM, *pairs[0]), 2)
-            case trees.IM:
-                gap = made(trees.SUM, pairs[0][0], made(trees.PRODUCT, -1, pairs[0][1]))
-                value = made(trees.QUOTIENT, gap, made(trees.PRODUCT, 2, made(trees.ROOT, leaf=_I)))
-            case trees.ABS:
-                value = made(trees.POWER, made(trees.PRODUCT, *pairs[0]), Fraction(1, 2))
+            case real_tree.RE:
+                value = made(real_tree.QUOTIENT, made(real_tree.SUM, *pairs[0]), 2)
+            case real_tree.IM:
+                gap = made(real_tree.SUM, pairs[0][0], made(real_tree.PRODUCT, -1, pairs[0][1]))
+                value = made(
+                    real_tree.QUOTIENT,
+                    gap,
+                    made(real_tree.PRODUCT, 2, made(real_tree.ROOT, leaf=_I)),
+                )
+            case real_tree.ABS:
+                value = made(real_tree.POWER, made(real_tree.PRODUCT, *pairs[0]), Fraction(1, 2))
             case _:
                 value = made(node.operation, *(pair[0] for pair in pairs), leaf=node.leaf)
                 if not node.is_real:
                     return value, made(node.operation, *(pair[1] for pair in pairs))
         return value, value
 
-    return trees.fold(number, lambda x: (x, x), with_conjugate)[0]
+    return real_tree.fold(number, lambda x: (x, x), with_conjugate)[0]
 
 
-class Bounds(NamedTuple):
+class Separation(NamedTuple):
     """In bits. The number is 0 or above 2^-gap; if rational, its denominator is below 2^bottom."""
 
     gap: float
     bottom: float
 
 
-def bounds(number: Exact) -> Bounds:
+def bounds(number: Exact) -> Separation:
     """Of an algebraic number that is lowered, with its growth constants opened."""
     radicals: set[tuple[Any, int]] = set()
     conjugates: Counter[tuple[int, ...]] = Counter()
     degree = 1.0
 
-    def sizes(node: Node, parts: list[tuple[float, float]]) -> tuple[float, float]:
+    def sizes(node: RealNode, parts: list[tuple[float, float]]) -> tuple[float, float]:
         nonlocal degree
-        if node.operation == trees.ROOT:
+        if node.operation == real_tree.ROOT:
             # Each root that is adjoined leaves a polynomial of one degree less for the next.
             degree *= max(node.leaf.degree - conjugates[node.leaf.coefficients], 1)
             conjugates[node.leaf.coefficients] += 1
             return _of_root(node.leaf)
         (a, b), (c, d) = parts
-        if node.operation == trees.SUM:
+        if node.operation == real_tree.SUM:
             low, high = sorted((a + d, b + c))
             a, b = high + log2(1 + 2 ** (low - high)), b + d
-        elif node.operation == trees.POWER:
+        elif node.operation == real_tree.POWER:
             base, exponent = node.operands
-            assert not isinstance(exponent, Node)
+            assert not isinstance(exponent, RealNode)
             p, q = min(abs(exponent.numerator), _HUGE), min(exponent.denominator, _HUGE)
-            key = (id(base),) if isinstance(base, Node) else base, exponent.denominator
+            key = (id(base),) if isinstance(base, RealNode) else base, exponent.denominator
             degree *= 1 if key in radicals else q
             radicals.add(key)
             a, b = p * (a + (q - 1) * b) / q, p * b
             a, b = (a, b) if exponent > 0 else (b, a)
         else:
-            a, b = (a + c, b + d) if node.operation == trees.PRODUCT else (a + d, b + c)
+            a, b = (a + c, b + d) if node.operation == real_tree.PRODUCT else (a + d, b + c)
         if max(a, b) >= _HUGE:
             raise OverflowError
         return a, b
 
     try:
-        top, bottom = trees.fold(number, _of_rational, sizes)
+        top, bottom = real_tree.fold(number, _of_rational, sizes)
     except OverflowError:
-        return Bounds(inf, inf)
+        return Separation(inf, inf)
     gap = (degree - 1) * top + bottom if degree < _HUGE else inf
-    return Bounds(gap * _MARGIN + 2, bottom * _MARGIN + 2)
+    return Separation(gap * _MARGIN + 2, bottom * _MARGIN + 2)
 
 
 def _of_rational(number: Rational) -> tuple[float, float]:

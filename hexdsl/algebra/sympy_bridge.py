@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from hexdsl.algebra import reals, root_forms, scalars, trees
+from hexdsl.algebra import real_tree, reals, root_forms, scalars
 from hexdsl.algebra.arithmetic import Rational, digits
 from hexdsl.algebra.rounded import Rounded
 from hexdsl.algebra.scalars import Factored, PartialFractions, RationalFunction, Scalar
@@ -76,8 +76,8 @@ def number_from_sympy(value: Any) -> Any:
     if value is sympy.E:
         return reals.exp(1)
     if value is sympy.I:
-        return reals.Real(trees.ROOT, (), trees.Root((1, 0, 1), 0, 1, Fraction(1, 2)))
-    functions: dict[type, Callable[..., trees.Exact]] = {
+        return reals.Real(real_tree.ROOT, (), real_tree.Root((1, 0, 1), 0, 1, Fraction(1, 2)))
+    functions: dict[type, Callable[..., real_tree.Exact]] = {
         sympy.Add: lambda *terms: reals.total(terms),
         sympy.Mul: lambda *factors: reals.product(factors),
         sympy.Pow: reals.power,
@@ -180,31 +180,31 @@ def at_greatest_root(expression: Scalar, polynomial: Scalar, root: str) -> Any:
     return to_sympy(expression).xreplace({r: sympy.Poly(to_sympy(polynomial), r).real_roots()[-1]})
 
 
-def exact_number(number: trees.Exact) -> Any:
+def exact_number(number: real_tree.Exact) -> Any:
     import sympy
 
     functions = {
-        trees.SUM: sympy.Add,
-        trees.PRODUCT: sympy.Mul,
-        trees.QUOTIENT: lambda top, bottom: top / bottom,
-        trees.POWER: sympy.Pow,
-        trees.EXP: sympy.exp,
-        trees.LOG: sympy.log,
-        trees.RE: sympy.re,
-        trees.IM: sympy.im,
-        trees.ABS: sympy.Abs,
-        trees.PI: lambda: sympy.pi,
+        real_tree.SUM: sympy.Add,
+        real_tree.PRODUCT: sympy.Mul,
+        real_tree.QUOTIENT: lambda top, bottom: top / bottom,
+        real_tree.POWER: sympy.Pow,
+        real_tree.EXP: sympy.exp,
+        real_tree.LOG: sympy.log,
+        real_tree.RE: sympy.re,
+        real_tree.IM: sympy.im,
+        real_tree.ABS: sympy.Abs,
+        real_tree.PI: lambda: sympy.pi,
     }
 
-    def make(node: trees.Node, parts: list[Any]) -> Any:
-        if node.operation == trees.GROWTH:
+    def make(node: real_tree.RealNode, parts: list[Any]) -> Any:
+        if node.operation == real_tree.GROWTH:
             return exact_number(root_forms.of_growth(node.leaf))
         return _root(node.leaf) if node.leaf else functions[node.operation](*parts)
 
-    return trees.fold(number, to_sympy, make)
+    return real_tree.fold(number, to_sympy, make)
 
 
-def _root(root: trees.Root) -> Any:
+def _root(root: real_tree.Root) -> Any:
     import sympy
 
     if root.degree == 2:

@@ -21,8 +21,8 @@ from hexdsl.algebra import dense
 from hexdsl.algebra.algebraic import Ball, Number, equal, exact, refined
 from hexdsl.algebra.arithmetic import rational
 from hexdsl.algebra.dense import Dense
+from hexdsl.algebra.real_tree import Root
 from hexdsl.algebra.scalars import Rational
-from hexdsl.algebra.trees import Root
 from hexdsl.analysis.roots import on_unit_circle, shrunk
 from hexdsl.runtime import stopping
 

@@ -22,8 +22,8 @@ from hexdsl.algebra.algebraic import (
     value_at,
 )
 from hexdsl.algebra.dense import ONE, Dense, Quotient, X
+from hexdsl.algebra.real_tree import Exact
 from hexdsl.algebra.scalars import Rational
-from hexdsl.algebra.trees import Exact
 from hexdsl.analysis import poles
 from hexdsl.analysis.closed_form import at_infinity
 from hexdsl.analysis.poles import Circle

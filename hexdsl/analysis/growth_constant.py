@@ -6,11 +6,11 @@ from functools import cached_property, partial
 
 import flint
 
-from hexdsl.algebra import reals, trees
+from hexdsl.algebra import real_tree, reals
 from hexdsl.algebra.algebraic import Digits, worked_out
 from hexdsl.algebra.arithmetic import Rational, rational
 from hexdsl.algebra.dense import Dense
-from hexdsl.algebra.trees import Exact
+from hexdsl.algebra.real_tree import Exact
 from hexdsl.analysis import poles
 from hexdsl.grammar.errors import HexError
 
@@ -60,7 +60,7 @@ class GrowthConstant:
         return found
 
     def real(self) -> Exact:
-        return reals.Real(trees.GROWTH, (), self)
+        return reals.Real(real_tree.GROWTH, (), self)
 
 
 def digits_of(bottom: Dense, count: int) -> Digits:

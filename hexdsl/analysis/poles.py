@@ -15,7 +15,7 @@ import flint
 from hexdsl.algebra import dense, reals
 from hexdsl.algebra.algebraic import Ball, Digits, Number, equal, exact, refined, rounded
 from hexdsl.algebra.dense import Dense
-from hexdsl.algebra.trees import Exact
+from hexdsl.algebra.real_tree import Exact
 from hexdsl.analysis.roots import clear_roots, outer_roots
 
 _LONGEST_PERIOD = 10**6

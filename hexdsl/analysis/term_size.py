@@ -37,7 +37,7 @@ class Foreseen(NamedTuple):
     rate: float
 
 
-class _Root(NamedTuple):
+class _OuterRoot(NamedTuple):
     """An outermost root, and with it its products with the roots of unity of order `stride`."""
 
     modulus: Ball
@@ -87,12 +87,12 @@ def whole_period(bottom: Dense) -> int:
     return refined(lambda: _period(_of_each_factor(dense.reverse(bottom))))
 
 
-def _period(roots: list[_Root]) -> int:
+def _period(roots: list[_OuterRoot]) -> int:
     rivals = ((a, b) for a, b in combinations(roots, 2) if a.modulus.overlaps(b.modulus))
     return lcm(*(_order(a.turn - b.turn) for a, b in rivals), *(root.stride for root in roots))
 
 
-def _of_each_factor(polynomial: Dense) -> list[_Root]:
+def _of_each_factor(polynomial: Dense) -> list[_OuterRoot]:
     roots = []
     for factor, _ in dense.irreducibles(polynomial):
         if not factor.numer().is_cyclotomic():
@@ -102,14 +102,16 @@ def _of_each_factor(polynomial: Dense) -> list[_Root]:
     return roots
 
 
-def _outermost(found: list[Number], stride: int, fraction_rate: float) -> list[_Root]:
+def _outermost(found: list[Number], stride: int, fraction_rate: float) -> list[_OuterRoot]:
     balls = [number.ball() for number in found]
     roots = []
     for ball in balls:
         if not any(abs(ball) < abs(other) for other in balls):
             modulus = abs(ball).root(stride)
             rate = max(float(modulus.log_base(2)), 0) + fraction_rate
-            roots.append(_Root(modulus, ball.arg() / (2 * flint.arb.pi() * stride), stride, rate))
+            roots.append(
+                _OuterRoot(modulus, ball.arg() / (2 * flint.arb.pi() * stride), stride, rate)
+            )
     return roots
 
 

@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
-from hexdsl.algebra import reals, root_forms, scalars, trees
+from hexdsl.algebra import real_tree, reals, root_forms, scalars
+from hexdsl.algebra.real_tree import Exact, RealNode, Root
 from hexdsl.algebra.rounded import Rounded
-from hexdsl.algebra.trees import Exact, Node, Root
 from hexdsl.runtime import stack, stopping
 from hexdsl.values import typeset
 from hexdsl.values.notation import Notation
@@ -20,7 +20,16 @@ Written = tuple[str, int]
 
 
 def forms(*texts: str) -> dict[str, str]:
-    names = SQRT, trees.EXP, trees.LOG, trees.ABS, trees.RE, trees.IM, trees.PI, IMAGINARY_UNIT
+    names = (
+        SQRT,
+        real_tree.EXP,
+        real_tree.LOG,
+        real_tree.ABS,
+        real_tree.RE,
+        real_tree.IM,
+        real_tree.PI,
+        IMAGINARY_UNIT,
+    )
     return dict(zip(names, texts, strict=True))
 
 
@@ -30,7 +39,7 @@ class Spelling:
     forms: Mapping[str, str]
     # Of degree 3 or more.
     root: Callable[[Root], str]
-    growth: Callable[[trees.Growth], Exact] = root_forms.of_growth
+    growth: Callable[[real_tree.Growth], Exact] = root_forms.of_growth
     # How many numbers and operations may be written.
     most: int = 100_000
 
@@ -43,7 +52,9 @@ def rounded_parts(number: Exact, digits: int) -> list[Rounded]:
 
 def expression(number: Exact, spelling: Spelling) -> str:
     # A part that the number holds once and uses twice has to be written twice.
-    size = trees.fold(number, lambda _: 1, lambda _, parts: min(1 + sum(parts), spelling.most + 1))
+    size = real_tree.fold(
+        number, lambda _: 1, lambda _, parts: min(1 + sum(parts), spelling.most + 1)
+    )
     if size > spelling.most:
         message = f"the exact expression of this number has over {spelling.most:,} parts"
         raise root_forms.NoExpression(message, hint="`decimal(x, 30)` gives its digits")
@@ -54,34 +65,34 @@ def expression(number: Exact, spelling: Spelling) -> str:
 def _written(number: Exact, spelling: Spelling) -> Written:
     stopping.check()
     notation = spelling.notation
-    if not isinstance(number, Node):
+    if not isinstance(number, RealNode):
         level = _SUM if number < 0 else _ATOM if number.denominator == 1 else _PRODUCT
         return typeset.scalar(number, notation), level
     match number.operation:
-        case trees.SUM:
+        case real_tree.SUM:
             terms = [_written(each, spelling)[0] for each in _run(number)]
             return _joined(terms, _sum, notation), _SUM
-        case trees.PRODUCT:
+        case real_tree.PRODUCT:
             return _product(_run(number), spelling)
-        case trees.QUOTIENT:
+        case real_tree.QUOTIENT:
             return _quotient(*(_written(x, spelling) for x in number.operands), notation=notation)
-        case trees.POWER:
+        case real_tree.POWER:
             return _power(number.operands[0], number.operands[1], spelling)
-        case trees.GROWTH:
+        case real_tree.GROWTH:
             return _written(spelling.growth(number.leaf), spelling)
-        case trees.ROOT:
+        case real_tree.ROOT:
             return _root(number.leaf, spelling)
     arguments = tuple(_written(each, spelling)[0] for each in number.operands)
     return spelling.forms[number.operation] % arguments, _ATOM
 
 
-def _run(number: Node) -> list[Exact]:
+def _run(number: RealNode) -> list[Exact]:
     """The terms of a sum of sums, or the factors of a product of products."""
     found: list[Exact] = []
     pending: list[Exact] = [number]
     while pending:
         each = pending.pop()
-        if isinstance(each, Node) and each.operation == number.operation:
+        if isinstance(each, RealNode) and each.operation == number.operation:
             pending += each.operands[::-1]
         else:
             found.append(each)
@@ -104,9 +115,9 @@ def _at_least(level: int, written: Written, notation: Notation) -> str:
 
 
 def _product(factors: list[Exact], spelling: Spelling) -> Written:
-    constant = scalars.product([each for each in factors if not isinstance(each, Node)])
+    constant = scalars.product([each for each in factors if not isinstance(each, RealNode)])
     assert isinstance(constant, int | Fraction)
-    parts = [_written(each, spelling) for each in factors if isinstance(each, Node)]
+    parts = [_written(each, spelling) for each in factors if isinstance(each, RealNode)]
     return _scaled(constant, parts, spelling.notation)
 
 
@@ -137,7 +148,7 @@ def _quotient(*sides: Written, notation: Notation) -> Written:
 
 def _power(base: Exact, exponent: Exact, spelling: Spelling) -> Written:
     notation, below = spelling.notation, _written(base, spelling)
-    if not isinstance(exponent, Node) and exponent == Fraction(1, 2):
+    if not isinstance(exponent, RealNode) and exponent == Fraction(1, 2):
         return spelling.forms[SQRT] % below[0], _ATOM
     above = _at_least(_SUM if notation.has_bar else _ATOM, _written(exponent, spelling), notation)
     return notation.power % (_at_least(_ATOM, below, notation), above), _POWER

@@ -4,10 +4,10 @@ import re
 
 from hexdsl.algebra import root_forms, scalars
 from hexdsl.algebra.arithmetic import digits
+from hexdsl.algebra.real_tree import Root
 from hexdsl.algebra.reals import Real
 from hexdsl.algebra.rounded import Rounded
 from hexdsl.algebra.scalars import SCALARS, Factored, PartialFractions, RationalFunction, Scalar
-from hexdsl.algebra.trees import Root
 from hexdsl.export import exact
 from hexdsl.export.programs import PARI, Program
 from hexdsl.runtime import stack

@@ -11,9 +11,9 @@ import flint
 from hexdsl.algebra import reals, root_forms, scalars
 from hexdsl.algebra.algebraic import worked_out
 from hexdsl.algebra.arithmetic import digits
+from hexdsl.algebra.real_tree import Root
 from hexdsl.algebra.rounded import Rounded
 from hexdsl.algebra.scalars import Factored, PartialFractions, RationalFunction, Scalar
-from hexdsl.algebra.trees import Root
 from hexdsl.analysis.all_roots import in_order
 from hexdsl.export import exact
 from hexdsl.runtime import stack

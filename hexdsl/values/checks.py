@@ -5,8 +5,8 @@ from functools import cache
 from typing import Any
 
 from hexdsl.algebra import reals, scalars
+from hexdsl.algebra.real_tree import Exact
 from hexdsl.algebra.scalars import SCALARS, Scalar
-from hexdsl.algebra.trees import Exact
 from hexdsl.grammar.errors import HexError
 from hexdsl.runtime import limits
 from hexdsl.runtime.stopping import checked

@@ -12,7 +12,7 @@ from itertools import islice
 from operator import eq
 from typing import Any, NamedTuple
 
-from hexdsl.algebra import reals, trees
+from hexdsl.algebra import real_tree, reals
 from hexdsl.algebra.arithmetic import digits, rational, to_flint
 from hexdsl.algebra.reals import REALS, Real
 from hexdsl.algebra.rounded import Rounded
@@ -206,7 +206,7 @@ def kind_of(value: Value) -> str:
 class _Ranked:
     """A real among the keys of other numbers, which are integers and flint's fractions."""
 
-    def __init__(self, number: trees.Exact) -> None:
+    def __init__(self, number: real_tree.Exact) -> None:
         self.number = number
 
     def _side(self, other: Any) -> int:
@@ -286,7 +286,7 @@ def identity(value: Value) -> Any:
     if kind is Rounded:
         return kind, repr(value), value.source and value.source.key
     if kind is Real:  # By its form, since its value may be undecidable.
-        return kind, tuple(trees.steps(value))
+        return kind, tuple(real_tree.steps(value))
     return value.identity() if isinstance(value, Opaque) else (kind, value)
 
 

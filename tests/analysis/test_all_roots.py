@@ -9,7 +9,7 @@ import pytest
 
 import hexdsl
 from hexdsl.algebra import dense
-from hexdsl.algebra.trees import Root
+from hexdsl.algebra.real_tree import Root
 from hexdsl.analysis.all_roots import in_order
 
 x = dense.X

@@ -165,6 +165,13 @@ ROWS = [
         lambda line: line == "(1418, 1419, 310149379791796)",
     ),
     Row(
+        "log-growth",
+        "grammar g; letter b in {0, 1}; avoid [1, 1]; end; decimal(log(growth(g)), 10000)",
+        3,
+        None,
+        lambda line: line.startswith("0.48121182505960344749") and len(line) == 10002,
+    ),
+    Row(
         "growth-16",
         "import HexANIMALS; growth(GF(16, z), 50)",
         4,  # 2 s for the function, and 2 s beyond it.

@@ -116,6 +116,11 @@ ALGEBRA = [
 
 ANALYSIS = [
     *_each(
+        "decimal(a, <5>);floor(a^<2>);sqrt(a) < exp(<1>);log(a, <2>);real(a)^(1/<2>) == 1",
+        "sqrt(<2>)",
+        "pi + <1>",
+    ),
+    *_each(
         "series(a, <3>);series(a, <3>, mod=10^<1>);term(a, <3>);term(a, 10^<1>, mod=7);"
         "growth(a, <5>);asymptotic(a, <5>);closed_form(a);recurrence(a)",
         SPARSE,

@@ -9,7 +9,7 @@ from hexdsl.algebra.algebraic import Digits, worked_out
 from hexdsl.algebra.arithmetic import to_flint
 from hexdsl.algebra.dense import Dense, Quotient, listed, quotient_of
 from hexdsl.algebra.reals import at_greatest_root
-from hexdsl.algebra.rounded import Rounded, Source
+from hexdsl.algebra.rounded import Rounded, Unrounded
 from hexdsl.algebra.scalars import SIZE, Rational, Scalar
 from hexdsl.analysis import asymptotics, closed_form, growth_constant, moments
 from hexdsl.grammar.errors import HexError
@@ -73,10 +73,10 @@ def _growth(G: Value, digits: Value = 10) -> Rounded:
             G.model, found, digits_of, bottom, is_iterated=True
         )
         return Rounded.of(
-            *found, Source(growth_constant.GrowthConstant.real, constant, is_plain=False)
+            *found, Unrounded(growth_constant.GrowthConstant.real, constant, is_plain=False)
         )
     coefficients = tuple(map(int, bottom().numer().coeffs()))
-    return Rounded.of(*found, Source(growth_constant.exact_growth, coefficients))
+    return Rounded.of(*found, Unrounded(growth_constant.exact_growth, coefficients))
 
 
 @builtin("asymptotic")
@@ -99,11 +99,11 @@ def _asymptotic(G: Value, digits: Value = 10) -> Asymptotic:
     growth, power, constants, waves = worked_out(
         asymptotics.leading, [*function], count, function, count
     )
-    exact = Source(_exact_numbers, *(tuple(listed(side)) for side in function), count)
+    exact = Unrounded(_exact_numbers, *(tuple(listed(side)) for side in function), count)
     places = itertools.count()
 
     def number(value: Rational | Digits) -> Rational:
-        source = Source(_item, exact, next(places))
+        source = Unrounded(_item, exact, next(places))
         return Rounded.of(*value, source) if isinstance(value, Digits) else value
 
     return Asymptotic(
@@ -208,7 +208,7 @@ def _exact_numbers(top: tuple[Rational, ...], bottom: tuple[Rational, ...], coun
     return worked_out(asymptotics.exact_numbers, [*function], count, function, count)
 
 
-def _item(numbers: Source, place: int) -> Value:
+def _item(numbers: Unrounded, place: int) -> Value:
     return numbers()[place]
 
 
@@ -261,5 +261,5 @@ def _limit(G: Value, x: Value, digits: Value, caller: str, order: int) -> Ration
         return found
     expression = scalars.divide(_in_root([found.top]), _in_root([found.bottom]))
     polynomial = _in_root([found.polynomial])
-    value = Rounded.of(*found.value, Source(at_greatest_root, expression, polynomial))
+    value = Rounded.of(*found.value, Unrounded(at_greatest_root, expression, polynomial))
     return Algebraic(value, expression, polynomial, is_guess=rests_on_guess(G))

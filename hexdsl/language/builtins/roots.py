@@ -1,6 +1,6 @@
 """The built-in for the roots of a polynomial."""
 
-from hexdsl.algebra import scalars, trees
+from hexdsl.algebra import real_tree, scalars
 from hexdsl.algebra.algebraic import worked_out
 from hexdsl.algebra.dense import quotient_of
 from hexdsl.algebra.reals import Real
@@ -27,7 +27,7 @@ def _roots(p: Value) -> List:
     polynomial = quotient_of(_polynomial(p)).top
     found = worked_out(all_roots.in_order, [polynomial], 0, polynomial)
     return List(
-        Real(trees.ROOT, (), root) if isinstance(root, trees.Root) else root
+        Real(real_tree.ROOT, (), root) if isinstance(root, real_tree.Root) else root
         for root in stopping.checked(found)
     )
 

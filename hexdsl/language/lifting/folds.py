@@ -6,8 +6,8 @@ Each gives NotImplemented for what it does not know, which is then done on whole
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from hexdsl.algebra import scalars
 from hexdsl.algebra.reals import REALS
+from hexdsl.algebra.rounded import Rounded
 from hexdsl.language import operators
 from hexdsl.language.builtins import FUNCTIONS
 from hexdsl.language.calls import call
@@ -33,13 +33,13 @@ def builtin(cases: Cases, care: Truth, name: str, arguments: Sequence[Value]) ->
         return cases.truth(cases.some(first, lambda item: cases.truth(item, decisive)), decisive)
     if not first.is_listed:
         return NotImplemented
-    if name in ("sum", "prod", "sorted") and _holds_real(cases, first):
+    if name in ("sum", "prod", "sorted") and _mixes_reals(cases, first):
         return NotImplemented  # One real makes all the rounded numbers exact, also earlier ones.
     match name:
         case "sum":
             return cases.folded(care, operators.add, 0, first)
         case "prod":
-            return cases.folded(care, lambda a, b: scalars.multiply(a, scalar(b, "")), 1, first)
+            return cases.folded(care, _times, 1, first)
         case "len":
             ones = Several(List, [(there, 1) for there, _ in first.items])
             return cases.folded(care, operators.add, 0, ones)
@@ -54,12 +54,18 @@ def builtin(cases: Cases, care: Truth, name: str, arguments: Sequence[Value]) ->
     return NotImplemented
 
 
-def _holds_real(cases: Cases, collection: Several) -> bool:
-    return any(
-        isinstance(leaf, REALS)
+def _times(product: Value, factor: Value) -> Value:
+    return operators.multiply(product, factor if isinstance(factor, REALS) else scalar(factor, ""))
+
+
+def _mixes_reals(cases: Cases, collection: Several) -> bool:
+    """Whether it may hold both a real and a rounded number."""
+    kinds = {
+        type(leaf)
         for item in collection.values
         for leaf in (cases.diagrams.leaves(item.diagram) if type(item) is Varying else [item])
-    )
+    }
+    return Rounded in kinds and any(issubclass(kind, REALS) for kind in kinds)
 
 
 def rearranged(operation: Callable[..., Value], arguments: Sequence[Value]) -> Value:

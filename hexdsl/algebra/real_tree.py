@@ -13,7 +13,7 @@
 | ROOT      | none; its `leaf` is a `Root`                                            |
 | GROWTH    | none; its `leaf` is a `Growth`                                          |
 
-An operand is a `Node`, an int or a Fraction.
+An operand is a `RealNode`, an int or a Fraction.
 """
 
 from __future__ import annotations
@@ -74,19 +74,19 @@ class Growth(Protocol):
         """The number, with no GROWTH in it."""
 
 
-class Node:
+class RealNode:
     __slots__ = ("ball", "is_algebraic", "is_real", "leaf", "operands", "operation")
 
     def __init__(self, operation: str, operands: tuple[Exact, ...] = (), leaf: Any = None) -> None:
         self.operation, self.operands, self.leaf = operation, operands, leaf
-        parts = [each for each in operands if isinstance(each, Node)]
+        parts = [each for each in operands if isinstance(each, RealNode)]
         # Both say what its form proves: a product of complex roots may yet be real.
         self.is_real: bool = operation in (RE, IM, ABS) or (
             leaf.im == 0 if operation == ROOT else all(each.is_real for each in parts)
         )
         self.is_algebraic: bool = (
             operation not in (EXP, LOG, PI)
-            and not (operation == POWER and isinstance(operands[1], Node))
+            and not (operation == POWER and isinstance(operands[1], RealNode))
             and all(each.is_algebraic for each in parts)
         )
         # The working precision of the best ball so far, and that ball.
@@ -96,14 +96,14 @@ class Node:
         return _rebuilt, (type(self), steps(self))
 
 
-Exact: TypeAlias = int | Fraction | Node
+Exact: TypeAlias = int | Fraction | RealNode
 # An operand that is a node is a tuple of one item, the place of an earlier step.
 Step: TypeAlias = tuple[str, tuple[Any, ...], Any]
 
 
-def nodes(top: Node, is_done: Callable[[Node], bool] = lambda _: False) -> list[Node]:
+def nodes(top: RealNode, is_done: Callable[[RealNode], bool] = lambda _: False) -> list[RealNode]:
     """Each node once, after its operands; less those that are done, and what only they hold."""
-    found: list[Node] = []
+    found: list[RealNode] = []
     seen: set[int] = set()
     pending = [(top, False)]
     while pending:
@@ -114,26 +114,26 @@ def nodes(top: Node, is_done: Callable[[Node], bool] = lambda _: False) -> list[
         elif id(node) not in seen and not is_done(node):
             seen.add(id(node))
             pending.append((node, True))
-            pending += ((each, False) for each in node.operands[::-1] if isinstance(each, Node))
+            pending += ((each, False) for each in node.operands[::-1] if isinstance(each, RealNode))
     return found
 
 
 def fold(top: Exact, plain: Callable[[Any], Made], make: Callable[[Any, list[Made]], Made]) -> Made:
     """Make something of each node once, from what was made of its operands, with no recursion."""
-    if not isinstance(top, Node):
+    if not isinstance(top, RealNode):
         return plain(top)
     made: dict[int, Made] = {}
     for node in stopping.checked(nodes(top)):
-        parts = [made[id(x)] if isinstance(x, Node) else plain(x) for x in node.operands]
+        parts = [made[id(x)] if isinstance(x, RealNode) else plain(x) for x in node.operands]
         made[id(node)] = make(node, parts)
     return made[id(top)]
 
 
-def steps(top: Node) -> list[Step]:
+def steps(top: RealNode) -> list[Step]:
     """The expression as a flat list."""
     listed: list[Step] = []
 
-    def make(node: Node, parts: list[Any]) -> Any:
+    def make(node: RealNode, parts: list[Any]) -> Any:
         listed.append((node.operation, tuple(parts), node.leaf))
         return (len(listed) - 1,)
 
@@ -141,8 +141,8 @@ def steps(top: Node) -> list[Step]:
     return listed
 
 
-def _rebuilt(kind: type[Node], listed: list[Step]) -> Node:
-    made: list[Node] = []
+def _rebuilt(kind: type[RealNode], listed: list[Step]) -> RealNode:
+    made: list[RealNode] = []
     for operation, parts, leaf in listed:
         operands = tuple(made[x[0]] if isinstance(x, tuple) else x for x in parts)
         made.append(kind(operation, operands, leaf))
