@@ -22,6 +22,7 @@ _SEARCHED_TERMS, _SPARE, _HIGHEST_ORDER = 240, 3, 8
 _PRIME = 2**62 - 57
 # An exact equation is run this far, to see which of its solutions the terms follow.
 _FAR, _MOST_BITS = 3000, 20_000
+_PLAIN_FIT, _POSSIBLE_FIT = 0.02, 1.5
 _ROOT_BITS = 300
 # Terms up to n cannot tell apart two roots that are closer than this, over n.
 _CLOSE = 0.3
@@ -187,8 +188,8 @@ def _by_lag(equation: list[fmpz_poly]) -> list[fmpz_poly]:
     return [fmpz_poly([q[j] for q in equation]) for j in range(max(len(q) for q in equation))]
 
 
-def exact_behaviour(equation: list[fmpz_poly], a: Sequence[fmpq], first: int) -> Behaviour | None:
-    """None if the terms follow no solution of the form C growth^n n^power, with growth > 0."""
+def exact_behaviours(equation: list[fmpz_poly], a: Sequence[fmpq], first: int) -> list[Behaviour]:
+    """The solution C growth^n n^power that the terms follow, if any; then those that they may."""
     allowed = [
         Behaviour(1 / root.real.mid(), power)
         for factor, multiplicity in equation[-1].factor()[1]
@@ -197,17 +198,24 @@ def exact_behaviour(equation: list[fmpz_poly], a: Sequence[fmpq], first: int) ->
         for power in _powers(equation, factor, multiplicity, root.real.mid())
     ]
     if not allowed:
-        return None
+        return []
     allowed.sort(key=lambda each: (each.growth.mid(), each.power.mid()), reverse=True)
     if len(equation) == 1:
         # The least recurrence with constant coefficients has no idle root.
         roots = [root for root, _ in equation[0].complex_roots() if root != 0]
         is_beaten = any(abs(root) * allowed[0].growth < 1 - arb(2) ** -100 for root in roots)
-        return None if is_beaten else allowed[0]
-    tail = Tail(_continued(equation, a, first), first)
+        return [] if is_beaten else allowed[:1]
+    terms = _continued(equation, a, first)
+    tail, earlier = Tail(terms, first), Tail(terms[: len(terms) // 2], first)
     # A logarithm adds to the power that the terms show, and so the margin is wide.
-    followed = (each for each in allowed if tail.misfit(each) < 0.5 + abs(float(each.power)) / 20)
-    return next(followed, None)
+    followed = [each for each in allowed if tail.misfit(each) < 0.5 + abs(float(each.power)) / 20]
+    if not followed:
+        return []
+    misfit = tail.misfit(followed[0])
+    is_closing_in = misfit <= earlier.misfit(followed[0]) + 1e-12
+    if is_closing_in and (misfit < _PLAIN_FIT or len(followed) == 1):
+        return followed[:1]
+    return [followed[0], *(each for each in allowed if tail.misfit(each) < _POSSIBLE_FIT)]
 
 
 def _powers(equation: list[fmpz_poly], factor: fmpz_poly, multiplicity: int, x: arb) -> list[arb]:

@@ -13,7 +13,7 @@ from hexdsl.analysis.approximants import (
     Behaviour,
     Tail,
     approximants,
-    exact_behaviour,
+    exact_behaviours,
     exact_equation,
 )
 from hexdsl.grammar.errors import HexError
@@ -25,7 +25,7 @@ _SHARES = (0.9, 0.8, 0.65)
 # An error is so many times the spread, plus so many times the drift. They were chosen on the
 # series that tests/helpers/known_series.py marks as tuned.
 _SPREADS, _DRIFTS = 2, 1
-_LONG, _CLOSER = 100, 0.8
+_LONG, _UNANIMOUS, _CLOSER, _FAR_OFF = 100, 1e-9, 0.8, 0.25
 # With greater errors, the approximants do not agree. That of the growth is relative.
 _WORST_GROWTH, _WORST_POWER = 0.1, 1.5
 
@@ -47,12 +47,17 @@ def estimate(terms: Sequence[Rational], offset: int) -> Estimated:
     # Each unknown costs about the bits of n.
     with flint.ctx.workprec(256 + 64 * (first + len(a)).bit_length()):
         if equation := exact_equation(a, first):
-            found, errors = exact_behaviour(equation, a, first), Behaviour(arb(0), arb(0))
-            if found is None:
+            possible = exact_behaviours(equation, a, first)
+            if not possible:
                 raise HexError(
                     f"these terms fit a recurrence by which they do not grow like {_FORM}",
                     hint="`guess` may show it; if they grow like a factorial, divide by it first",
                 )
+            found = possible[0]
+            errors = Behaviour(
+                max(abs(each.growth - found.growth).mid() for each in possible),
+                max(abs(each.power - found.power).mid() for each in possible),
+            )
         else:
             found, errors = _consensus(a, first)
         growth = found.growth.root(stride)
@@ -114,11 +119,12 @@ def _consensus(a: list[fmpq], first: int) -> tuple[Behaviour, Behaviour]:
         raise _disagreement("with a few terms less, they find no growth constant")
     growth, growth_error = _with_error([[each.growth.mid() for each in f] for f in families])
     power, power_error = _with_error([[each.power for each in f] for f in families])
-    if len(a) > _LONG:
-        # The approximants see only the last terms. The rest must be coming closer to their answer.
+    # The approximants see only the last terms, and may all fit one step of a staircase exactly.
+    # The terms as a whole must be coming closer to their answer.
+    if len(a) > _LONG or power_error < _UNANIMOUS:
         found = Behaviour(growth, power)
         late, early = (Tail(part, first).misfit(found) for part in (a, a[: len(a) // 2]))
-        if late > _CLOSER * early:
+        if late > min(_CLOSER * early, _FAR_OFF):
             power_error += 2 * late
             growth_error += 2 * late * growth / (first + len(a))
     if not growth_error < _WORST_GROWTH * growth:

@@ -136,3 +136,19 @@ def test_gp_reads_it():
 def test_the_steps_of_a_floor_are_no_exact_equation(power, count):
     terms = [fmpq(n**power * math.isqrt(n)) for n in range(1, count + 1)]
     assert exact_equation(terms, 1) is None
+
+
+@pytest.mark.parametrize(
+    ("terms", "growth", "power"),
+    [
+        ([math.isqrt(n) for n in range(1, 31)], 1, 0.5),
+        ([math.isqrt(n) for n in range(1, 101)], 1, 0.5),
+        ([n * math.isqrt(n) for n in range(1, 101)], 1, 1.5),
+        ([math.comb(2 * n, n) * (n + 1001) // (n + 1) for n in range(1, 31)], 4, -0.5),
+        ([1 + Fraction(10000, n) for n in range(1, 31)], 1, 0),
+    ],
+)
+def test_an_exact_fit_that_misleads_gets_a_wide_error(terms, growth, power):
+    found = estimate(terms)
+    assert abs(found.growth - growth) <= found.growth_error
+    assert abs(found.power - power) <= found.power_error
