@@ -11,7 +11,7 @@ from functools import lru_cache
 import flint
 
 from hexdsl.algebra import arithmetic, dense, enclosing
-from hexdsl.algebra.algebraic import Ball, working_precision
+from hexdsl.algebra.algebraic import Ball, exact, working_precision
 from hexdsl.algebra.arithmetic import Rational, rational, to_flint
 from hexdsl.algebra.real_tree import Root
 
@@ -66,3 +66,23 @@ def _is_fixed(root: Root, reflected: Callable[[Ball], Ball]) -> bool:
         return box.overlaps(reflected(box)) and enclosing.lies_in(
             reflected(enclosing.of_root(root)), root
         )
+
+
+def deflated(root: Root) -> tuple[Root, int] | None:
+    """For a polynomial in x^k, the root's k-th power and k. Its rotations share that power."""
+    stride = dense.stride(root.polynomial)
+    if stride in (1, root.degree):
+        return None
+    coefficients = root.coefficients[::stride]
+    places = 128 + arithmetic.bits(root.radius)
+    with working_precision(2 * places):
+        value = enclosing.whole_power(flint.acb(enclosing.of_root(root)), stride)
+        if not value.is_finite():
+            return None
+        side = (abs(value) / 2**places + value.rad()).abs_upper()
+        re, im, error = (rational(exact(x)) for x in (value.real.mid(), value.imag.mid(), side))
+        # A root that is alone in a square about the real line is real.
+        power = Root(coefficients, re, 0 if -error <= im <= error else im, 4 * error)
+        # Where the derivative has no zero, no value is taken twice.
+        slope = flint.acb_poly(power.polynomial.derivative())(enclosing.square(power))
+    return None if slope.contains(0) else (power, stride)

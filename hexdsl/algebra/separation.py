@@ -10,7 +10,7 @@ from fractions import Fraction
 from math import inf, log2
 from typing import Any, NamedTuple
 
-from hexdsl.algebra import real_tree
+from hexdsl.algebra import real_tree, root_symmetry
 from hexdsl.algebra.arithmetic import Rational
 from hexdsl.algebra.real_tree import Exact, RealNode, Root
 
@@ -48,6 +48,11 @@ def lowered(number: Exact, opens_growth: bool) -> Exact:
                     gap,
                     made(real_tree.PRODUCT, 2, made(real_tree.ROOT, leaf=_I)),
                 )
+            case real_tree.ABS if found := _deflated(node.operands[0]):
+                power, stride = found
+                pair = (made(real_tree.ROOT, leaf=each) for each in (power, power.conjugate()))
+                square = made(real_tree.PRODUCT, *pair)
+                value = made(real_tree.POWER, square, Fraction(1, 2 * stride))
             case real_tree.ABS:
                 value = made(real_tree.POWER, made(real_tree.PRODUCT, *pairs[0]), Fraction(1, 2))
             case _:
@@ -57,6 +62,12 @@ def lowered(number: Exact, opens_growth: bool) -> Exact:
         return value, value
 
     return real_tree.fold(number, lambda x: (x, x), with_conjugate)[0]
+
+
+def _deflated(number: Exact) -> tuple[Root, int] | None:
+    if isinstance(number, RealNode) and number.operation == real_tree.ROOT:
+        return root_symmetry.deflated(number.leaf)
+    return None
 
 
 class Separation(NamedTuple):

@@ -120,3 +120,13 @@ def test_in_a_program(claim):
 def test_what_has_no_list_of_roots(argument, cause):
     with pytest.raises(hexdsl.HexError, match=cause):
         hexdsl.evaluate(f"symbols x; roots({argument})")
+
+
+def test_rotations_of_a_root_have_one_modulus():
+    """The roots of p(z^3) are the three cube roots of each root of p, and p's come in pairs."""
+    shown = []
+    program = """let r = roots(1 - 2*z^3 + 2*z^6 + 2*z^9 + 2*z^12 - 2*z^15 + z^18 + 3*z^24)
+        [k for k in 1..23 if abs(r[k - 1]) != abs(r[k])]"""
+    hexdsl.Session().run(program, lambda output: shown.append(output.text))
+    moduli = sorted(map(abs, mpmath.polyroots([3, 0, 1, -2, 2, 2, 2, -2, 1])), reverse=True)
+    assert shown == [str([3 * k for k in range(1, 8) if moduli[k - 1] - moduli[k] > 1e-9])]
