@@ -11,6 +11,7 @@ from hexdsl.algebra.scalars import Scalar
 from hexdsl.grammar.errors import HexError
 from hexdsl.pictures.figure import Figure
 from hexdsl.pictures.words import letters_of
+from hexdsl.process.counter import CounterProcess
 from hexdsl.process.prepare import remembering_marks
 from hexdsl.process.process import Bundle, Process
 from hexdsl.runtime import limits
@@ -96,6 +97,10 @@ class Model:
 
     def process(self) -> Process:
         return self.remember("process", lambda: self.compile(None))
+
+    def counter(self) -> CounterProcess | None:
+        """The whole process, if it needs one counter. Several counters are an error."""
+        return None
 
     def labelled(self, order: int | None) -> Process:
         """As compile, with labels that tell all objects apart."""
