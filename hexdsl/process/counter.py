@@ -5,10 +5,16 @@ height modulo a constant, is part of the phase. Invariant: each object is one pa
 an end, and its weight is that of the path.
 """
 
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
+from typing import Any, NamedTuple
 
-from hexdsl.algebra.scalars import Scalar
+from hexdsl.algebra import scalars
+from hexdsl.algebra.scalars import SIZE, Scalar
+from hexdsl.grammar.errors import HexError
+from hexdsl.process.graph import strong_components
+from hexdsl.runtime import limits, stopping
 
 # The phase of a move that ends the object. Its change is 0.
 END = -1
@@ -35,3 +41,114 @@ class CounterProcess(NamedTuple):
         if abs(height) <= self.bound:
             return self.near.get((phase, height), ())
         return (self.above if height > 0 else self.below).get(phase, ())
+
+    def all_moves(self) -> Iterator[Move]:
+        return chain(self.starts, *self.near.values(), *self.above.values(), *self.below.values())
+
+    @property
+    def longest_step(self) -> int:
+        """The greatest change far from 0."""
+        far = chain(*self.above.values(), *self.below.values())
+        return max((abs(move.change) for move in far), default=0) or 1
+
+    def outwards(self, side: int) -> dict[int, list[Move]]:
+        """The moves above (1) or below (-1), with the changes of the distance from 0."""
+        return {
+            phase: [move._replace(change=side * move.change) for move in own]
+            for phase, own in (self.above if side > 0 else self.below).items()
+        }
+
+
+def useful_part(process: CounterProcess) -> CounterProcess:
+    """Without the states that surely lie on no path from a start to an end."""
+    far = process.bound + 1
+
+    def node(phase: int, height: int) -> Any:
+        """The first far height stands for all that are beyond it."""
+        return END if phase == END else (phase, max(-far, min(height, far)))
+
+    def after(phase: int, height: int) -> Iterator[Any]:
+        for move in process.moves(phase, height):
+            side = height // far if abs(height) == far else 0
+            back = max(-side * move.change, 0)
+            limits.check_states(back)
+            for further in range(back + 1):
+                yield node(move.phase, height + side * further + move.change)
+
+    nodes = list({node(move.phase, move.change): None for move in process.starts})
+    before: dict[Any, list[Any]] = {each: [] for each in nodes}
+    for source in stopping.checked(nodes):
+        for target in after(*source) if source != END else ():
+            if target not in before:
+                nodes.append(target)
+            before.setdefault(target, []).append(source)
+    useful, waiting = set[Any](), [END]
+    while waiting:
+        stopping.check()
+        fresh = set(before.get(waiting.pop(), ())) - useful
+        useful |= fresh
+        waiting += fresh
+    return process._replace(
+        near={state: own for state, own in process.near.items() if state in useful},
+        above={phase: own for phase, own in process.above.items() if (phase, far) in useful},
+        below={phase: own for phase, own in process.below.items() if (phase, -far) in useful},
+    )
+
+
+def _free(moves: Sequence[Move]) -> list[Move]:
+    """Those that can add nothing to the size."""
+    return [m for m in moves if m.phase != END and not scalars.lowest_power(m.weight, SIZE)]
+
+
+def _endless() -> HexError:
+    return HexError(
+        f"some steps without {SIZE} can be repeated, so a size may have infinitely many objects",
+        hint=f"give {SIZE} to all the steps up, or to all the steps down, and to the level ones",
+    )
+
+
+def falls_freely(moves: Mapping[int, Sequence[Move]]) -> bool:
+    """Whether every cycle without z leads towards 0. If not, every one leads away and none ends."""
+    free = {phase: _free(own) for phase, own in moves.items()}
+
+    def all_lead(direction: int) -> bool:
+        # Bellman and Ford's search for a negative cycle, where a level one counts as negative.
+        least: dict[int, int] = defaultdict(int)
+        for _ in stopping.checked(range(len(free) + 2)):
+            is_settled = True
+            for phase, own in free.items():
+                for _, other, change in own:
+                    length = least[phase] + direction * change * (len(free) + 1) - 1
+                    if length < least[other]:
+                        least[other], is_settled = length, False
+            if is_settled:
+                return True
+        return False
+
+    if all_lead(-1):
+        return True
+    if all_lead(1) and all(move.phase != END for own in moves.values() for move in own):
+        return False
+    raise _endless()
+
+
+def refuse_free_cycle(process: CounterProcess) -> None:
+    """Refuse a way without z from a state back to itself, through a near height.
+
+    Far cycles without z all lead one way, so such a way cannot get far.
+    """
+    highest = process.bound + (len(process.above) + len(process.below) + 1) * process.longest_step
+    highest += max((abs(move.change) for move in process.all_moves()), default=0)
+    states = list(process.near)
+    links: dict[tuple[int, int], list[tuple[int, int]]] = {state: [] for state in states}
+    for phase, height in stopping.checked(states):
+        for move in _free(process.moves(phase, height)):
+            target = (move.phase, height + move.change)
+            if abs(target[1]) <= highest:
+                links[phase, height].append(target)
+                if target not in links:
+                    links[target] = []
+                    states.append(target)
+        limits.check_states(len(states))
+    if any(len(part) > 1 or part[0] in links[part[0]] for part in strong_components(links)):
+        raise _endless()

@@ -1,7 +1,8 @@
 """Searches of a graph."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from heapq import heappop, heappush
+from itertools import islice
 from typing import TypeVar
 
 import numpy as np
@@ -124,4 +125,31 @@ def pieces(cells: Iterable[Cell], links: Iterable[tuple[Cell, Cell]]) -> list[li
                 seen.update(fresh)
                 piece += fresh
             found.append(piece)
+    return found
+
+
+def strong_components(links: Mapping[Cell, Sequence[Cell]]) -> list[list[Cell]]:
+    """By Tarjan's method: each comes after all those that it leads to."""
+    found: list[list[Cell]] = []
+    # A vertex's place on the stack, or the least that it is known to reach; when done, no place.
+    low: dict[Cell, int] = {}
+    stack: list[Cell] = []
+    for root in links:
+        path = [] if root in low else [(root, 0, iter(links[root]))]
+        while path:
+            stopping.check()
+            vertex, place, rest = path[-1]
+            if vertex not in low:
+                low[vertex] = place
+                stack.append(vertex)
+            fresh = [*islice((other for other in rest if other not in low), 1)]
+            if fresh:
+                path.append((fresh[0], len(stack), iter(links[fresh[0]])))
+                continue
+            path.pop()
+            low[vertex] = min([place, *(low[other] for other in links[vertex])])
+            if low[vertex] == place:
+                found.append(stack[place:])
+                low |= dict.fromkeys(stack[place:], len(links))
+                del stack[place:]
     return found

@@ -1,6 +1,5 @@
 """Prove that each ring weighs as much as its reverse, or find one that does not."""
 
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
@@ -12,6 +11,7 @@ from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import Scalar
 from hexdsl.grammar.errors import HexError
 from hexdsl.process.builder import Numbering
+from hexdsl.process.graph import strong_components
 from hexdsl.process.prepare import remembering_marks
 from hexdsl.process.process import FINISH, NO_LABEL, START, Process
 from hexdsl.process.relabelling import shortest_unlike, up_to
@@ -112,29 +112,12 @@ def _cycles_agree(own: RingGraph, other: RingGraph) -> bool:
 
 
 def _components(links: list[Link]) -> dict[int, int]:
-    """For each node, one that stands for its strong component, by Kosaraju's two searches."""
-    onward, backward = defaultdict[int, list[int]](list), defaultdict[int, list[int]](list)
+    """For each node, the number of its strong component."""
+    onward: dict[int, list[int]] = {}
     for source, target, _ in stopping.checked(links):
-        onward[source].append(target)
-        backward[target].append(source)
-    finished, seen = [], set()
-    waiting = [(node, False) for node in onward]
-    while waiting:
-        stopping.check()
-        node, is_done = waiting.pop()
-        if is_done:
-            finished.append(node)
-        elif node not in seen:
-            seen.add(node)
-            waiting += [(node, True), *((target, False) for target in onward[node])]
-    component: dict[int, int] = {}
-    for root in reversed(finished):
-        found = [root]
-        for node in stopping.checked(found):
-            if node not in component:
-                component[node] = root
-                found += backward[node]
-    return component
+        onward.setdefault(source, []).append(target)
+        onward.setdefault(target, [])
+    return {node: k for k, part in enumerate(strong_components(onward)) for node in part}
 
 
 def _cycles_weigh_one(links: list[Link]) -> bool:
