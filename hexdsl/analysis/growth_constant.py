@@ -9,8 +9,9 @@ import flint
 from hexdsl.algebra import real_tree, reals
 from hexdsl.algebra.algebraic import Digits, worked_out
 from hexdsl.algebra.arithmetic import Rational, rational
-from hexdsl.algebra.dense import Dense
+from hexdsl.algebra.dense import Dense, quotient_of
 from hexdsl.algebra.real_tree import Exact
+from hexdsl.algebra.scalars import Scalar
 from hexdsl.analysis import poles
 from hexdsl.grammar.errors import HexError
 
@@ -67,6 +68,10 @@ def digits_of(bottom: Dense, count: int) -> Digits:
     if bottom.is_constant():
         return Digits(0, 0)
     return worked_out(poles.growth, [bottom], count, bottom, count)
+
+
+def of_denominator(denominator: Scalar) -> Exact:
+    return exact_growth(tuple(map(int, quotient_of(denominator).top.numer().coeffs())))
 
 
 def exact_growth(coefficients: tuple[int, ...]) -> Exact:

@@ -79,7 +79,9 @@ def random_process(seed):
 
     near = {(p, h): moves(0.6) for p in phases for h in range(-bound, bound + 1)}
     above = {p: moves(0.2) for p in phases}
-    below = draw.choice([{}, above, {p: moves(0.2) for p in phases}])
+    # Long steps and two unlike sides would make a high degree, which is slow.
+    unlike = {p: moves(0.2) for p in phases}
+    below = draw.choice([{}, above, unlike if len(changes) == 5 else {}])
     return CounterProcess([Move(1, 0, 0)], bound, near, above, below)
 
 

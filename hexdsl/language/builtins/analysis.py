@@ -75,8 +75,8 @@ def _growth(G: Value, digits: Value = 10) -> Rounded:
         return Rounded.of(
             *found, Unrounded(growth_constant.GrowthConstant.real, constant, is_plain=False)
         )
-    coefficients = tuple(map(int, bottom().numer().coeffs()))
-    return Rounded.of(*found, Unrounded(growth_constant.exact_growth, coefficients))
+    denominator = scalars.denominator(sequence.generating_function())
+    return Rounded.of(*found, Unrounded(growth_constant.of_denominator, denominator))
 
 
 @builtin("asymptotic")
