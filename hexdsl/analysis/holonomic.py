@@ -68,12 +68,16 @@ class _Law:
 
     @cached_property
     def zeros(self) -> list[int]:
-        """The integers at which the divisor is 0, whatever the other symbols are."""
-        if not isinstance(self.divisor, RationalFunction):
-            return []
-        bases = (scalars.coefficients(p, self.index) for p, _ in Factored(self.divisor).factors)
-        roots = (scalars.divide(p.get(0, 0), scalars.negate(p[1])) for p in bases if max(p) == 1)
-        return [root for root in roots if isinstance(root, int)]
+        return integer_roots(self.divisor, self.index)
+
+
+def integer_roots(polynomial: Scalar, index: str) -> list[int]:
+    """The integers at which it is 0, whatever the other symbols are."""
+    if not isinstance(polynomial, RationalFunction):
+        return []
+    bases = (scalars.coefficients(p, index) for p, _ in Factored(polynomial).factors)
+    roots = (scalars.divide(p.get(0, 0), scalars.negate(p[1])) for p in bases if max(p) == 1)
+    return [root for root in roots if isinstance(root, int)]
 
 
 class HolonomicTerms:
@@ -84,7 +88,9 @@ class HolonomicTerms:
 
     variable = SIZE
 
-    def __init__(self, sequence: Holonomic, caller: str) -> None:
+    def __init__(self, sequence: Holonomic, caller: str, sizes: range = range(0)) -> None:
+        """If the sequence is one residue class of another, errors name its terms by `sizes`."""
+        self._sizes = sizes
         self._caller, self._index = caller, sequence.index.symbols[0]
         self._laws = [
             _Law(law.coefficients, law.initial, plus, self._index) for law, plus in sequence.laws()
@@ -118,10 +124,13 @@ class HolonomicTerms:
         turn = min(max(first, self._start), last + 1)
         later = self._quick_residues(range(turn, last + 1), modulus)
         exact = self._terms(first, last if later is None else turn - 1)
-        found = [_residue(term, n, modulus) for n, term in enumerate(exact, first)]
+        found = [term_residue(term, self._size(n), modulus) for n, term in enumerate(exact, first)]
         for n, residue in enumerate(later or (), turn):
-            found.append(_no_residue(n) if residue is None else residue)
+            found.append(_no_residue(self._size(n)) if residue is None else residue)
         return found
+
+    def _size(self, n: int) -> int:
+        return self._sizes.start + n * self._sizes.step
 
     def _check(self, first: int, last: int) -> None:
         limits.check_collection(last + 1 - first)
@@ -269,7 +278,7 @@ def _evaluator(polynomial: Scalar, index: str) -> Callable[[int], Scalar]:
     return value
 
 
-def _residue(term: Scalar, n: int, modulus: int) -> Scalar:
+def term_residue(term: Scalar, n: int, modulus: int) -> Scalar:
     if not scalars.is_polynomial(term):
         raise HexError(
             f"term {digits(n)} is a fraction in the other symbols, so it has no residue",

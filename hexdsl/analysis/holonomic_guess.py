@@ -39,8 +39,8 @@ def recurrence(terms: Sequence[Scalar], offset: int, index: str) -> Guessed | No
     places = _residue_class(terms)
     kept = [terms[k] for k in places]
     points = np.array(places, dtype=np.int64) + offset
-    images = _images(kept)
-    prime, residues = next(images)
+    modular = images(kept)
+    prime, residues = next(modular)
     for order, _ in _shapes(kept):
         while found := _search(points, residues, prime, order):
             degree, ends = found
@@ -52,7 +52,7 @@ def recurrence(terms: Sequence[Scalar], offset: int, index: str) -> Guessed | No
                 if own < order and not _search(points, residues, prime, own):
                     return None
                 return _accepted(relation, places.step, equations[0][0], terms, offset, index)
-            prime, residues = next(images)  # The prime was unlucky.
+            prime, residues = next(modular)  # The prime was unlucky.
     return None
 
 
@@ -94,7 +94,7 @@ def _shapes(terms: Sequence[Scalar]) -> list[tuple[int, int]]:
     return sorted((order, degree) for degree, order in order_by_degree.items())
 
 
-def _images(terms: Sequence[Scalar]) -> Iterator[tuple[int, np.ndarray]]:
+def images(terms: Sequence[Scalar]) -> Iterator[tuple[int, np.ndarray]]:
     """The terms modulo primes that keep them from 0, with random values for the symbols."""
     names = scalars.symbols_of(*terms)
     for prime in relations.primes_below(relations.SMALL_PRIMES_BELOW):

@@ -50,6 +50,7 @@ def least_degree(
     """The first relation that goes on to predict enough equations, taken in this order.
 
     If it may stop short, each that it misses of the first `wanted` counts as an unknown.
+    With no points, the columns are power series, and each p is a polynomial in their variable.
 
     Invariant: `errors` has a row for each member of a basis of the relations that fit the
     equations so far, with its error in each later equation.
@@ -81,7 +82,10 @@ def least_degree(
             ahead = errors[pivot, step + 1 :] % prime
             factors = column * pow(int(column[pivot]), -1, prime) % prime
             errors[:, step + 1 :] -= factors[:, None] * ahead
-            errors[pivot, step + 1 :] = ahead * (points[step + 1 :] - points[step]) % prime
+            if points is None:
+                errors[pivot, step + 1 :] = np.append(column[pivot], ahead[:-1])
+            else:
+                errors[pivot, step + 1 :] = ahead * (points[step + 1 :] - points[step]) % prime
             degrees[pivot] += 1
     return None
 

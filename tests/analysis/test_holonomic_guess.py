@@ -142,7 +142,7 @@ def test_rows():
         ("[(1, 2), 3]", "row 2 must be"),
         ("[(-1, 2)]", "at least 0"),
         ('1..9, kind="linear"', "`kind` is"),
-        ('1..9, kind="algebraic"', "cannot be guessed yet"),
+        ('1..5, kind="algebraic"', "no algebraic equation"),
         ('[factorial(k) for k in 1..20], kind="rational"', "order 8 or less"),
         ('[0]*20, kind="holonomic"', "other than 0 = 0"),
         ('[], kind="holonomic"', "too few terms"),

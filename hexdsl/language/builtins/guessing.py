@@ -1,10 +1,12 @@
 """The built-in that guesses a law from a list of terms."""
 
+from dataclasses import replace
 from itertools import chain, count
 
 from hexdsl.algebra import scalars
+from hexdsl.algebra.branches import Branch
 from hexdsl.algebra.scalars import SIZE, Scalar
-from hexdsl.analysis import guessing, holonomic_guess
+from hexdsl.analysis import algebraic_guess, guessing, holonomic_guess
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.builtins.recurrences import ordinary, recurrence_of
 from hexdsl.language.builtins.registry import builtin
@@ -18,13 +20,13 @@ from hexdsl.values.printing import brief
 @builtin("guess")
 def _guess(
     terms: Value, offset: Value = DEFAULT_OFFSET, kind: Value = None
-) -> Recurrence | Holonomic:
-    """A linear recurrence that fits these terms. It is a guess, and always says so.
+) -> Recurrence | Holonomic | Branch:
+    """A recurrence or an algebraic function that fits these terms. It says that it is a guess.
 
     The first term is a(offset), and those before it are 0. Rows (n, a(n)) give their own n.
     The kind "rational" has constant coefficients, and an order d needs 2*d + 3 terms. The kind
     "holonomic" has polynomials in n, and needs five more equations than unknowns. With no kind,
-    both are tried in that order.
+    both are tried in that order. The kind "algebraic" also needs five spare equations.
 
     guess([1, 2, 4, 8, 16], offset=0)
     #> a(n) = 2*a(n - 1) for n >= 1, with a(0) = 1 (a guess, not proved)
@@ -33,10 +35,7 @@ def _guess(
     """
     given, first = terms_and_offset(terms, offset)
     if kind == "algebraic":
-        raise HexError(
-            "an algebraic equation cannot be guessed yet",
-            hint='kind="holonomic" finds a recurrence for the terms of an algebraic function',
-        )
+        return _algebraic(given, first)
     if kind not in (None, "rational", "holonomic"):
         raise HexError(f'`kind` is "rational", "holonomic", "algebraic" or none, not {brief(kind)}')
     tried = []
@@ -70,6 +69,20 @@ def _holonomic(terms: list[Scalar], offset: int) -> Recurrence | Holonomic | Non
         return _rational(lagged, initial)
     n = scalars.symbol(index)
     return Holonomic(len(lagged), List(lagged), start, List(initial), n, is_guess=True)
+
+
+def _algebraic(terms: list[Scalar], offset: int) -> Recurrence | Branch:
+    found = algebraic_guess.function(terms, offset)
+    if found is None:
+        raise HexError(
+            "too few terms to guess from, or they obey no algebraic equation: degree d in the"
+            " function and e in z needs (d + 1)*(e + 1) + 5 equations, one from each term",
+            hint=f'give more than these {len(terms)}; or try kind="holonomic", or estimate(terms)',
+        )
+    if isinstance(found, Branch):
+        return replace(found, is_guess=True)
+    # A plain rational function could not say that it is a guess.
+    return recurrence_of(found, SIZE, is_guess=True)
 
 
 def _rational_tried(terms: list[Scalar]) -> str:

@@ -1,8 +1,10 @@
 """Built-ins that count: generating functions, series, and the processes behind them."""
 
 from hexdsl.algebra import scalars
+from hexdsl.algebra.branches import Branch
 from hexdsl.algebra.scalars import SCALARS, Scalar
 from hexdsl.analysis import modulo
+from hexdsl.analysis.branch_terms import BranchTerms
 from hexdsl.analysis.holonomic import HolonomicTerms
 from hexdsl.grammar.errors import HexError, HexWarning
 from hexdsl.language import notices
@@ -22,7 +24,7 @@ def model_of(value: Value, caller: str) -> Model:
     return countable(value, caller).model
 
 
-def sequence_of(value: Value, caller: str) -> Routes | Expansion | HolonomicTerms:
+def sequence_of(value: Value, caller: str) -> Routes | Expansion | HolonomicTerms | BranchTerms:
     if isinstance(value, SCALARS):
         symbols = scalars.symbols_of(value)
         if len(symbols) > 1 and scalars.SIZE not in symbols:
@@ -34,6 +36,8 @@ def sequence_of(value: Value, caller: str) -> Routes | Expansion | HolonomicTerm
         return Expansion(value.function, scalars.SIZE)
     if isinstance(value, Holonomic):
         return HolonomicTerms(value, caller)
+    if isinstance(value, Branch):
+        return BranchTerms(value, caller)
     return Routes(model_of(value, caller))
 
 
@@ -101,7 +105,7 @@ def _series(G: Value, L: Value, *, mod: Value = None) -> List:
 
 
 def terms_of(G: Value, L: Value, caller: str, mod: Value = None) -> List:
-    if not isinstance(G, (*SCALARS, Recurrence, ClosedForm, Holonomic)):
+    if not isinstance(G, (*SCALARS, Recurrence, ClosedForm, Holonomic, Branch)):
         countable(G, caller)
     modulus = None if mod is None else integer(mod, "the modulus", 1)
     powers = L if isinstance(L, range) else range(1, integer(L, "the number of terms", 0) + 1)

@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 
 from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import SIZE, Scalar
+from hexdsl.analysis.branch_terms import BranchTerms
 from hexdsl.analysis.expansion import function_series
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.builtins.questions import sequence_of
@@ -21,15 +22,19 @@ Added: TypeAlias = Scalar | Recurrence | Holonomic
 
 
 @builtin("recurrence")
-def _recurrence(G: Value) -> Recurrence:
+def _recurrence(G: Value) -> Recurrence | Holonomic:
     """The shortest linear recurrence of the terms a(n), from the first n at which it holds.
 
     Its members are order, coefficients (of a(n - 1) first), start, and initial (from a(0)).
+    That of an algebraic function is holonomic. It is proved, but need not be the shortest.
 
     recurrence(z/(1 - z - z^2))
     #> a(n) = a(n - 1) + a(n - 2) for n >= 2, with a(0) = 0, a(1) = 1
     """
-    return recurrence_of(*function_of(G, "recurrence"), rests_on_guess(G))
+    sequence = sequence_of(G, "recurrence")
+    if isinstance(sequence, BranchTerms):
+        return sequence.recurrence()
+    return recurrence_of(sequence.generating_function(), sequence.variable, rests_on_guess(G))
 
 
 def recurrence_of(function: Scalar, variable: str, is_guess: bool) -> Recurrence:
