@@ -1,10 +1,10 @@
 """Exact arithmetic with rational functions of some symbols, and one root of a monic polynomial.
 
-An element is a polynomial in the root and the symbols, over one in the symbols alone, in lowest
-terms and with the root's power below the degree. With no polynomial, the root is one more symbol.
+An element is a polynomial in the root and the symbols, over one in the symbols alone, with the
+root's power below the degree. With no polynomial, the root is one more symbol.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property, reduce
 
 from hexdsl.algebra import scalars
@@ -29,13 +29,30 @@ class Extension:
         top = self.reduced(top)
         if bottom is None or top.is_zero():
             return FieldElement(self, top, self.one.bottom)
+        if bottom.is_one():
+            return FieldElement(self, top, bottom)
         if not bottom.is_constant():
             top, bottom = cancelled(top, bottom)
         lead = bottom.leading_coefficient()
         return FieldElement(self, top / lead, bottom / lead)
 
+    def sum_of_products(
+        self, pairs: Iterable[tuple["FieldElement", "FieldElement"]]
+    ) -> "FieldElement":
+        """It is not brought to lowest terms: greatest common divisors are most of the work."""
+        top, bottom = self.zero.top, self.one.bottom
+        for left, right in pairs:
+            above, below = times(left.top, right.top), times(left.bottom, right.bottom)
+            if top.is_zero() or below == bottom:
+                top, bottom = top + above, below
+            else:
+                own, other = cancelled(bottom, below)
+                top, bottom = times(top, other) + times(above, own), times(bottom, other)
+        return FieldElement(self, self.reduced(top), bottom)
+
     def reduced(self, top: Polynomial) -> Polynomial:
-        return top if self.polynomial is None else top % self.polynomial
+        is_reduced = self.polynomial is None or top.degrees()[0] < len(self._traces)
+        return top if is_reduced else top % self.polynomial
 
     def by_power(self, top: Polynomial) -> list[Polynomial]:
         """The coefficients of the root's powers, from the lowest."""

@@ -6,6 +6,7 @@ and is accepted only if it satisfies the one-step equation at every height: noth
 """
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 from typing import Any
 
 from hexdsl.algebra import scalars
@@ -28,10 +29,11 @@ def annihilator(process: CounterProcess) -> list[Scalar]:
         while True:
             candidate = equations.candidate(depth)
             if equations.is_proved(candidate, depth):
-                return evaluated(equations.field, equations.start, candidate).annihilator()
+                found = evaluated(equations.field, equations.start, candidate)
+                return equations.field.element(found.top, found.bottom).annihilator()
             # The kernel's root 0 delays the recurrence by no more than its multiplicity.
             assert depth <= (len(process.above) + len(process.below)) * process.longest_step
-            depth += 1 + depth // 2
+            depth = 2 * depth + 1
 
 
 class CounterEquations:
@@ -43,6 +45,8 @@ class CounterEquations:
         factors = (kernel_factors(process.outwards(side), symbols) for side in (1, -1))
         self.field, above, below = recurrences(next(factors), next(factors), symbols)
         self._recurrence = {1: above, -1: below}
+        self._weight = cache(self.field.of)
+        self._one_step, self._states = cache(self._find_one_step), cache(self._find_states)
         self.start = self._row(process.starts, 0)
 
     def _row(self, moves: Iterable[Move], height: int) -> Row:
@@ -50,10 +54,10 @@ class CounterEquations:
         for weight, phase, change in moves:
             state = CONSTANT if phase == END else (phase, height + change)
             if state is CONSTANT or self._process.moves(*state):
-                row[state] = row.get(state, self.field.zero) + self.field.of(weight)
+                row[state] = row.get(state, self.field.zero) + self._weight(weight)
         return row
 
-    def _one_step(self, phase: int, height: int) -> Row:
+    def _find_one_step(self, phase: int, height: int) -> Row:
         return self._row(self._process.moves(phase, height), height)
 
     def _recurring(self, phase: int, height: int) -> Row:
@@ -66,7 +70,7 @@ class CounterEquations:
         order = len(self._recurrence[1 if height > 0 else -1]) - 1
         return abs(height) - (self._process.bound + order + depth)
 
-    def _states(self, depth: int) -> Sequence[tuple[int, int]]:
+    def _find_states(self, depth: int) -> Sequence[tuple[int, int]]:
         """Those whose futures the proof reads."""
         process, found = self._process, dict.fromkeys(self.start)
         for side, phases in ((1, process.above), (-1, process.below)):
@@ -107,6 +111,8 @@ class CounterEquations:
             beyond = self._beyond(state[1], depth)
             rows = [self._one_step(*state)] if beyond <= self._step else []
             rows += [self._recurring(*state)] if beyond > 0 else []
-            if any(candidate[state] - evaluated(self.field, row, candidate) for row in rows):
-                return False
+            for row in rows:
+                pairs = [(weight, candidate[other]) for other, weight in row.items()]
+                if self.field.sum_of_products([*pairs, (-self.field.one, candidate[state])]):
+                    return False
         return True

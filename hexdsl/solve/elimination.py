@@ -70,7 +70,10 @@ def eliminated(field: Extension, equations: Mapping[Any, Row]) -> Iterator[Elimi
 
 
 def evaluated(field: Extension, row: Row, values: Mapping[Any, FieldElement]) -> FieldElement:
-    return sum((weight * values[other] for other, weight in row.items()), field.zero)
+    found = field.sum_of_products((weight, values[other]) for other, weight in row.items())
+    # Without fractions among the weights, the values can go on sharing one denominator.
+    is_whole = all(weight.bottom.is_one() for weight in row.values())
+    return found if is_whole else field.element(found.top, found.bottom)
 
 
 def solution(field: Extension, equations: Mapping[Any, Row]) -> dict[Any, FieldElement]:

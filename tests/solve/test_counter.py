@@ -68,7 +68,7 @@ def test_excursions(steps, degree):
 
 
 def random_process(seed):
-    draw = random.Random(seed)
+    draw = random.Random(1000 + seed)
     phases, bound = range(draw.randint(1, 3)), draw.randint(0, 2)
     changes = [-1, 0, 1, 1, -1, *draw.choice([[], [2], [-2]])]
 
