@@ -12,11 +12,13 @@ from hexdsl.models import routes
 from hexdsl.models.base import Model, Objects
 from hexdsl.models.towers import Alphabet
 from hexdsl.pictures.words import picture_of
+from hexdsl.process.counter import CounterProcess
 from hexdsl.process.process import Process
 from hexdsl.spectral.successors import Successors
 from hexdsl.values.kinds import Value
 from hexdsl.words.classes import compile_classes
 from hexdsl.words.compiler import compile_grammar
+from hexdsl.words.counting_track import counter_of
 from hexdsl.words.description import Grammar
 from hexdsl.words.judge import judge_word
 from hexdsl.words.listing import word_weights
@@ -74,6 +76,11 @@ class GrammarModel(Model):
         if self._has_classes:
             return compile_classes(self.grammar, order, self.is_letter, self.objects.beginning)
         return compile_grammar(self.grammar_for(order), order)
+
+    def counter(self) -> CounterProcess | None:
+        if self.unbounded or self._has_classes or "process" in self.answers:
+            return None
+        return self.remember("counter", partial(counter_of, self.grammar))
 
     def stride(self, last: int) -> int:
         grammar = self.grammar

@@ -11,7 +11,7 @@ from hexdsl.grammar.errors import HexError
 from hexdsl.runtime import limits
 from hexdsl.runtime.stopping import checked
 from hexdsl.values.formulas import ClosedForm, Recurrence
-from hexdsl.values.kinds import Value, integer, items_of, kind_of, size_of, unrounded
+from hexdsl.values.kinds import Generic, Value, integer, items_of, kind_of, size_of, unrounded
 from hexdsl.values.printing import brief
 
 
@@ -41,7 +41,7 @@ def exact_number(value: Value, role: str) -> Exact:
 
 
 def weight_of(value: Value) -> Scalar:
-    weight = scalar(value, "a weight")
+    weight = scalar(value.as_weight() if isinstance(value, Generic) else value, "a weight")
     if scalars.is_polynomial(weight):
         return weight
     assert isinstance(weight, scalars.RationalFunction)

@@ -109,6 +109,9 @@ class Generic(Opaque):
     def __abs__(self) -> Value:
         raise HexError(f"{self.kind} has no absolute value")
 
+    def as_weight(self) -> Value:
+        raise HexError(f"{self.kind} is no weight")
+
     def __bool__(self) -> bool:
         return self != 0
 

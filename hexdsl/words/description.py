@@ -122,6 +122,7 @@ class Grammar:
     follows: list[Follow] = field(default_factory=list)
     avoids: list[Avoid] = field(default_factory=list)
     initial: tuple[Any, ...] = ()
+    track_names: Sequence[str] = ()
     updates: list[Rule] = field(default_factory=list)
     guards: list[Rule] = field(default_factory=list)
     connects: list[Connect] = field(default_factory=list)

@@ -148,6 +148,7 @@ class GrammarBlock(Block):
             follows=follows,
             avoids=[self._avoid(arguments, avoid) for avoid in self.clauses(tree.AvoidClause)],
             initial=tuple(self.constant(arguments, track.initial) for track in tracks),
+            track_names=[tree.written(track.pattern) for track in tracks],
             updates=[self.rule(arguments, track.update, inputs) for track in tracks],
             guards=conditions([track.condition for track in tracks if track.condition]),
             connects=[self._connect(arguments, each) for each in self.clauses(tree.ConnectClause)],
