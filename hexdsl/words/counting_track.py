@@ -33,9 +33,11 @@ def counter_of(grammar: Grammar) -> CounterProcess | None:
         try:
             return _with_signed(grammar, signed)
         except Falls as falls:
-            if falls.total not in grammar.totals:  # It belongs to a grammar that this one matches.
+            place = falls.total.clause, falls.total.turn
+            own = [t for t in grammar.totals if (t.clause, t.turn) == place and t not in signed]
+            if not own:  # It belongs to a grammar that this one matches.
                 break
-            signed.append(falls.total)
+            signed += own
     return None
 
 

@@ -130,6 +130,8 @@ class Height(Generic):
             return self._combined(other, self, 0, 0)
         if symbol == "^" and right is self and other != 0:
             return (-1) ** self._whole_remainder(2) if other == -1 else self._nonzero()
+        if symbol == "^" and left is self and type(other) is int and other > 0 and self:
+            return self if other == 1 else self._nonzero()
         if left is not self or other == 0 or symbol not in ("/", "//", "%"):
             raise _unreadable()
         rest = 0 if symbol == "/" else self._remainder(other)

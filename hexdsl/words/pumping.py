@@ -64,8 +64,8 @@ class Pumping:
                 continue
             tries -= 1
             try:
-                if self._repeats(backwards[::-1], unknowns):
-                    self.unbounded |= set(unknowns)
+                if more := self._growing(backwards[::-1], unknowns) - self.unbounded:
+                    self.unbounded |= more
                     return
             except NeedsModulus as needed:
                 self._modulus *= needed.factor
@@ -82,19 +82,22 @@ class Pumping:
                 unknowns[k] = Progression(k, old, self._modulus if new > old else -self._modulus)
         return {} if set(unknowns) <= self.unbounded else unknowns
 
-    def _repeats(self, piece: list[Configuration], unknowns: dict[int, Progression]) -> bool:
+    def _growing(self, piece: list[Configuration], unknowns: dict[int, Progression]) -> set[int]:
+        """The tracks that grow without end as the piece repeats, if it surely can."""
         control, values = piece[0]
         general = (unknowns[k].general() if k in unknowns else v for k, v in enumerate(values))
         at = Configuration(control, tuple(general))
         for wanted in piece[1:]:
             alike = [after for after in self._steps(at) if _least(after) == wanted]
             if not alike:
-                return False
+                return set()
             at = alike[0]
-        return all(
-            _moves_out(value, unknowns[k]) if k in unknowns else type(value) is not Affine
-            for k, value in enumerate(at.values)
-        )
+        slopes = {k: dict(v.slopes) for k, v in enumerate(at.values) if type(v) is Affine}
+        if not all(k in unknowns and _are_outward(slopes[k], unknowns[k].step) for k in slopes):
+            return set()
+        # Each round adds at least 1 to an unknown that feeds itself.
+        feeding = {unknowns[k] for k in slopes if unknowns[k] in slopes[k]}
+        return {k for k in slopes if feeding & slopes[k].keys()}
 
 
 def _least(at: Configuration) -> Configuration:
@@ -102,9 +105,6 @@ def _least(at: Configuration) -> Configuration:
     return Configuration(at.control, tuple(v.offset if type(v) is Affine else v for v in at.values))
 
 
-def _moves_out(value: object, own: Progression) -> bool:
-    """Whether it stays in its progression, and grows at least as fast as its own unknown."""
-    if not isinstance(value, Affine):
-        return False
-    slopes = dict(value.slopes)
-    return own in slopes and all(s % own.step == 0 and s * own.step > 0 for s in slopes.values())
+def _are_outward(slopes: dict[Progression, int], step: int) -> bool:
+    """Whether a value with these slopes stays in a progression with this step."""
+    return all(slope % step == 0 and slope * step > 0 for slope in slopes.values())

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import pytest
 
-from hexdsl import HexError, Session
+from hexdsl import HexError, evaluate
 from hexdsl.algebra import scalars
 from hexdsl.process.counter import END
 
@@ -13,12 +13,7 @@ _PATHS = _STEPS + "track h = 0 then h + s where h >= 0; "
 
 
 def _model(clauses):
-    session = Session()
-    session.run(
-        "symbols x\nlet ground(k) = k == 0\nlet ones(k) = 0 if k == 0 else k % 2 + ones(k // 2)\n"
-        f"grammar g; {clauses}; end"
-    )
-    return session.evaluate_value("g").model
+    return evaluate(f"symbols x; let ground(k) = k == 0; grammar g; {clauses}; end; g")._value.model
 
 
 def _by_length(process, longest):
@@ -48,7 +43,7 @@ def _by_length(process, longest):
         _PATHS + "finish h in {1, 4}; some h == 3; some s == 0",
         _PATHS + "finish h in 2..inf; avoid [1, -1]; weight z*x^(h % 3)",
         _PATHS + "finish h // 2 % 2 == 1; weight z*min(h, 3)*(-1)^h",
-        _PATHS + "follow a -> b where a != b or h > 2 weight x^(h == 1); finish 2*h < 7",
+        _PATHS + "follow a -> b where a != b or h > 2 weight x^(h == 1); weight z; finish 2*h < 7",
         _PATHS + "track top = 0 then max(top, min(h, 3)); finish top == 3 and h == 0",
         _PATHS + "total h == 0 is 2",
         _STEPS + "track h = 5 then h + 3*s; finish abs(h) <= 2",
@@ -100,6 +95,7 @@ def test_a_finite_process_has_no_counter(clauses):
     ("clauses", "message"),
     [
         (_PATHS + "weight z*x^h", "track h .* no counter"),
+        (_PATHS + "weight z*(h + 1)^2", "track h .* no counter"),
         (_PATHS + "weight z*(h + 1)", "track h .* no counter"),
         (_STEPS + "track h = 1 then 2*h + abs(s)", "track h .* depends on its value"),
         (_STEPS + "track h = 0 then (h + 1 if s else 0)", "track h .* depends on its value"),
