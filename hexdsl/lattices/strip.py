@@ -1,5 +1,7 @@
 """A lattice with so many rows, as the machines that between them count each object once."""
 
+from collections.abc import Sequence
+
 from hexdsl.lattices.description import Lattice
 from hexdsl.lattices.geometry.box import refuse_pockets
 from hexdsl.lattices.geometry.grid import Grid
@@ -18,8 +20,18 @@ def neighbourhoods_of(
 
 
 class Strip:
-    def __init__(self, neighbourhoods: Neighbourhoods, rows: int, order: int | None = None) -> None:
-        """With an order, a state also counts the power of z, and dies beyond that one."""
+    def __init__(
+        self,
+        neighbourhoods: Neighbourhoods,
+        rows: int,
+        order: int | None = None,
+        on_edges: Sequence[int] = (),
+    ) -> None:
+        """With an order, a state also counts the power of z, and dies beyond that one.
+
+        The totals on the edges are not in the states, and rule nothing out. See signed_totals.py.
+        """
+        self._on_edges = on_edges
         self.neighbourhoods, self.lattice = neighbourhoods, neighbourhoods.lattice
         self.factors = WeightFactors()
         views = list(strip_views(self.lattice, rows))
@@ -41,7 +53,7 @@ class Strip:
 
     def _layout(self, grid: Grid, order: int | None, tallied: Tallied | None = None) -> Layout:
         plan = grid.plan(self.neighbourhoods.queries)
-        return Layout(self.neighbourhoods, plan, self.factors, order, tallied)
+        return Layout(self.neighbourhoods, plan, self.factors, order, tallied, self._on_edges)
 
     def tallying(self, tallied: Tallied) -> list[Machine]:
         return [self._layout(grid, None, tallied).machine for grid, _ in self.machines]

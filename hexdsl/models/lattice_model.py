@@ -8,7 +8,8 @@ import numpy as np
 
 from hexdsl.algebra import scalars, strides
 from hexdsl.algebra.scalars import SIZE, Scalar
-from hexdsl.grammar.errors import HexError, LimitError
+from hexdsl.grammar.errors import HexError, LimitError, Span
+from hexdsl.lattices import signed_totals
 from hexdsl.lattices.deflation import deflated
 from hexdsl.lattices.description import Lattice
 from hexdsl.lattices.judge import judge_object
@@ -23,6 +24,7 @@ from hexdsl.lattices.sweep.live import Stalled
 from hexdsl.models.base import Labels, Model, Objects
 from hexdsl.models.routes import Routes, pass_stride
 from hexdsl.pictures.lattices import picture_of
+from hexdsl.process.counter import CounterProcess
 from hexdsl.process.prepare import remembering_marks
 from hexdsl.process.process import FINISH, START, Process
 from hexdsl.runtime import limits, tasks
@@ -39,6 +41,8 @@ LIVE_SERIES = 40
 SMALL_PROCESS = 20_000
 # With --spill, it is also swept live unless the memory limit leaves this much for each state.
 STORED_STATE_BYTES = 2_000
+# Of several totals that can be negative, no more states are built to see if some are bounded.
+SEVERAL_SIGNED = 200_000
 
 
 class LatticeModel(Model):
@@ -140,12 +144,13 @@ class LatticeModel(Model):
     def compile(self, order: int | None) -> Process:
         rows, strip = self._rows(order), self.strip(order)
         if order is None and strip.unbounded:
-            clause = strip.unbounded[0]
-            raise HexError(
-                f"`{clause_text(clause)}` has negative terms, so the process is infinite",
-                clause,
-                "there is only a series",
-            )
+            process, total = self._signed()
+            if total is None:
+                return process
+            hint = "gf gives its algebraic generating function"
+            is_merged = self.lattice.image or (self.lattice.relabels and not strip.by_rank)
+            clause = self.lattice.totals[total].clause
+            raise _infinite(clause, "there is only a series" if is_merged else hint)
         is_lower = rows != self.lattice.rows
         if order is not None and is_lower and self.lattice.bonds:
             # Most sets of bonds in so high a strip are far too heavy.
@@ -159,6 +164,43 @@ class LatticeModel(Model):
         # A total, or a slab, may have many more states than an object of this size can come to.
         whole = None if is_lower else self._stored(order, SMALL_PROCESS)
         return whole or self._unfolded(Strip(self._neighbourhoods(order), rows, order))
+
+    def counter(self) -> CounterProcess | None:
+        lattice = self.lattice
+        if lattice.rows is None or not lattice.totals or not self.strip(None).signed:
+            return None
+        process, total = self._signed()
+        if total is None:
+            return None
+        allowed = lattice.totals[total].allowed
+        return self.remember("counter", lambda: signed_totals.counter_of(process, total, allowed))
+
+    def _signed(self) -> tuple[Process, int | None]:
+        """The process of a strip with signed totals, and the one that is left on its edges."""
+        return self.remember("signed", self._find_signed)
+
+    def _find_signed(self) -> tuple[Process, int | None]:
+        strip, totals = self.strip(None), self.lattice.totals
+        if per_piece := strip.unbounded[len(strip.signed) :]:
+            raise _infinite(per_piece[0], "there is only a series")
+        left = list(strip.signed)
+        free = Strip(strip.neighbourhoods, self._rows(None), on_edges=strip.signed)
+        with suppress(TooLarge):
+            process = unfolded(free, SEVERAL_SIGNED) if len(left) > 1 else self._unfolded(free)
+            process = remembering_marks(process)
+            for total in strip.signed:
+                if signed_totals.is_bounded(process, total):
+                    process = signed_totals.remembering_total(process, total, totals[total].allowed)
+                    left.remove(total)
+        if len(left) > 1:
+            names = " and ".join(f"`{clause_text(totals[total].clause)}`" for total in left)
+            raise HexError(
+                f"{names} have negative terms, so they are {len(left)} counters, "
+                "and gf can follow only one",
+                totals[left[1]].clause,
+                "there is only a series",
+            )
+        return process, left[0] if left else None
 
     def _unfolded(self, strip: Strip) -> Process:
         """Too many states are put down to a clause that multiplies them, if there is one."""
@@ -185,7 +227,7 @@ class LatticeModel(Model):
         return answers.get("process")
 
     def is_surely_finite(self) -> bool:
-        return True  # An endless track or total is refused before any state is built.
+        return True  # An endless track or total is refused before it is put into states.
 
     def successors(self) -> Successors | None:
         strip = self.strip(None)
@@ -260,6 +302,11 @@ class LatticeModel(Model):
         ends[process.source[process.marked(np.array(is_end, bool))]] = True
         ends[[START, FINISH]] = True
         return SteppedProcess(process, ends, self.lattice.column_weight)
+
+
+def _infinite(clause: Span, hint: str) -> HexError:
+    message = f"`{clause_text(clause)}` has negative terms, so the process is infinite"
+    return HexError(message, clause, hint)
 
 
 def spell(lattice: Lattice, labels: Labels) -> List:

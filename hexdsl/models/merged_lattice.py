@@ -17,6 +17,7 @@ from hexdsl.models.lattice_model import LatticeModel, spell
 from hexdsl.models.turned_model import TurnedModel
 from hexdsl.pictures.lattices import picture_of
 from hexdsl.process import image, relabelling
+from hexdsl.process.counter import CounterProcess
 from hexdsl.process.process import Process
 from hexdsl.solve.transfer import SteppedProcess
 from hexdsl.spectral.successors import Successors
@@ -77,6 +78,10 @@ class MergedModel(Model):
 
     def successors(self) -> Successors | None:
         return self.arrays.successors() if self._by_rank(None) else super().successors()
+
+    def counter(self) -> CounterProcess | None:
+        has_totals = self.lattice.rows is not None and self.lattice.totals
+        return self.arrays.counter() if has_totals and self._by_rank(None) else None
 
     def compile(self, order: int | None) -> Process:
         if self.lattice.image:

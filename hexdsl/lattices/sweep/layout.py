@@ -15,7 +15,7 @@ from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import SIZE, Scalar
 from hexdsl.lattices.description import BONDS, Lattice
 from hexdsl.lattices.plan import CENTRE, COLUMN_END, VALUE, Centre, Plan
-from hexdsl.lattices.rules.nodes import DEAD, PASSED, Edge, RuleNodes, total_symbols
+from hexdsl.lattices.rules.nodes import DEAD, PASSED, Edge, RuleNodes, total_symbols, total_weight
 from hexdsl.lattices.rules.readings import readings_of, treats_alike
 from hexdsl.lattices.sweep import releases, ring, totals
 from hexdsl.lattices.sweep.frontiers import counted, pieces_of
@@ -70,13 +70,16 @@ class Layout:
         factors: WeightFactors | None,
         order: int | None = None,
         tallied: Tallied | None = None,
+        on_edges: Sequence[int] = (),
     ) -> None:
         """With an order, a state also counts the power of z, and dies beyond that one.
 
         With no factors, the transitions' weights are kept apart, and weighed pieces stand for z.
+        The totals on the edges have no field: their symbols stay in the weights.
         """
         self._neighbourhoods, self._lattice = neighbourhoods, neighbourhoods.lattice
         self._plan, self._factors, self._order, self._tallied = plan, factors, order, tallied
+        self._on_edges = on_edges
         self._turn = len(plan.decisions)
         self._value_width = max(len(plan.answers[VALUE]), 2)
         # Whether its options are ranks, so that it counts each class of relabellings once.
@@ -247,7 +250,7 @@ class Layout:
         sums = [
             totals.Sum(each, k - len(allowed), k in self.signed)
             for k, each in enumerate(allowed)
-            if not (self._tallied and self._tallied.total == k)
+            if not (self._tallied and self._tallied.total == k) and k not in self._on_edges
         ]
         if self._order is not None:
             sums.append(totals.Sum(Allowed(((0, self._order),)), POWER_OF_Z))
@@ -331,11 +334,17 @@ class Layout:
         with blamed(lattice.clauses["wrap columns"]):
             return ring.closed(machine, _words(of_rules, words))
 
+    def _gains_of(self, weight: Scalar, count: int) -> tuple[Scalar, list[int]]:
+        rest, gains = totals.gains_of(weight, count)
+        for number in self._on_edges:
+            rest = scalars.multiply(rest, total_weight(number, gains[number]))
+        return rest, gains
+
     def _powers(self, weights: list[Scalar]) -> tuple[Array, int]:
         """A row for each weight, and how many of its columns are for z and the other factors."""
         number = {weight: k for k, weight in enumerate(dict.fromkeys(weights))}
         count = len(self._lattice.totals) + len(counted(self._lattice))
-        split = [totals.gains_of(weight, count) for weight in number]
+        split = [self._gains_of(weight, count) for weight in number]
         known = self._factors
         if known is None:
             self.weights = [split[number[weight]][0] for weight, _ in self._transitions]
