@@ -90,9 +90,14 @@ def counter_of(process: Process, total: int, allowed: Allowed) -> CounterProcess
     starts: list[Move] = []
     moves: dict[int, list[Move]] = defaultdict(list)
     endings: dict[int, list[_Step]] = defaultdict(list)
-    for step in _steps(_smallest(_by_columns(process, total)), total):
-        # START and FINISH are no phases, and an object has at least one column.
-        if step.target == FINISH:
+    system = _smallest(_by_columns(process, total))
+    # START and FINISH are no phases. A shape that ends in its first column gets one of its own.
+    lone = system.states - 2
+    for step in _steps(system, total):
+        if (step.source, step.target) == (START, FINISH):
+            if step.change in allowed:
+                starts.append(Move(step.weight, lone, 0))
+        elif step.target == FINISH:
             endings[step.source - 2].append(step)
         else:
             own = starts if step.source == START else moves[step.source - 2]
@@ -111,6 +116,8 @@ def counter_of(process: Process, total: int, allowed: Allowed) -> CounterProcess
     heights = stopping.checked(range(-bound, bound + 1))
     near = {(phase, height): moves_at(phase, height) for height in heights for phase in phases}
     above, below = ({k: moves_at(k, sign * (bound + 1)) for k in phases} for sign in (1, -1))
+    if any(move.phase == lone for move in starts):
+        near[lone, 0] = [Move(1, END, 0)]
     return CounterProcess(starts, bound, near, above, below)
 
 

@@ -3,22 +3,27 @@
 question         when                                   method
 ---------------  -------------------------------------  --------------------------------------
 gf               the model has a function               that: Temperley's method, or one sweep
+                 the model has a counter                the series' root of a proved equation
                  otherwise                              the process's linear systems
 count            the model is finite                    its gf at z = 1
+                 the model has a counter                the same, if that is a polynomial
                  otherwise                              the same, if its process has no cycle
 term, series,    the model has far terms                those: Burnside's lemma for necklaces
-  and mod=m      far, and there is a gf that repays     a jump in the gf
+  and mod=m      far, and there is a gf that repays     a jump in the gf, or its recurrence
                  the model has a process for a series   a pass over it for each power of z
                  otherwise                              its own terms: a sweep, boxes, a tower
-mean, variance   far, and there is a gf                 a jump in the gf's derivatives
+mean, variance   far, and there is a gf                 a jump in the gf's derivatives; or,
+                                                        if it is algebraic, from its term
                  the model has a process for a series   passes that carry the power sums
                  otherwise                              from the term, a polynomial
-growth           positive weights, and many states      iteration, with proved bounds
+growth           the model has a counter                the gf's least singularity
+                 positive weights, and many states      iteration, with proved bounds
                  otherwise                              the gf's least pole
 members, sample  the model has paths of its own         those: one of each class
                  otherwise                              the paths of the process
 transfer         the model has a process                its steps
 info             the model has facts of its own         those
+                 the model has a counter                the numbers of its phases and moves
                  otherwise                              the sizes of the process and systems
 
 A size is far if it takes more passes than a threshold below. Both sides of a threshold give the
@@ -26,24 +31,29 @@ same answer, so only time is at stake. lattice_model.py chooses among a lattice'
 solve/estimate.py between exact and modular arithmetic within one linear system.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
+from itertools import chain
 from random import Random
 from typing import Any
 
 from hexdsl.algebra import dense, scalars, strides
 from hexdsl.algebra.algebraic import Digits, worked_out
+from hexdsl.algebra.branches import Branch, selected
 from hexdsl.algebra.scalars import SIZE, Scalar
 from hexdsl.analysis import modulo, moments, poles, terms
+from hexdsl.analysis.branch_terms import BranchTerms
 from hexdsl.analysis.expansion import function_series, refuse_pole, variable_of
 from hexdsl.analysis.paths import Sampler, paths
 from hexdsl.analysis.radicals import root_of
 from hexdsl.grammar.errors import HexError
 from hexdsl.models.base import Labels, Model
+from hexdsl.process.counter import END, CounterProcess, Move
 from hexdsl.process.graph import heights
 from hexdsl.process.prepare import refuse_endless_sizes, remembering_marks, trimmed
 from hexdsl.runtime import limits, tasks
 from hexdsl.solve import gf
+from hexdsl.solve.counter import annihilator
 from hexdsl.solve.series import process_series, process_sums
 from hexdsl.solve.system import System
 from hexdsl.solve.transfer import Transfer, transfer_of
@@ -65,6 +75,8 @@ MOST_JUMPS = 8
 # below, a process with too many states for that is summed instead.
 STEPS_PER_STATE = 8
 AFFORDABLE_SERIES = 20_000
+# The same for a counter with more phases than this.
+FEW_PHASES = 100
 
 # A tower's edges are the square of its letters, and those grow with the size. So a longer series
 # than this is taken from its generating function.
@@ -91,6 +103,15 @@ def pass_stride(model: Model, last: int) -> int:
     return 1 if tasks.has_older_work() else model.stride(last)
 
 
+def _moves_of(counter: CounterProcess) -> list[Sequence[Move]]:
+    tables = counter.near.values(), counter.above.values(), counter.below.values()
+    return [counter.starts, *chain(*tables)]
+
+
+def _phases(counter: CounterProcess) -> int:
+    return len({move.phase for moves in _moves_of(counter) for move in moves} - {END})
+
+
 class Routes:
     """The questions about a model. Their answers are kept in the model."""
 
@@ -99,9 +120,33 @@ class Routes:
     def __init__(self, model: Model) -> None:
         self.model = model
 
-    def generating_function(self, method: str | None = None) -> Scalar:
+    def generating_function(self, method: str | None = None) -> Scalar | Branch:
         if (own := self.model.function()) is not None:
             return own
+        if self._counter() is None:
+            return self._rational_function(method)
+        return self.model.remember("algebraic gf", self._algebraic_function)
+
+    def _counter(self) -> CounterProcess | None:
+        return self.model.remember("one counter", self.model.counter)
+
+    def _algebraic_function(self) -> Scalar | Branch:
+        counter = self._counter()
+        assert counter is not None
+        function = selected(
+            annihilator(counter), lambda count: self.find_series(0, max(count - 1, 0))[:count]
+        )
+        if not isinstance(function, Branch) and function == 0:
+            self.model.explain_zeros()
+        return function
+
+    def finite_function(self) -> Scalar:
+        """The generating function of a model that is finite."""
+        function = self.generating_function()
+        assert not isinstance(function, Branch)
+        return function
+
+    def _rational_function(self, method: str | None) -> Scalar:
         chosen = method or gf.method_for(self._systems())
 
         def find() -> Scalar:
@@ -116,29 +161,41 @@ class Routes:
         return self.model.remember("systems", lambda: gf.systems_of(self.model.process()))
 
     def function_in_z(self) -> Scalar:
-        """The generating function, unless some size has infinitely many objects."""
+        """The rational generating function, unless some size has infinitely many objects."""
         model, function = self.model, self.generating_function()
-        if model.function() is None:
+        if isinstance(function, Branch):
+            raise HexError(
+                "this needs a rational generating function, and with a counter it is algebraic",
+                hint="give a size, as in mean(G, x, 100)",
+            )
+        if model.function() is not None:
+            if not model.is_finite:
+                # In a tower any letter may follow any other, so a cycle without z shows at once.
+                self.summed(0, 1)
+        elif self._counter() is None:  # A counter's solver has checked its sizes.
             model.remember("sizes checked", lambda: refuse_endless_sizes(model.process()))
-        elif not model.is_finite:
-            # In a tower any letter may follow any other, so a cycle without z shows at once.
-            self.summed(0, 1)
         return function
 
     def count(self) -> Scalar:
         """The weight of all the objects together, with z = 1."""
         model = self.model
         if model.is_finite:
-            return scalars.substitute(self.generating_function(), SIZE, 1)
+            return scalars.substitute(self.finite_function(), SIZE, 1)
         hint = "ask for a series, which counts them size by size; or give a lattice `columns w`"
         if model.no_process or model.function() is not None:
             raise HexError("these objects come in all sizes, so they have no count", hint=hint)
+        endless = HexError("there are infinitely many objects, so they have no count", hint=hint)
+        if self._counter() is not None:
+            function = self.generating_function()
+            if isinstance(function, Branch) or scalars.symbols_of(scalars.denominator(function)):
+                raise endless
+            return scalars.substitute(function, SIZE, 1)
         try:
             process = trimmed(remembering_marks(model.process()))
         except HexError as error:
             raise error._hinted(None if error._span else hint) from None
         if heights(process.states, process.source, process.target).min() < 0:
-            raise HexError("there are infinitely many objects, so they have no count", hint=hint)
+            raise endless
         powers = (max(scalars.coefficients(each, SIZE), default=0) for each in process.weights)
         return scalars.total(process_series(process, 0, max(powers) * process.states))
 
@@ -162,6 +219,8 @@ class Routes:
             fits = last - first < limits.current.get().max_items
             return self.summed(first, last) if fits else None
         expansion = self._expansion(last) if self._repays_function(first, last) else None
+        if isinstance(expansion, BranchTerms):
+            return expansion.series(first, last)
         return expansion.jumped(first, last) if expansion else None
 
     def residues(self, first: int, last: int, modulus: int) -> list[Scalar]:
@@ -170,13 +229,19 @@ class Routes:
             return model.residues(first, last, modulus)
         jumps = self._is_beyond(last, SUMMED_TERM) and self._repays_function(last, last)
         if jumps and (expansion := self._expansion(last)):
-            modulo.refuse_denominators(model.weights(last), modulus)
+            modulo.refuse_denominators(self._weights(last), modulus)
             return expansion.residues(first, last, modulus)
         if not model.has_far_terms:
             limits.check_collection(max(last // pass_stride(model, last), last - first))
         found = self.summed(first, last)
         modulo.refuse_denominators(model.weights(last), modulus)
         return [modulo.residue(term, modulus) for term in found]
+
+    def _weights(self, last: int) -> Iterable[Scalar]:
+        """Once there is a generating function. A counter's process up to a far size is large."""
+        if self.model.function() is not None or (counter := self._counter()) is None:
+            return self.model.weights(last)
+        return {move.weight for moves in _moves_of(counter) for move in moves}
 
     def power_sums(self, name: str, size: int, order: int) -> list[Scalar]:
         """The term of this size, with each power k of the symbol replaced by 1, k, ... k^order."""
@@ -219,12 +284,14 @@ class Routes:
         if last > AFFORDABLE_SERIES:
             return True
         try:
+            if self._counter() is not None:
+                return True
             process = self.model.series_process(last) or self.model.process()
         except HexError:
             return False
         return saved >= STEPS_PER_STATE * process.states
 
-    def _expansion(self, size: int) -> "Expansion | None":
+    def _expansion(self, size: int) -> "Expansion | BranchTerms | None":
         """The function to jump to this size in, or None if the series must be summed after all.
 
         The series has the last word, since a fault may lie beyond this size.
@@ -233,6 +300,13 @@ class Routes:
             limits.check_collection(size)
             return None
         try:
+            if self.model.function() is None and (counter := self._counter()) is not None:
+                # A release summed these, and its checkpoints are of no use to the function.
+                is_begun = tasks.has_older_work() and size <= limits.current.get().max_items
+                if is_begun or (size <= AFFORDABLE_SERIES and _phases(counter) > FEW_PHASES):
+                    return None
+                if isinstance(function := self.generating_function(), Branch):
+                    return BranchTerms(function, "term")
             return Expansion(self.function_in_z(), SIZE)
         except HexError:
             if size > limits.current.get().max_items:
@@ -243,9 +317,10 @@ class Routes:
         """The growth constant; None if it is better taken from the generating function."""
 
         def find() -> Digits | None:
-            if found := self._iterated_growth(digits):
+            if self._counter() is None and (found := self._iterated_growth(digits)):
                 return found
-            function = self.generating_function()
+            if isinstance(function := self.generating_function(), Branch):
+                return None
             is_strided = strides.stride_of([function]) > 1
             return Expansion(function, SIZE).iterated_growth(digits) if is_strided else None
 
@@ -294,6 +369,15 @@ class Routes:
     def facts(self) -> dict[str, Value]:
         if own := self.model.facts():
             return own
+        if (counter := self._counter()) is not None:
+            return {
+                "letters": len(self.model.objects.letters()),
+                "states": _phases(counter),
+                "edges": sum(map(len, _moves_of(counter))),
+                "method": "counter",
+                "proof": "an algebraic equation is proved for the paths of the counter, "
+                "and the first terms select its root",
+            }
         process, systems = self.model.process(), self._systems()
         method = gf.method_for(systems)
         return {

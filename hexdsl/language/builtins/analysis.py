@@ -236,7 +236,7 @@ def _is_finite(G: Value) -> bool:
 def _moments(G: Value, x: Value, n: Value, caller: str, order: int) -> list[Scalar]:
     if n is None:
         name = symbol_of(x)
-        function = Routes(G.model).generating_function()
+        function = Routes(G.model).finite_function()
         sums = [scalars.substitute(k, SIZE, 1) for k in moments.power_sums(function, name, order)]
         total, *sums = sums
     else:

@@ -101,7 +101,7 @@ def _verify(G: Value, L: Value = None) -> bool:
     """
     model = model_of(G, "verify")
     if (last := _size(model, L, "verify", "the number of terms")) is None:
-        last = max(scalars.coefficients(Routes(model).generating_function(), SIZE), default=0)
+        last = max(scalars.coefficients(Routes(model).finite_function(), SIZE), default=0)
     limits.check_collection(last)
     # First, because it refuses infinitely many objects of one size, which no listing can show.
     series = Routes(model).summed(0, last)
