@@ -31,9 +31,8 @@ same answer, so only time is at stake. lattice_model.py chooses among a lattice'
 solve/estimate.py between exact and modular arithmetic within one linear system.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from functools import partial
-from itertools import chain
 from random import Random
 from typing import Any
 
@@ -48,7 +47,7 @@ from hexdsl.analysis.paths import Sampler, paths
 from hexdsl.analysis.radicals import root_of
 from hexdsl.grammar.errors import HexError
 from hexdsl.models.base import Labels, Model
-from hexdsl.process.counter import END, CounterProcess, Move
+from hexdsl.process.counter import END, CounterProcess
 from hexdsl.process.graph import heights
 from hexdsl.process.prepare import refuse_endless_sizes, remembering_marks, trimmed
 from hexdsl.runtime import limits, tasks
@@ -103,13 +102,8 @@ def pass_stride(model: Model, last: int) -> int:
     return 1 if tasks.has_older_work() else model.stride(last)
 
 
-def _moves_of(counter: CounterProcess) -> list[Sequence[Move]]:
-    tables = counter.near.values(), counter.above.values(), counter.below.values()
-    return [counter.starts, *chain(*tables)]
-
-
 def _phases(counter: CounterProcess) -> int:
-    return len({move.phase for moves in _moves_of(counter) for move in moves} - {END})
+    return len({move.phase for move in counter.all_moves()} - {END})
 
 
 class Routes:
@@ -241,7 +235,7 @@ class Routes:
         """Once there is a generating function. A counter's process up to a far size is large."""
         if self.model.function() is not None or (counter := self._counter()) is None:
             return self.model.weights(last)
-        return {move.weight for moves in _moves_of(counter) for move in moves}
+        return {move.weight for move in counter.all_moves()}
 
     def power_sums(self, name: str, size: int, order: int) -> list[Scalar]:
         """The term of this size, with each power k of the symbol replaced by 1, k, ... k^order."""
@@ -373,7 +367,7 @@ class Routes:
             return {
                 "letters": len(self.model.objects.letters()),
                 "states": _phases(counter),
-                "edges": sum(map(len, _moves_of(counter))),
+                "edges": len(list(counter.all_moves())),
                 "method": "counter",
                 "proof": "an algebraic equation is proved for the paths of the counter, "
                 "and the first terms select its root",

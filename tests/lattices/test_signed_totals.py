@@ -30,7 +30,7 @@ def ask(clauses, question):
         f"rows 3; wrap; {HARD}; total v*(row - 1) is 1",
         f"rows (1, 2); {BITS}; total 2*v - 1 is 0",
         f"rows 1; wrap columns; {HARD}; total 3*v - 1 is 0",
-        f"{COINS}; weight x^v",
+        f"{COINS}; weight x^v; weight z per column",
         f"{COINS}; total v is 2..inf",
         f"{COINS}; {RISES} is 1",
     ],
@@ -71,7 +71,7 @@ def test_far_terms_are_summed_if_the_function_is_refused():
 
 def test_far_moments_come_from_the_function():
     with patch.object(routes, "SUMMED_MOMENT", 10):
-        assert ask(f"{COINS}; weight x^v", "(mean(g, x, 30), variance(g, x, 30))") == (15, 0)
+        assert ask(f"{COINS}; weight x^v; weight z per column", "(mean(g, x, 30), variance(g, x, 30))") == (15, 0)
 
 
 def test_a_recurrence_is_holonomic():
@@ -85,7 +85,7 @@ def test_a_recurrence_is_holonomic():
         ("transfer(g)", "process is infinite"),
         ("process(g)", "process is infinite"),
         ("closed_form(g)", "algebraic"),
-        ("mean_limit(g, x)", "algebraic"),
+        ("mean(g, x)", "algebraic"),
     ],
 )
 def test_what_needs_a_rational_function_says_so(question, message):

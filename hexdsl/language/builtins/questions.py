@@ -57,8 +57,10 @@ def countable(value: Value, caller: str) -> Countable:
 
 
 @builtin("gf")
-def _gf(G: Value, *, method: Value = None) -> Scalar:
+def _gf(G: Value, *, method: Value = None) -> Scalar | Branch:
     """The generating function, proved, in lowest terms. The method is "sympy" or "modular".
+
+    With one counter it is an algebraic function, and the method makes no difference.
 
     grammar bits; letter b in {0, 1}; avoid [1, 1]; end
     gf(bits)

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any, TypeAlias
 
 from hexdsl.algebra import scalars
+from hexdsl.algebra.branches import Branch
 from hexdsl.algebra.scalars import SIZE, Scalar
 from hexdsl.analysis.branch_terms import BranchTerms
 from hexdsl.analysis.expansion import function_series
@@ -34,7 +35,9 @@ def _recurrence(G: Value) -> Recurrence | Holonomic:
     sequence = sequence_of(G, "recurrence")
     if isinstance(sequence, BranchTerms):
         return sequence.recurrence()
-    return recurrence_of(sequence.generating_function(), sequence.variable, rests_on_guess(G))
+    if isinstance(function := sequence.generating_function(), Branch):
+        return BranchTerms(function, "recurrence").recurrence()
+    return recurrence_of(function, sequence.variable, rests_on_guess(G))
 
 
 def recurrence_of(function: Scalar, variable: str, is_guess: bool) -> Recurrence:
