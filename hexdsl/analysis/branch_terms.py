@@ -29,11 +29,8 @@ class BranchTerms:
     def __init__(self, branch: Branch, caller: str) -> None:
         self.branch, self.variable, self._caller = branch, branch.variable, caller
 
-    def generating_function(self) -> NoReturn:
-        raise HexError(
-            f"{self._caller} needs a rational generating function, and this one is algebraic",
-            hint="recurrence(f) gives a law for its terms, and asymptotic(f) how they grow",
-        )
+    def generating_function(self) -> Branch:
+        return self.branch
 
     def function_in_z(self) -> NoReturn:
         raise HexError(

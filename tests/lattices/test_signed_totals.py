@@ -71,7 +71,9 @@ def test_far_terms_are_summed_if_the_function_is_refused():
 
 def test_far_moments_come_from_the_function():
     with patch.object(routes, "SUMMED_MOMENT", 10):
-        assert ask(f"{COINS}; weight x^v; weight z per column", "(mean(g, x, 30), variance(g, x, 30))") == (15, 0)
+        assert ask(
+            f"{COINS}; weight x^v; weight z per column", "(mean(g, x, 30), variance(g, x, 30))"
+        ) == (15, 0)
 
 
 def test_a_recurrence_is_holonomic():

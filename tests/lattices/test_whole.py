@@ -61,11 +61,13 @@ def compare(seed):
 
     G = hexdsl.evaluate(g.text() + "g", limits=SMALL)
     try:
-        states = G.info().reduced_states
+        facts = G.info()
     except hexdsl.HexError as error:
         assert re.search("negative terms|limit|alike", error.message)
         return
-    if states <= (12 if g.weights else 100):
+    if facts.method == "counter":  # test_signed_totals.py has those.
+        return
+    if facts.reduced_states <= (12 if g.weights else 100):
         assert list(map(RING, taylor(G.gf(), g.order))) == wanted, "gf"
         again = hexdsl.evaluate(f"series(markov(transfer(G)), {g.order})", names={"G": G})
         assert list(map(RING, again)) == wanted, "transfer"

@@ -17,6 +17,7 @@ from hexdsl.language.builtins.questions import sequence_of
 from hexdsl.language.builtins.recurrences import (
     function_of,
     initial_terms,
+    rational,
     rests_on_guess,
 )
 from hexdsl.language.builtins.registry import builtin
@@ -60,7 +61,9 @@ def _growth(G: Value, digits: Value = 10) -> Rounded:
     sequence = sequence_of(G, "growth")
 
     def bottom() -> Dense:
-        return _numeric(sequence.generating_function(), sequence.variable, "growth").bottom
+        return _numeric(
+            rational(sequence.generating_function(), "growth"), sequence.variable, "growth"
+        ).bottom
 
     def digits_of(count: int) -> Digits:
         return sequence.iterated_growth(count) or growth_constant.digits_of(bottom(), count)
@@ -75,7 +78,7 @@ def _growth(G: Value, digits: Value = 10) -> Rounded:
         return Rounded.of(
             *found, Unrounded(growth_constant.GrowthConstant.real, constant, is_plain=False)
         )
-    denominator = scalars.denominator(sequence.generating_function())
+    denominator = scalars.denominator(rational(sequence.generating_function(), "growth"))
     return Rounded.of(*found, Unrounded(growth_constant.of_denominator, denominator))
 
 
@@ -91,7 +94,8 @@ def _asymptotic(G: Value, digits: Value = 10) -> Asymptotic:
     #> a(n) = ([1/2, 0][n % 2] + o(1))*n*2^n
     """
     count = digit_count(digits)
-    function = _numeric(*function_of(G, "asymptotic"), "asymptotic")
+    given, variable = function_of(G, "asymptotic")
+    function = _numeric(rational(given, "asymptotic"), variable, "asymptotic")
     if function.bottom.is_constant():
         raise HexError(
             f"there is no leading behaviour: every term is 0 from n = {len(function.top)}"
@@ -126,7 +130,8 @@ def _closed_form(G: Value) -> ClosedForm:
     closed_form(z/((1 - z)^2*(1 - 2*z)))
     #> a(n) = 2*2^n - 2 - n for n >= 0
     """
-    function, variable = function_of(G, "closed_form")
+    given, variable = function_of(G, "closed_form")
+    function = rational(given, "closed_form")
     start = 0
     sums: dict[Scalar, Scalar] = {}
     for constant, quotient in _with_constants(function, variable):

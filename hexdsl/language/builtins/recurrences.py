@@ -32,12 +32,10 @@ def _recurrence(G: Value) -> Recurrence | Holonomic:
     recurrence(z/(1 - z - z^2))
     #> a(n) = a(n - 1) + a(n - 2) for n >= 2, with a(0) = 0, a(1) = 1
     """
-    sequence = sequence_of(G, "recurrence")
-    if isinstance(sequence, BranchTerms):
-        return sequence.recurrence()
-    if isinstance(function := sequence.generating_function(), Branch):
+    function, variable = function_of(G, "recurrence")
+    if isinstance(function, Branch):
         return BranchTerms(function, "recurrence").recurrence()
-    return recurrence_of(function, sequence.variable, rests_on_guess(G))
+    return recurrence_of(function, variable, rests_on_guess(G))
 
 
 def recurrence_of(function: Scalar, variable: str, is_guess: bool) -> Recurrence:
@@ -181,10 +179,19 @@ def rests_on_guess(G: Value) -> bool:
     return isinstance(G, Answer) and G.is_guess
 
 
-def function_of(G: Value, caller: str) -> tuple[Scalar, str]:
+def function_of(G: Value, caller: str) -> tuple[Scalar | Branch, str]:
     """The generating function, and the symbol that it expands in."""
     sequence = sequence_of(G, caller)
     return sequence.generating_function(), sequence.variable
+
+
+def rational(function: Scalar | Branch, caller: str) -> Scalar:
+    if isinstance(function, Branch):
+        raise HexError(
+            f"{caller} needs a rational generating function, and this one is algebraic",
+            hint="recurrence(f) gives a law for its terms, and asymptotic(f) how they grow",
+        )
+    return function
 
 
 def initial_terms(function: Scalar, variable: str, count: int) -> List:
