@@ -28,7 +28,7 @@ from hexdsl.solve.system import System, collected, merged, reduced, system_of
 _UNREACHED = -(2**62)
 
 
-class _Step(NamedTuple):
+class _TotalStep(NamedTuple):
     source: int
     target: int
     weight: Scalar
@@ -89,7 +89,7 @@ def counter_of(process: Process, total: int, allowed: Allowed) -> CounterProcess
     """The process is trimmed, and has no marks."""
     starts: list[Move] = []
     moves: dict[int, list[Move]] = defaultdict(list)
-    endings: dict[int, list[_Step]] = defaultdict(list)
+    endings: dict[int, list[_TotalStep]] = defaultdict(list)
     system = _smallest(_by_columns(process, total))
     # START and FINISH are no phases. A shape that ends in its first column gets one of its own.
     lone = system.states - 2
@@ -121,7 +121,7 @@ def counter_of(process: Process, total: int, allowed: Allowed) -> CounterProcess
     return CounterProcess(starts, bound, near, above, below)
 
 
-def _steps(system: System, total: int) -> Iterator[_Step]:
+def _steps(system: System, total: int) -> Iterator[_TotalStep]:
     """One for each two states and change."""
     split = [_split(scalars.polynomial(system.symbols, {k: 1}), total) for k in system.monomials]
     terms = defaultdict(list)
@@ -131,7 +131,7 @@ def _steps(system: System, total: int) -> Iterator[_Step]:
         terms[source, target, change].append(scalars.multiply(factor, rest))
     for (source, target, change), own in terms.items():
         if (weight := scalars.total(own)) != 0:
-            yield _Step(source, target, weight, change)
+            yield _TotalStep(source, target, weight, change)
 
 
 def _by_columns(process: Process, total: int) -> System:

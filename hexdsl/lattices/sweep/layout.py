@@ -36,7 +36,7 @@ from hexdsl.runtime import limits
 from hexdsl.values.rejection import blamed
 
 
-class _Move(NamedTuple):
+class _TimedRule(NamedTuple):
     """A rule at one time. Nodes are numbered within the move, and -1 is dead."""
 
     time: int
@@ -142,22 +142,22 @@ class Layout:
             tops = {centre: neighbourhoods.weigh(centre) for centre in inward}
         return [(centre, top) for centre in centres for top in tops[centre]]
 
-    def _timed(self, centre: Centre, top: Edge) -> Iterator[_Move]:
+    def _timed(self, centre: Centre, top: Edge) -> Iterator[_TimedRule]:
         readings = self._readings(top, self.by_rank)
         times = [centre.time_of(reading.when) for reading in readings]
         if not readings and top != (1, PASSED):  # Nothing that is decided makes a difference.
             edges = [(top[0], -1 if top[1] == DEAD else 0)] * self._value_width
-            yield _Move(centre.time_of(CENTRE), [edges], 1)
+            yield _TimedRule(centre.time_of(CENTRE), [edges], 1)
         for reading, (time, next_time) in zip(readings, pairwise([*times, *times[-1:]])):
-            yield _Move(time, reading.edges, reading.count)
+            yield _TimedRule(time, reading.edges, reading.count)
             limits.check_collection((next_time - time) * self._turn * self._plan.is_cycle)
             if reading.renaming:
                 later = (k for k in range(time + 1, next_time) if self._kind(k) == VALUE)
-                yield from (_Move(k, reading.renaming, reading.count) for k in later)
+                yield from (_TimedRule(k, reading.renaming, reading.count) for k in later)
             else:
                 for wait in range(time + self._turn, next_time, self._turn):
                     same: Any = [[(1, k)] * self._width(time) for k in range(reading.count)]
-                    yield _Move(wait, same, reading.count)
+                    yield _TimedRule(wait, same, reading.count)
 
     def _allocate(self, count: int, times: range) -> Field:
         bits = (count - 1).bit_length()
@@ -172,7 +172,7 @@ class Layout:
     def _for_good(self, count: int) -> Field:
         return self._allocate(count, range(self._turn))
 
-    def _place(self, centre: Centre, timed: list[_Move]) -> None:
+    def _place(self, centre: Centre, timed: list[_TimedRule]) -> None:
         lifetimes = [range(a.time + 1, b.time + 1) for a, b in pairwise([*timed, *timed[-1:]])]
         fields = [self._allocate(move.nodes, own) for move, own in zip(timed, lifetimes)]
         # What each node comes to if all later sites are blank.
