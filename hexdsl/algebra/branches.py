@@ -38,6 +38,8 @@ class Branch:
     pole: int = 0
     # Whether it rests on `guess`.
     is_guess: bool = field(default=False, compare=False)
+    # Another branch, and this function as a polynomial in it, if arithmetic made it so.
+    within: "tuple[Branch, Scalar] | None" = field(default=None, compare=False, repr=False)
 
     @property
     def degree(self) -> int:
@@ -51,6 +53,15 @@ class Branch:
     def regular(self) -> Coefficients:
         """The polynomial of variable^pole times the function, which is a power series."""
         return scaled(self.polynomial, self.variable, self.pole)
+
+    @property
+    def slope(self) -> Scalar:
+        """The lowest coefficient of the derivative of `regular` at its root."""
+        count = len(self.initial)
+        series = truncated.value_at(
+            derived(self.regular), self.expansion(count), self.variable, count
+        )
+        return truncated.shifted(series, self.variable, 1 - count)
 
     def expansion(self, count: int) -> Scalar:
         """The first terms of variable^pole times the function, as their sum."""

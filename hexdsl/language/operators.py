@@ -4,8 +4,9 @@ import operator
 from collections.abc import Callable
 from fractions import Fraction
 
-from hexdsl.algebra import reals, scalars
+from hexdsl.algebra import branch_arithmetic, reals, scalars
 from hexdsl.algebra.arithmetic import compared, on_numbers
+from hexdsl.algebra.branches import Branch
 from hexdsl.algebra.reals import REALS, exact_of
 from hexdsl.algebra.rounded import Rounded
 from hexdsl.algebra.scalars import SCALARS
@@ -51,6 +52,12 @@ _ON_REALS: dict[str, Binary] = {
     ">": lambda a, b: reals.compare(a, b) > 0,
     ">=": lambda a, b: reals.compare(a, b) >= 0,
 }
+_ON_BRANCHES: dict[str, Binary] = {
+    "+": branch_arithmetic.add,
+    "-": branch_arithmetic.subtract,
+    "*": branch_arithmetic.multiply,
+    "/": branch_arithmetic.divide,
+}
 
 
 def _otherwise(symbol: str, left: Value, right: Value) -> Value:
@@ -58,11 +65,13 @@ def _otherwise(symbol: str, left: Value, right: Value) -> Value:
     for operand in (left, right):
         if isinstance(operand, Generic):
             return operand.operate(symbol, left, right)
+    if symbol in _ON_BRANCHES and _both(left, right, (*SCALARS, Branch)):
+        return _ON_BRANCHES[symbol](unrounded(left), unrounded(right))
     hint = None
     if symbol in _ON_REALS and (isinstance(left, REALS) or isinstance(right, REALS)):
         if reals.is_number(left) and reals.is_number(right):
             return _ON_REALS[symbol](exact_of(left), exact_of(right))
-        if isinstance(left, SCALARS) or isinstance(right, SCALARS):
+        if any(isinstance(each, (*SCALARS, Branch)) for each in (left, right)):
             hint = "coefficients are rational: use a symbol, and put the real in last with subs"
     raise HexError(f"`{symbol}` does not work on {kind_of(left)} and {kind_of(right)}", hint=hint)
 
@@ -120,6 +129,13 @@ def _division(symbol: str, divide: Binary) -> Binary:
 
 
 def power(base: Value, exponent: Value) -> Value:
+    if isinstance(base, Branch | scalars.RationalFunction) and isinstance(exponent, _NUMBERS):
+        if exponent.denominator > 2:
+            raise HexError(
+                f"an exponent must be an integer, or half of one, not {brief(exponent)}",
+                hint="branch(P, y, initial) gives a root of any polynomial",
+            )
+        return branch_arithmetic.power(base, exponent)
     if not _both(base, exponent, SCALARS):
         return _otherwise("^", base, exponent)
     if _both(base, exponent, _NUMBERS) and exponent.denominator != 1:
@@ -253,7 +269,7 @@ ON_INTEGERS: dict[str, Binary] = {
 
 
 def _negate(value: Value) -> Value:
-    if isinstance(value, (Generic, *REALS)):
+    if isinstance(value, (Generic, Branch, *REALS)):
         return subtract(0, value)
     return scalars.negate(scalar(unrounded(value), "what follows `-`"))
 
@@ -261,7 +277,7 @@ def _negate(value: Value) -> Value:
 UNARY: dict[str, Callable[[Value], Value]] = {
     "not": operator.not_,
     "-": _negate,
-    "+": lambda value: value if isinstance(value, REALS) else scalar(value, "what follows `+`"),
+    "+": lambda x: x if isinstance(x, (Branch, *REALS)) else scalar(x, "what follows `+`"),
 }
 
 

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 from hexdsl.algebra import real_tree, reals
 from hexdsl.algebra.arithmetic import digits, rational, to_flint
+from hexdsl.algebra.branches import Branch
 from hexdsl.algebra.reals import REALS, Real
 from hexdsl.algebra.rounded import Rounded
 from hexdsl.algebra.scalars import RationalFunction, symbol_name
@@ -187,6 +188,7 @@ _KINDS: dict[type, str] = {
     int: "an integer",
     Fraction: "a fraction",
     Rounded: "a rounded number",
+    Branch: "an algebraic function",
     str: "a string",
     tuple: "a tuple",
     List: "a list",
@@ -252,6 +254,9 @@ def order_key(value: Value) -> tuple[Any, ...]:
     if isinstance(value, RationalFunction):
         sides = value.denominator, value.numerator
         return 6, value.symbols, *(list(stopping.checked(side.terms())) for side in sides)
+    if isinstance(value, Branch):
+        parts = value.polynomial, value.pole, value.initial
+        return 7, kind_of(value), value.variable, _order_keys(parts)
     return 7, value.kind, "" if isinstance(value, Record) else value.text()
 
 
@@ -288,6 +293,8 @@ def identity(value: Value) -> Any:
         return kind, (value.start, value.stop)
     if kind is Rounded:
         return kind, repr(value), value.source and value.source.key
+    if kind is Branch:
+        return kind, value, value.is_guess
     if kind is Real:  # By its form, since its value may be undecidable.
         return kind, tuple(real_tree.steps(value))
     return value.identity() if isinstance(value, Opaque) else (kind, value)

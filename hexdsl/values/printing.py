@@ -6,10 +6,11 @@ from fractions import Fraction
 
 from hexdsl.algebra import scalars
 from hexdsl.algebra.arithmetic import digits
+from hexdsl.algebra.branches import Branch
 from hexdsl.algebra.scalars import SCALARS, RationalFunction
 from hexdsl.runtime import stack
 from hexdsl.runtime.stopping import checked
-from hexdsl.values import typeset
+from hexdsl.values import branch_layout, typeset
 from hexdsl.values.kinds import List, Record, Value, kind_of, ordered
 from hexdsl.values.notation import TEXT
 from hexdsl.values.output import Output
@@ -20,6 +21,9 @@ def show(value: Value) -> str:
         return str(value).lower()
     if isinstance(value, SCALARS):
         return digits(value) if type(value) is int else typeset.scalar(value, TEXT)
+    if isinstance(value, Branch):
+        text = branch_layout.written(value, TEXT)
+        return TEXT.guess % text if value.is_guess else text
     if isinstance(value, str):
         return '"' + "".join(map(_character, checked(value))) + '"'
     if isinstance(value, List):

@@ -111,6 +111,8 @@ ALGEBRA = [
         decimal([1/3]*<2>, <5>)
         subs([z]*<2>, [(z, z + 1)]*<1>)
         det([[z^<1>, 1], [1, 2^<1>]])
+        symbols y; branch(y^<1> - 1 - z^<1>, y, [1]) == 0
+        symbols y; minpoly(sqrt(1 + z^<1>)^<1>, y) == 0
     """),
 ]
 

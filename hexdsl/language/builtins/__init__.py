@@ -8,6 +8,7 @@ from hexdsl.language.builtins import (  # noqa: F401
     collections,
     data,
     drawing,
+    equations,
     estimating,
     guessing,
     matrices,

@@ -1,9 +1,11 @@
 """Built-ins for polynomials and rational functions."""
 
-from hexdsl.algebra import partial_fractions, reals, scalars
+from hexdsl.algebra import branch_arithmetic, branch_substitution, partial_fractions, reals, scalars
+from hexdsl.algebra.branches import Branch
 from hexdsl.algebra.reals import REALS
 from hexdsl.algebra.rounded import Rounded
 from hexdsl.algebra.scalars import RationalFunction, Scalar
+from hexdsl.analysis.branch_terms import BranchTerms
 from hexdsl.analysis.expansion import refuse_pole
 from hexdsl.analysis.holonomic import HolonomicTerms
 from hexdsl.analysis.terms import term
@@ -17,11 +19,11 @@ from hexdsl.values.kinds import Value, integer, items_of
 from hexdsl.values.printing import brief
 
 
-def _variable(function: Scalar, given: Value) -> str:
+def _variable(function: Scalar | Branch, given: Value) -> str:
     """The symbol that was named, or else the function's only one."""
     if given is not None:
         return symbol_of(given)
-    symbols = scalars.symbols_of(function) or (scalars.SIZE,)
+    symbols = getattr(function, "symbols", (scalars.SIZE,))
     if len(symbols) > 1:
         raise HexError(f"say which symbol is meant: {' or '.join(symbols)}")
     return symbols[0]
@@ -36,6 +38,10 @@ def _coefficients(function: Scalar, name: str, caller: str) -> dict[int, Scalar]
         )
     above = scalars.coefficients(scalars.numerator(function), name)
     return {power: scalars.divide(c, below) for power, c in above.items()}
+
+
+def _function(value: Value, role: str) -> Scalar | Branch:
+    return value if isinstance(value, Branch) else scalar(value, role)
 
 
 @builtin("numerator")
@@ -70,8 +76,8 @@ def _degree(p: Value, x: Value = None) -> int:
 
 
 @builtin("coeff")
-def _coeff(p: Value, x: Value, k: Value = 1) -> Scalar:
-    """The coefficient of x^k in a polynomial, or in the power series of a rational function.
+def _coeff(p: Value, x: Value, k: Value = 1) -> Scalar | Branch:
+    """The coefficient of x^k in a polynomial, or in the power series of a function.
 
     [coeff((1 + z)^4, z, 2), coeff(1/(1 - 2*z), z, 10)]
     #> [6, 1024]
@@ -79,6 +85,11 @@ def _coeff(p: Value, x: Value, k: Value = 1) -> Scalar:
     if isinstance(p, Holonomic) and symbol_of(x) == scalars.SIZE:
         size = integer(k, "the power")
         return HolonomicTerms(p, "coeff").term(size) if size >= 0 else 0
+    if isinstance(p, Branch):
+        name, power = symbol_of(x), integer(k, "the power")
+        if name != p.variable:
+            return branch_substitution.coefficient(p, name, power)
+        return BranchTerms(p, "coeff").term(power) if power >= 0 or p.pole else 0
     if isinstance(p, Recurrence | ClosedForm):
         p = p.function
     function, name = scalar(p, "the first argument of coeff"), symbol_of(x)
@@ -142,6 +153,10 @@ def _subs(f: Value, x: Value, value: Value) -> Value:
         return stack.deeper(type(f), (_subs(item, x, value) for item in stopping.checked(f)))
     if isinstance(f, REALS) or isinstance(value, REALS):
         return _at_reals(f, {symbol_of(x): value})
+    if isinstance(f, Branch) or isinstance(value, Branch):
+        outer = _function(f, "the first argument of subs")
+        inner = _function(value, "the value put in")
+        return branch_substitution.substitute(outer, symbol_of(x), inner)
     function = scalar(f, "the first argument of subs")
     return scalars.substitute(function, symbol_of(x), scalar(value, "the value put in"))
 
@@ -187,21 +202,21 @@ def _at_reals(f: Value, points: dict[str, Value]) -> Value:
 
 
 @builtin("diff")
-def _diff(f: Value, x: Value = None, n: Value = 1) -> Scalar:
+def _diff(f: Value, x: Value = None, n: Value = 1) -> Scalar | Branch:
     """The derivative by x, or by the only symbol, taken n times. If n is a symbol, by that too.
 
     diff(z^3, z)
     #> 3*z^2
     """
-    function = scalar(f, "the first argument of diff")
+    function = _function(f, "the first argument of diff")
     name = _variable(function, x)
     if other := scalars.symbol_name(n):
-        return scalars.derivative(scalars.derivative(function, name), other)
+        return branch_arithmetic.derivative(branch_arithmetic.derivative(function, name), other)
     order = integer(n, "the order of a derivative", 0)
-    if name in scalars.symbols_of(scalars.denominator(function)):
+    if isinstance(function, Branch) or name in scalars.symbols_of(scalars.denominator(function)):
         limits.check_collection(order)  # The denominator gains a term each time.
     for _ in range(order):
-        function = scalars.derivative(function, name)
+        function = branch_arithmetic.derivative(function, name)
         if function == 0:
             break
     return function

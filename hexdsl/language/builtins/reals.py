@@ -1,6 +1,8 @@
 """Built-ins that make real numbers."""
 
-from hexdsl.algebra import reals
+from hexdsl.algebra import branch_arithmetic, reals
+from hexdsl.algebra.branches import Branch
+from hexdsl.algebra.scalars import RationalFunction
 from hexdsl.language.builtins.registry import builtin
 from hexdsl.values.checks import exact_number
 from hexdsl.values.kinds import Value
@@ -10,9 +12,13 @@ from hexdsl.values.kinds import Value
 def _sqrt(x: Value) -> Value:
     """The square root of a number that is not negative. It is exact, as every real is.
 
-    [sqrt(9/4), sqrt(2), sqrt(2)^2 == 2]
-    #> [3/2, 1.414213562..., true]
+    Of a function, it is the root whose lowest term is positive. That term must be a square.
+
+    [sqrt(9/4), sqrt(2), sqrt(2)^2 == 2, sqrt(4*z^2 + 4*z^3)]
+    #> [3/2, 1.414213562..., true, 2*z*sqrt(1 + z)]
     """
+    if isinstance(x, RationalFunction | Branch):
+        return branch_arithmetic.square_root(x)
     return reals.sqrt(exact_number(x, "the argument of sqrt"))
 
 
