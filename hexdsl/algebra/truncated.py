@@ -28,7 +28,9 @@ def valuation(function: Scalar, variable: str) -> int:
 
 
 def from_terms(terms: Sequence[Scalar], variable: str) -> Scalar:
-    numbers = {(k,): c for k, c in enumerate(terms) if not isinstance(c, scalars.RationalFunction)}
+    numbers: dict[scalars.Powers, scalars.Rational] = {
+        (k,): c for k, c in enumerate(terms) if not isinstance(c, scalars.RationalFunction)
+    }
     if len(numbers) == len(terms):
         return scalars.polynomial((variable,), numbers)
     return scalars.total(shifted(c, variable, k) for k, c in enumerate(terms) if c != 0)

@@ -3,7 +3,7 @@
 from itertools import chain, count
 from math import gcd, isqrt
 
-from hexdsl.algebra import branches, scalars, truncated
+from hexdsl.algebra import branches, scalars
 from hexdsl.algebra.arithmetic import factored
 from hexdsl.algebra.branches import Branch, is_negative
 from hexdsl.algebra.scalars import Scalar
@@ -16,13 +16,13 @@ def written(function: Branch, notation: Notation) -> str:
     return _quadratic(function, notation) if function.degree == 2 else _branch(function, notation)
 
 
-def unknown_of(function: Branch) -> str:
+def _unknown(function: Branch) -> str:
     """A name for it in its polynomial."""
     names = chain("ywuv", (f"y{k}" for k in count(1)))
     return next(name for name in names if name not in function.symbols)
 
 
-def surd(function: Branch) -> tuple[Scalar, Scalar, Scalar, Scalar]:
+def _surd(function: Branch) -> tuple[Scalar, Scalar, Scalar, Scalar]:
     """Polynomials p, q, r and d for which a quadratic function is (p + q*sqrt(r))/d."""
     c, b, a = function.polynomial
     variable = function.variable
@@ -55,7 +55,7 @@ def _lowest(polynomial: Scalar, variable: str) -> Scalar:
 
 
 def _quadratic(function: Branch, notation: Notation) -> str:
-    p, q, r, d = surd(function)
+    p, q, r, d = _surd(function)
     radical = notation.square_root % typeset.scalar(r, notation)
     is_minus = is_negative(_lowest(q, function.variable))
     q = scalars.negate(q) if is_minus else q
@@ -103,15 +103,11 @@ def _sum(rational: Scalar, is_minus: bool, term: str, notation: Notation) -> str
 
 
 def _branch(function: Branch, notation: Notation) -> str:
-    unknown, variable = unknown_of(function), notation.symbol(function.variable)
-    head = truncated.from_terms(function.initial, function.variable)
+    unknown, variable = _unknown(function), notation.symbol(function.variable)
     text = notation.branch % {
         "polynomial": typeset.scalar(branches.joined(function.regular, unknown), notation),
         "unknown": notation.symbol(unknown),
-        "variable": variable,
         "initial": ", ".join(typeset.scalar(term, notation) for term in function.initial),
-        "head": typeset.scalar(head, notation),
-        "count": len(function.initial),
     }
     if not function.pole:
         return text

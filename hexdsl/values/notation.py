@@ -47,7 +47,7 @@ class Notation:
     # An irrational number, with its radicals and without.
     radical: str = "%s = %s..."
     irrational: str = "%s..."
-    # An algebraic function: if it is quadratic, and if not. branch_layout.py has further keys.
+    # An algebraic function: if it is quadratic, and if not.
     square_root: str = "sqrt(%s)"
     branch: str = "branch(%(polynomial)s, %(unknown)s, [%(initial)s])"
     # A formula that rests on a guess.

@@ -9,6 +9,7 @@ from types import GeneratorType
 from typing import Any
 
 from hexdsl.algebra import reals, scalars
+from hexdsl.algebra.branches import Branch
 from hexdsl.algebra.reals import REALS
 from hexdsl.grammar.errors import HexError
 from hexdsl.language import operators
@@ -117,7 +118,11 @@ def _prod(s: Value) -> Value:
     items = items_of(s, "the argument of prod")
     if _are_reals(items):
         return reals.product(map(reals.exact_of, checked(items)))
-    return scalars.product(operators.scalar(item, "each factor") for item in checked(items))
+    factors = [
+        item if isinstance(item, Branch) else operators.scalar(item, "each factor")
+        for item in checked(items)
+    ]
+    return scalars.in_pairs(operators.multiply, [1, *factors])
 
 
 @builtin("any", streams=True)
