@@ -10,7 +10,6 @@ import hexdsl
 from hexdsl.algebra import branches, scalars
 from hexdsl.analysis.branch_terms import BranchTerms
 from hexdsl.analysis.holonomic import HolonomicTerms
-from hexdsl.grammar.errors import HexError
 
 X, Z = "x", "z"
 
@@ -82,7 +81,7 @@ def test_near_and_far_terms(polynomial, term, first):
 
 
 def test_a_term_with_no_residue_is_named_by_its_own_size():
-    with pytest.raises(HexError, match="term 1001 has no residue"):
+    with pytest.raises(hexdsl.HexError, match="term 1001 has no residue"):
         terms_of(*KNOWN[4]).residues(1000, 1001, 2)
 
 
@@ -134,3 +133,17 @@ def test_no_guess_without_five_spare_equations_and_every_term():
     for terms in wrong:
         with pytest.raises(hexdsl.HexError, match="no algebraic equation"):
             guessed(terms, "g")
+
+
+@pytest.mark.parametrize(
+    ("question", "message"),
+    [
+        ("closed_form(g)", "closed_form needs a rational generating function"),
+        ("mean(g, x)", "the limit of a mean needs a rational"),
+        ("variance(g, x)", "the limit of a variance needs a rational"),
+        ("term(g, 10^18, mod=7)", "a step for each n"),
+    ],
+)
+def test_questions_that_an_algebraic_function_does_not_answer(question, message):
+    with pytest.raises(hexdsl.HexError, match=message):
+        guessed(map(catalan, range(11)), question)
