@@ -14,9 +14,9 @@ from hexdsl.grammar.errors import HexError, Span
 from hexdsl.process.builder import Numbering
 from hexdsl.process.counter import END, CounterProcess, Move
 from hexdsl.runtime import limits, progress, stopping
-from hexdsl.words.configurations import Configuration, Configurations
-from hexdsl.words.description import Grammar, WordTotal
-from hexdsl.words.heights import Affine, Horizon, NeedsModulus, Progression
+from hexdsl.words.configurations import Configuration, Configurations, Falling, has_values
+from hexdsl.words.description import Grammar
+from hexdsl.words.heights import Affine, FarBound, NeedsModulus, Progression
 from hexdsl.words.pumping import Pumping
 from hexdsl.words.running import Falls
 from hexdsl.words.whole import TrackLimit
@@ -28,36 +28,32 @@ _ONLY_SERIES = "there is only a series: ask for that, or bound a track with `whe
 
 def counter_of(grammar: Grammar) -> CounterProcess | None:
     """None unless it is sure that the grammar has no finite process."""
-    signed = [total for total in grammar.totals if _has_negative_term(total, grammar)]
-    while grammar.updates or signed:
+    falling: set[tuple[Span, str]] = set()
+    while has_values(grammar, falling):
         try:
-            return _with_signed(grammar, signed)
+            return _found(grammar, falling)
         except Falls as falls:
             place = falls.total.clause, falls.total.turn
-            own = [t for t in grammar.totals if (t.clause, t.turn) == place and t not in signed]
-            if not own:  # It belongs to a grammar that this one matches.
+            if place in falling:  # It belongs to a grammar that reads a word in several ways.
                 break
-            signed += own
+            falling.add(place)
     return None
 
 
-def _has_negative_term(total: WordTotal, grammar: Grammar) -> bool:
-    return any(term and term < 0 for term in total.terms_by_letter(grammar.letters) or ())
-
-
-def _with_signed(grammar: Grammar, signed: list[WordTotal]) -> CounterProcess | None:
+def _found(grammar: Grammar, falling: Falling) -> CounterProcess | None:
+    sums: list[int] = []
     try:
-        configurations = Configurations(grammar, signed)
-        pumping = Pumping(configurations)
+        configurations = Configurations(grammar, falling)
+        sums, pumping = configurations.sums, Pumping(configurations)
         pumping.search(1)
     except HexError:
         stopping.check()
-        if signed:
+        if sums:
             raise
         return None  # The compiler will meet it too.
-    if not pumping.unbounded and not signed:
+    if not pumping.unbounded and not sums:
         return None
-    track = min(pumping.unbounded, default=len(grammar.initial))
+    track = min(pumping.unbounded or sums)
     modulus = 1
     with progress.stage("building the process", "states") as stage:
         while True:
@@ -75,7 +71,7 @@ class _Phases:
         self._configurations, self._pumping = configurations, pumping
         self._track, self._modulus = track, modulus
         self._phases: Numbering[Configuration] = Numbering()
-        self._horizon, self._limit = Horizon(), TrackLimit()
+        self._far_bound, self._limit = FarBound(), TrackLimit()
         # By phase and side, which is 1 or -1.
         self._far: dict[tuple[int, int], list[Move]] = {}
         self._near: dict[tuple[int, int], list[Move]] = {}
@@ -84,7 +80,7 @@ class _Phases:
         self._refuse_several()
         starts = self._moves(None, 0)
         while True:
-            bound = self._horizon.bound
+            bound = self._far_bound.bound
             if process := self._closed(starts, bound, stage):
                 return process
 
@@ -110,7 +106,7 @@ class _Phases:
                     self._near[phase, height] = self._moves(self._at(phase, height), height)
                 moves = near[phase, height] = self._near[phase, height]
                 stack += [(move.phase, height + move.change) for move in moves]
-        if self._horizon.bound > bound:
+        if self._far_bound.bound > bound:
             return None
         return CounterProcess(starts, bound, near, far[1], far[-1])
 
@@ -130,7 +126,7 @@ class _Phases:
     def _far_moves(self, phase: int, side: int) -> list[Move]:
         if (phase, side) not in self._far:
             residue = self._phases.listed[phase].values[self._track]
-            height = Progression(self._track, residue, side * self._modulus, self._horizon)
+            height = Progression(self._track, residue, side * self._modulus, self._far_bound)
             at = self._at(phase, height.general())
             try:
                 steps = list(self._configurations.steps(at))

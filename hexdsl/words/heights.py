@@ -1,7 +1,7 @@
 """Run a grammar's rules on tracks that are not known, to learn about all far values at once.
 
 Invariant: an operation gives its result for every value of the unknowns, or raises HexError. An
-unknown with a `Horizon` need only be large enough, and the horizon records how large.
+unknown with a `FarBound` need only be large enough, and that records how large.
 """
 
 from dataclasses import dataclass, replace
@@ -34,7 +34,7 @@ class NeedsModulus(Exception):
 
 
 @dataclass(eq=False)
-class Horizon:
+class FarBound:
     """Each comparison so far has one outcome above this bound, and one below its negative."""
 
     bound: int = 0
@@ -47,7 +47,7 @@ class Progression:
     track: int
     first: int
     step: int
-    horizon: Horizon | None = None
+    far: FarBound | None = None
 
     def general(self) -> "Affine":
         return Affine(self.first, frozenset({(self, self.step)}))
@@ -140,7 +140,7 @@ class Height(Generic):
 
     def _nonzero(self) -> _Nonzero:
         """That is enough to show that a step exists, but not to weigh it."""
-        if any(unknown.horizon for unknown in self.slopes):
+        if any(unknown.far for unknown in self.slopes):
             raise _unreadable()
         return _Nonzero()
 
@@ -163,10 +163,10 @@ class Height(Generic):
             raise _unreadable()
         sign = signs.pop()
         unknown, slope = next(iter(self.slopes.items()))
-        if unknown.horizon:
+        if unknown.far:
             root = unknown.first - Fraction(self.offset) / slope * unknown.step
             distance = floor(root if unknown.step > 0 else -root)
-            unknown.horizon.bound = max(unknown.horizon.bound, distance)
+            unknown.far.bound = max(unknown.far.bound, distance)
         elif self.offset * sign <= 0:
             raise _unreadable()
         return sign

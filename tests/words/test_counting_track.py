@@ -13,7 +13,10 @@ _PATHS = _STEPS + "track h = 0 then h + s where h >= 0; "
 
 
 def _model(clauses):
-    return evaluate(f"symbols x; let ground(k) = k == 0; grammar g; {clauses}; end; g")._value.model
+    inner = f"grammar paths; {_PATHS}finish h == 0; some h == 2; end"
+    inner += "; grammar level; letter s in {-1, 1}; total s is 1; end"
+    program = f"symbols x; let ground(k) = k == 0; {inner}; grammar g; {clauses}; end; g"
+    return evaluate(program)._value.model
 
 
 def _by_length(process, longest):
@@ -50,6 +53,8 @@ def _by_length(process, longest):
         _STEPS + "track h = 0 then h + s*(2 if h < -2 else 1); finish h % 5 == 1",
         _STEPS + "track h = 0 then (3 if h == -2 else h + s); finish (h, s) == (1, 1)",
         _STEPS + "track h = 0 then h - 1 + s; finish h not in -4..-2",
+        _STEPS + "matches paths; avoid [0, 0]; track n = 0 then (n + 1) % 2; finish n == 1",
+        _STEPS + "matches level; weight z*x^(s == 1)",
         _STEPS + "total s is {-3, 0, 2}",
         _STEPS + "total s is 1..inf; wrap; follow a -> b where a + b != 0",
         _STEPS + "track odd = 0 then 1 - odd; total s*odd is 0; total s == 0 is 2",
@@ -76,6 +81,7 @@ def test_a_step_may_change_far_from_the_ground():
     "clauses",
     [
         _STEPS + "total s^2 is 3",
+        _STEPS + "matches paths; total s == 1 is 0..4",
         _STEPS + "track h = 0 then h + s where h in 0..5000",
         _STEPS + "track h = 0 then (h + s) % 700",
         _STEPS + "track h = 0 then (0 if h == 90 else h + abs(s))",
@@ -100,6 +106,7 @@ def test_a_finite_process_has_no_counter(clauses):
         (_STEPS + "track h = 1 then 2*h + abs(s)", "track h .* depends on its value"),
         (_STEPS + "track h = 0 then (h + 1 if s else 0)", "track h .* depends on its value"),
         (_PATHS + "track old = 0 then h", "track h and the track old|old copies it"),
+        (_STEPS + "matches paths; matches level", "track h and `total s is 1"),
         (_PATHS + "track area = 0 then area + h", "track h and the track area"),
         (_PATHS + "track n = 0 then n + (s == 0)", "track h and the track n"),
         (_PATHS + "total s*s - 1 is -2", "track h and `total"),
