@@ -22,7 +22,7 @@ def value(text):
 @pytest.mark.parametrize(
     "claim",
     [
-        "C == 1 + z*C^2 and C == 1/(1 - z*C) and C != C + z^200",
+        "gf(C) == 1 + z*C^2 and C == 1/(1 - z*C) and C != C + z^200",
         "C - z*C^2 + z == 1 + z and len({C, 2/(1 + sqrt(1 - 4*z)), -C}) == 2",
         "sqrt(1 - z)*sqrt(1 + z) == sqrt(1 - z^2) and sqrt((z - 2)^2*z^2) == 2*z - z^2",
         "(sqrt(1 + z) + sqrt(1 - z))^2 == 2 + 2*sqrt(1 - z^2) and prod([T, T, z, T]) == T - 1",

@@ -151,7 +151,7 @@ def _subs(f: Value, x: Value, value: Value) -> Value:
     """
     if isinstance(f, tuple):
         return stack.deeper(type(f), (_subs(item, x, value) for item in stopping.checked(f)))
-    if isinstance(f, REALS) or isinstance(value, REALS):
+    if not isinstance(f, Branch) and (isinstance(f, REALS) or isinstance(value, REALS)):
         return _at_reals(f, {symbol_of(x): value})
     if isinstance(f, Branch) or isinstance(value, Branch):
         outer = _function(f, "the first argument of subs")

@@ -68,7 +68,7 @@ def _gf(G: Value, *, method: Value = None) -> Scalar | Branch:
     """
     if method is not None and method not in gf.PROOFS:
         raise HexError(f'the method is "sympy" or "modular", not {brief(method)}')
-    if isinstance(G, scalars.RationalFunction):
+    if isinstance(G, scalars.RationalFunction | Branch):
         return G
     if isinstance(G, Recurrence | ClosedForm):
         return G.function
