@@ -45,7 +45,7 @@ from hexdsl.analysis.branch_terms import BranchTerms
 from hexdsl.analysis.expansion import function_series, refuse_pole, variable_of
 from hexdsl.analysis.paths import Sampler, paths
 from hexdsl.analysis.radicals import root_of
-from hexdsl.grammar.errors import HexError
+from hexdsl.grammar.errors import HexError, LimitError
 from hexdsl.models.base import Labels, Model
 from hexdsl.process.counter import END, CounterProcess
 from hexdsl.process.graph import heights
@@ -358,7 +358,21 @@ class Routes:
         model = self.model
         if model.no_process:
             raise HexError(model.no_process[0], hint=model.no_process[1])
-        return model.remember(("transfer", merge), lambda: transfer_of(model.steps(), merge))
+        try:
+            return model.remember(("transfer", merge), lambda: transfer_of(model.steps(), merge))
+        except LimitError:
+            if model.function() is not None or not self._has_one_counter():
+                raise
+        raise HexError(
+            "a counter has infinitely many values, so there is no finite transfer matrix",
+            hint="gf gives the algebraic generating function; or bound the track with `where`",
+        )
+
+    def _has_one_counter(self) -> bool:
+        try:
+            return self._counter() is not None
+        except HexError:
+            return False
 
     def facts(self) -> dict[str, Value]:
         if own := self.model.facts():

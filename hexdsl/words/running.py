@@ -37,7 +37,7 @@ class Running:
             raise HexError(
                 f"`{clause_text(self.clause)}` has negative terms, so the process is infinite",
                 self.clause,
-                "there is only a series; a track can bound the sum with `where`",
+                "gf can follow one such total; a track can bound the sum with `where`",
             )
         self.candidates = cache(self._find_candidates)
 

@@ -36,8 +36,8 @@ Step = tuple[WholeState, int, int]
 _SOME = Allowed(((1, None),))
 _TRACK_VALUES = 200_000
 _ENDLESS = (
-    "a track with infinitely many values makes an infinite process, which has only a series: "
-    "ask for that, or bound the track with `where`"
+    "a track with infinitely many values makes an infinite process: ask for a series, "
+    "or for gf if it is one counter; or bound the track with `where`"
 )
 
 

@@ -65,7 +65,10 @@ def compare(seed):
     except hexdsl.HexError as error:
         assert re.search("negative terms|limit|alike", error.message)
         return
-    if facts.method == "counter":  # test_signed_totals.py has those.
+    if facts.method == "counter":
+        if facts.states <= 2 and facts.edges <= 16 and not g.weights:
+            again = hexdsl.evaluate(f"series(gf(G), {g.order})", names={"G": G})
+            assert list(map(RING, again)) == wanted, "algebraic gf"
         return
     if facts.reduced_states <= (12 if g.weights else 100):
         assert list(map(RING, taylor(G.gf(), g.order))) == wanted, "gf"

@@ -59,9 +59,12 @@ def check_grammar(seed):
         try:
             function = ask("gf(g)")
         except hexdsl.HexError as error:
-            assert re.search("negative terms|alike", error.message)
+            assert re.search("negative terms|counter|alike", error.message)
         else:
-            assert taylor(function, order, first=0) == wanted
+            if ask("info(g).method") == "counter":
+                assert ask(f"series(gf(g), 0..{order}) == series(g, 0..{order})") is True
+            else:
+                assert taylor(function, order, first=0) == wanted
 
 
 @pytest.mark.parametrize("seed", range(50))
