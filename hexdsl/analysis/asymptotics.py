@@ -33,7 +33,7 @@ class Leading(NamedTuple):
     """A number is exact if it is a Rational. A wave is its amplitude, frequency and phase."""
 
     growth: Rational | Digits
-    power: int
+    power: Rational
     constants: list[Rational | Digits]
     waves: list[tuple[Digits, Digits, Rational | Digits]]
 

@@ -105,7 +105,12 @@ def exact_growth(bottom: Dense) -> Exact:
 
 def dominant(bottom: Dense) -> list[Circle]:
     """The circles of the greatest modulus, for a denominator that is not constant."""
-    best, *others = _contenders(_of_each_factor(bottom))
+    return greatest(_of_each_factor(bottom))
+
+
+def greatest(given: list[Circle]) -> list[Circle]:
+    """Those of the greatest modulus, with one of each conjugate pair."""
+    best, *others = _contenders(given)
     circles = [best]
     for circle in others:
         if equal(circle.modulus, circles[0].modulus):
@@ -133,6 +138,13 @@ def _circles(polynomial: Dense, count: int, find: Callable[[Dense], list[Number]
     factor = SquarefreeFactor(polynomial, count, dense.section(polynomial, 0, stride), stride)
     powers: dict[int, Dense] = {}
     return [Circle(factor, root, powers) for root in find(factor.core)]
+
+
+def circles_of(factor: Dense, find: Callable[[Dense], list[Number]]) -> list[Circle]:
+    """One for each root that is found, whatever the factor's stride."""
+    whole = SquarefreeFactor(factor, 1, factor, 1)
+    powers: dict[int, Dense] = {}
+    return [Circle(whole, root, powers) for root in find(factor)]
 
 
 def _of_each_factor(bottom: Dense) -> list[Circle]:

@@ -133,7 +133,7 @@ class Asymptotic(Answer):
     """
 
     growth: Rational
-    power: int
+    power: Rational
     period: int
     constants: List
     waves: List
@@ -141,7 +141,10 @@ class Asymptotic(Answer):
 
     def written(self, write: Writer) -> str:
         notation, is_terse = write.notation, write.notation.is_for_people
-        exponent = "n" if self.power == 1 and is_terse else notation.power % ("n", self.power)
+        power = write.value(self.power)
+        if not (isinstance(self.power, int) and self.power >= 0) and "{" not in notation.power:
+            power = f"({power})"
+        exponent = "n" if self.power == 1 and is_terse else notation.power % ("n", power)
         factors = [exponent if self.power else "", write.to_the_n(self.growth)]
         scale = notation.before_number.join(filter(None, factors))
         if self.period == 1 and not self.waves and is_terse:

@@ -1,17 +1,20 @@
 """Built-ins that read a generating function: far terms, growth, formulas, moments."""
 
 import itertools
+from collections.abc import Callable
+from functools import partial
 
 import flint
 
 from hexdsl.algebra import scalars, strides
 from hexdsl.algebra.algebraic import Digits, worked_out
 from hexdsl.algebra.arithmetic import to_flint
+from hexdsl.algebra.branches import Branch
 from hexdsl.algebra.dense import Dense, Quotient, listed, quotient_of
 from hexdsl.algebra.reals import at_greatest_root
 from hexdsl.algebra.rounded import Rounded, Unrounded
 from hexdsl.algebra.scalars import SIZE, Rational, Scalar
-from hexdsl.analysis import asymptotics, closed_form, growth_constant, moments
+from hexdsl.analysis import asymptotics, branch_asymptotics, closed_form, growth_constant, moments
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.builtins.questions import sequence_of
 from hexdsl.language.builtins.recurrences import (
@@ -56,6 +59,8 @@ def _growth(G: Value, digits: Value = 10) -> Rounded:
 
     growth(z/(1 - z - z^2), 20)
     #> 1.6180339887498948482
+    growth(sqrt(1 - 6*z + z^2))
+    #> 5.828427125
     """
     count = digit_count(digits)
     sequence = sequence_of(G, "growth")
@@ -68,6 +73,15 @@ def _growth(G: Value, digits: Value = 10) -> Rounded:
     def digits_of(count: int) -> Digits:
         return sequence.iterated_growth(count) or growth_constant.digits_of(bottom(), count)
 
+    if not sequence.iterated_growth(count):
+        function = G if isinstance(G, Branch) else sequence.generating_function()
+        if isinstance(function, Branch):
+            shown = worked_out(
+                branch_asymptotics.growth, _sizes(function, "growth"), count, function, count
+            )
+            return Rounded.of(
+                *shown, Unrounded(_exactly, branch_asymptotics.exact_growth, function)
+            )
     found = digits_of(count)
     if found.mantissa == 0:
         return Rounded.of(0, 0)
@@ -92,22 +106,36 @@ def _asymptotic(G: Value, digits: Value = 10) -> Asymptotic:
     #> a(n) ~ 0.44721*1.6180^n
     asymptotic(1/(1 - 4*z^2)^2)
     #> a(n) = ([1/2, 0][n % 2] + o(1))*n*2^n
+    asymptotic((1 - sqrt(1 - 4*z))/(2*z), 5)
+    #> a(n) ~ 0.56419*n^(-3/2)*4^n
     """
     count = digit_count(digits)
-    given, variable = function_of(G, "asymptotic")
-    function = _numeric(rational(given, "asymptotic"), variable, "asymptotic")
+    sequence = sequence_of(G, "asymptotic")
+    given = G if isinstance(G, Branch) else sequence.generating_function()
+    if isinstance(given, Branch):
+        found = worked_out(
+            branch_asymptotics.leading, _sizes(given, "asymptotic"), count, given, count
+        )
+        source = partial(Unrounded, _exactly, branch_asymptotics.exact_number, given)
+        return _asymptotic_form(found, source, given.is_guess)
+    function = _numeric(given, sequence.variable, "asymptotic")
     if function.bottom.is_constant():
         raise HexError(
             f"there is no leading behaviour: every term is 0 from n = {len(function.top)}"
         )
-    growth, power, constants, waves = worked_out(
-        asymptotics.leading, [*function], count, function, count
-    )
+    found = worked_out(asymptotics.leading, [*function], count, function, count)
     exact = Unrounded(_exact_numbers, *(tuple(listed(side)) for side in function), count)
+    return _asymptotic_form(found, partial(Unrounded, _item, exact), rests_on_guess(G))
+
+
+def _asymptotic_form(
+    found: asymptotics.Leading, source_at: Callable[[int], Unrounded], is_guess: bool
+) -> Asymptotic:
+    growth, power, constants, waves = found
     places = itertools.count()
 
     def number(value: Rational | Digits) -> Rational:
-        source = Unrounded(_item, exact, next(places))
+        source = source_at(next(places))
         return Rounded.of(*value, source) if isinstance(value, Digits) else value
 
     return Asymptotic(
@@ -116,7 +144,7 @@ def _asymptotic(G: Value, digits: Value = 10) -> Asymptotic:
         len(constants),
         List(map(number, constants)),
         List(tuple(map(number, wave)) for wave in waves),
-        is_guess=rests_on_guess(G),
+        is_guess=is_guess,
     )
 
 
@@ -182,12 +210,27 @@ def _variance(G: Value, x: Value, n: Value = None, *, digits: Value = 10) -> Val
 
 
 def _numeric(function: Scalar, variable: str, caller: str) -> Quotient:
-    if others := [name for name in scalars.symbols_of(function) if name != variable]:
+    _check_numeric([function], variable, caller)
+    return quotient_of(function)
+
+
+def _sizes(branch: Branch, caller: str) -> list[Dense]:
+    """A polynomial as large as the branch's equation, which must have no other symbol."""
+    _check_numeric(list(branch.polynomial), branch.variable, caller)
+    rows = branch_asymptotics.rows_of_branch(branch)
+    return [flint.fmpq_poly([c for row in rows for c in row.coeffs()])]
+
+
+def _exactly(find: Callable[..., Value], branch: Branch, *given: int) -> Value:
+    return worked_out(find, _sizes(branch, "real"), 0, branch, *given)
+
+
+def _check_numeric(values: list[Scalar], variable: str, caller: str) -> None:
+    if others := [name for name in scalars.symbols_of(*values) if name != variable]:
         raise HexError(
             f"{caller} needs numbers as terms, but these depend on {' and '.join(others)}",
             hint=f"put in a value first, as in subs(gf(G), {others[0]}, 1)",
         )
-    return quotient_of(function)
 
 
 def _with_constants(function: Scalar, variable: str) -> list[tuple[Scalar, Quotient]]:
