@@ -6,6 +6,7 @@ bound. Invariant: the phases and near states are closed under moves, from whatev
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from hexdsl.algebra import scalars
@@ -43,8 +44,9 @@ def counter_of(grammar: Grammar) -> CounterProcess | None:
 def _found(grammar: Grammar, falling: Falling) -> CounterProcess | None:
     sums: list[int] = []
     try:
-        configurations = Configurations(grammar, falling)
-        sums, pumping = configurations.sums, Pumping(configurations)
+        # These clauses stop no step, so whatever they read, they bound no track.
+        beginnings = Configurations(replace(grammar, finishes=[], somes=[]), falling)
+        sums, pumping = beginnings.sums, Pumping(beginnings)
         pumping.search(1)
     except HexError:
         stopping.check()
@@ -54,7 +56,7 @@ def _found(grammar: Grammar, falling: Falling) -> CounterProcess | None:
     if not pumping.unbounded and not sums:
         return None
     track = min(pumping.unbounded or sums)
-    modulus = 1
+    configurations, modulus = Configurations(grammar, falling), 1
     with progress.stage("building the process", "states") as stage:
         while True:
             try:

@@ -107,6 +107,8 @@ def test_a_finite_process_has_no_counter(clauses):
         (_STEPS + "track h = 0 then (h + 1 if s else 0)", "track h .* depends on its value"),
         (_PATHS + "track old = 0 then h", "track h and the track old|old copies it"),
         (_STEPS + "matches paths; matches level", "track h and `total s is 1"),
+        (_PATHS + "finish gcd(h, 6) == 1", "track h .* no counter"),
+        (_PATHS + "some h in 0..h", "track h .* no counter"),
         (_PATHS + "track area = 0 then area + h", "track h and the track area"),
         (_PATHS + "track n = 0 then n + (s == 0)", "track h and the track n"),
         (_PATHS + "total s*s - 1 is -2", "track h and `total"),
