@@ -83,8 +83,10 @@ def test_a_limit_names_its_clause(clause, others):
     text = bits(f"{clause}; {others}")
     if clause.startswith("distinct"):
         text = f'grammar g; letter c in 0..2; matches "[01]*2[01]{{12}}"; {clause}; end\n'
+    # With a counter there is a function, but still no finite process.
+    question = "process(g)" if clause == "matches dyck" else "gf(g)"
     with pytest.raises(HexError, match="limit of 500") as caught:
-        Session(Limits(max_states=500)).evaluate(text + "gf(g)")
+        Session(Limits(max_states=500)).evaluate(text + question)
     assert f"`{clause}`" in caught.value.message
 
 
