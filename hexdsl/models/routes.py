@@ -74,8 +74,9 @@ MOST_JUMPS = 8
 # below, a process with too many states for that is summed instead.
 STEPS_PER_STATE = 8
 AFFORDABLE_SERIES = 20_000
-# The same for a counter with more phases than this.
-FEW_PHASES = 100
+# The same for a counter with more phases than this. Longer steps raise its function's degree, so
+# then the phases times the longest step must be as few as the second.
+FEW_PHASES, FEW_LONG_STEPS = 100, 4
 
 # A tower's edges are the square of its letters, and those grow with the size. So a longer series
 # than this is taken from its generating function.
@@ -104,6 +105,11 @@ def pass_stride(model: Model, last: int) -> int:
 
 def _phases(counter: CounterProcess) -> int:
     return len({move.phase for move in counter.all_moves()} - {END})
+
+
+def _is_quickly_solved(counter: CounterProcess) -> bool:
+    step = counter.longest_step
+    return _phases(counter) * step <= (FEW_PHASES if step == 1 else FEW_LONG_STEPS)
 
 
 class Routes:
@@ -297,7 +303,7 @@ class Routes:
             if self.model.function() is None and (counter := self._counter()) is not None:
                 # A release summed these, and its checkpoints are of no use to the function.
                 is_begun = tasks.has_older_work() and size <= limits.current.get().max_items
-                if is_begun or (size <= AFFORDABLE_SERIES and _phases(counter) > FEW_PHASES):
+                if is_begun or (size <= AFFORDABLE_SERIES and not _is_quickly_solved(counter)):
                     return None
                 if isinstance(function := self.generating_function(), Branch):
                     return BranchTerms(function, "term")
