@@ -113,8 +113,8 @@ _CLAUSES = _with_first_words(
     """total E is S [for k in K]
 
     In a lattice, the sum of the integer E over all sites is in S: a number, a set, or a range,
-    which may end at inf. A `for` makes one such clause for each k. If E can be negative, there is
-    a series, but no gf.
+    which may end at inf. A `for` makes one such clause for each k. If E can be negative, it is
+    a counter: with one, the gf of a strip is algebraic (`help counters`).
 
     lattice two_ones; rows 2; site v in {0, 1}; total v is 2; end
     series(two_ones, 4)

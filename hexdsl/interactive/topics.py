@@ -165,8 +165,8 @@ GRAMMAR_CLAUSES = _by_first_word(
     """total E is S [for k in T]
 
     The sum of the integer E over all letters is in S: a number, a set or a range, which may end
-    at inf. A trailing `for` makes one such clause for each value. If E can be negative, there
-    is a series but no gf.
+    at inf. A trailing `for` makes one such clause for each value. If E can be negative, it
+    is a counter: with one, gf is algebraic (`help counters`).
 
     grammar two_heads; letter c in "HT"; total c == "H" is 2; end
     series(two_heads, 5)
@@ -224,5 +224,20 @@ SUBJECTS = _by_first_word(
     let g = growth(1/(1 - z - z^2), 3)
     (g/2, real(g)/2, decimal(log(g), 15), g == (1 + sqrt(5))/2)
     #> (81/100, 0.8090169944..., 0.481211825059603, true)
+    """,
+    """counters
+
+    A counter is an integer track with unboundedly many values, or a total that can be negative.
+    Far from 0, its change does not depend on its value. Clauses may compare it with constants,
+    and take it modulo constants. With one counter, gf is a proved algebraic function: see sqrt,
+    branch and minpoly. With two, or one that is read otherwise, there is only a series.
+
+    grammar dyck
+        letter step in {1, -1}
+        track  height = 0 then height + step where height >= 0
+        finish height == 0
+    end
+    gf(dyck) == (1 - sqrt(1 - 4*z^2))/(2*z^2) - 1
+    #> true
     """,
 )

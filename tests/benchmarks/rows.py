@@ -6,6 +6,7 @@ peer.py.
 
 import json
 import re
+from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
@@ -57,6 +58,15 @@ grammar strip(n)
     weight  z^len(c)
 end
 """
+PATHS = """
+grammar paths
+    letter step in %s
+    track  height = 0 then height + step where height >= 0
+    finish height == 0
+    %s
+end
+"""
+SHORT_RUNS = "track run = 0 then (run + 1 if step == 0 else 0) where run < %d"
 LATTICES = """
 lattice hexes(n)
     rows n - 1
@@ -556,7 +566,67 @@ ROWS = [
         is_cold=True,
         graph="football",
     ),
+    Row(
+        "counter-pattern",
+        PATHS % ("-1..1", "follow a -> b where (a, b) != (1, -1)")
+        + "gf(paths) == (1 - z + z^2 - sqrt(1 - 2*z - z^2 - 2*z^3 + z^4))/(2*z^2) - 1",
+        1.5,
+        None,
+        lambda line: line == "true",  # Motzkin paths with no peak (OEIS A004148).
+    ),
+    Row(
+        "counter-200",
+        PATHS % ("-1..1", SHORT_RUNS % 200)
+        + "let R = (1 - z^200)/(1 - z); gf(paths) == (1 - sqrt(1 - 4*z^2*R^2))/(2*z^2*R) - 1",
+        15,
+        None,
+        lambda line: line == "true",  # Each gap of a Dyck path takes a run of level steps.
+    ),
+    Row(
+        "counter-quartic",
+        PATHS % ("-2..2", SHORT_RUNS % 50) + "series(gf(paths), 120)[-1]",
+        15,
+        None,
+        lambda line: line == str(excursions(range(-2, 3), 120, 50)),
+    ),
+    Row(
+        "counter-duchon",
+        PATHS % ("{3, -2}", "") + "series(gf(paths), 90)[-1]",
+        10,
+        None,
+        lambda line: line == str(excursions((3, -2), 90, 1)),
+    ),
+    Row(
+        "counter-term",
+        PATHS % ("-1..1", "") + f"term(paths, 10^5) % {PRIME}",
+        5,
+        None,
+        lambda line: line == str(motzkin(10**5)),
+    ),
 ]
+
+
+def excursions(steps, length, run_limit):
+    """Paths from the ground to the ground whose runs of level steps stay under a limit."""
+    counts = {(0, 0): 1}
+    for _ in range(length):
+        following = Counter()
+        for (height, run), count in counts.items():
+            for step in steps:
+                longer = 0 if step else run + 1
+                if height + step >= 0 and longer < run_limit:
+                    following[height + step, longer] += count
+        counts = following
+    return sum(count for (height, _), count in counts.items() if height == 0)
+
+
+def motzkin(length):
+    """Modulo PRIME (OEIS A001006)."""
+    before, last = 1, 1
+    for n in range(2, length + 1):
+        total = (2 * n + 1) * last + (3 * n - 3) * before
+        before, last = last, total * pow(n + 2, -1, PRIME) % PRIME
+    return last
 
 
 def ladder_trees(rungs):
