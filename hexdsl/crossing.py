@@ -5,17 +5,26 @@ import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import reduce
 from numbers import Complex, Integral, Rational
 from typing import Any
 
 from hexdsl import handles
 from hexdsl.algebra import scalars
+from hexdsl.algebra.branches import Branch
 from hexdsl.algebra.reals import Real
 from hexdsl.algebra.rounded import Rounded
 from hexdsl.algebra.scalars import RationalFunction
-from hexdsl.algebra.sympy_bridge import from_sympy, note_symbols, number_from_sympy, to_sympy
+from hexdsl.algebra.sympy_bridge import (
+    from_sympy,
+    note_symbols,
+    number_from_sympy,
+    to_sympy,
+    with_square_root,
+)
 from hexdsl.grammar.errors import HexError
 from hexdsl.grammar.lexer import as_name
+from hexdsl.language import operators
 from hexdsl.language.scope import Module
 from hexdsl.models.base import Countable
 from hexdsl.real_handle import RealHandle
@@ -82,6 +91,10 @@ class Crossing:
             return stack.deeper(self._collection_to_python, value, hashable)
         if isinstance(value, Real):
             return RealHandle(value, Crossing(self.guard))
+        if isinstance(value, Branch):
+            if value.degree == 2 and not value.is_guess:
+                return with_square_root(value, self.symbols)
+            return handles.BranchHandle(value, self)
         if not isinstance(value, Opaque):
             return value
         crossing = self
@@ -155,7 +168,17 @@ class Crossing:
             return self.from_python(value.tolist())
         if getattr(value, "is_number", None) is True:
             return number_from_sympy(value)
-        return from_sympy(value, self.symbols)
+        return self._function_from_python(value)
+
+    def _function_from_python(self, value: Any) -> Value:
+        """Square roots mean what they do in the language."""
+        import sympy
+
+        symbol = {sympy.Add: "+", sympy.Mul: "*", sympy.Pow: "^"}.get(type(value))
+        if symbol is None or not any(_is_root(each) for each in value.atoms(sympy.Pow)):
+            return from_sympy(value, self.symbols)
+        operands = [stack.deeper(self._function_from_python, each) for each in value.args]
+        return reduce(operators.BINARY[symbol], operands)
 
     def _collection_from_python(self, value: Any) -> Value:
         if isinstance(value, dict):
@@ -167,6 +190,10 @@ class Crossing:
         if isinstance(value, handles.Member):
             listed.origin = value._origin
         return listed
+
+
+def _is_root(power: Any) -> bool:
+    return bool(power.base.free_symbols and power.exp.is_Rational and power.exp.q == 2)
 
 
 def _edges(graph: Any) -> list[tuple[Any, ...]]:

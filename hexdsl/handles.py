@@ -4,6 +4,8 @@ import inspect
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Protocol, Self
 
+from hexdsl.algebra import sympy_bridge
+from hexdsl.algebra.branches import Branch
 from hexdsl.grammar.errors import HexError
 from hexdsl.interactive import manual
 from hexdsl.language import operators
@@ -12,8 +14,8 @@ from hexdsl.language.calls import call
 from hexdsl.language.scope import Module
 from hexdsl.models.base import Model
 from hexdsl.values.formulas import Algebraic, Answer
-from hexdsl.values.kinds import Function, Opaque, Overload, Picture, Value
-from hexdsl.values.printing import printable
+from hexdsl.values.kinds import Function, List, Opaque, Overload, Picture, Value
+from hexdsl.values.printing import printable, show
 from hexdsl.values.tables import Table
 
 _Parameter = inspect.Parameter
@@ -125,6 +127,43 @@ class IrrationalHandle(AnswerHandle):
 
     def __format__(self, form: str) -> str:
         return format(self._value.value, form) if form else repr(self)
+
+
+class BranchHandle(DataHandle):
+    """An algebraic function that no sympy expression stands for: sympy cannot name a branch of
+    degree 3 or more, nor say that a function is a guess. It can be passed back in.
+    """
+
+    _value: Branch  # type: ignore[assignment]  # It has its own text.
+
+    def __init__(self, value: Branch, crossing: Passage) -> None:
+        self._value, self._crossing = value, crossing
+
+    def __repr__(self) -> str:
+        return self._crossing.guarded(lambda: show(self._value))
+
+    def __eq__(self, other: object) -> bool:
+        return self._value == other._value if isinstance(other, BranchHandle) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._value)
+
+    @property
+    def is_guess(self) -> bool:
+        return self._value.is_guess
+
+    @property
+    def polynomial(self) -> Any:
+        """The coefficients of its minimal polynomial in y, from y^0."""
+        return self._crossing.apply(lambda f: List(f.polynomial), (self,), {})
+
+    def series(self, *arguments: Any, **keywords: Any) -> Any:
+        """`f.series(10)` is the language's `series(f, 10)`."""
+        return self._crossing.apply(_caller(FUNCTIONS["series"]), (self, *arguments), keywords)
+
+    def as_sympy(self) -> Any:
+        own = self._crossing.symbols
+        return self._crossing.guarded(lambda: sympy_bridge.with_square_root(self._value, own))
 
 
 class PictureHandle(DataHandle):

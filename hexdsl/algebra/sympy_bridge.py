@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from hexdsl.algebra import real_tree, reals, root_forms, scalars
+from hexdsl.algebra import branch_forms, real_tree, reals, root_forms, scalars
 from hexdsl.algebra.arithmetic import Rational, digits
+from hexdsl.algebra.branches import Branch
 from hexdsl.algebra.rounded import Rounded
 from hexdsl.algebra.scalars import Factored, PartialFractions, RationalFunction, Scalar
 from hexdsl.grammar.errors import HexError
@@ -34,6 +35,18 @@ def to_sympy(value: Scalar, own: Symbols | None = None) -> Any:
             for powers, c in stopping.checked(scalars.terms(value, value.symbols))
         )
     )
+
+
+def with_square_root(function: Branch, own: Symbols) -> Any:
+    import sympy
+
+    if function.degree > 2:
+        raise HexError(
+            f"sympy has no expression for a branch of degree {function.degree}",
+            hint="`.polynomial` has the coefficients of its equation, and `.series(n)` its terms",
+        )
+    top, scale, radicand, bottom = (to_sympy(x, own) for x in branch_forms.principal_root(function))
+    return (top + scale * sympy.sqrt(radicand)) / bottom
 
 
 def note_symbols(found: Symbols, own: dict[str, Any]) -> None:

@@ -4,11 +4,12 @@ import re
 
 from hexdsl.algebra import root_forms, scalars
 from hexdsl.algebra.arithmetic import digits
+from hexdsl.algebra.branches import Branch
 from hexdsl.algebra.real_tree import Root
 from hexdsl.algebra.reals import Real
 from hexdsl.algebra.rounded import Rounded
 from hexdsl.algebra.scalars import SCALARS, Factored, PartialFractions, RationalFunction, Scalar
-from hexdsl.export import exact
+from hexdsl.export import algebraic_functions, exact
 from hexdsl.export.programs import PARI, Program
 from hexdsl.runtime import stack
 from hexdsl.values import typeset
@@ -40,6 +41,8 @@ def to_expression(value: Value, program: Program) -> str:
     if isinstance(value, Infinity):
         return program.infinity
     write = Writer(program, lambda item: to_expression(item, program))
+    if isinstance(value, Branch):
+        return algebraic_functions.for_program(value, write, program)
     if isinstance(value, ClosedForm | Asymptotic | Equations):
         return value.formula(write)
     if isinstance(value, Algebraic):

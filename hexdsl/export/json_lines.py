@@ -11,6 +11,7 @@ import flint
 from hexdsl.algebra import reals, root_forms, scalars
 from hexdsl.algebra.algebraic import worked_out
 from hexdsl.algebra.arithmetic import digits
+from hexdsl.algebra.branches import Branch
 from hexdsl.algebra.real_tree import Root
 from hexdsl.algebra.rounded import Rounded
 from hexdsl.algebra.scalars import Factored, PartialFractions, RationalFunction, Scalar
@@ -52,6 +53,8 @@ def _data(value: Value) -> Any:
         return [_data(item) for item in items_of(value)]
     if isinstance(value, RationalFunction):
         return _function(value)
+    if isinstance(value, Branch):
+        return _branch(value)
     if isinstance(value, Record):
         return {name: _data(item) for name, item in value.fields}
     details = value.members() if isinstance(value, Answer | Table | Rejection) else {}
@@ -64,9 +67,25 @@ def _tagged(kind: str, /, **fields: Value) -> dict[str, Any]:
     return {"type": kind} | {name: _data(item) for name, item in fields.items()}
 
 
+def _terms(polynomial: Scalar, symbols: tuple[str, ...]) -> Value:
+    return tuple((c, powers) for powers, c in sorted(scalars.terms(polynomial, symbols)))
+
+
+def _branch(value: Branch) -> dict[str, Any]:
+    fields = {
+        "text": show(value),
+        "variable": value.variable,
+        "symbols": value.symbols,
+        "polynomial": tuple(_terms(c, value.symbols) for c in value.polynomial),
+        "first_power": -value.pole,
+        "initial": value.initial,
+    }
+    return _tagged("algebraic function", **fields, **({"is_guess": True} if value.is_guess else {}))
+
+
 def _function(value: RationalFunction) -> dict[str, Any]:
     def terms(polynomial: Scalar) -> Value:
-        return tuple((c, powers) for powers, c in sorted(scalars.terms(polynomial, value.symbols)))
+        return _terms(polynomial, value.symbols)
 
     fields = {
         "text": show(value),

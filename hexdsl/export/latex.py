@@ -4,9 +4,10 @@ import re
 from typing import NoReturn
 
 from hexdsl.algebra import reals
+from hexdsl.algebra.branches import Branch
 from hexdsl.algebra.root_forms import NoExpression
 from hexdsl.algebra.scalars import SCALARS
-from hexdsl.export import exact
+from hexdsl.export import algebraic_functions, exact
 from hexdsl.runtime import stack
 from hexdsl.values import typeset
 from hexdsl.values.formulas import Answer
@@ -40,6 +41,8 @@ def to_latex(value: Value) -> str:
         return typeset.scalar(value, LATEX)
     if isinstance(value, reals.Real):
         return _number(value)
+    if isinstance(value, Branch):
+        return algebraic_functions.for_people(value, Writer(LATEX, to_latex))
     if isinstance(value, range):
         return rf"{show(value.start)} \ldots {{{show(value.stop - 1)}}}"
     if isinstance(value, tuple | frozenset):
@@ -132,6 +135,7 @@ LATEX = Notation(
     cosine=r"\cos(%s)",
     radical=r"%s \approx %s",
     irrational=r"\approx %s",
+    square_root=r"\sqrt{%s}",
     guess=r"%s \quad \text{(a guess, not proved)}",
     estimate=(
         r"\text{growth } %s \pm %s,\ \text{power } %s \pm %s \quad \text{(an estimate, not proved)}"
@@ -141,7 +145,7 @@ LATEX = Notation(
     between_equations=r" \\ ",
 )
 _FUNCTIONS = (
-    r"\sqrt{%s}",
+    LATEX.square_root,
     r"\exp\left(%s\right)",
     r"\ln\left(%s\right)",
     r"\left|%s\right|",

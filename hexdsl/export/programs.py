@@ -34,6 +34,9 @@ class Program(Notation):
     # A root of a polynomial in r: by its place among the real ones, or by a point near it.
     real_root: str
     complex_root: str
+    # The root y of a polynomial that is `start` at z = 0, and a whole function that holds one.
+    simple_root: str
+    expansion: str = "%(series)s"
     functions: Mapping[str, str]
     string: Callable[[str], str]
 
@@ -98,6 +101,7 @@ MAPLE = Program(
     greatest_root="subs(r = RootOf(%(polynomial)s, r, max(fsolve(%(polynomial)s))), %(at)s)",
     real_root="RootOf(%(polynomial)s, r, %(re)s)",
     complex_root="RootOf(%(polynomial)s, r, %(re)s + (%(im)s)*I)",
+    simple_root="RootOf(%(polynomial)s, %(y)s, %(start)s)",
     functions=forms("sqrt(%s)", "exp(%s)", "ln(%s)", "abs(%s)", "Re(%s)", "Im(%s)", "Pi", "I"),
     guess="%s (* a guess, not proved *)",
     system="{%s}",
@@ -128,6 +132,12 @@ MATHEMATICA = Program(
         "First[MinimalBy[Table[Root[Function[r, %(polynomial)s], k], {k, %(degree)s}],"
         " Abs[N[#, %(precision)s] - (%(re)s + (%(im)s)*I)] &]]"
     ),
+    # A Root's index changes with z, so it cannot name a branch.
+    simple_root=(
+        "(%(y)s /. First[AsymptoticSolve[%(polynomial)s == 0,"
+        " {%(y)s, %(start)s}, {%(z)s, 0, %(n)s}]])"
+    ),
+    expansion="Function[%(n)s, %(series)s]",
     functions=forms("Sqrt[%s]", "Exp[%s]", "Log[%s]", "Abs[%s]", "Re[%s]", "Im[%s]", "Pi", "I"),
     guess="%s (* a guess, not proved *)",
     system="{%s}",
@@ -155,6 +165,12 @@ PARI = Program(
     greatest_root="subst(%(at)s, r, vecmax(polrootsreal(%(polynomial)s)))",
     real_root="polrootsreal(%(polynomial)s)[%(place)s]",
     complex_root="vecsort(polroots(%(polynomial)s), (w) -> abs(w - (%(re)s + (%(im)s)*I)))[1]",
+    # gp has only series. Each step of Newton's iteration doubles the terms that are right.
+    simple_root=(
+        "(((%(y)s, %(n)s) -> for(%(k)s = 0, exponent(%(n)s), %(y)s += O(%(z)s^%(n)s);"
+        " %(y)s = truncate(%(y)s - (%(polynomial)s)/(%(slope)s))); %(y)s + O(%(z)s^%(n)s))"
+        "(%(start)s, default(seriesprecision)))"
+    ),
     functions=forms("sqrt(%s)", "exp(%s)", "log(%s)", "abs(%s)", "real(%s)", "imag(%s)", "Pi", "I"),
     guess="%s /* a guess, not proved */",
     system="[%s]",

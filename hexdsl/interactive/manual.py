@@ -103,7 +103,7 @@ def _overview(scope: Scope) -> str:
             "",
             *lists,
             "",
-            "help(name) explains each, with an example. See also help(reals).",
+            "help(name) explains each, with an example. See also help(reals) and help(counters).",
         ]
     )
 

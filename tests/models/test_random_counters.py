@@ -62,7 +62,9 @@ def test_a_track(seed):
     wall, end = rng.choice(WALLS), rng.choice(ENDS)
     clauses += [f"track h = 0 then h + ({step}) where {wall}", f"finish {end}"]
     counts = Counter(
-        size for heights, size in found if all(map(HOLDS[wall], heights)) and HOLDS[end](heights[-1])
+        size
+        for heights, size in found
+        if all(map(HOLDS[wall], heights)) and HOLDS[end](heights[-1])
     )
     check(f"grammar G; {'; '.join(clauses)}; end", counts, far)
 
