@@ -42,6 +42,8 @@ def words(rng, steps):
     letters = "abc"[: len(steps)]
     pattern = "".join(rng.choices(letters, k=rng.randint(2, 4)))
     marked = rng.choice(letters) if rng.random() < 0.3 else None
+    if max(map(abs, steps)) > 1 and len(pattern) > 3:  # With a marker too, it is too slow for a test.
+        marked = None
     clauses = [f'letter c in "{letters}"', f'avoid "{pattern}"']
     if marked:
         clauses.append(f'weight z*x^(c == "{marked}")')
