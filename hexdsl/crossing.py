@@ -19,6 +19,7 @@ from hexdsl.algebra.sympy_bridge import (
     from_sympy,
     note_symbols,
     number_from_sympy,
+    operator_over_roots,
     to_sympy,
     with_square_root,
 )
@@ -172,10 +173,7 @@ class Crossing:
 
     def _function_from_python(self, value: Any) -> Value:
         """Square roots mean what they do in the language."""
-        import sympy
-
-        symbol = {sympy.Add: "+", sympy.Mul: "*", sympy.Pow: "^"}.get(type(value))
-        if symbol is None or not any(_is_root(each) for each in value.atoms(sympy.Pow)):
+        if (symbol := operator_over_roots(value)) is None:
             return from_sympy(value, self.symbols)
         operands = [stack.deeper(self._function_from_python, each) for each in value.args]
         return reduce(operators.BINARY[symbol], operands)
@@ -190,10 +188,6 @@ class Crossing:
         if isinstance(value, handles.Member):
             listed.origin = value._origin
         return listed
-
-
-def _is_root(power: Any) -> bool:
-    return bool(power.base.free_symbols and power.exp.is_Rational and power.exp.q == 2)
 
 
 def _edges(graph: Any) -> list[tuple[Any, ...]]:

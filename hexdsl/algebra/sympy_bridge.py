@@ -49,6 +49,16 @@ def with_square_root(function: Branch, own: Symbols) -> Any:
     return (top + scale * sympy.sqrt(radicand)) / bottom
 
 
+def operator_over_roots(value: Any) -> str | None:
+    """The outermost operator of an expression that holds the square root of a function."""
+    import sympy
+
+    symbol = {sympy.Add: "+", sympy.Mul: "*", sympy.Pow: "^"}.get(type(value))
+    powers = value.atoms(sympy.Pow) if symbol else ()
+    has_root = any(x.base.free_symbols and x.exp.is_Rational and x.exp.q == 2 for x in powers)
+    return symbol if has_root else None
+
+
 def note_symbols(found: Symbols, own: dict[str, Any]) -> None:
     for name, symbol in found.items():
         if own.setdefault(name, symbol) != symbol:

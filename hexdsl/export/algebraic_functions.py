@@ -18,7 +18,7 @@ def for_people(function: Branch, write: Writer) -> str:
         text = branch_layout.written(function, notation)
     else:
         variable, pole = function.variable, function.pole
-        y, z = notation.symbol(branch_layout.unknown_of(function)), notation.symbol(variable)
+        y, z = notation.symbol(_name(function, "yuvw")), notation.symbol(variable)
         terms = [
             write.product(c, typeset.power(z, k, notation) if k else "")
             for k, c in enumerate(function.initial, -pole)

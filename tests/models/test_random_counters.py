@@ -42,7 +42,7 @@ def words(rng, steps):
     letters = "abc"[: len(steps)]
     pattern = "".join(rng.choices(letters, k=rng.randint(2, 4)))
     marked = rng.choice(letters) if rng.random() < 0.3 else None
-    if max(map(abs, steps)) > 1 and len(pattern) > 3:  # With a marker too, it is too slow for a test.
+    if max(map(abs, steps)) > 1 and len(pattern) > 3:  # Too slow with a marker.
         marked = None
     clauses = [f'letter c in "{letters}"', f'avoid "{pattern}"']
     if marked:
