@@ -1,9 +1,9 @@
 """Series whose growth and power are known, exactly or from the literature.
 
 The published series are named by their OEIS entries, and their powers are conjectures. The growth
-constants are Jensen's (polyominoes), Vöge and Guttmann's (polyhexes), Vöge, Guttmann and Jensen's
-(benzenoids), Jensen and Guttmann's (polyominoes with no hole), and Clisby and Jensen's (polygons
-and walks). Where a(n) has a factor log(n)^k, the power is that of n alone.
+constants with no formula, and their errors, are the usual estimates. They were not checked against
+the papers, so do not quote them from here.
+Where a(n) has a factor log(n)^k, the power is that of n alone.
 """
 
 import json
