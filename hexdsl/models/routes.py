@@ -47,7 +47,7 @@ from hexdsl.analysis.paths import Sampler, paths
 from hexdsl.analysis.radicals import root_of
 from hexdsl.grammar.errors import HexError, LimitError
 from hexdsl.models.base import Labels, Model
-from hexdsl.process.counter import END, CounterProcess
+from hexdsl.process.counter import END, CounterProcess, first_terms, rises_freely
 from hexdsl.process.graph import heights
 from hexdsl.process.prepare import refuse_endless_sizes, remembering_marks, trimmed
 from hexdsl.runtime import limits, tasks
@@ -133,9 +133,13 @@ class Routes:
     def _algebraic_function(self) -> Scalar | Branch:
         counter = self._counter()
         assert counter is not None
-        function = selected(
-            annihilator(counter), lambda count: self.find_series(0, max(count - 1, 0))[:count]
-        )
+
+        def first(count: int) -> list[Scalar]:
+            if rises_freely(counter):
+                return first_terms(counter, count)
+            return self.find_series(0, max(count - 1, 0))[:count]
+
+        function = selected(annihilator(counter), first)
         if not isinstance(function, Branch) and function == 0:
             self.model.explain_zeros()
         return function

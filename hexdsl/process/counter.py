@@ -152,3 +152,47 @@ def refuse_free_cycle(process: CounterProcess) -> None:
         limits.check_states(len(states))
     if any(len(part) > 1 or part[0] in links[part[0]] for part in strong_components(links)):
         raise _endless()
+
+
+def rises_freely(process: CounterProcess) -> bool:
+    """Whether a far step without z leads away from 0, so that one size may have endless states."""
+    far = (own for side in (1, -1) for own in process.outwards(side).values())
+    return any(move.change > 0 for own in far for move in _free(own))
+
+
+def first_terms(process: CounterProcess, count: int) -> list[Scalar]:
+    """From z^0. Each size must have finitely many objects.
+
+    Far cycles without z all lead one way. So either getting high or coming back takes steps with z.
+    """
+    process = useful_part(process)
+    highest = process.bound + max((abs(move.change) for move in process.all_moves()), default=0)
+    highest += count * (max(len(process.above), len(process.below)) + 1) * process.longest_step
+    sums: list[dict[tuple[int, int], Scalar]] = [defaultdict(int) for _ in range(count)]
+
+    def target(move: Move, height: int) -> tuple[int, int]:
+        return move.phase, 0 if move.phase == END else height + move.change
+
+    def spread(moves: Sequence[Move], height: int, size: int, so_far: Scalar) -> None:
+        for move in moves:
+            state = target(move, height)
+            for power, factor in scalars.coefficients(move.weight, SIZE).items():
+                if size + power < count and abs(state[1]) <= highest:
+                    own = sums[size + power]
+                    own[state] = scalars.add(own[state], scalars.multiply(so_far, factor))
+
+    spread(process.starts, 0, 0, 1)
+    for size, reached in enumerate(sums):
+        states = list(reached)
+        links: dict[tuple[int, int], list[tuple[int, int]]] = {state: [] for state in states}
+        for state in stopping.checked(states):
+            for move in _free(process.moves(*state)):
+                if abs((after := target(move, state[1]))[1]) <= highest:
+                    links[state].append(after)
+                    if after not in links:
+                        links[after] = []
+                        states.append(after)
+            limits.check_states(len(states))
+        for (state,) in stopping.checked(list(strong_components(links))[::-1]):
+            spread(process.moves(*state), state[1], size, reached[state])
+    return [reached[END, 0] for reached in sums]

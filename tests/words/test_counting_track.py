@@ -117,3 +117,17 @@ def test_a_finite_process_has_no_counter(clauses):
 def test_what_is_no_single_counter_is_refused_by_name(clauses, message):
     with pytest.raises(HexError, match=message):
         _model(clauses).counter()
+
+
+@pytest.mark.parametrize(
+    ("clauses", "expected"),
+    [
+        ("track h = 0 then h + s where h >= 0; finish h == 0", "(1 - sqrt(1 - 4*z))/(2*z) - 1"),
+        ("track h = 0 then h + s where h >= 0; finish h == 1", "(1 - sqrt(1 - 4*z))^2/(4*z^2)"),
+        ("track h = 0 then h + s; finish h == 0", "1/sqrt(1 - 4*z) - 1"),
+        ("total s is 0", "1/sqrt(1 - 4*z) - 1"),
+    ],
+)
+def test_z_may_count_the_steps_down_alone(clauses, expected):
+    grammar = f"grammar g; letter s in {{-1, 1}}; {clauses}; weight z^(s < 0); end"
+    assert str(evaluate(f"{grammar}; gf(g) == {expected}")).lower() == "true"
