@@ -48,6 +48,12 @@ def _found(grammar: Grammar, falling: Falling) -> CounterProcess | None:
         beginnings = Configurations(replace(grammar, finishes=[], somes=[]), falling)
         sums, pumping = beginnings.sums, Pumping(beginnings)
         pumping.search(1)
+        by_letter = [total for total in grammar.totals if not total.reads_tracks]
+        if not pumping.unbounded and not sums and len(by_letter) < len(grammar.totals):
+            # Nor does a total that reads a track. The first search was to see if one is signed.
+            bare = replace(grammar, finishes=[], somes=[], totals=by_letter)
+            pumping = Pumping(Configurations(bare, falling))
+            pumping.search(1)
     except HexError:
         stopping.check()
         if sums:

@@ -109,6 +109,7 @@ def test_a_finite_process_has_no_counter(clauses):
         (_STEPS + "matches paths; matches level", "track h and `total s is 1"),
         (_PATHS + "finish gcd(h, 6) == 1", "track h .* no counter"),
         (_PATHS + "some h in 0..h", "track h .* no counter"),
+        (_PATHS + "total h is 0..9", "track h .* no counter"),
         (_PATHS + "track area = 0 then area + h", "track h and the track area"),
         (_PATHS + "track n = 0 then n + (s == 0)", "track h and the track n"),
         (_PATHS + "total s*s - 1 is -2", "track h and `total"),
@@ -131,3 +132,11 @@ def test_what_is_no_single_counter_is_refused_by_name(clauses, message):
 def test_z_may_count_the_steps_down_alone(clauses, expected):
     grammar = f"grammar g; letter s in {{-1, 1}}; {clauses}; weight z^(s < 0); end"
     assert str(evaluate(f"{grammar}; gf(g) == {expected}")).lower() == "true"
+
+
+@pytest.mark.parametrize("free", ["1", "1/2"])
+def test_a_cycle_without_z_that_jumps_over_0_is_refused(free):
+    tracks = "track h = 1 then h + s where h % 2 == 1; track out = false then h*s > 0"
+    clauses = f"letter s in {{-2, 2}}; {tracks}; finish h > 0; weight z if out else {free}"
+    with pytest.raises(HexError, match="steps without z can be repeated"):
+        evaluate(f"grammar g; {clauses}; end; gf(g)")
