@@ -133,13 +133,19 @@ def falls_freely(moves: Mapping[int, Sequence[Move]]) -> bool:
 
 
 def refuse_free_cycle(process: CounterProcess) -> None:
-    """Refuse a way without z from a state back to itself, through a near height.
+    """Refuse a way without z from a state back to itself, through or over a near height.
 
     Far cycles without z all lead one way, so such a way cannot get far.
     """
     highest = process.bound + (len(process.above) + len(process.below) + 1) * process.longest_step
     highest += max((abs(move.change) for move in process.all_moves()), default=0)
     states = list(process.near)
+    for side in (1, -1):
+        for phase, own in process.outwards(side).items():
+            # From these heights a step without z lands beyond 0, and is far again.
+            last = max((-move.change for move in _free(own)), default=0) - process.bound
+            limits.check_states(last)
+            states += [(phase, side * distance) for distance in range(process.bound + 1, last)]
     links: dict[tuple[int, int], list[tuple[int, int]]] = {state: [] for state in states}
     for phase, height in stopping.checked(states):
         for move in _free(process.moves(phase, height)):

@@ -111,3 +111,9 @@ def test_a_size_with_infinitely_many_objects_is_refused(steps):
 def test_too_high_a_degree_is_refused():
     with pytest.raises(HexError, match="can reach 462"):
         annihilator(excursions({6: Z, -5: Z}))
+
+
+def test_a_cycle_without_z_may_miss_every_near_height():
+    above, below = [Move(1, 0, -2), Move(1, END, 0)], [Move(1, 0, 2)]
+    with pytest.raises(HexError, match="steps without z can be repeated"):
+        annihilator(CounterProcess([Move(1, 0, 1)], 0, {}, {0: above}, {0: below}))
