@@ -99,7 +99,7 @@ class HolonomicTerms:
 
     def generating_function(self) -> NoReturn:
         raise HexError(
-            f"{self._caller} needs a rational generating function, and this recurrence is"
+            f"{self._caller} needs a generating function, and this recurrence is"
             " holonomic: it answers term and series",
             hint="estimate(series(G, 60)) estimates its growth constant and its power of n",
         )
