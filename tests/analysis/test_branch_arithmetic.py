@@ -4,7 +4,6 @@ import pytest
 
 import hexdsl
 from hexdsl.grammar.errors import HexError
-from hexdsl.values.printing import show
 
 PRELUDE = """
 symbols x, y
@@ -17,6 +16,12 @@ let guessed = guess([binomial(2*n, n)/(n + 1) for n in 0..20], offset=0, kind="a
 
 def value(text):
     return hexdsl.evaluate(PRELUDE + text)
+
+
+def printed(text):
+    outputs = []
+    hexdsl.Session().run(PRELUDE + text, outputs.append)
+    return list(map(str, outputs))
 
 
 @pytest.mark.parametrize(
@@ -57,11 +62,11 @@ def test_identities(claim):
     ],
 )
 def test_a_function_prints_as_it_was_written(text):
-    assert show(value(text)) == text
+    assert printed(text) == [text]
 
 
 def test_what_is_made_of_a_guess_is_a_guess():
-    texts = map(show, value("[guessed + 1, C*guessed, 1/guessed, diff(guessed), C + 1]"))
+    texts = printed("guessed + 1; C*guessed; 1/guessed; diff(guessed); C + 1")
     assert ["a guess" in text for text in texts] == [True] * 4 + [False]
 
 

@@ -30,7 +30,7 @@ ENDLESS = "let f(n) = 1 if n == 0 else f(n - 1) + f(n - 1)\nf(200)"
         ("z^(10^30)", Limits(), "--max-bits"),
         ("let f(x) = f(x*x); f(3/2)", Limits(max_bits=10**5), "--max-bits"),
         ("let f(n) = sum(f(n + 1) for k in 1..1); f(0)", Limits(), "--max-depth"),
-        (DYCK + "gf(g)", Limits(max_states=500), "--max-states"),
+        (DYCK + "process(g)", Limits(max_states=500), "--max-states"),
         (ENDLESS, Limits(timeout=0.1), "--timeout"),
         ("factor((3 + z)^4000 + z^7 + 1)", Limits(timeout=0.3), "--timeout"),
         (ENDLESS, Limits(max_memory=2**20), "--max-memory"),
