@@ -21,7 +21,7 @@ def value(text):
 def printed(text):
     outputs = []
     hexdsl.Session().run(PRELUDE + text, outputs.append)
-    return list(map(str, outputs))
+    return [output.text for output in outputs]
 
 
 @pytest.mark.parametrize(
