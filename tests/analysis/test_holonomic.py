@@ -165,6 +165,6 @@ def test_errors(program, message):
 
 @pytest.mark.parametrize("question", ["gf", "growth", "asymptotic", "closed_form", "mean"])
 def test_questions_about_a_rational_function_point_to_estimate(question):
-    with pytest.raises(hexdsl.HexError, match=f"{question} needs a rational") as caught:
+    with pytest.raises(hexdsl.HexError, match=f"{question} needs a generating") as caught:
         answer(f"{question}(apery{', x' * (question == 'mean')})")
     assert "estimate" in str(caught.value)
