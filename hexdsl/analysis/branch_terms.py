@@ -8,9 +8,9 @@ from typing import NoReturn
 from hexdsl.algebra import arithmetic, scalars, strides
 from hexdsl.algebra.branches import Branch
 from hexdsl.algebra.scalars import Scalar
-from hexdsl.analysis import moments
 from hexdsl.analysis.differential_equation import differential_equation
 from hexdsl.analysis.holonomic import HolonomicTerms, integer_roots, term_residue
+from hexdsl.analysis.term_questions import TermQuestions
 from hexdsl.grammar.errors import HexError
 from hexdsl.runtime import limits, stopping
 from hexdsl.values.formulas import INDICES, free_names
@@ -23,7 +23,7 @@ _NEAR, _NEAR_WITH_SYMBOLS = 100, 12
 _LONG_EQUATION = 2000
 
 
-class BranchTerms:
+class BranchTerms(TermQuestions):
     """The questions about terms that an algebraic function answers, and the error for others."""
 
     def __init__(self, branch: Branch, caller: str) -> None:
@@ -38,15 +38,6 @@ class BranchTerms:
             " and this one is algebraic",
             hint=f"give a size, as in {self._caller}(G, x, 100)",
         )
-
-    def iterated_growth(self, digits: int) -> None:
-        return None
-
-    def term(self, size: int) -> Scalar:
-        return self.series(size, size)[0]
-
-    def power_sums(self, name: str, size: int, order: int) -> list[Scalar]:
-        return moments.power_sums(self.term(size), name, order)
 
     def series(self, first: int, last: int) -> list[Scalar]:
         if self._is_near(last):

@@ -11,8 +11,9 @@ import flint
 from hexdsl.algebra import scalars
 from hexdsl.algebra.arithmetic import digits
 from hexdsl.algebra.scalars import SIZE, Factored, RationalFunction, Scalar
-from hexdsl.analysis import modulo, moments, splitting
+from hexdsl.analysis import modulo, splitting
 from hexdsl.analysis.splitting import StepMatrix
+from hexdsl.analysis.term_questions import TermQuestions
 from hexdsl.grammar.errors import HexError
 from hexdsl.runtime import limits, stopping
 from hexdsl.values.holonomic import Holonomic
@@ -80,7 +81,7 @@ def integer_roots(polynomial: Scalar, index: str) -> list[int]:
     return [root for root in roots if isinstance(root, int)]
 
 
-class HolonomicTerms:
+class HolonomicTerms(TermQuestions):
     """The questions that a holonomic recurrence answers, and the error for the others.
 
     A state has, for each law, its latest terms with the last one first.
@@ -105,15 +106,6 @@ class HolonomicTerms:
         )
 
     function_in_z = generating_function
-
-    def iterated_growth(self, digits: int) -> None:
-        return None
-
-    def term(self, size: int) -> Scalar:
-        return self.series(size, size)[0]
-
-    def power_sums(self, name: str, size: int, order: int) -> list[Scalar]:
-        return moments.power_sums(self.term(size), name, order)
 
     def series(self, first: int, last: int) -> list[Scalar]:
         self._check(first, last)
