@@ -8,7 +8,7 @@ from math import gcd, lcm
 from hexdsl.algebra import scalars
 from hexdsl.algebra.scalars import SIZE, Scalar
 from hexdsl.analysis import modulo
-from hexdsl.models import routes
+from hexdsl.models import thresholds
 from hexdsl.models.base import Model
 from hexdsl.models.grammar_model import GrammarModel
 from hexdsl.models.routes import Routes
@@ -91,9 +91,9 @@ def _terms(
     if modulus:
         return Routes(model).residues(first, last, modulus)
     # A series is asked for from 0, as the checkpoints of its tasks expect.
-    if first == last and (last > routes.SUMMED_TERM or not model.grammar.is_weighed):
+    if first == last and (last > thresholds.SUMMED_TERM or not model.grammar.is_weighed):
         return [Routes(model).term(last)]
-    if routes.is_far(first, last):
+    if thresholds.is_far(first, last):
         return Routes(model).series(first, last)
     return Routes(model).series(0, last)[first:]
 
@@ -106,7 +106,7 @@ def _over_divisors(
 ) -> list[Scalar]:
     """`repeating(k)` has the rings in k copies, by the size of one; None if that is `single`."""
     first, last = sizes[0], sizes[-1]
-    is_shared = not repeating and first < last and not routes.is_far(first, last)
+    is_shared = not repeating and first < last and not thresholds.is_far(first, last)
 
     @cache
     def rings(copies: int) -> dict[int, Scalar]:

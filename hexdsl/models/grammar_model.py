@@ -8,7 +8,7 @@ from hexdsl.algebra import strides
 from hexdsl.algebra.scalars import SIZE, Scalar
 from hexdsl.analysis.expansion import function_series
 from hexdsl.grammar.errors import HexError
-from hexdsl.models import routes
+from hexdsl.models import routes, thresholds
 from hexdsl.models.base import Model, Objects
 from hexdsl.models.towers import Alphabet
 from hexdsl.pictures.words import picture_of
@@ -95,7 +95,7 @@ class GrammarModel(Model):
             except HexError:  # It is an error only if some word uses the letter.
                 return 1
 
-        is_far = last > routes.SUMMED_MOMENT
+        is_far = last > thresholds.SUMMED_MOMENT
         return (
             self.remember("stride", find) if is_far and is_by_letter and grammar.is_weighed else 1
         )
@@ -109,7 +109,7 @@ class GrammarModel(Model):
         return compile_grammar(self.grammar_for(order), order, bundles=True)
 
     def weights(self, last: int) -> Iterable[Scalar]:
-        return super().weights(min(last, routes.TOWER_SERIES) if self.unbounded else last)
+        return super().weights(min(last, thresholds.TOWER_SERIES) if self.unbounded else last)
 
     def successors(self) -> Successors | None:
         return None if self.unbounded else super().successors()
@@ -120,7 +120,7 @@ class GrammarModel(Model):
         return self.remember("tower", partial(self.unbounded.function, self.grammar))
 
     def series_process(self, last: int) -> Process | None:
-        is_tower = self.unbounded and last > routes.TOWER_SERIES and self.unbounded.is_tower()
+        is_tower = self.unbounded and last > thresholds.TOWER_SERIES and self.unbounded.is_tower()
         return None if is_tower else super().series_process(last)
 
     def terms(self, first: int, last: int) -> list[Scalar]:

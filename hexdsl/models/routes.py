@@ -26,27 +26,27 @@ info             the model has facts of its own         those
                  the model has a counter                the numbers of its phases and moves
                  otherwise                              the sizes of the process and systems
 
-A size is far if it takes more passes than a threshold below. Both sides of a threshold give the
-same answer, so only time is at stake. lattice_model.py chooses among a lattice's sweeps, and
-solve/estimate.py between exact and modular arithmetic within one linear system.
+A size is far if it takes more passes than thresholds.py allows. lattice_model.py chooses among a
+lattice's sweeps, and solve/estimate.py between exact and modular arithmetic in one linear system.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import partial
 from random import Random
 from typing import Any
 
-from hexdsl.algebra import dense, scalars, strides
-from hexdsl.algebra.algebraic import Digits, worked_out
+from hexdsl.algebra import scalars, strides
+from hexdsl.algebra.algebraic import Digits
 from hexdsl.algebra.branches import Branch, selected
 from hexdsl.algebra.scalars import SIZE, Scalar
-from hexdsl.analysis import modulo, moments, poles, terms
+from hexdsl.analysis import modulo, moments
 from hexdsl.analysis.branch_terms import BranchTerms
-from hexdsl.analysis.expansion import function_series, refuse_pole, variable_of
 from hexdsl.analysis.paths import Sampler, paths
 from hexdsl.analysis.radicals import root_of
 from hexdsl.grammar.errors import HexError, LimitError
+from hexdsl.models import thresholds
 from hexdsl.models.base import Labels, Model
+from hexdsl.models.function_terms import FunctionTerms
 from hexdsl.process.counter import END, CounterProcess, first_terms, rises_freely
 from hexdsl.process.graph import heights
 from hexdsl.process.prepare import refuse_endless_sizes, remembering_marks, trimmed
@@ -61,42 +61,6 @@ from hexdsl.spectral.circuit import circuit_of
 from hexdsl.spectral.successors import Unsettled, linear
 from hexdsl.values.kinds import List, Value
 
-# Up to this size a term is summed from the beginning. That needs no generating function, so it
-# works on an infinite process, and it takes about a second on the paper's strips.
-SUMMED_TERM = 2000
-# The same for a mean or a variance, which sums up to three copies of the states.
-SUMMED_MOMENT = 1000
-# A jump costs about as much as summing this many times the terms that it gives.
-JUMP_COST = 4
-# With further symbols each term is a jump of its own, so only a few are worth it.
-MOST_JUMPS = 8
-# A generating function costs about this many steps of the series for each state. Up to the size
-# below, a process with too many states for that is summed instead.
-STEPS_PER_STATE = 8
-AFFORDABLE_SERIES = 20_000
-# The same for a counter with more phases than this. Longer steps raise its function's degree, so
-# then the phases times the longest step must be as few as the second.
-FEW_PHASES, FEW_LONG_STEPS = 100, 4
-
-# A tower's edges are the square of its letters, and those grow with the size. So a longer series
-# than this is taken from its generating function.
-TOWER_SERIES = 40
-
-# With fewer states than this, a generating function takes less time than loading numba does.
-ITERATED_GROWTH = 3000
-# The time of iteration grows with the digits, and that of a generating function with the states.
-STATES_PER_DIGIT = 50
-
-
-def repays_iteration(states: int, digits: int) -> bool:
-    """Whether a growth constant is better found without the generating function."""
-    return states >= max(ITERATED_GROWTH, STATES_PER_DIGIT * digits)
-
-
-def is_far(first: int, last: int) -> bool:
-    """Whether these terms are few beside those that come before them."""
-    return first > SUMMED_TERM and JUMP_COST * (last - first) < first
-
 
 def pass_stride(model: Model, last: int) -> int:
     """The powers of z that one pass covers. Older checkpoints hold a pass for every power."""
@@ -109,7 +73,8 @@ def _phases(counter: CounterProcess) -> int:
 
 def _is_quickly_solved(counter: CounterProcess) -> bool:
     step = counter.longest_step
-    return _phases(counter) * step <= (FEW_PHASES if step == 1 else FEW_LONG_STEPS)
+    most = thresholds.FEW_PHASES if step == 1 else thresholds.FEW_LONG_STEPS
+    return _phases(counter) * step <= most
 
 
 class Routes:
@@ -204,11 +169,11 @@ class Routes:
         return scalars.total(process_series(process, 0, max(powers) * process.states))
 
     def term(self, size: int) -> Scalar:
-        expansion = self._expansion(size) if self._is_beyond(size, SUMMED_TERM) else None
+        expansion = self._expansion(size) if self._is_beyond(size, thresholds.SUMMED_TERM) else None
         return expansion.term(size) if expansion else self.summed(size, size)[0]
 
     def series(self, first: int, last: int) -> list[Scalar]:
-        if is_far(first, last) and (found := self._jumped(first, last)) is not None:
+        if thresholds.is_far(first, last) and (found := self._jumped(first, last)) is not None:
             return found
         limits.check_collection(last)
         return self.summed(first, last)
@@ -216,10 +181,10 @@ class Routes:
     def _jumped(self, first: int, last: int) -> list[Scalar] | None:
         """Far terms without those before them; None if they are better summed from the start."""
         if self.model.has_far_terms:
-            return self.summed(first, last) if last - first < MOST_JUMPS else None
+            return self.summed(first, last) if last - first < thresholds.MOST_JUMPS else None
         if self.model.no_process:
             return None
-        if not self._is_beyond(last, SUMMED_TERM):
+        if not self._is_beyond(last, thresholds.SUMMED_TERM):
             fits = last - first < limits.current.get().max_items
             return self.summed(first, last) if fits else None
         expansion = self._expansion(last) if self._repays_function(first, last) else None
@@ -229,9 +194,9 @@ class Routes:
 
     def residues(self, first: int, last: int, modulus: int) -> list[Scalar]:
         model = self.model
-        if model.has_far_terms and last > SUMMED_TERM:
+        if model.has_far_terms and last > thresholds.SUMMED_TERM:
             return model.residues(first, last, modulus)
-        jumps = self._is_beyond(last, SUMMED_TERM) and self._repays_function(last, last)
+        jumps = self._is_beyond(last, thresholds.SUMMED_TERM) and self._repays_function(last, last)
         if jumps and (expansion := self._expansion(last)):
             modulo.refuse_denominators(self._weights(last), modulus)
             return expansion.residues(first, last, modulus)
@@ -249,7 +214,7 @@ class Routes:
 
     def power_sums(self, name: str, size: int, order: int) -> list[Scalar]:
         """The term of this size, with each power k of the symbol replaced by 1, k, ... k^order."""
-        if self._is_beyond(size, SUMMED_MOMENT) and (expansion := self._expansion(size)):
+        if self._is_beyond(size, thresholds.SUMMED_MOMENT) and (expansion := self._expansion(size)):
             return expansion.power_sums(name, size, order)
 
         def find() -> list[Scalar]:
@@ -285,7 +250,7 @@ class Routes:
 
     def _repays_function(self, saved: int, last: int) -> bool:
         """Whether finding the generating function is worth this many steps of the series."""
-        if last > AFFORDABLE_SERIES:
+        if last > thresholds.AFFORDABLE_SERIES:
             return True
         try:
             if self._counter() is not None:
@@ -293,9 +258,9 @@ class Routes:
             process = self.model.series_process(last) or self.model.process()
         except HexError:
             return False
-        return saved >= STEPS_PER_STATE * process.states
+        return saved >= thresholds.STEPS_PER_STATE * process.states
 
-    def _expansion(self, size: int) -> "Expansion | BranchTerms | None":
+    def _expansion(self, size: int) -> FunctionTerms | BranchTerms | None:
         """The function to jump to this size in, or None if the series must be summed after all.
 
         The series has the last word, since a fault may lie beyond this size.
@@ -307,11 +272,12 @@ class Routes:
             if self.model.function() is None and (counter := self._counter()) is not None:
                 # A release summed these, and its checkpoints are of no use to the function.
                 is_begun = tasks.has_older_work() and size <= limits.current.get().max_items
-                if is_begun or (size <= AFFORDABLE_SERIES and not _is_quickly_solved(counter)):
+                is_affordable = size <= thresholds.AFFORDABLE_SERIES
+                if is_begun or (is_affordable and not _is_quickly_solved(counter)):
                     return None
                 if isinstance(function := self.generating_function(), Branch):
                     return BranchTerms(function, "term")
-            return Expansion(self.function_in_z(), SIZE)
+            return FunctionTerms(self.function_in_z(), SIZE)
         except HexError:
             if size > limits.current.get().max_items:
                 raise
@@ -326,7 +292,7 @@ class Routes:
             if isinstance(function := self.generating_function(), Branch):
                 return None
             is_strided = strides.stride_of([function]) > 1
-            return Expansion(function, SIZE).iterated_growth(digits) if is_strided else None
+            return FunctionTerms(function, SIZE).iterated_growth(digits) if is_strided else None
 
         return self.model.remember(("growth", digits), find)
 
@@ -335,7 +301,7 @@ class Routes:
         if graph is None:
             return None
         has_function = graph.states <= limits.current.get().max_states
-        if has_function and not repays_iteration(graph.states, digits):
+        if has_function and not thresholds.repays_iteration(graph.states, digits):
             return None
         stride = strides.stride_of(graph.weights)
         graph = graph._replace(weights=[strides.deflated(w, stride) for w in graph.weights])
@@ -409,98 +375,3 @@ class Routes:
             "method": method,
             "proof": gf.PROOFS[method],
         }
-
-
-class Expansion:
-    """The same questions about a rational function. One in z^stride is expanded as one in z."""
-
-    def __init__(self, function: Scalar, variable: str | None = None) -> None:
-        self.function, self.variable = function, variable or variable_of(function)
-        refuse_pole(function, self.variable)
-        self._stride = strides.stride_of([function], self.variable)
-        self._deflated = strides.deflated(function, self._stride, self.variable)
-
-    def generating_function(self) -> Scalar:
-        return self.function
-
-    function_in_z = generating_function
-
-    def term(self, size: int) -> Scalar:
-        size, rest = divmod(size, self._stride)
-        return 0 if rest else terms.term(self._deflated, self.variable, size)
-
-    def power_sums(self, name: str, size: int, order: int) -> list[Scalar]:
-        function, stride = (
-            (self._deflated, self._stride) if self.variable == SIZE else (self.function, 1)
-        )
-        size, rest = divmod(size, stride)
-        if rest:
-            return [0] * (order + 1)
-        if moments.diverges(function, name):  # Perhaps only at other sizes.
-            return moments.power_sums(terms.term(function, SIZE, size), name, order)
-        return [terms.term(each, SIZE, size) for each in moments.power_sums(function, name, order)]
-
-    def series(self, first: int, last: int) -> list[Scalar]:
-        return self._spread(self._series, first, last)
-
-    def jumped(self, first: int, last: int) -> list[Scalar] | None:
-        return self._jumped(first, last) if self._stride == 1 else self.series(first, last)
-
-    def residues(self, first: int, last: int, modulus: int) -> list[Scalar]:
-        if self._stride > 1:  # The range may hold no multiple of it.
-            modulo.refuse_denominators([self.function], modulus)
-        return self._spread(partial(self._residues, modulus=modulus), first, last)
-
-    def iterated_growth(self, digits: int) -> Digits | None:
-        if self._stride == 1 or scalars.symbols_of(self.function) != (self.variable,):
-            return None
-        bottom = dense.quotient_of(self._deflated).bottom
-        if bottom.is_constant():
-            return Digits(0, 0)
-        return root_of(
-            lambda count: worked_out(poles.growth, [bottom], count, bottom, count),
-            self._stride,
-            digits,
-        )
-
-    def _spread(
-        self, find: Callable[[int, int], list[Scalar]], first: int, last: int
-    ) -> list[Scalar]:
-        if self._stride == 1:
-            return find(first, last)
-        limits.check_collection(last - first)
-        low, high = strides.multiples(first, last, self._stride)
-        return strides.spread(find(low, high) if low <= high else [], first, last, self._stride)
-
-    def _residues(self, first: int, last: int, modulus: int) -> list[Scalar]:
-        function, variable = self._deflated, self.variable
-        limits.check_collection(last + 1 - first)
-        modulo.refuse_denominators([function], modulus)
-        if set(scalars.symbols_of(function)) <= {variable}:
-            return list(modulo.term_range(function, first, last, modulus))
-        if scalars.symbols_of(scalars.coefficients(scalars.denominator(function), variable)[0]):
-            raise HexError(
-                "these terms are fractions in the other symbols, so they have no residues",
-                hint="put in values first, with subs",
-            )
-        if is_far(first, last):
-            if set(scalars.symbols_of(scalars.denominator(function))) <= {variable}:
-                return modulo.shared_range(function, variable, first, last, modulus)
-            sizes = range(first, last + 1)
-            return [modulo.symbolic_term(function, variable, n, modulus) for n in sizes]
-        return [modulo.residue(term, modulus) for term in self._series(first, last)]
-
-    def _series(self, first: int, last: int) -> list[Scalar]:
-        if is_far(first, last) and (found := self._jumped(first, last)) is not None:
-            return found
-        limits.check_collection(last)
-        return function_series(self._deflated, self.variable, first, last)
-
-    def _jumped(self, first: int, last: int) -> list[Scalar] | None:
-        count = last + 1 - first
-        limits.check_collection(count)
-        if count > 1 and scalars.symbols_of(self._deflated) == (self.variable,):
-            return terms.term_range(self._deflated, first, last)
-        if count > MOST_JUMPS and last <= limits.current.get().max_items:
-            return None
-        return [terms.term(self._deflated, self.variable, size) for size in range(first, last + 1)]

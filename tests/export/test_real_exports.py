@@ -116,8 +116,8 @@ def test_an_expression_that_doubles_at_each_step_is_not_written():
 
 
 def test_a_constant_from_iteration_is_not_solved_for(monkeypatch):
-    monkeypatch.setattr("hexdsl.models.routes.ITERATED_GROWTH", 0)
-    monkeypatch.setattr("hexdsl.models.routes.STATES_PER_DIGIT", 0)
+    monkeypatch.setattr("hexdsl.models.thresholds.ITERATED_GROWTH", 0)
+    monkeypatch.setattr("hexdsl.models.thresholds.STATES_PER_DIGIT", 0)
     program = "grammar G; letter b in {0, 1}; avoid [1, 1]; end; log(growth(G))"
     with pytest.raises(hexdsl.HexError, match="found by iteration"):
         exported("maple", program)

@@ -7,7 +7,7 @@ import pytest
 
 import hexdsl
 from hexdsl.grammar.errors import HexError
-from hexdsl.models import routes
+from hexdsl.models import routes, thresholds
 
 BITS = "site v in {0, 1}"
 HARD = f"{BITS}; rule v == 0 or 1 not in around((0, 1), (1, 0))"
@@ -64,13 +64,13 @@ def test_far_terms_come_from_the_function():
 def test_far_terms_are_summed_if_the_function_is_refused():
     with (
         patch.object(routes, "annihilator", side_effect=HexError("too high a degree")),
-        patch.object(routes, "SUMMED_TERM", 10),
+        patch.object(thresholds, "SUMMED_TERM", 10),
     ):
         assert ask(COINS, "term(g, 30)") == comb(30, 15)
 
 
 def test_far_moments_come_from_the_function():
-    with patch.object(routes, "SUMMED_MOMENT", 10):
+    with patch.object(thresholds, "SUMMED_MOMENT", 10):
         assert ask(
             f"{COINS}; weight x^v; weight z per column", "(mean(g, x, 30), variance(g, x, 30))"
         ) == (15, 0)

@@ -5,7 +5,7 @@ from decimal import Decimal, localcontext
 import pytest
 
 import hexdsl
-from hexdsl.models import lattice_model, routes
+from hexdsl.models import lattice_model, thresholds
 from hexdsl.solve import modular
 from hexdsl.solve.exact import ExactPass
 
@@ -75,7 +75,7 @@ def test_a_lattice_is_solved_in_low_powers(monkeypatch):
 @pytest.mark.parametrize("iterates", [False, True])
 @pytest.mark.parametrize("stride", [2, 7, 10**7])
 def test_growth_is_a_root(stride, iterates, monkeypatch):
-    monkeypatch.setattr(routes, "repays_iteration", lambda *_: iterates)
+    monkeypatch.setattr(thresholds, "repays_iteration", lambda *_: iterates)
     with localcontext(prec=50):
         wanted = ((1 + Decimal(5).sqrt()) / 2) ** (1 / Decimal(stride))
     assert asked(stride, f"growth(g, 20) == {wanted:.19f}")

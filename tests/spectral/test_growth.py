@@ -20,7 +20,7 @@ import words
 
 import hexdsl
 from hexdsl.algebra import scalars
-from hexdsl.models import routes
+from hexdsl.models import thresholds
 from hexdsl.models.routes import Routes
 from hexdsl.spectral import circuit, components, iteration, unfolding
 from hexdsl.spectral.proof import Matrix, OutOfRange, decimals
@@ -43,7 +43,7 @@ def outcome(program, iterates, limits=None):
         return found[0]
 
     with (
-        patch.object(routes, "repays_iteration", lambda *_: True),
+        patch.object(thresholds, "repays_iteration", lambda *_: True),
         patch.object(Routes, "iterated_growth", spy),
     ):
         try:

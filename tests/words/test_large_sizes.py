@@ -68,7 +68,7 @@ def test_a_weight_is_raised_in_residues():
 
 @pytest.mark.parametrize("others", ["", "; some b >= 0; total 1 is 1..inf"])
 def test_weights_with_several_powers(others, monkeypatch):
-    monkeypatch.setattr("hexdsl.models.routes.SUMMED_TERM", 10)
+    monkeypatch.setattr("hexdsl.models.thresholds.SUMMED_TERM", 10)
     clauses, size = f"letter b in 0..1; weight z/3 + z^2{others}", 24
     # All necklaces of n letters weigh the same.
     exact = sum(

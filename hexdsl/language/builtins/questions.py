@@ -10,8 +10,9 @@ from hexdsl.grammar.errors import HexError, HexWarning
 from hexdsl.language import notices
 from hexdsl.language.builtins.registry import builtin
 from hexdsl.models.base import Countable, Model
+from hexdsl.models.function_terms import FunctionTerms
 from hexdsl.models.process_model import compiled_model
-from hexdsl.models.routes import Expansion, Routes
+from hexdsl.models.routes import Routes
 from hexdsl.solve import gf
 from hexdsl.values.checks import scalar
 from hexdsl.values.formulas import ClosedForm, Recurrence
@@ -24,16 +25,16 @@ def model_of(value: Value, caller: str) -> Model:
     return countable(value, caller).model
 
 
-def sequence_of(value: Value, caller: str) -> Routes | Expansion | HolonomicTerms | BranchTerms:
+def sequence_of(value: Value, caller: str) -> Routes | FunctionTerms | HolonomicTerms | BranchTerms:
     if isinstance(value, SCALARS):
         symbols = scalars.symbols_of(value)
         if len(symbols) > 1 and scalars.SIZE not in symbols:
             message = f"{caller} expands in z, but this function has only {' and '.join(symbols)}"
             hint = f"to expand in {symbols[0]}, write subs(f, {symbols[0]}, z)"
             notices.warn(HexWarning(message, hint=hint))
-        return Expansion(scalar(value, "a function"))
+        return FunctionTerms(scalar(value, "a function"))
     if isinstance(value, Recurrence | ClosedForm):
-        return Expansion(value.function, scalars.SIZE)
+        return FunctionTerms(value.function, scalars.SIZE)
     if isinstance(value, Holonomic):
         return HolonomicTerms(value, caller)
     if isinstance(value, Branch):
