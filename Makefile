@@ -37,9 +37,9 @@ bench: $(VENV)/bench-installed
 	$(BIN)/python tests/benchmarks/run.py $(ONLY)
 
 docs: $(VENV)/dev-installed
-	$(BIN)/python docs/make_builtins.py
-	$(BIN)/python docs/make_picture.py
-	$(BIN)/python docs/make_figures.py
+	$(BIN)/python docs/reference/make_builtins.py
+	$(BIN)/python docs/images/make_picture.py
+	$(BIN)/python docs/images/make_figures.py
 
 # A venv is made anew if its Python is too old, is gone, or was upgraded and so lost its packages.
 IS_RECENT := import sys; sys.version_info >= (3, 11) or sys.exit('hexdsl needs Python 3.11 or later: make PYTHON=...')

@@ -1,4 +1,4 @@
-"""Estimate the growth and power of a sequence. docs/sequences.md has the method."""
+"""Estimate the growth and power of a sequence. docs/method/guesses.md has the method."""
 
 import math
 from collections.abc import Sequence

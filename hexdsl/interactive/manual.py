@@ -2,11 +2,11 @@
 
 import re
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from hexdsl.grammar.errors import HexError
 from hexdsl.interactive.lattice_topics import LATTICE_CLAUSES, LATTICE_PAGES, SITE_NAMES
-from hexdsl.interactive.topics import GRAMMAR_CLAUSES, STATEMENTS, SUBJECTS
+from hexdsl.interactive.topics import FIRST_STEPS, GRAMMAR_CLAUSES, JOBS, STATEMENTS, SUBJECTS
 from hexdsl.language import files
 from hexdsl.language.interpreter import Interpreter
 from hexdsl.language.scope import Module, Scope, near_name
@@ -19,7 +19,7 @@ _WORDS = [*STATEMENTS.items(), *GRAMMAR_CLAUSES.items(), *LATTICE_PAGES, *SUBJEC
 def about(topic: str, interpreter: Interpreter) -> str:
     scope = interpreter.scope
     if topic in ("", "help"):
-        return _overview(scope)
+        return _overview()
     pages = _defined(topic, scope) + [_page(text) for word, text in _WORDS if word == topic]
     pages = pages or _bundled(topic, interpreter) or _containing(topic)
     if not pages:
@@ -79,32 +79,28 @@ def _program(module: Module) -> str:
     return _page("\n".join([module.name, module.help, "", *lines]))
 
 
-def _overview(scope: Scope) -> str:
-    builtins = [
-        name for name, value in scope.runtime.builtins.items() if isinstance(value, Function)
-    ]
-    groups: dict[str, Iterable[str]] = {
+def _overview() -> str:
+    words: dict[str, Iterable[str]] = {
         "Statements": STATEMENTS,
-        "Clauses": GRAMMAR_CLAUSES | LATTICE_CLAUSES,
-        "Sites": SITE_NAMES,
-        "Built-ins": sorted(builtins),
+        "In a grammar": GRAMMAR_CLAUSES,
+        "In a lattice": LATTICE_CLAUSES,
+        "At a site": SITE_NAMES,
         "Programs": files.bundled_names(),
     }
-    lists = [
-        textwrap.fill(" ".join(words), 78, initial_indent=f"{title:12}", subsequent_indent=" " * 12)
-        for title, words in groups.items()
+    paragraphs = [
+        "Say what to count, and then ask about it:",
+        textwrap.indent(FIRST_STEPS, "  "),
+        _lists(words),
+        _lists(JOBS),
+        "help(name) explains each, with an example. See also help(reals), help(counters).",
     ]
+    return "\n\n".join(paragraphs)
+
+
+def _lists(groups: Mapping[str, Iterable[str]]) -> str:
     return "\n".join(
-        [
-            "Describe words with a grammar, or arrays, boards and graphs with a lattice:",
-            "",
-            '    grammar tosses; letter c in "HT"; avoid "HH"; end',
-            "    series(tosses, 5); gf(tosses)",
-            "",
-            *lists,
-            "",
-            "help(name) explains each, with an example. See also help(reals) and help(counters).",
-        ]
+        textwrap.fill(" ".join(words), 79, initial_indent=f"{title:15}", subsequent_indent=" " * 15)
+        for title, words in groups.items()
     )
 
 

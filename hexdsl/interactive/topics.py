@@ -241,3 +241,41 @@ SUBJECTS = _by_first_word(
     #> true
     """,
 )
+
+# The steps of the tutorial, with which `help` begins.
+FIRST_STEPS = """\
+# 1. Words: tosses with no two heads in a row
+grammar tosses; letter c in "HT"; avoid "HH"; end
+series(tosses, 8); gf(tosses)
+# 2. Arrays: three rows, with no two 1s side by side
+lattice seats; rows 3; site v in {0, 1}
+    rule v == 0 or 1 not in around((0, 1), (1, 0)); end
+series(seats, 6); draw(sample(seats, 16))
+# 3. A board: dominoes in a room
+lattice room; board cells(["####", "##.."])
+    tile t in poses(cells(["##"])); end
+count(room); draw(members(room))
+# 4. A graph: colourings of a triangle
+lattice maps; graph [(1, 2), (2, 3), (3, 1)]; site c in 1..4
+    rule c not in around(neighbours); end
+count(maps)"""
+
+# Each built-in function, under the job that it does.
+JOBS = {
+    job: names.split()
+    for job, names in {
+        "Count": "series gf count term info",
+        "See objects": "members sample draw why verify alphabet",
+        "Study terms": "recurrence growth asymptotic closed_form mean variance guess estimate",
+        "Show": "table print plot",
+        "Read sites": "around at bond",
+        "Boards, files": "cells entry poses lines data int",
+        "Functions": "subs coeff diff factor expand apart numerator denominator degree "
+        "branch minpoly",
+        "Matrices": "transfer equations process markov det charpoly",
+        "Reals": "decimal real sqrt exp log roots",
+        "Numbers": "abs floor ceil gcd lcm binomial factorial",
+        "Collections": "len sum prod min max any all sorted reversed zip enumerate "
+        "subsets tuples shift runs",
+    }.items()
+}

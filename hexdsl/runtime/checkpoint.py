@@ -1,4 +1,4 @@
-"""A folder of finished tasks, one file for each key. docs/long-runs.md gives the format.
+"""A folder of finished tasks, one file for each key. The format is in docs/reference/long-runs.md.
 
 Invariant: a result is read only from a whole file that was written for that very key. A file gets
 its name once it is complete, and its checksum covers the key. What another release wrote is never

@@ -1,1 +1,1 @@
-"""From a process to its series and its generating function. docs/method.md has the proofs."""
+"""From a process to its series and its generating function. See docs/method/solving.md."""

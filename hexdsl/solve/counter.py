@@ -1,4 +1,4 @@
-"""The algebraic generating function of a process with one counter. docs/method.md has the proof.
+"""The algebraic generating function of a process with one counter. See docs/method/counters.md.
 
 The future of a state is the weight of its ways to an end. Beyond some height, futures obey the
 recurrence of small_roots.py, which leaves finitely many equations. Their solution is a candidate,

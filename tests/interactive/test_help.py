@@ -8,22 +8,25 @@ import pytest
 from support import DATA, ROOT
 
 import hexdsl
-from hexdsl.interactive.topics import SUBJECTS
+from hexdsl.interactive.lattice_topics import LATTICE_CLAUSES, SITE_NAMES
+from hexdsl.interactive.topics import FIRST_STEPS, GRAMMAR_CLAUSES, JOBS, STATEMENTS, SUBJECTS
+from hexdsl.language.builtins.registry import FUNCTIONS
+from hexdsl.language.files import bundled_names
 
-REFERENCE = runpy.run_path(str(ROOT / "docs" / "make_builtins.py"))
-TOPICS = REFERENCE["topics"](hexdsl.Session())
+WORDS = [*STATEMENTS | GRAMMAR_CLAUSES | LATTICE_CLAUSES | SITE_NAMES | FUNCTIONS | SUBJECTS]
 
 
 def examples():
-    for program in ["", *TOPICS["Programs"]]:
+    for program in ["", *bundled_names()]:
         session = hexdsl.Session()
         prelude = f"import {program}\n" if program else ""
         session.run(prelude, pytest.fail)
         own = [name for name, what in session.names().items() if what != "a symbol"]
-        titles = ["Statements", "Clauses", "Sites", "Built-ins"]
-        for name in own or [*(name for title in titles for name in TOPICS[title]), *SUBJECTS]:
-            for page in REFERENCE["pages"](session, name):
-                yield pytest.param(prelude, page.example, id=f"{program} {page.form}".strip())
+        for name in own or WORDS:
+            for page in re.split(r"\n\n(?=\S)", session.help(name)):
+                form, _, body = page.partition("\n")
+                example = textwrap.dedent(body).rpartition("\n\n")[2]
+                yield pytest.param(prelude, example, id=f"{program} {form}".strip())
 
 
 @pytest.mark.parametrize(("prelude", "example"), list(examples()))
@@ -113,6 +116,22 @@ def test_help_before_an_import():
         session.help("seris")
 
 
+def test_each_builtin_has_one_job():
+    assert sorted(name for names in JOBS.values() for name in names) == sorted(FUNCTIONS)
+
+
+def test_the_overview_begins_with_steps_that_run():
+    overview = hexdsl.Session().help()
+    assert textwrap.dedent(overview.split("\n\n")[1]) == FIRST_STEPS
+    assert max(map(len, overview.splitlines())) <= 80
+    shown = []
+    hexdsl.Session().run(FIRST_STEPS, lambda out: shown.append(out.text))
+    # A000045, A051736, two tilings of a square beside a domino, and 4*3*2.
+    counts = ["[2, 3, 5, 8, 13, 21, 34, 55]", "[5, 17, 63, 227, 827, 2999]", "2", "24"]
+    assert [text for text in shown if text in counts] == counts
+
+
 def test_the_reference_is_current():
-    written = (ROOT / "docs" / "builtins.md").read_text(encoding="utf-8")
-    assert written == REFERENCE["reference"](), "run `make docs`"
+    folder = ROOT / "docs" / "reference"
+    wanted = runpy.run_path(str(folder / "make_builtins.py"))["reference"]()
+    assert (folder / "builtins.md").read_text(encoding="utf-8") == wanted, "run `make docs`"

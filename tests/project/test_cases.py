@@ -6,24 +6,13 @@ import pytest
 from support import DATA, ROOT, check_program, run, run_here
 
 FILES = sorted([*(DATA / "cases").rglob("*.hex"), *(ROOT / "examples").rglob("*.hex")])
-BOUNDS = ROOT / "examples" / "growth-bounds.hex"
 HARD = DATA / "cases" / "hard-arrays.hex"
-FILES.remove(BOUNDS)
 FILES.remove(HARD)
 
 
 @pytest.mark.parametrize("path", FILES, ids=lambda path: str(path.relative_to(ROOT)))
 def test_program(path):
     check_program(path)
-
-
-def test_the_growth_bounds_on_narrow_cylinders(tmp_path):
-    """The file itself takes a minute, so this checks its syntax and its narrow variant only."""
-    text = BOUNDS.read_text(encoding="utf-8")
-    path = tmp_path / BOUNDS.name
-    path.write_text(re.sub(r"bound\((\w+)\(\d+\)\)", r"bound(\1(5))", text), encoding="utf-8")
-    found = [line.split()[-1] for line in run(path).stdout.splitlines()]
-    assert found == ["4.32953", "2.36085", "5.34281", "false"]
 
 
 def test_the_hard_arrays(tmp_path):

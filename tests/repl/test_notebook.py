@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 import pytest
 from jupyter_client import KernelManager
 from jupyter_client.kernelspec import KernelSpecManager
+from manual import blocks
 
 
 class Notebook:
@@ -150,3 +151,8 @@ def test_interrupt_keeps_definitions(notebook):
     assert status == "error"
     assert outputs[-1]["traceback"] == ["interrupted; the definitions are kept"]
     assert notebook.shown("kept")[0]["text/plain"] == "7"
+
+
+def test_the_cells_of_the_manual(notebook):
+    cells = [text for _, text in blocks("ipython")]
+    assert cells and [notebook.run(cell)[0] for cell in cells] == ["ok"] * len(cells)

@@ -105,7 +105,7 @@ def _entries(M: Value, caller: str) -> determinants.Matrix:
 
 @builtin("det")
 def _det(M: Value) -> Scalar:
-    """The determinant of a square matrix, which is a list of rows.
+    """The determinant of a square matrix of rational functions, which is a list of rows.
 
     det([[1 - z, -z], [-z, 1]])
     #> 1 - z - z^2

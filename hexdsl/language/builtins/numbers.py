@@ -34,7 +34,7 @@ def _number(value: Value, role: str) -> Rational:
 
 @builtin("binomial")
 def _binomial(n: Value, k: Value) -> Scalar:
-    """n*(n - 1)*...*(n - k + 1)/k!, which is 0 for k < 0. n may be a polynomial.
+    """n*(n - 1)*...*(n - k + 1)/k!, which is 0 for k < 0. n may be negative, or a polynomial.
 
     [binomial(6, 2), binomial(z, 2)]
     #> [15, -z/2 + z^2/2]

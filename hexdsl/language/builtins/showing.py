@@ -11,6 +11,8 @@ from hexdsl.values.tables import Line, Table
 def _print(*values: Value) -> Line:
     """A value that shows as one line: the arguments with spaces between, strings without quotes.
 
+    Inside a function it shows nothing by itself.
+
     print("height", 4, [1, 3, 6])
     #> height 4 [1, 3, 6]
     """
@@ -21,7 +23,8 @@ def _print(*values: Value) -> Line:
 def _table(rows: Value, header: Value = None) -> Table:
     """A list of rows, in aligned columns. It is also how to look at a matrix.
 
-    An item that is no list or tuple is a row of one cell. A table's members are rows and header.
+    Rows may differ in length, and an item that is no list or tuple is a row of one cell. A table's
+    members are rows and header. It is a real table in LaTeX and in a notebook.
 
     table([(n, 2^n) for n in 3..4], ["n", "subsets"])
     #> n  subsets

@@ -13,7 +13,7 @@ contain a spanning tree of the pieces.
 
 Spans and excesses are shortest paths and Steiner trees in the lattice's own graph, so nothing here
 knows which lattice it is. The tables hold their costs in powers of z.
-docs/plane.md has the proof in full.
+docs/method/plane.md has the proof in full.
 """
 
 from typing import Any, NamedTuple
