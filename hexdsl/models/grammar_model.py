@@ -1,6 +1,7 @@
 """A grammar, whose objects are words."""
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -12,7 +13,7 @@ from hexdsl.models import routes, thresholds
 from hexdsl.models.base import Model, Objects
 from hexdsl.models.towers import Alphabet
 from hexdsl.pictures.words import picture_of
-from hexdsl.process.counter import CounterProcess
+from hexdsl.process.counter import CounterProcess, needs_first_terms
 from hexdsl.process.process import Process
 from hexdsl.spectral.successors import Successors
 from hexdsl.values.kinds import Value
@@ -22,6 +23,10 @@ from hexdsl.words.counting_track import counter_of
 from hexdsl.words.description import Grammar
 from hexdsl.words.judge import judge_word
 from hexdsl.words.listing import word_weights
+
+
+class _Rises(Exception):
+    pass
 
 
 class GrammarModel(Model):
@@ -37,6 +42,8 @@ class GrammarModel(Model):
         """
         super().__init__()
         self.grammar, self._on_zeros, self.unbounded = grammar, on_zeros, unbounded
+        # The counter, if it turns out to rise for ever without z. Then no size has a process.
+        self._rising: CounterProcess | None = None
 
     @property
     def objects(self) -> Objects:
@@ -109,6 +116,8 @@ class GrammarModel(Model):
         return compile_grammar(self.grammar_for(order), order, bundles=True)
 
     def weights(self, last: int) -> Iterable[Scalar]:
+        if self._rising:
+            return {move.weight for move in self._rising.all_moves()}
         return super().weights(min(last, thresholds.TOWER_SERIES) if self.unbounded else last)
 
     def successors(self) -> Successors | None:
@@ -120,10 +129,27 @@ class GrammarModel(Model):
         return self.remember("tower", partial(self.unbounded.function, self.grammar))
 
     def series_process(self, last: int) -> Process | None:
-        is_tower = self.unbounded and last > thresholds.TOWER_SERIES and self.unbounded.is_tower()
-        return None if is_tower else super().series_process(last)
+        if self.unbounded and last > thresholds.TOWER_SERIES and self.unbounded.is_tower():
+            return None
+        if self.unbounded or self._has_classes or "process" in self.answers:
+            return super().series_process(last)
+        if self._rising:
+            return None
+        try:
+            return compile_grammar(self.grammar, last, on_long_run=self._leave_if_rising)
+        except _Rises:
+            return None
+
+    def _leave_if_rising(self) -> None:
+        """A search for a counter can take seconds, so it waits for a long run without z."""
+        with suppress(HexError):  # The compiler goes on, and has the last word.
+            if (counter := self.counter()) and needs_first_terms(counter):
+                self._rising = counter
+                raise _Rises
 
     def terms(self, first: int, last: int) -> list[Scalar]:
+        if self._rising:
+            return routes.Routes(self).rising_series(self._rising, first, last)
         return function_series(routes.Routes(self).function_in_z(), SIZE, first, last)
 
     def facts(self) -> dict[str, Value] | None:

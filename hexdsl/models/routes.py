@@ -11,6 +11,7 @@ count            the model is finite                    its gf at z = 1
 term, series,    the model has far terms                those: Burnside's lemma for necklaces
   and mod=m      far, and there is a gf that repays     a jump in the gf, or its recurrence
                  the model has a process for a series   a pass over it for each power of z
+                 a counter rises for ever without z     its paths, as high as can matter; or gf
                  otherwise                              its own terms: a sweep, boxes, a tower
 mean, variance   far, and there is a gf                 a jump in the gf's derivatives; or,
                                                         if it is algebraic, from its term
@@ -242,6 +243,14 @@ class Routes:
     def find_series(self, first: int, last: int) -> list[Scalar]:
         process = self.model.series_process(last)
         return process_series(process, first, last) if process else self.model.terms(first, last)
+
+    def rising_series(self, counter: CounterProcess, first: int, last: int) -> list[Scalar]:
+        """Of a counter that can rise for ever without z, so that no size has a finite process."""
+        if last <= thresholds.RISING_SERIES or not _is_quickly_solved(counter):
+            return first_terms(counter, last + 1)[first:]
+        if isinstance(function := self.generating_function(), Branch):
+            return BranchTerms(function, "series").series(first, last)
+        return FunctionTerms(function, SIZE).series(first, last)
 
     def _is_beyond(self, size: int, passes: int) -> bool:
         if self.model.is_finite:

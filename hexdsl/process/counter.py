@@ -7,6 +7,7 @@ an end, and its weight is that of the path.
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -166,6 +167,18 @@ def rises_freely(process: CounterProcess) -> bool:
     return any(move.change > 0 for own in far for move in _free(own))
 
 
+def needs_first_terms(process: CounterProcess) -> bool:
+    """Whether one size may have endless states. An error if it may have endless objects."""
+    useful = useful_part(process)
+    refuse_free_cycle(useful)
+    for side in (1, -1):
+        falls_freely(useful.outwards(side))
+    try:
+        return not all(falls_freely(process.outwards(side)) for side in (1, -1))
+    except HexError:  # Those cycles lie on no path to an end.
+        return True
+
+
 def first_terms(process: CounterProcess, count: int) -> list[Scalar]:
     """From z^0. Each size must have finitely many objects.
 
@@ -176,13 +189,15 @@ def first_terms(process: CounterProcess, count: int) -> list[Scalar]:
     highest += count * (max(len(process.above), len(process.below)) + 1) * process.longest_step
     sums: list[dict[tuple[int, int], Scalar]] = [defaultdict(int) for _ in range(count)]
 
+    powers_of = cache(lambda weight: scalars.coefficients(weight, SIZE).items())
+
     def target(move: Move, height: int) -> tuple[int, int]:
         return move.phase, 0 if move.phase == END else height + move.change
 
     def spread(moves: Sequence[Move], height: int, size: int, so_far: Scalar) -> None:
         for move in moves:
             state = target(move, height)
-            for power, factor in scalars.coefficients(move.weight, SIZE).items():
+            for power, factor in powers_of(move.weight):
                 if size + power < count and abs(state[1]) <= highest:
                     own = sums[size + power]
                     own[state] = scalars.add(own[state], scalars.multiply(so_far, factor))

@@ -7,6 +7,7 @@ many edges at once, where it can.
 For a series, states are opened in the order of the least power of z that reaches them.
 """
 
+from collections.abc import Callable
 from heapq import heappop, heappush
 from typing import Any
 
@@ -23,31 +24,44 @@ from hexdsl.words.whole import TrackLimit, Whole, WordQuestion
 
 # With this many states, it is worth a look at whether the rest will pass the limit.
 _MANY_STATES = 30_000
+# After this many steps in a row without z, it is worth a look at whether they ever end.
+_LONG_RUN = 200
 
 
-def compile_grammar(grammar: Grammar, order: int | None = None, bundles: bool = False) -> Process:
+def compile_grammar(
+    grammar: Grammar,
+    order: int | None = None,
+    bundles: bool = False,
+    on_long_run: Callable[[], None] | None = None,
+) -> Process:
     """The process of all words, or one that is right for the powers of z up to `order`.
 
     With `bundles`, for a grammar with a `for`, each label also says which choices its edge has.
     Under `distinct`, a label is what its letter shows. Words that count as one are still apart.
+    `on_long_run` hears of the first long run of new states without z, and may give up by raising.
     """
     question = WordQuestion(is_series=order is not None, falling=set())
     with progress.stage("building the process", "states") as stage:
         refuse_long_factors(grammar, order, question)
         while True:
             try:
-                return _built(LetterStepper(grammar, order, bundles), question, stage)
+                return _built(LetterStepper(grammar, order, bundles), question, stage, on_long_run)
             except Falls as falls:
                 question.falling.add(falls.total)
 
 
-def _built(stepper: LetterStepper, question: WordQuestion, stage: progress.Stage) -> Process:
+def _built(
+    stepper: LetterStepper,
+    question: WordQuestion,
+    stage: progress.Stage,
+    on_long_run: Callable[[], None] | None,
+) -> Process:
     grammar = stepper.grammar
     refuse_long_windows(stepper, question)
     whole = Whole(stepper, question) if grammar.totals or grammar.matches or grammar.ring else None
     states: list[Any] = [None, None]
     try:
-        _explore(stepper, whole, states, stage)
+        _explore(stepper, whole, states, stage, on_long_run)
     except limits.TooManyStates:
         if not (clause := whole and whole.costliest(states[2:])):
             raise
@@ -57,16 +71,22 @@ def _built(stepper: LetterStepper, question: WordQuestion, stage: progress.Stage
 
 
 def _explore(
-    stepper: LetterStepper, whole: Whole | None, states: list[Any], stage: progress.Stage
+    stepper: LetterStepper,
+    whole: Whole | None,
+    states: list[Any],
+    stage: progress.Stage,
+    on_long_run: Callable[[], None] | None,
 ) -> None:
     """Add all edges, and list the states by their numbers."""
     steps: Any = whole.steps if whole else stepper.steps
     may_end: Any = whole.is_word if whole else is_word
     numbers: dict[Any, int] = {}
     distance = [0, 0]
+    # For each state, how many steps without z end its shortest way.
+    run = [0, 0]
     queue = [(0, START)]
     order, orders, add = stepper.order, stepper.weights.order, stepper.edges.add
-    endless = TrackLimit() if stepper.grammar.updates and order is None else None
+    endless = TrackLimit.of(stepper.grammar) if stepper.grammar.updates and order is None else None
     bulk = BulkEdges(stepper) if not whole and BulkEdges.suit(stepper) else None
     unforeseen = whole
 
@@ -76,12 +96,14 @@ def _explore(
             target = numbers[after] = len(states)
             states.append(after)
             distance.append(reached + 1)
+            run.append(0)
             if endless:
                 endless.check(target, tracks_of(after[0] if whole else after))
             else:
                 limits.check_states(target)
         if reached < distance[target]:
             distance[target] = reached
+            run[target] = run[source] + 1 if reached == so_far else 0
             heappush(queue, (reached, target))
         return target
 
@@ -91,6 +113,9 @@ def _explore(
             continue
         stopping.check()
         stage.done = len(states)
+        if on_long_run and run[source] > _LONG_RUN:
+            on_long_run()
+            on_long_run = None
         if unforeseen and len(states) > _MANY_STATES:
             refuse_hopeless(stepper.grammar, order, unforeseen.question)
             unforeseen = None

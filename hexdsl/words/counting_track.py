@@ -79,7 +79,8 @@ class _Phases:
         self._configurations, self._pumping = configurations, pumping
         self._track, self._modulus = track, modulus
         self._phases: Numbering[Configuration] = Numbering()
-        self._far_bound, self._limit = FarBound(), TrackLimit()
+        self._far_bound = FarBound()
+        self._limit = TrackLimit(configurations.names, configurations.clauses)
         # By phase and side, which is 1 or -1.
         self._far: dict[tuple[int, int], list[Move]] = {}
         self._near: dict[tuple[int, int], list[Move]] = {}

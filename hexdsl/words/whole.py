@@ -8,7 +8,7 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from hexdsl.grammar.errors import Span
+from hexdsl.grammar.errors import HexError, Span
 from hexdsl.process.builder import Numbering
 from hexdsl.process.totals import Allowed
 from hexdsl.runtime import limits, stack, stopping
@@ -37,7 +37,7 @@ _SOME = Allowed(((1, None),))
 _TRACK_VALUES = 200_000
 _ENDLESS = (
     "a track with infinitely many values makes an infinite process: ask for a series, "
-    "or for gf if it is one counter; or bound the track with `where`"
+    "or for gf if it is one counter, in a track of its own; or bound the track with `where`"
 )
 
 
@@ -51,7 +51,8 @@ class WordQuestion(NamedTuple):
 class TrackLimit:
     """An endless track should be told in seconds, so its values have a lower limit of their own."""
 
-    def __init__(self) -> None:
+    def __init__(self, names: Sequence[str], clauses: Sequence[Span | None]) -> None:
+        self._names, self._clauses = names, clauses
         most = limits.current.get().max_states
         self._most = max(min(most, _TRACK_VALUES), most // 10)
         self._seen: set[Tracks] = set()
@@ -60,8 +61,22 @@ class TrackLimit:
         limits.check_states(states, _ENDLESS)
         self._seen.add(tracks)
         if len(self._seen) > self._most:
-            what = f"the tracks pass their limit of {self._most:,} values"
-            raise limits.passed("max-states", what, _ENDLESS)
+            raise self._too_many()
+
+    def _too_many(self) -> HexError:
+        """It is put down to the track with the most values."""
+        counts = [len(set(values)) for values in zip(*self._seen)]
+        worst = counts.index(max(counts))
+        what = f"the tracks pass their limit of {self._most:,} values"
+        error = limits.passed("max-states", what, _ENDLESS)
+        error.message += f", and {self._names[worst]} alone has {counts[worst]:,}"
+        clause = self._clauses[worst]
+        return error._at(clause) if clause else error
+
+    @classmethod
+    def of(cls, grammar: Grammar) -> "TrackLimit":
+        names = [f"the track {name}" for name in grammar.track_names]
+        return cls(names, [rule.clause for rule in grammar.updates])
 
 
 class Whole:
@@ -177,7 +192,9 @@ class _GrammarAutomaton:
         grammar = replace(grammar, somes=[], totals=grammar.totals + somes)
         self.whole = Whole(LetterStepper(grammar, None, False), question)
         self._states: Numbering[WholeState | None] = Numbering([None])
-        self._endless = TrackLimit() if grammar.updates and not question.is_series else None
+        self._endless = (
+            TrackLimit.of(grammar) if grammar.updates and not question.is_series else None
+        )
 
     def moves(self, node: int) -> dict[Hashable, list[int]]:
         moves: dict[Hashable, list[int]] = {}
