@@ -108,3 +108,9 @@ def test_several_texts_run_in_turn_and_may_begin_with_a_minus():
 def test_a_factor_of_the_wrong_kind_gets_a_warning(clauses, warns):
     result = run("-e", f"grammar g; {clauses}; end; series(g, 2)")
     assert (result.stdout, "never occurs" in result.stderr) == ("[2, 4]\n", warns)
+
+
+def test_help_followed_by_a_word():
+    answered = run("-i", stdin="help tile\nhelp counters\n")
+    assert "tile t in S" in answered.stdout and "A counter is" in answered.stdout
+    assert not answered.stderr
