@@ -14,7 +14,8 @@ from hexdsl.grammar.lexer import CLOSERS, RESERVED, Reader, opens_block, words
 LET_IN = "there is no `let ... in`"
 LET_ALONE = "`let` is a statement: write `let x = 1; x + 1`, or give a function a parameter"
 NO_DICTIONARY = (
-    "there are no dictionaries: write a list of pairs, and a graph as its edges, `[(1, 2), (1, 3)]`"
+    "there are no dictionaries: write a list of pairs, which `lookup(pairs, key)` reads; "
+    "and a graph as its edges, `[(1, 2), (1, 3)]`"
 )
 _FUNCTION = "define a function as `let f(n) = n + 1`"
 _VALUE = "name a value as `let n = 1`"
@@ -25,6 +26,8 @@ _RANGE = "a range is written `1..5`"
 _DITTO = "at the prompt the last value is `_`; in a file, name it with `let`"
 _DITTOS = "only the last value is kept, as `_` at the prompt: name earlier ones with `let`"
 _IMMUTABLE = "values never change: name the new one, as in `let m = n + 1`"
+# What follows the 0 of Python's 0b101, 0o17 and 0xff.
+_IN_A_BASE = re.compile(r"b[01]{1,64}|o[0-7]{1,32}|x[0-9a-fA-F]{1,32}")
 
 # Other languages' operators, found in the text at the fault.
 _OPERATORS = {
@@ -37,12 +40,15 @@ _OPERATORS = {
     **dict.fromkeys(["...", "…"], _RANGE),
     **dict.fromkeys(["=<", "⊆"], "write `<=`"),
     "=>": "write `>=` to compare, or `->` in a `follow` clause",
+    "<<": "write `a*2^k`",
+    ">>": "write `a // 2^k`",
     "/*": _COMMENT,
     "===": "write `==`",
     "!": "write `not a` to negate, and `factorial(n)` for n!",
     "\\": "write `-` for a difference of sets; to continue a line, leave a bracket open",
     "∈": "write `in`",
     "∉": "write `not in`",
+    "⊕": "write `xor(a, b)`",
     "∪": "write `|`",
     "∩": "write `&`",
     "∅": "write `{}`",
@@ -68,7 +74,7 @@ _INFIXES = {
     "intersect": "write `&`",
     "minus": "write `-`",
     "subset": "write `<=`",
-    "xor": "write `!=`",
+    "xor": "write `xor(a, b)` for the bits of integers, and `a != b` for truth values",
     "elif": "write `a if c else b if d else e`",
 }
 # Words that may be taken for clauses of a lattice.
@@ -149,6 +155,9 @@ class _Fault:
         rest = source.text[word.start : word.start + 200].partition("\n")[0]
         if number := scientific(source, word.start):
             return HexError("a number cannot have an exponent after `e`", *number)
+        if self.last == "0" and self.last.end == word.start and _IN_A_BASE.fullmatch(word):
+            span = Span(source, self.last.start, word.end)
+            return HexError("numbers are written in base 10", span, f"write `{int(span.text, 0)}`")
         if word.startswith("`"):
             return self.error("backquotes do not make a string", 'a string is written "like this"')
         if word == "%" and "NUMBER" in self.accepted and self.last != "%":

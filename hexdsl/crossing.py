@@ -180,6 +180,9 @@ class Crossing:
 
     def _collection_from_python(self, value: Any) -> Value:
         if isinstance(value, dict):
+            if not all(isinstance(key, str) and as_name(key) for key in value):
+                hint = "pass `list(d.items())`, and read it with `lookup(pairs, key)`"
+                raise HexError("a dict can be passed in only if its keys are names", hint=hint)
             return Record(tuple(self.named(value).items()))
         items = [self.from_python(item) for item in stopping.checked(value)]
         if not isinstance(value, list | range):

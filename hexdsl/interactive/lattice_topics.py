@@ -114,7 +114,7 @@ _CLAUSES = _with_first_words(
 
     In a lattice, the sum of the integer E over all sites is in S: a number, a set, or a range,
     which may end at inf. A `for` makes one such clause for each k. If E can be negative, it is
-    a counter: with one, the gf of a strip is algebraic (`help counters`).
+    a counter: with one, the gf of a strip is algebraic (see help(counters)).
 
     lattice two_ones; rows 2; site v in {0, 1}; total v is 2; end
     series(two_ones, 4)
@@ -210,8 +210,9 @@ _CLAUSES = _with_first_words(
     """tile t in S
 
     In place of site: translates of the members of S, each a collection of cells (x, y), cover an
-    array exactly once. Rules, weights and totals apply to each placed tile, whose cells are t.
-    An object is a list of tiles. On a graph, a tile is a set of vertices, and is not moved.
+    array exactly once. Rules, weights and totals apply to each placed tile. t is its shape, with
+    the least x and y at 0; in a finite lattice, `place` is the shift to where it lies. An object is
+    a list of tiles. On a graph, a tile is a set of vertices, and is not moved.
 
     lattice dominoes; rows 2; tile t in poses({(0, 0), (1, 0)}); end
     members(dominoes, 2)

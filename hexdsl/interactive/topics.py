@@ -130,7 +130,8 @@ GRAMMAR_CLAUSES = _by_first_word(
     """track t = E0 then E [where C]
 
     A value carried along the word. It starts as E0, each letter sets it to E, and the new
-    value satisfies C.
+    value satisfies C. All tracks change at once, so E reads the values from before the letter.
+    C, and clauses such as weight and finish, read those after it.
 
     grammar balanced
         letter c in "()"
@@ -166,7 +167,7 @@ GRAMMAR_CLAUSES = _by_first_word(
 
     The sum of the integer E over all letters is in S: a number, a set or a range, which may end
     at inf. A trailing `for` makes one such clause for each value. If E can be negative, it
-    is a counter: with one, gf is algebraic (`help counters`).
+    is a counter: with one, gf is algebraic (see help(counters)).
 
     grammar two_heads; letter c in "HT"; total c == "H" is 2; end
     series(two_heads, 5)
@@ -274,8 +275,8 @@ JOBS = {
         "branch minpoly",
         "Matrices": "transfer equations process markov det charpoly",
         "Reals": "decimal real sqrt exp log roots",
-        "Numbers": "abs floor ceil gcd lcm binomial factorial",
+        "Numbers": "abs floor ceil gcd lcm xor binomial factorial",
         "Collections": "len sum prod min max any all sorted reversed zip enumerate "
-        "subsets tuples shift runs",
+        "lookup subsets tuples shift runs",
     }.items()
 }

@@ -55,6 +55,9 @@ def for_member(node: tree.Attribute, scope: Scope) -> str:
         return number[1]
     if node.name == "evalf":
         return DECIMAL
+    if node.name == "count":
+        owner = quoted(node.owner)
+        return f"write `sum(item == x for item in {owner})`, or `count({owner})` for a lattice"
     if node.name in ("neighbors", "neighbours", "adj"):
         return NEIGHBOURS
     if node.name in ("edges", "nodes", "vertices"):

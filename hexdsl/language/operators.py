@@ -20,6 +20,7 @@ from hexdsl.values.kinds import (
     Infinity,
     List,
     Ray,
+    Record,
     Value,
     bounded,
     equal,
@@ -285,6 +286,8 @@ def _sequence(value: Value) -> Value:
     if isinstance(value, str | tuple | range):
         return value
     hint = "sorted(s) gives a set's items as a list" if isinstance(value, frozenset) else None
+    if isinstance(value, Record):
+        hint = "write `r.name` for a field; for other keys, use `lookup` on a list of pairs"
     raise HexError(f"{kind_of(value)} has no positions to index", hint=hint)
 
 

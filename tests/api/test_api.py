@@ -193,7 +193,7 @@ ENDLESS.append(ENDLESS)
         ({"a": ENDLESS}, "holds itself"),
         ({"a": print}, "no value like .* \\(in `a`\\)"),
         *(({key: 1}, "cannot be a name") for key in ["a b", "", " a", "2", "in", "+", 3]),
-        ({"a": {1: 2}}, "cannot be a name"),
+        ({"a": {1: 2}}, "only if its keys are names"),
     ],
 )
 def test_names_refused(names, words):

@@ -53,3 +53,19 @@ def test_no_weight_has_z(block, hint, question):
 def test_a_faulty_offset_is_named_whole(clause, given, named):
     text = f"lattice g; rows 2; site v in {{0, 1}}; {clause % given}; end; series(g, 2)"
     assert f"such as (1, 0), not {named}" in said(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "hint"),
+    [
+        ("5 xor 3", "`xor(a, b)`"),
+        ("1 << 3", "`a*2^k`"),
+        ("8 >> 1", "`a // 2^k`"),
+        ("0b101", "write `5`"),
+        ("1 + 0xff", "write `255`"),
+        ('"abc".count("a")', 'sum(item == x for item in "abc")'),
+        ('{"a": 1}', "`lookup(pairs, key)`"),
+    ],
+)
+def test_bits_and_tables_as_python_writes_them(text, hint):
+    assert hint in said(text)

@@ -66,12 +66,13 @@ VALUES = [
 COLLECTIONS = [
     *_each("len(a);min(a);max(a);sum(a);prod(a) > 0;any(a);all(a)", "1..<2>", LIST),
     *_each("len(sorted(a));len(reversed(a));len(enumerate(a));len(zip(a, a))", "1..<2>", LIST),
-    *_each("len(runs(a));len(shift(a, <1>));gcd(a);lcm(a) > 0;max(a, key=abs)", "1..<2>"),
+    *_each("len(runs(a));len(shift(a, <1>));gcd(a);lcm(a) > 0;xor(a);max(a, key=abs)", "1..<2>"),
     *_each("sum(a);min(a);gcd(a);lcm(a);len(sorted(a));len(runs(a))", "[2^(10^7)]*<1>"),
     *_lines("""
         len(cells(["#"*<2>]*<2>))
         entry([1..<2>]*<2>, (<1>, <1>))
         int("7"*<2>) > 0
+        lookup(enumerate(1..<2>), <1>)
         lines("a"*<2>)
         data("a/"*<2>)
         len(subsets(1..<2>))

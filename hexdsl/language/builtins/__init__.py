@@ -11,6 +11,7 @@ from hexdsl.language.builtins import (  # noqa: F401
     equations,
     estimating,
     guessing,
+    lookup,
     matrices,
     numbers,
     objects,

@@ -1,5 +1,6 @@
 """Built-ins for everyday arithmetic."""
 
+import operator
 from collections.abc import Callable
 from fractions import Fraction
 from math import lgamma, log
@@ -117,6 +118,16 @@ def _lcm(*integers: Value) -> int:
         return abs(BINARY["*"](a, BINARY["//"](b, _common_divisor(a, b)))) if a else 0
 
     return _folded("lcm", integers, step, 1)
+
+
+@builtin("xor")
+def _xor(*integers: Value) -> int:
+    """The exclusive or of some integers, bit by bit, or of a collection of them.
+
+    [xor(6, 3), xor([1, 2, 4, 7])]
+    #> [5, 0]
+    """
+    return _folded("xor", integers, operator.xor, 0)
 
 
 @builtin("floor")
