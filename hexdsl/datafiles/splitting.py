@@ -13,8 +13,10 @@ from hexdsl.runtime import limits, stopping
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", " ": "spaces"}
 _QUOTED = r'"([^"]*+(?:""[^"]*+)*+)"'
-_COMMENT = re.compile(r" *+#.*\n?")
-_HIDDEN = re.compile(rf"^ *+#.*|(?<![^\s;,]){_QUOTED}(?![^\s;,])", re.MULTILINE)
+# A comment, or the fence around a table that was pasted from Markdown.
+_SKIPPED = r" *+(?:#|```).*"
+_COMMENT = re.compile(rf"{_SKIPPED}\n?")
+_HIDDEN = re.compile(rf"^{_SKIPPED}|(?<![^\s;,]){_QUOTED}(?![^\s;,])", re.MULTILINE)
 # Excel's way to name the separator.
 _NAMED = re.compile(r'"?sep=([^\w\n"])"?[\t;,]*$', re.MULTILINE)
 

@@ -39,6 +39,7 @@ def read(tmp_path):
         TEXT.replace("9", "\uff19"),
         TEXT.replace(" ", "\xa0"),
         'Roads, all\n# a 5" pipe; 3\n\n' + TEXT,
+        f"```csv\n{TEXT}```\n",
         "sep=|\n" + TEXT.replace(",", "|"),
         '  Zürich  "St. Gallen" 18/20 \n  Bern Zürich -3.0',
     ],
