@@ -1,7 +1,6 @@
 """A grammar, whose objects are words."""
 
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -13,7 +12,7 @@ from hexdsl.models import routes, thresholds
 from hexdsl.models.base import Model, Objects
 from hexdsl.models.towers import Alphabet
 from hexdsl.pictures.words import picture_of
-from hexdsl.process.counter import CounterProcess, needs_first_terms
+from hexdsl.process.counter import CounterProcess
 from hexdsl.process.process import Process
 from hexdsl.spectral.successors import Successors
 from hexdsl.values.kinds import Value
@@ -23,10 +22,7 @@ from hexdsl.words.counting_track import counter_of
 from hexdsl.words.description import Grammar
 from hexdsl.words.judge import judge_word
 from hexdsl.words.listing import word_weights
-
-
-class _Rises(Exception):
-    pass
+from hexdsl.words.rising import EndlessRise
 
 
 class GrammarModel(Model):
@@ -49,10 +45,15 @@ class GrammarModel(Model):
     def objects(self) -> Objects:
         return Objects(
             lambda: list(self.grammar_for(None).letters),
-            lambda last: word_weights(self.grammar_for(last), last),
+            self._word_weights,
             lambda candidate: judge_word(self.grammar, candidate, self.is_letter),
             partial(picture_of, self.grammar),
         )
+
+    def _word_weights(self, last: int) -> Iterator[Scalar]:
+        if self._rising:
+            self.compile(last)  # It refuses at once what brute force would follow for ever.
+        return word_weights(self.grammar_for(last), last)
 
     def grammar_for(self, order: int | None) -> Grammar:
         """The grammar, with letters enough for this power of z."""
@@ -136,16 +137,10 @@ class GrammarModel(Model):
         if self._rising:
             return None
         try:
-            return compile_grammar(self.grammar, last, on_long_run=self._leave_if_rising)
-        except _Rises:
+            return compile_grammar(self.grammar, last, can_sum_counter=True)
+        except EndlessRise as rise:
+            self._rising = rise.counter
             return None
-
-    def _leave_if_rising(self) -> None:
-        """A search for a counter can take seconds, so it waits for a long run without z."""
-        with suppress(HexError):  # The compiler goes on, and has the last word.
-            if (counter := self.counter()) and needs_first_terms(counter):
-                self._rising = counter
-                raise _Rises
 
     def terms(self, first: int, last: int) -> list[Scalar]:
         if self._rising:

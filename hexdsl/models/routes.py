@@ -48,7 +48,13 @@ from hexdsl.grammar.errors import HexError, LimitError
 from hexdsl.models import thresholds
 from hexdsl.models.base import Labels, Model
 from hexdsl.models.function_terms import FunctionTerms
-from hexdsl.process.counter import END, CounterProcess, first_terms, rises_freely
+from hexdsl.process.counter import (
+    END,
+    CounterProcess,
+    first_terms,
+    rises_freely,
+    states_that_matter,
+)
 from hexdsl.process.graph import heights
 from hexdsl.process.prepare import refuse_endless_sizes, remembering_marks, trimmed
 from hexdsl.runtime import limits, tasks
@@ -246,7 +252,8 @@ class Routes:
 
     def rising_series(self, counter: CounterProcess, first: int, last: int) -> list[Scalar]:
         """Of a counter that can rise for ever without z, so that no size has a finite process."""
-        if last <= thresholds.RISING_SERIES or not _is_quickly_solved(counter):
+        work = last * states_that_matter(counter, last)
+        if work <= thresholds.RISING_SERIES or not _is_quickly_solved(counter):
             return first_terms(counter, last + 1)[first:]
         if isinstance(function := self.generating_function(), Branch):
             return BranchTerms(function, "series").series(first, last)

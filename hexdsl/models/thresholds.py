@@ -20,8 +20,8 @@ FEW_PHASES, FEW_LONG_STEPS = 100, 4
 # A tower's edges are the square of its letters, and those grow with the size. So a longer series
 # than this is taken from its generating function.
 TOWER_SERIES = 40
-# The same for a counter that rises without z, whose heights grow with the size.
-RISING_SERIES = 60
+# The same for a counter that rises without z, if its terms times its states are more than this.
+RISING_SERIES = 100_000
 
 # With fewer states than this, a generating function takes less time than loading numba does.
 ITERATED_GROWTH = 3000

@@ -167,26 +167,36 @@ def rises_freely(process: CounterProcess) -> bool:
     return any(move.change > 0 for own in far for move in _free(own))
 
 
-def needs_first_terms(process: CounterProcess) -> bool:
-    """Whether one size may have endless states. An error if it may have endless objects."""
+def has_endless_rise(process: CounterProcess) -> bool:
+    """Whether a far cycle without z leads away from 0. An error unless first_terms applies."""
     useful = useful_part(process)
     refuse_free_cycle(useful)
     for side in (1, -1):
-        falls_freely(useful.outwards(side))
+        falls_freely(useful.outwards(side))  # It refuses cycles that lead both ways.
     try:
         return not all(falls_freely(process.outwards(side)) for side in (1, -1))
     except HexError:  # Those cycles lie on no path to an end.
         return True
 
 
-def first_terms(process: CounterProcess, count: int) -> list[Scalar]:
-    """From z^0. Each size must have finitely many objects.
+def _highest(process: CounterProcess, count: int) -> int:
+    """No object among so many terms gets further from 0.
 
     Far cycles without z all lead one way. So either getting high or coming back takes steps with z.
     """
+    first = process.bound + max((abs(move.change) for move in process.all_moves()), default=0)
+    return first + count * (max(len(process.above), len(process.below)) + 1) * process.longest_step
+
+
+def states_that_matter(process: CounterProcess, count: int) -> int:
+    """At most so many lie within that distance."""
+    return len(process.near) + _highest(process, count) * (len(process.above) + len(process.below))
+
+
+def first_terms(process: CounterProcess, count: int) -> list[Scalar]:
+    """From z^0. Each size must have finitely many objects."""
     process = useful_part(process)
-    highest = process.bound + max((abs(move.change) for move in process.all_moves()), default=0)
-    highest += count * (max(len(process.above), len(process.below)) + 1) * process.longest_step
+    highest = _highest(process, count)
     sums: list[dict[tuple[int, int], Scalar]] = [defaultdict(int) for _ in range(count)]
 
     powers_of = cache(lambda weight: scalars.coefficients(weight, SIZE).items())

@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
@@ -82,13 +82,22 @@ current: ContextVar[Limits] = ContextVar("limits", default=Limits())  # noqa: B0
 
 
 @contextmanager
-def any_states() -> Iterator[None]:
-    """Around work that only memory limits."""
-    token = current.set(replace(current.get(), max_states=max(current.get().max_states, 2**30)))
+def _with_states(most: int) -> Iterator[None]:
+    token = current.set(replace(current.get(), max_states=most))
     try:
         yield
     finally:
         current.reset(token)
+
+
+def any_states() -> AbstractContextManager[None]:
+    """Around work that only memory limits."""
+    return _with_states(max(current.get().max_states, 2**30))
+
+
+def few_states(most: int) -> AbstractContextManager[None]:
+    """Around work that is worth doing only if it is small."""
+    return _with_states(min(current.get().max_states, most))
 
 
 def passed(

@@ -7,7 +7,6 @@ many edges at once, where it can.
 For a series, states are opened in the order of the least power of z that reaches them.
 """
 
-from collections.abc import Callable
 from heapq import heappop, heappush
 from typing import Any
 
@@ -18,6 +17,7 @@ from hexdsl.values.rejection import blamed
 from hexdsl.words.bulk_edges import BulkEdges
 from hexdsl.words.description import Grammar
 from hexdsl.words.foresight import refuse_hopeless, refuse_long_factors, refuse_long_windows
+from hexdsl.words.rising import refuse_endless_rise
 from hexdsl.words.running import Falls
 from hexdsl.words.stepper import LetterStepper, is_word, tracks_of
 from hexdsl.words.whole import TrackLimit, Whole, WordQuestion
@@ -32,20 +32,22 @@ def compile_grammar(
     grammar: Grammar,
     order: int | None = None,
     bundles: bool = False,
-    on_long_run: Callable[[], None] | None = None,
+    can_sum_counter: bool = False,
 ) -> Process:
     """The process of all words, or one that is right for the powers of z up to `order`.
 
     With `bundles`, for a grammar with a `for`, each label also says which choices its edge has.
     Under `distinct`, a label is what its letter shows. Words that count as one are still apart.
-    `on_long_run` hears of the first long run of new states without z, and may give up by raising.
+    A caller that can sum a counter's paths itself hears of an `EndlessRise` before it is sure.
     """
     question = WordQuestion(is_series=order is not None, falling=set())
     with progress.stage("building the process", "states") as stage:
         refuse_long_factors(grammar, order, question)
         while True:
             try:
-                return _built(LetterStepper(grammar, order, bundles), question, stage, on_long_run)
+                return _built(
+                    LetterStepper(grammar, order, bundles), question, stage, can_sum_counter
+                )
             except Falls as falls:
                 question.falling.add(falls.total)
 
@@ -54,14 +56,14 @@ def _built(
     stepper: LetterStepper,
     question: WordQuestion,
     stage: progress.Stage,
-    on_long_run: Callable[[], None] | None,
+    can_sum_counter: bool,
 ) -> Process:
     grammar = stepper.grammar
     refuse_long_windows(stepper, question)
     whole = Whole(stepper, question) if grammar.totals or grammar.matches or grammar.ring else None
     states: list[Any] = [None, None]
     try:
-        _explore(stepper, whole, states, stage, on_long_run)
+        _explore(stepper, whole, states, stage, can_sum_counter)
     except limits.TooManyStates:
         if not (clause := whole and whole.costliest(states[2:])):
             raise
@@ -75,7 +77,7 @@ def _explore(
     whole: Whole | None,
     states: list[Any],
     stage: progress.Stage,
-    on_long_run: Callable[[], None] | None,
+    can_sum_counter: bool,
 ) -> None:
     """Add all edges, and list the states by their numbers."""
     steps: Any = whole.steps if whole else stepper.steps
@@ -83,7 +85,7 @@ def _explore(
     numbers: dict[Any, int] = {}
     distance = [0, 0]
     # For each state, how many steps without z end its shortest way.
-    run = [0, 0]
+    run, long_run = [0, 0], _LONG_RUN
     queue = [(0, START)]
     order, orders, add = stepper.order, stepper.weights.order, stepper.edges.add
     endless = TrackLimit.of(stepper.grammar) if stepper.grammar.updates and order is None else None
@@ -113,9 +115,9 @@ def _explore(
             continue
         stopping.check()
         stage.done = len(states)
-        if on_long_run and run[source] > _LONG_RUN:
-            on_long_run()
-            on_long_run = None
+        if order is not None and run[source] > long_run:
+            refuse_endless_rise(stepper.grammar, order, long_run, may_be_early=can_sum_counter)
+            long_run *= 2
         if unforeseen and len(states) > _MANY_STATES:
             refuse_hopeless(stepper.grammar, order, unforeseen.question)
             unforeseen = None

@@ -66,11 +66,13 @@ class TrackLimit:
     def _too_many(self) -> HexError:
         """It is put down to the track with the most values."""
         counts = [len(set(values)) for values in zip(*self._seen)]
-        worst = counts.index(max(counts))
+        most_first = sorted(range(len(counts)), key=lambda k: -counts[k])
         what = f"the tracks pass their limit of {self._most:,} values"
         error = limits.passed("max-states", what, _ENDLESS)
-        error.message += f", and {self._names[worst]} alone has {counts[worst]:,}"
-        clause = self._clauses[worst]
+        error.message += ": " + ", ".join(
+            f"{self._names[k]} has {counts[k]:,}" for k in most_first[:3]
+        )
+        clause = self._clauses[most_first[0]]
         return error._at(clause) if clause else error
 
     @classmethod

@@ -131,8 +131,8 @@ def test_verify_catches_a_process_with_any_edge_missing(monkeypatch):
     program = "import HexANIMALS; verify(strip(3), 6)"
     for lost in range(6):
 
-        def damaged(*arguments, lost=lost):
-            process = compile_grammar(*arguments)
+        def damaged(*arguments, lost=lost, **options):
+            process = compile_grammar(*arguments, **options)
             assert len(process.source) == 6
             return process.with_edges([k != lost for k in range(6)])
 
@@ -144,8 +144,8 @@ def test_verify_catches_a_process_with_any_edge_missing(monkeypatch):
 def test_verify_names_the_first_difference(monkeypatch):
     compile_grammar = grammar_model.compile_grammar
 
-    def forgetful(grammar, order):
-        return compile_grammar(replace(grammar, avoids=[]), order)
+    def forgetful(grammar, order, **options):
+        return compile_grammar(replace(grammar, avoids=[]), order, **options)
 
     monkeypatch.setattr(grammar_model, "compile_grammar", forgetful)
     with pytest.raises(HexError, match=r"z\^2 is 4 in the series, but 3 when"):
