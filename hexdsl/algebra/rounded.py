@@ -66,6 +66,10 @@ class Rounded(Fraction):
 
     __str__ = __repr__
 
+    def _latex(self, _: Any) -> str:
+        """sympy's printer would take it for one of its own rationals."""
+        return re.sub(r"\*10\^(.*)", r" \\cdot 10^{\1}", self.digits_text)
+
     def __format__(self, form: str, /) -> str:
         """As a float is formatted, but exactly. A mere width or alignment keeps its digits."""
         if plain := re.fullmatch(r"(.?[<>^])?([1-9][0-9]*)?", form):

@@ -114,6 +114,7 @@ ALGEBRA = [
         det([[z^<1>, 1], [1, 2^<1>]])
         symbols y; branch(y^<1> - 1 - z^<1>, y, [1]) == 0
         symbols y; minpoly(sqrt(1 + z^<1>)^<1>, y) == 0
+        symbols y; minpoly((1 + sqrt(2))^<1> + 3^(1/<1>), y) == 0
     """),
 ]
 

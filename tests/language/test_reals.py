@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import flint
 import pytest
+import sympy
 
 import hexdsl
 from hexdsl.algebra import reals
@@ -136,3 +137,42 @@ def test_pickles_keep_deep_numbers_and_sources():
     lost = pickle.loads(pickle.dumps(Rounded.of(141, -2, Unrounded(lambda: 1, is_plain=False))))
     with pytest.raises(hexdsl.HexError, match="without the exact number"):
         reals.exact_of(lost)
+
+
+@pytest.mark.parametrize(
+    ("number", "polynomial"),
+    [
+        ("growth(1/(1 - z - z^2))", "y^2 - y - 1"),
+        ("growth(1/(1 - z^2 - z^4), 3)", "y^4 - y^2 - 1"),
+        ("growth(1/(1 - 5/2*z), 1)", "2*y - 5"),
+        ("growth(1/(1 - z + 2*z^2))", "y^2 - 2"),
+        ("growth(sqrt(1 - 6*z + z^2))", "y^2 - 6*y + 1"),
+        ("1/real(growth(1/(1 - z - z^2 - z^3)))", "y^3 + y^2 + y - 1"),
+        ("mean(1/(1 - z - x*z^2), x)", "5*y^2 - 5*y + 1"),
+        ("sqrt(2) + sqrt(3)", "y^4 - 10*y^2 + 1"),
+        ("sqrt(5 + 2*sqrt(6)) - sqrt(3)", "y^2 - 2"),
+        ("2^(-2/3)", "4*y^3 - 1"),
+        ("sqrt(3)*(sqrt(8) - 2*sqrt(2))", "y"),
+        ("abs(roots(z^3 - 2)[1])", "y^3 - 2"),
+        ("roots(z^3 - 2)[1].im", "16*y^6 - 27"),
+        ("roots(z^5 - 1)[1].re", "4*y^2 + 2*y - 1"),
+        ("roots(z^2 + 1)[0]/sqrt(2)", "2*y^2 + 1"),
+        ("(1 + sqrt(2))^10", "y^2 - 6726*y + 1"),
+        ("3/4", "4*y - 3"),
+    ],
+)
+def test_the_polynomial_of_a_number(number, polynomial):
+    assert hexdsl.evaluate(f"symbols x, y; minpoly({number}, y) == {polynomial}") is True
+
+
+@pytest.mark.parametrize(
+    ("number", "cause"), [("pi + 1", "no known polynomial"), ("2^(1/2000)", "limit of 1,000")]
+)
+def test_a_number_whose_polynomial_is_refused(number, cause):
+    with pytest.raises(hexdsl.HexError, match=cause):
+        hexdsl.evaluate(f"symbols y; minpoly({number}, y)")
+
+
+def test_sympy_typesets_a_rounded_number():
+    small, large = hexdsl.evaluate("[growth(1/(1 - z - z^2), 4), decimal(12345, 2)]")
+    assert [sympy.latex(small), sympy.latex(large)] == ["1.618", r"1.2 \cdot 10^{4}"]

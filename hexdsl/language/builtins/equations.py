@@ -2,8 +2,9 @@
 
 from itertools import islice
 
-from hexdsl.algebra import branches, scalars, series_roots, truncated
+from hexdsl.algebra import branches, reals, scalars, series_roots, truncated
 from hexdsl.algebra.branches import Branch
+from hexdsl.algebra.minimal_polynomial import minimal_polynomial
 from hexdsl.algebra.scalars import SIZE, Scalar
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.builtins.registry import builtin
@@ -70,12 +71,18 @@ def _told_apart(functions: list[Scalar | Branch], variable: str) -> list[list[Sc
 def _minpoly(f: Value, y: Value) -> Scalar:
     """The irreducible polynomial in y that f satisfies. Its integer coefficients share no factor.
 
+    f is an algebraic function or number. A growth constant stands for the exact number.
+
     symbols y
     minpoly((1 - sqrt(1 - 4*z))/(2*z), y)
     #> 1 - y + y^2*z
+    minpoly(growth(1/(1 - z - z^2)), y)
+    #> -1 - y + y^2
     """
     if isinstance(f, Branch):
         polynomial = f.polynomial
+    elif reals.is_number(f):
+        polynomial = minimal_polynomial(reals.exact_of(f))
     else:
         polynomial = branches.normal(
             [scalars.negate(scalar(f, "the first argument of minpoly")), 1]

@@ -1,0 +1,94 @@
+"""The minimal polynomial of an algebraic number, from its expression.
+
+A resultant of the operands' polynomials has the number among its roots. Just one of its irreducible
+factors vanishes there, and balls strike out the others.
+"""
+
+from fractions import Fraction
+from math import prod
+
+import flint
+
+from hexdsl.algebra import algebraic, branches, real_tree, scalars, separation
+from hexdsl.algebra.branches import Coefficients
+from hexdsl.algebra.enclosing import FIRST_PRECISION, ball
+from hexdsl.algebra.function_field import RESULT, Y, eliminated, product
+from hexdsl.algebra.real_tree import Exact, RealNode
+from hexdsl.algebra.scalars import Scalar
+from hexdsl.grammar.errors import HexError
+from hexdsl.runtime import stopping
+
+_MOST_DEGREE = 1000
+
+
+def minimal_polynomial(number: Exact) -> Coefficients:
+    """Coprime integers, from the lowest. The last is positive."""
+    if isinstance(number, RealNode) and not number.is_algebraic:
+        raise HexError("a number with pi, exp, log or an irrational power has no known polynomial")
+    return real_tree.fold(separation.lowered(number, opens_growth=True), _of_rational, _of_node)
+
+
+def _of_rational(number: int | Fraction) -> Coefficients:
+    return -number.numerator, number.denominator
+
+
+def _of_node(node: RealNode, operands: list[Coefficients]) -> Coefficients:
+    if node.operation == real_tree.ROOT:
+        return tuple(node.leaf.coefficients)
+    degree = prod(len(each) - 1 for each in operands)
+    if node.operation == real_tree.POWER:
+        exponent = node.operands[1]
+        assert not isinstance(exponent, RealNode)
+        _check_degree(degree * exponent.denominator)
+        raised = scalars.power(RESULT, exponent.denominator)
+        whole = _power_of_root(abs(exponent.numerator), operands[0])
+        if exponent > 0:
+            relation = scalars.subtract(raised, whole)
+        else:
+            relation = scalars.subtract(scalars.multiply(raised, whole), 1)
+        return _vanishing_factor(eliminated(relation, operands[0]), node)
+    _check_degree(degree)
+    first, second = operands
+    if node.operation == real_tree.PRODUCT and second[0] == 0:
+        return second
+    # The first operand, in terms of the result and of the second operand Y.
+    undo = {
+        real_tree.SUM: scalars.subtract,
+        real_tree.PRODUCT: scalars.divide,
+        real_tree.QUOTIENT: scalars.multiply,
+    }[node.operation]
+    return _vanishing_factor(eliminated(_at(first, undo(RESULT, Y)), second), node)
+
+
+def _check_degree(degree: int) -> None:
+    if degree > _MOST_DEGREE:
+        raise HexError(f"this polynomial's degree may pass the limit of {_MOST_DEGREE:,}")
+
+
+def _power_of_root(exponent: int, polynomial: Coefficients) -> Scalar:
+    """Y^exponent, reduced as it is squared."""
+    power: Scalar = 1
+    for bit in stopping.checked(f"{exponent:b}"):
+        power = product(power, scalars.multiply(power, Y) if bit == "1" else power, polynomial)
+    return power
+
+
+def _at(polynomial: Coefficients, point: Scalar) -> Scalar:
+    value: Scalar = 0
+    for coefficient in stopping.checked(polynomial[::-1]):
+        value = scalars.add(scalars.multiply(value, point), coefficient)
+    return value
+
+
+def _vanishing_factor(polynomial: Coefficients, number: RealNode) -> Coefficients:
+    factors = [flint.fmpz_poly(list(each)) for each in branches.irreducibles(polynomial)]
+    precision = FIRST_PRECISION
+    while len(factors) > 1:
+        stopping.check()
+        if (value := ball(number, precision)).is_finite():
+            with algebraic.working_precision(precision):
+                factors = [each for each in factors if algebraic.at(each, value).contains(0)]
+        precision *= 2
+    (factor,) = factors
+    sign = 1 if factor.leading_coefficient() > 0 else -1
+    return tuple(sign * int(each) for each in factor.coeffs())
