@@ -290,6 +290,8 @@ class _Fault:
         starts_value = word.type in ("NAME", "NUMBER", "STRING") or word in CLOSERS
         if first in _OPENINGS and len(self.before) <= 1:
             return _OPENINGS[first]
+        if self.before == ["help"] and word.isidentifier():
+            return f"write `help({word.value[:40]})`"
         if "proc" in self.before or last == "lambda":
             return _FUNCTION
         if word == "=":
@@ -319,6 +321,12 @@ class _Fault:
             return "write `where`"
         if word == "where" and "via" in self.before:
             return "offsets take no condition: they link all the sites that are not 0"
+        if self.before in (["start", "weight"], ["finish", "weight"]):
+            return "a `weight` clause weighs every letter; a track can tell the first from the rest"
+        if word == "from" and "via" in self.before:
+            return (
+                "`connect` joins all the sites that are not 0; `total ... per piece` can say more"
+            )
         if last == "end" and last.type == "END":
             return "`end` stands alone"
         if not starts_value:

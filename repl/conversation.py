@@ -73,7 +73,7 @@ class Conversation:
             self._command(name, rest.strip())
         elif question := re.fullmatch(r"\?\s*(\S*)|([\w.]+)\?", text.strip()):
             self._help(question[1] or question[2] or "")
-        elif (asked := re.fullmatch(r"help +([\w.]+)", text.strip())) and (
+        elif (asked := re.fullmatch(r"""help +["']?(:?[\w.]+).*""", text.strip())) and (
             "help" not in self.session.names()
         ):
             self._help(asked[1])

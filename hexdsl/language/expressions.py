@@ -324,6 +324,6 @@ def member_of(node: tree.Attribute, scope: Scope, owner: Value) -> Value:
         return _PARTS[name](reals.exact_of(owner) if isinstance(owner, reals.REALS) else owner)
     members = owner.members() if isinstance(owner, Opaque) else {}
     if name not in members:
-        hint = near_name(name, members) if members else hints.for_member(node, scope)
+        hint = near_name(name, members) if members else hints.for_member(node, scope, owner)
         raise HexError(f"{kind_of(owner)} has no member `{name}`", hint=hint)
     return members[name]

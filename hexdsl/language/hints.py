@@ -49,15 +49,14 @@ def for_maple_call(node: tree.Call, error: HexError, scope: Scope) -> str | None
     return maple_call(node, lambda each: scalars.symbol_name(scope.names.get(each)) is not None)
 
 
-def for_member(node: tree.Attribute, scope: Scope) -> str:
+def for_member(node: tree.Attribute, scope: Scope, owner: Value) -> str:
     """The hint for a value that has no members."""
     if number := scientific(node.span.source, node.span.end - 1):  # As in 1.e6.
         return number[1]
     if node.name == "evalf":
         return DECIMAL
-    if node.name == "count":
-        owner = quoted(node.owner)
-        return f"write `sum(item == x for item in {owner})`, or `count({owner})` for a lattice"
+    if node.name == "count" and isinstance(owner, str | tuple | frozenset | range):
+        return f"to count single items, write `sum(item == x for item in {quoted(node.owner)})`"
     if node.name in ("neighbors", "neighbours", "adj"):
         return NEIGHBOURS
     if node.name in ("edges", "nodes", "vertices"):

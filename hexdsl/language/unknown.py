@@ -51,6 +51,9 @@ _HABITS = {
     **dict.fromkeys(["vertex", "node"], "in a lattice with `graph`, the site's vertex is `place`"),
     **dict.fromkeys(["nx", "networkx", "Graph"], "a graph is a list of edges: `[(1, 2), (2, 3)]`"),
     **dict.fromkeys(["open", "read_csv"], 'write `data("rows.csv")`, or `lines("text.txt")`'),
+    "permutations": "write `[p for p in tuples(S, n) if len({k for k in p}) == n]`",
+    "combinations": "write `subsets(S, k)`",
+    "ldegree": "write `min(k for k in 0..degree(p) if coeff(p, z, k) != 0)`",
     "dict": NO_DICTIONARY,
     "end": "no block is open here",
 }

@@ -71,3 +71,8 @@ def test_warning(clauses, warning):
 )
 def test_no_warning(clauses):
     assert not warnings_of(clauses)
+
+
+def test_a_huge_term_of_a_total_is_named():
+    with pytest.raises(hexdsl.HexError, match="a term of a total passes the limit"):
+        warnings_of(f"{PATH}; total v*10^8 is 10^8")

@@ -12,7 +12,7 @@ def test_lookup():
 
 
 def test_tables_that_come_and_go_are_not_confused():
-    assert evaluate("[lookup([(0, k)], 0) for k in 1..100]") == list(range(1, 101))
+    assert evaluate("[lookup(enumerate(k..k + 20), 0) for k in 1..200]") == list(range(1, 201))
 
 
 @pytest.mark.parametrize(
@@ -20,8 +20,8 @@ def test_tables_that_come_and_go_are_not_confused():
     [
         ("lookup([(1, 2)], 2)", "no pair has the key 2"),
         ("lookup([(1, 2), (5, 0), (1, 3)], 5)", "the key 1 has two values, 2 and 3"),
-        ("lookup([(1, 2, 3)], 1)", "takes pairs"),
-        ('lookup(["ab"], "a")', "takes pairs"),
+        ("lookup([(1, 2, 3)], 1)", "must hold pairs"),
+        ('lookup(["ab"], "a")', "must hold pairs"),
         ("xor(1, 1/2)", "must be an integer"),
     ],
 )
@@ -34,6 +34,7 @@ def test_a_dict_with_other_keys_than_names_points_to_lookup():
     jumps = {3: 11}
     with pytest.raises(HexError, match=r"list\(d.items\(\)\)"):
         evaluate("jumps", names={"jumps": jumps})
+    assert evaluate('lookup(d, "a")', names={"d": {"a": 1}}) == 1
     assert evaluate("lookup(jumps, 3)", names={"jumps": list(jumps.items())}) == 11
 
 

@@ -111,6 +111,6 @@ def test_a_factor_of_the_wrong_kind_gets_a_warning(clauses, warns):
 
 
 def test_help_followed_by_a_word():
-    answered = run("-i", stdin="help tile\nhelp counters\n")
+    answered = run("-i", stdin='help tile\nhelp "counters"\nhelp up to\n')
     assert "tile t in S" in answered.stdout and "A counter is" in answered.stdout
     assert not answered.stderr

@@ -1,14 +1,16 @@
 """The built-in that reads a list of pairs as a table of keys and values."""
 
 from functools import lru_cache
-from typing import Any
 
 from hexdsl.grammar.errors import HexError
 from hexdsl.language.builtins.registry import builtin
 from hexdsl.language.operators import equal
 from hexdsl.runtime.stopping import checked
-from hexdsl.values.kinds import Value, items_of
+from hexdsl.values.kinds import Record, Value, items_of
 from hexdsl.values.printing import brief
+
+# A table that is written in place is made anew each time, and must not crowd out the others.
+_FEW_PAIRS = 16
 
 
 class _ByIdentity:
@@ -24,15 +26,17 @@ class _ByIdentity:
         return isinstance(other, _ByIdentity) and other.pairs is self.pairs
 
 
-# A rule may look up each of a graph's edges in turn, in a few tables.
-@lru_cache(maxsize=8)
-def _indexed(table: _ByIdentity) -> dict[Value, Value]:
+def _indexed(pairs: Value) -> dict[Value, Value]:
+    if isinstance(pairs, Record):
+        return dict(pairs.fields)
     values: dict[Value, Value] = {}
-    pair: Any
-    for pair in checked(items_of(table.pairs)):
+    for pair in checked(items_of(pairs, "the first argument of lookup")):
         if not isinstance(pair, tuple) or len(pair) != 2:
-            hint = "make pairs of longer rows, as in `[((u, v), w) for (u, v, w) in rows]`"
-            raise HexError(f"lookup takes pairs (key, value), not {brief(pair)}", hint=hint)
+            shorten = "make pairs of longer rows, as in `[((u, v), w) for (u, v, w) in rows]`"
+            raise HexError(
+                f"the first argument of lookup must hold pairs (key, value), not {brief(pair)}",
+                hint=shorten if isinstance(pair, tuple) else None,
+            )
         key, value = pair
         if not equal(earlier := values.setdefault(key, value), value):
             raise HexError(
@@ -41,18 +45,24 @@ def _indexed(table: _ByIdentity) -> dict[Value, Value]:
     return values
 
 
+# A rule may look up each of a graph's edges in turn, in several tables.
+@lru_cache(maxsize=64)
+def _kept(table: _ByIdentity) -> dict[Value, Value]:
+    return _indexed(table.pairs)
+
+
 @builtin("lookup")
 def _lookup(pairs: Value, key: Value, default: Value = None) -> Value:
-    """The value that goes with the key, in a collection of pairs (key, value).
+    """The value that goes with the key, in a record or a collection of pairs (key, value).
 
-    A missing key is an error, unless there is a default other than none. So is a key with two
-    values.
+    A key with two values is an error. So is a missing key, unless the default is other than none.
 
     let votes = [("FR", 4), ("LU", 1)]
     [lookup(votes, "FR"), lookup(votes, "UK", default=0)]
     #> [4, 0]
     """
-    values = _indexed(_ByIdentity(pairs))
+    is_long = isinstance(pairs, tuple | frozenset) and len(pairs) > _FEW_PAIRS
+    values = _kept(_ByIdentity(pairs)) if is_long else _indexed(pairs)
     if key not in values and default is None:
         raise HexError(f"no pair has the key {brief(key)}", hint="add it, or give a `default`")
     return values.get(key, default)

@@ -15,7 +15,7 @@ from hexdsl.grammar.errors import HexError
 from hexdsl.lattices.plan import VALUE, When
 from hexdsl.process.builder import Numbering
 from hexdsl.process.diagrams import Diagrams, TooCostly
-from hexdsl.runtime import stack
+from hexdsl.runtime import limits, stack
 
 DEAD, PASSED = 0, 1
 # A product that takes more steps of the diagrams than this is large.
@@ -37,6 +37,9 @@ def total_symbols(number: int) -> tuple[str, str]:
 
 
 def total_weight(number: int, term: int) -> Scalar:
+    if abs(term) > limits.current.get().max_bits:
+        advice = "a term is held as the power of a symbol, so take a larger unit"
+        raise limits.passed("max-bits", "a term of a total passes the limit of {}", advice)
     return scalars.power(scalars.symbol(total_symbols(number)[term < 0]), abs(term))
 
 
