@@ -32,6 +32,7 @@ lattice's sweeps, and solve/estimate.py between exact and modular arithmetic in 
 """
 
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import partial
 from random import Random
 from typing import Any
@@ -252,10 +253,14 @@ class Routes:
 
     def rising_series(self, counter: CounterProcess, first: int, last: int) -> list[Scalar]:
         """Of a counter that can rise for ever without z, so that no size has a finite process."""
-        work = last * states_that_matter(counter, last)
-        if work <= thresholds.RISING_SERIES or not _is_quickly_solved(counter):
+        function = None
+        is_long = last * states_that_matter(counter, last) > thresholds.RISING_SERIES
+        if is_long and _is_quickly_solved(counter):
+            with suppress(HexError):  # Its degree may be too high.
+                function = self.generating_function()
+        if function is None:
             return first_terms(counter, last + 1)[first:]
-        if isinstance(function := self.generating_function(), Branch):
+        if isinstance(function, Branch):
             return BranchTerms(function, "series").series(first, last)
         return FunctionTerms(function, SIZE).series(first, last)
 

@@ -21,7 +21,7 @@ FEW_PHASES, FEW_LONG_STEPS = 100, 4
 # than this is taken from its generating function.
 TOWER_SERIES = 40
 # The same for a counter that rises without z, if its terms times its states are more than this.
-RISING_SERIES = 100_000
+RISING_SERIES = 300_000
 
 # With fewer states than this, a generating function takes less time than loading numba does.
 ITERATED_GROWTH = 3000

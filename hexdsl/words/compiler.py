@@ -117,7 +117,7 @@ def _explore(
         stage.done = len(states)
         if order is not None and run[source] > long_run:
             refuse_endless_rise(stepper.grammar, order, long_run, may_be_early=can_sum_counter)
-            long_run *= 2
+            long_run *= 4
         if unforeseen and len(states) > _MANY_STATES:
             refuse_hopeless(stepper.grammar, order, unforeseen.question)
             unforeseen = None

@@ -1,7 +1,7 @@
 """Tell when a counter rises for ever without z, so that one size has infinitely many states.
 
 The compiler asks after a long run of steps without z. The search for the counter may have only as
-many states as that run has steps, so a finite process hardly notices it.
+many states as that run has steps, so its cost is in proportion to the work already done.
 """
 
 from hexdsl.algebra.scalars import SIZE

@@ -5,6 +5,7 @@ from math import comb
 import pytest
 
 from hexdsl import HexError, Limits, evaluate
+from hexdsl.models import thresholds
 from hexdsl.words import rising, whole
 
 TRACK = "letter s in {1, -1}; track h = 0 then h + s"
@@ -78,3 +79,9 @@ def test_a_long_run_that_ends_builds_no_large_counter(monkeypatch):
     clauses = "letter s in 0..1; total 1 is 500; total 2*s - 1 is -500..0; weight z^s"
     assert ask(clauses, "series(g, 3)") == [comb(500, k) for k in (1, 2, 3)]
     assert not any(built)
+
+
+def test_a_function_of_too_high_a_degree_is_not_needed(monkeypatch):
+    monkeypatch.setattr(thresholds, "RISING_SERIES", 0)
+    clauses = f"{TRACK} where h >= 0; track m = 0 then (m + 1) % 5; finish h == 0"
+    assert ask(f"{clauses}; weight z^(s == -1)", "term(g, 12)") == comb(24, 12) // 13
