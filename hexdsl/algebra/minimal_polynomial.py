@@ -4,28 +4,54 @@ A resultant of the operands' polynomials has the number among its roots. Just on
 factors vanishes there, and balls strike out the others.
 """
 
+from collections.abc import Callable
 from fractions import Fraction
 from math import prod
+from typing import Any
 
 import flint
 
 from hexdsl.algebra import algebraic, branches, real_tree, scalars, separation
 from hexdsl.algebra.branches import Coefficients
 from hexdsl.algebra.enclosing import FIRST_PRECISION, ball
-from hexdsl.algebra.function_field import RESULT, Y, eliminated, product
-from hexdsl.algebra.real_tree import Exact, RealNode
+from hexdsl.algebra.function_field import RESULT, Y, eliminated, polynomial_of, product
+from hexdsl.algebra.real_tree import Exact, RealNode, Root
 from hexdsl.algebra.scalars import Scalar
 from hexdsl.grammar.errors import HexError
 from hexdsl.runtime import stopping
 
 _MOST_DEGREE = 1000
+_OPERATIONS: dict[str, Callable[[Any, Any], Scalar]] = {
+    real_tree.SUM: scalars.add,
+    real_tree.PRODUCT: scalars.multiply,
+    real_tree.QUOTIENT: scalars.divide,
+    real_tree.POWER: scalars.power,
+}
 
 
 def minimal_polynomial(number: Exact) -> Coefficients:
     """Coprime integers, from the lowest. The last is positive."""
     if isinstance(number, RealNode) and not number.is_algebraic:
         raise HexError("a number with pi, exp, log or an irrational power has no known polynomial")
-    return real_tree.fold(separation.lowered(number, opens_growth=True), _of_rational, _of_node)
+    lowered = separation.lowered(number, opens_growth=True)
+    if isinstance(lowered, RealNode) and (root := _only_root(lowered)):
+        # Taken operand by operand, such an expression would square the degree.
+        function = real_tree.fold(lowered, lambda rational: rational, _as_function)
+        return _vanishing_factor(polynomial_of(function, root.coefficients), lowered)
+    return real_tree.fold(lowered, _of_rational, _of_node)
+
+
+def _only_root(number: RealNode) -> Root | None:
+    """The root of which the number is a small rational function, if there is one."""
+    nodes = real_tree.nodes(number)
+    roots = {node.leaf for node in nodes if node.operation == real_tree.ROOT}
+    exponents = [node.operands[1] for node in nodes if node.operation == real_tree.POWER]
+    is_small = all(isinstance(each, int) and abs(each) <= _MOST_DEGREE for each in exponents)
+    return roots.pop() if len(roots) == 1 and len(nodes) > 1 and is_small else None
+
+
+def _as_function(node: RealNode, operands: list[Any]) -> Scalar:
+    return Y if node.operation == real_tree.ROOT else _OPERATIONS[node.operation](*operands)
 
 
 def _of_rational(number: int | Fraction) -> Coefficients:

@@ -158,6 +158,8 @@ def test_pickles_keep_deep_numbers_and_sources():
         ("roots(z^5 - 1)[1].re", "4*y^2 + 2*y - 1"),
         ("roots(z^2 + 1)[0]/sqrt(2)", "2*y^2 + 1"),
         ("(1 + sqrt(2))^10", "y^2 - 6726*y + 1"),
+        ("[r^40 - r^2/r for r in roots(z^40 - z - 1)][0]", "y - 1"),
+        ("[1/(r*r) for r in roots(z^41 - 2)][0]", "4*y^41 - 1"),
         ("3/4", "4*y - 3"),
     ],
 )

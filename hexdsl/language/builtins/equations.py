@@ -71,7 +71,8 @@ def _told_apart(functions: list[Scalar | Branch], variable: str) -> list[list[Sc
 def _minpoly(f: Value, y: Value) -> Scalar:
     """The irreducible polynomial in y that f satisfies. Its integer coefficients share no factor.
 
-    f is an algebraic function or number. A growth constant stands for the exact number.
+    f is an algebraic function or number. A growth constant g stands for the exact number; inside an
+    expression, write real(g).
 
     symbols y
     minpoly((1 - sqrt(1 - 4*z))/(2*z), y)

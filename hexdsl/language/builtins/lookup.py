@@ -6,7 +6,7 @@ from hexdsl.grammar.errors import HexError
 from hexdsl.language.builtins.registry import builtin
 from hexdsl.language.operators import equal
 from hexdsl.runtime.stopping import checked
-from hexdsl.values.kinds import Record, Value, items_of
+from hexdsl.values.kinds import List, Record, Value, items_of
 from hexdsl.values.printing import brief
 
 # A table that is written in place is made anew each time, and must not crowd out the others.
@@ -64,5 +64,6 @@ def _lookup(pairs: Value, key: Value, default: Value = None) -> Value:
     is_long = isinstance(pairs, tuple | frozenset) and len(pairs) > _FEW_PAIRS
     values = _kept(_ByIdentity(pairs)) if is_long else _indexed(pairs)
     if key not in values and default is None:
-        raise HexError(f"no pair has the key {brief(key)}", hint="add it, or give a `default`")
+        hint = f"the keys are {brief(List(values))}; or give a `default`"
+        raise HexError(f"no pair has the key {brief(key)}", hint=hint)
     return values.get(key, default)
