@@ -32,7 +32,7 @@ FORMS = {
         | L[K] | L[-1] | L[N] | gap(N, N) | gap(b=N, a=N) | gap(N, b=N) | first((N, N)) | first(L)
         | halvings(N) | alternating(L) | twice(next, N) | sum({N} for w in L if {T})
         | max({N} for w in L) | sum(a*b for a, b in zip(L, L)) | sum(k*a for k, a in enumerate(L))
-        | xor(L) | xor(N, N) | gcd(L) | gcd(S) | lcm(N, N)
+        | xor(L) | xor(N, N) | xor(S)
         | (min if T else max)(N, N) | sum(a < b for a in L for b in L)""",
     "T": """(v == K) | (at(O) == none) | (at(O) != v) | (N < N) | (N <= N < N) | (A == A) | (A != A)
         | (not A) | (T and T) | (T or T) | (A in L) | (N not in S) | (N in 0..N) | (L < L)

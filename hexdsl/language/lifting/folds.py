@@ -22,7 +22,7 @@ _REARRANGING = ("zip", "enumerate", "reversed")
 
 def builtin(cases: Cases, care: Truth, name: str, arguments: Sequence[Value]) -> Value:
     first = arguments[0]
-    if name in ("min", "max", "gcd", "lcm", "xor") and len(arguments) > 1:
+    if name in ("min", "max", "xor") and len(arguments) > 1:
         return builtin(cases, care, name, [Several(List, [(True, each) for each in arguments])])
     if name in _REARRANGING:
         return rearranged(lambda *given: call(FUNCTIONS[name], given, {}), arguments)
@@ -43,9 +43,8 @@ def builtin(cases: Cases, care: Truth, name: str, arguments: Sequence[Value]) ->
         case "len":
             ones = Several(List, [(there, 1) for there, _ in first.items])
             return cases.folded(care, operators.add, 0, ones)
-        case "gcd" | "lcm" | "xor":
-            of = partial(call, FUNCTIONS[name])
-            return cases.folded(care, lambda s, k: of([s, k], {}), of([], {}), first)
+        case "xor":
+            return cases.folded(care, lambda s, k: call(FUNCTIONS[name], [s, k], {}), 0, first)
         case "sorted":
             return cases.folded(
                 care, lambda s, k: List(sorted([*s, k], key=order_key)), List(), first
