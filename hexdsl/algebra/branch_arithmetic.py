@@ -196,15 +196,15 @@ def power(base: Operand, exponent: int | Fraction) -> Operand:
 
     def unit(count: int) -> Scalar:
         series = _expansion(base, variable, -valuation, count)
-        return _raised(series, times, partial(truncated.product, variable=variable, count=count))
+        return raised(series, times, partial(truncated.product, variable=variable, count=count))
 
     generator, element = _field_of(base)
-    element = _raised(element, times, partial(function_field.product, modulus=generator.polynomial))
+    element = raised(element, times, partial(function_field.product, modulus=generator.polynomial))
     expansion, _, pole = _from_unit(unit, variable, valuation * times)
     return marked(_in_field(generator, element, expansion, pole), base)
 
 
-def _raised(base: Scalar, exponent: int, product: Operation) -> Scalar:
+def raised(base: Scalar, exponent: int, product: Operation) -> Scalar:
     result = base
     for bit in bin(exponent)[3:]:
         result = product(result, result)

@@ -8,6 +8,14 @@ from hexdsl.algebra.branches import Branch
 from hexdsl.algebra.scalars import Scalar
 
 
+class Discriminant(NamedTuple):
+    """content * outside^2 * inside, where no factor of `inside` is repeated."""
+
+    content: int
+    outside: Scalar
+    inside: Scalar
+
+
 class PrincipalRoot(NamedTuple):
     """(top + scale*sqrt(radicand))/bottom. The radicand is 1 at 0, and so is its root."""
 
@@ -26,18 +34,23 @@ class SimpleRoot(NamedTuple):
     start: Scalar
 
 
-def principal_root(function: Branch) -> PrincipalRoot:
-    """Of a quadratic function f, for which 2af + b is a root of the discriminant."""
-    (c, b, a), variable, pole = function.polynomial, function.variable, function.pole
-    bottom = scalars.multiply(2, a)
+def discriminant_of(function: Branch) -> Discriminant:
+    """Of a quadratic function."""
+    c, b, a = function.polynomial
     discriminant = scalars.subtract(scalars.power(b, 2), scalars.product([4, a, c]))
     assert isinstance(discriminant, scalars.RationalFunction)
-    factors = [
-        (scalars.quotient(discriminant.symbols, base), times)
-        for base, times in factored(discriminant.numerator)[1]
-    ]
-    outside = scalars.product(scalars.power(base, times // 2) for base, times in factors)
-    inside = scalars.product(base for base, times in factors if times % 2)
+    content, factors = factored(discriminant.numerator)
+    bases = [(scalars.quotient(discriminant.symbols, base), times) for base, times in factors]
+    outside = scalars.product(scalars.power(base, times // 2) for base, times in bases)
+    inside = scalars.product(base for base, times in bases if times % 2)
+    return Discriminant(int(content), outside, inside)
+
+
+def principal_root(function: Branch) -> PrincipalRoot:
+    """Of a quadratic function f, for which 2af + b is a root of the discriminant."""
+    (_, b, a), variable, pole = function.polynomial, function.variable, function.pole
+    bottom = scalars.multiply(2, a)
+    _, outside, inside = discriminant_of(function)
     order = truncated.valuation(outside, variable)
     root = scalars.add(
         scalars.multiply(bottom, function.expansion(order + pole + 1)),

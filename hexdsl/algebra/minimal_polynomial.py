@@ -6,13 +6,15 @@ factors vanishes there, and balls strike out the others.
 
 from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 from math import prod
 from typing import Any
 
 import flint
 
 from hexdsl.algebra import algebraic, branches, real_tree, scalars, separation
-from hexdsl.algebra.branches import Coefficients
+from hexdsl.algebra.branch_arithmetic import raised
+from hexdsl.algebra.branches import UNKNOWN, Coefficients
 from hexdsl.algebra.enclosing import FIRST_PRECISION, ball
 from hexdsl.algebra.function_field import RESULT, Y, eliminated, polynomial_of, product
 from hexdsl.algebra.real_tree import Exact, RealNode, Root
@@ -66,12 +68,12 @@ def _of_node(node: RealNode, operands: list[Coefficients]) -> Coefficients:
         exponent = node.operands[1]
         assert not isinstance(exponent, RealNode)
         _check_degree(degree * exponent.denominator)
-        raised = scalars.power(RESULT, exponent.denominator)
-        whole = _power_of_root(abs(exponent.numerator), operands[0])
+        left = scalars.power(RESULT, exponent.denominator)
+        whole = raised(Y, abs(exponent.numerator), partial(product, modulus=operands[0]))
         if exponent > 0:
-            relation = scalars.subtract(raised, whole)
+            relation = scalars.subtract(left, whole)
         else:
-            relation = scalars.subtract(scalars.multiply(raised, whole), 1)
+            relation = scalars.subtract(scalars.multiply(left, whole), 1)
         return _vanishing_factor(eliminated(relation, operands[0]), node)
     _check_degree(degree)
     first, second = operands
@@ -83,27 +85,13 @@ def _of_node(node: RealNode, operands: list[Coefficients]) -> Coefficients:
         real_tree.PRODUCT: scalars.divide,
         real_tree.QUOTIENT: scalars.multiply,
     }[node.operation]
-    return _vanishing_factor(eliminated(_at(first, undo(RESULT, Y)), second), node)
+    relation = scalars.substitute(branches.joined(first), UNKNOWN, undo(RESULT, Y))
+    return _vanishing_factor(eliminated(relation, second), node)
 
 
 def _check_degree(degree: int) -> None:
     if degree > _MOST_DEGREE:
         raise HexError(f"this polynomial's degree may pass the limit of {_MOST_DEGREE:,}")
-
-
-def _power_of_root(exponent: int, polynomial: Coefficients) -> Scalar:
-    """Y^exponent, reduced as it is squared."""
-    power: Scalar = 1
-    for bit in stopping.checked(f"{exponent:b}"):
-        power = product(power, scalars.multiply(power, Y) if bit == "1" else power, polynomial)
-    return power
-
-
-def _at(polynomial: Coefficients, point: Scalar) -> Scalar:
-    value: Scalar = 0
-    for coefficient in stopping.checked(polynomial[::-1]):
-        value = scalars.add(scalars.multiply(value, point), coefficient)
-    return value
 
 
 def _vanishing_factor(polynomial: Coefficients, number: RealNode) -> Coefficients:

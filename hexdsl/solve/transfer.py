@@ -69,15 +69,13 @@ def small_enough(letters: int, edges_per_step: int = 1) -> Iterator[None]:
     allowed = limits.current.get()
     states, cheap = isqrt(allowed.max_items), allowed.max_items // max(2 * letters, 1)
     most = min(max(cheap, _OFTEN_MERGED * states), _SELDOM_MERGED * states) * edges_per_step
-    token = limits.current.set(replace(allowed, max_states=min(most, allowed.max_states)))
     try:
-        yield
+        with limits.few_states(most):
+            yield
     except limits.TooManyStates:
         if most >= allowed.max_states:
             raise
         raise _too_large(f"over {most // edges_per_step:,} states before merging") from None
-    finally:
-        limits.current.reset(token)
 
 
 def transfer_of(steps: SteppedProcess, merge: bool = True) -> Transfer:

@@ -4,7 +4,7 @@ from itertools import chain, count
 from math import gcd, isqrt
 
 from hexdsl.algebra import branches, scalars
-from hexdsl.algebra.arithmetic import factored
+from hexdsl.algebra.branch_forms import discriminant_of
 from hexdsl.algebra.branches import Branch, is_negative
 from hexdsl.algebra.scalars import Scalar
 from hexdsl.values import typeset
@@ -24,21 +24,15 @@ def _unknown(function: Branch) -> str:
 
 def _surd(function: Branch) -> tuple[Scalar, Scalar, Scalar, Scalar]:
     """Polynomials p, q, r and d for which a quadratic function is (p + q*sqrt(r))/d."""
-    c, b, a = function.polynomial
-    variable = function.variable
-    discriminant = scalars.subtract(scalars.power(b, 2), scalars.product([4, a, c]))
-    symbols = scalars.symbols_of(discriminant)
-    content, factors = factored(scalars.lift(discriminant, symbols)[0])
-    bases = [(scalars.quotient(symbols, base), times) for base, times in factors]
-    r = scalars.product(base for base, times in bases if times % 2)
+    (_, b, a), variable = function.polynomial, function.variable
+    content, outside, r = discriminant_of(function)
     r = scalars.negate(r) if is_negative(_lowest(r, variable)) else r
     # The radicand's lowest term must stay a square.
-    first = scalars.lift(_lowest(r, variable), symbols)[0].coeffs()[-1]
-    kept = gcd(int(content), int(first))
+    first = scalars.lift(_lowest(r, variable), function.symbols)[0].coeffs()[-1]
+    kept = gcd(content, int(first))
     kept = 1 if isqrt(kept) ** 2 == kept else kept
     r = scalars.multiply(r, kept)
-    halves = (scalars.power(base, times // 2) for base, times in bases)
-    q = scalars.product([isqrt(abs(int(content)) // kept), *halves])
+    q = scalars.multiply(isqrt(abs(content) // kept), outside)
     # 2*a*y + b is the polynomial's derivative at the function, and also q*sqrt(r).
     if is_negative(_lowest(q, variable)) != is_negative(function.slope):
         q = scalars.negate(q)
